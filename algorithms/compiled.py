@@ -1,0 +1,64 @@
+"""The decorators that turn a function into a Numba kernel.
+
+Numba keys its cache on a kernel's own file, so it would serve stale code after a helper in another
+file changed. Each module here gets a cache folder named after all the sources that it imports.
+"""
+
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import numpy as np
+
+from algorithms.sources import closure, digest
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Marks an index as not negative. That spares Numba's test for one, which also stops vectorisation.
+at = np.uint64
+
+
+@cache
+def cache_root() -> Path:
+    """Return the first writable of NUMBA_CACHE_DIR, the install folder and the user's cache."""
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    for folder in filter(
+        None,
+        [os.environ.get("NUMBA_CACHE_DIR"), Path(__file__).parent / "__pycache__", Path(user_cache, "capdp")],
+    ):
+        try:
+            os.makedirs(folder, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        return Path(folder).resolve()
+    return Path(tempfile.mkdtemp(prefix="capdp-"))
+
+
+@cache
+def _cache_folder(file: str) -> str:
+    return str(cache_root() / f"kernels-{digest(closure(Path(file).resolve()))}")
+
+
+def kernel(function: F) -> F:
+    """Compile on first use and cache on disk. Kernels release the GIL."""
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = _cache_folder(function.__code__.co_filename)
+    try:
+        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def inlined(function: F) -> F:
+    """Paste into each calling kernel, so that a function passed as an argument costs no call."""
+    return numba.njit(inline="always", error_model="numpy")(function)
+
+
+def specialised(function: F) -> F:
+    """Compile once per process for each user function passed in; Numba cannot cache these."""
+    return numba.njit(nogil=True, error_model="numpy")(function)

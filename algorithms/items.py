@@ -1,0 +1,51 @@
+"""A knapsack instance as exact integers, for the 0/1 and the unbounded problem alike."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from algorithms.inputs import Numbers, Scaled, exact, fraction
+from algorithms.limits import exact_dot
+from algorithms.results import INT_MAX, Array, Chosen, Number, Packing
+
+
+@dataclass(frozen=True, eq=False)
+class Items:
+    weights: Scaled
+    values: Scaled
+    capacity: int  # in the scaled unit of the weights
+
+    @property
+    def weightless(self) -> Array:
+        """Positions of the items that add value and no weight."""
+        return np.flatnonzero((self.weights.integers == 0) & (self.values.integers > 0))
+
+    @property
+    def contested(self) -> Array:
+        """Positions of the items that fit, add value and take room: all that an algorithm sees."""
+        weights = self.weights.integers
+        fit = weights <= min(self.capacity, INT_MAX)
+        return np.flatnonzero(fit & (weights > 0) & (self.values.integers > 0))
+
+    def packing(self, contested: Array, chosen: Chosen) -> Packing:
+        counts = np.zeros(len(self.weights.integers), dtype=np.int64)
+        counts[contested] = chosen.counts
+        counts[self.weightless] = 1
+        value = self.values.restore(exact_dot(counts, self.values.integers))
+        weight = self.weights.restore(exact_dot(counts, self.weights.integers))
+        return Packing(value, weight, counts, chosen.method, int(chosen.ops))
+
+
+def read_items(weights: Numbers, values: Numbers, capacity: Number) -> Items:
+    scaled_weights, scaled_values = exact("weights", weights), exact("values", values)
+    sizes = scaled_weights.integers
+    if len(sizes) != len(scaled_values.integers):
+        raise ValueError(f"there are {len(sizes)} weights but {len(scaled_values.integers)} values")
+    if sizes.size and sizes.min() < 0:
+        index = int(sizes.argmin())
+        raise ValueError(f"weights[{index}] is negative: {scaled_weights.restore(int(sizes[index]))}")
+    room = fraction("capacity", capacity)
+    if room < 0:
+        raise ValueError(f"capacity is negative: {capacity}")
+    return Items(scaled_weights, scaled_values, math.floor(room * scaled_weights.scale))

@@ -1,0 +1,162 @@
+"""0/1 knapsack by an expanding core (after Pisinger's minknap). Not from the paper.
+
+Start at the break item and take in items on both sides in turn. Keep the states (excess weight, gain)
+that no lighter state matches and whose LP bound beats the best solution so far. The cost is at most
+O(nT), has no table, and on most instances is far smaller.
+"""
+
+import numpy as np
+
+from algorithms.compiled import inlined, kernel
+from algorithms.knapsack.greedy import Exchange, Flips, by_density, improve_greedy
+from algorithms.knapsack.trail import FLIP, PARENT, Trail
+from algorithms.limits import require_memory
+from algorithms.products import product_below
+from algorithms.results import INT_MAX, INT_MIN, Array, Chosen
+
+EXCESS, GAIN, NODE = range(3)  # the columns of a state
+# What the kernel keeps between calls. The core is the items in LOW..HIGH-1.
+LOW, HIGH, SIZE, SIDE, REMOVABLE, BEST, BEST_NODE, OPS = range(8)
+
+
+@inlined
+def can_beat(best: int, excess: int, gain: int, weight: int, value: int) -> bool:
+    """Would trading the excess away at the density value/weight leave a gain above `best`?"""
+    return not product_below(gain - best - 1, weight, excess, value)
+
+
+@kernel
+def _expand(
+    weights: Array,
+    values: Array,
+    split: int,
+    slack: int,
+    states: Array,
+    trail: Array,
+    used: int,
+    kept: Array,
+    until: int,
+    enough: int,
+) -> int:
+    """Take in items until the work reaches `until`, the gain reaches `enough`, or room runs out."""
+    low, high, size, side = kept[LOW], kept[HIGH], kept[SIZE], kept[SIDE]
+    removable, best, best_node, ops = kept[REMOVABLE], kept[BEST], kept[BEST_NODE], kept[OPS]
+    while size and ops < until and best < enough and 2 * size < states.shape[1] and used + size < len(trail):
+        if high < len(weights) and (low == 0 or high - split <= split - low):
+            item, high = high, high + 1
+            weight, value = weights[item], values[item]
+        elif low:
+            item = low = low - 1
+            weight, value = -weights[item], -values[item]
+            removable += weight
+        else:
+            size = 0
+            break
+        ops += 1
+        if not can_beat(best, weight - slack, value, weights[split], values[split]):
+            continue
+        add_weight, add_value = (weights[high], values[high]) if high < len(weights) else (1, 0)
+        drop_weight, drop_value = (weights[low - 1], values[low - 1]) if low else (1, 0)
+
+        # Merge the states with their flipped copies, by rising excess.
+        old, new = states[side], states[1 - side]
+        plain = flipped = count = 0
+        top = INT_MIN
+        for _ in range(2 * size):
+            flip = plain == size or (flipped < size and old[flipped, EXCESS] + weight < old[plain, EXCESS])
+            source = flipped if flip else plain
+            excess = old[source, EXCESS] + (weight if flip else 0)
+            gain = old[source, GAIN] + (value if flip else 0)
+            flipped += flip
+            plain += not flip
+            if gain <= top:
+                continue
+            if excess > removable:
+                break
+            top = gain
+            improves = excess <= 0 and gain > best
+            best = gain if improves else best
+            if excess <= 0:
+                alive = can_beat(best, excess, gain, add_weight, add_value)
+            else:
+                alive = can_beat(best, excess, gain, drop_weight, drop_value)
+            if alive or improves:
+                node = old[source, NODE]
+                trail[used, PARENT], trail[used, FLIP] = node, item
+                node = used if flip else node
+                used += flip
+                best_node = node if improves else best_node
+                count -= count > 0 and new[count - 1, EXCESS] == excess
+                new[count, EXCESS], new[count, GAIN], new[count, NODE] = excess, gain, node
+                count += alive
+        ops += plain + flipped
+        size, side = count, 1 - side
+    kept[LOW], kept[HIGH], kept[SIZE], kept[SIDE] = low, high, size, side
+    kept[REMOVABLE], kept[BEST], kept[BEST_NODE], kept[OPS] = removable, best, best_node, ops
+    return used
+
+
+class CoreSearch:
+    """A search that can be paused. `flips` and `best` are the best solution known and its gain."""
+
+    def __init__(self, exchange: Exchange, best: int, flips: Array) -> None:
+        """The exchange must be sorted by density."""
+        self.exchange, self.best, self.flips = exchange, best, flips
+        self._trail = Trail()
+        self._states = np.empty((2, 1 << 10, 3), dtype=np.int64)
+        self._states[0, 0] = -exchange.slack, 0, 0
+        removable = exchange.weights[: exchange.split].sum()
+        self._kept = np.array([exchange.split, exchange.split, 1, 0, removable, best, 0, 0], dtype=np.int64)
+
+    @property
+    def states(self) -> Array:
+        """The live states by rising excess, and so by rising gain. The search is over when none is left."""
+        return self._states[self._kept[SIDE], : self._kept[SIZE]]
+
+    @property
+    def outside(self) -> tuple[Array, Array]:
+        """The packed and the unpacked items not yet taken in, nearest first."""
+        return np.arange(self._kept[LOW])[::-1], np.arange(self._kept[HIGH], len(self.exchange.items))
+
+    @property
+    def ops(self) -> int:
+        return int(self._kept[OPS])
+
+    def offer(self, gain: int, node: int, more: list[int]) -> None:
+        """Consider the solution at a node of the trail, with more items flipped."""
+        if gain > self.best:
+            self.best = self._kept[BEST] = gain
+            self.flips = self.exchange.items[self._trail.flips(node) + more]
+
+    def advance(self, until: int = INT_MAX, enough: int = INT_MAX) -> None:
+        """Search until the operations reach `until`, the gain reaches `enough`, or the end."""
+        exchange, trail = self.exchange, self._trail
+        while len(self.states) and self.ops < until and self.best < enough:
+            self._make_room()
+            instance = exchange.weights, exchange.values, exchange.split, exchange.slack
+            trail.used = _expand(*instance, self._states, trail.nodes, trail.used, self._kept, until, enough)
+            self.offer(int(self._kept[BEST]), int(self._kept[BEST_NODE]), [])
+
+    def _make_room(self) -> None:
+        states = self.states
+        size = len(states)
+        if 2 * size >= self._states.shape[1]:
+            require_memory(
+                200 * size, f"a search with {size:,} states", "round the weights to a coarser unit"
+            )
+            self._states = np.empty((2, 4 * size, 3), dtype=np.int64)
+            self._states[self._kept[SIDE], :size] = states
+        if self._trail.used + size >= len(self._trail.nodes):
+            roots = states[:, NODE].astype(np.int32)
+            self._trail.make_room(roots, 2 * size + 1)
+            self.states[:, NODE] = roots
+
+
+def _search(exchange: Exchange) -> Flips:
+    search = CoreSearch(by_density(exchange), 0, exchange.items[:0])
+    search.advance()
+    return Flips(search.flips, search.ops, "core")
+
+
+def core_items(weights: Array, values: Array, capacity: int) -> Chosen:
+    return improve_greedy(weights, values, capacity, _search, "core")

@@ -1,0 +1,38 @@
+"""0/1 knapsack for every capacity in O(TD) (Algorithm 1, Theorem 3.1).
+
+The best q items of weight w fill capacity q·w, and their total is concave in q. The profile is the
+(max,+) convolution of these D step-concave sequences. It never decreases, so Lemma 3.3's sliding
+maximum would change nothing, and only the convolution of each residue remains.
+"""
+
+import numpy as np
+
+from algorithms.convolution.concave import convolve_residues
+from algorithms.knapsack.classes import Classes, group
+from algorithms.knapsack.recover import recover, require_table
+from algorithms.results import Array, Chosen, Counted
+
+
+def convolve_classes(classes: Classes, listed: Array, capacity: int) -> Counted[Array]:
+    """Lines 6 to 10 of Algorithm 1, for the listed classes."""
+    old, new = np.zeros(capacity + 1, dtype=np.int64), np.empty(capacity + 1, dtype=np.int64)
+    ops = 0
+    for index in listed:
+        weight = int(classes.sizes[index])
+        ops += convolve_residues(old, new, weight, classes.totals(index, capacity // weight))
+        old, new = new, old
+    return Counted(old, ops)
+
+
+def smawk_profile(weights: Array, values: Array, capacity: int) -> Counted[Array]:
+    """Return the best value for each capacity 0..T, in O(TD) time after grouping and O(T + n) memory."""
+    classes, grouping = group(weights, values)
+    profile, ops = convolve_classes(classes, classes.everything, capacity)
+    return Counted(profile, grouping + ops)
+
+
+def smawk_items(weights: Array, values: Array, capacity: int) -> Chosen:
+    require_table(capacity + 1)
+    classes, grouping = group(weights, values)
+    counts, ops = recover(convolve_classes, classes, capacity)
+    return Chosen(counts, grouping + ops, "smawk")

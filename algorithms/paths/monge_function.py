@@ -1,0 +1,74 @@
+"""Compile a caller's weight function for a complete DAG, and test that it is Monge."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numba.extending import is_jitted
+
+from algorithms.compiled import specialised
+from algorithms.paths.monge_graph import violation_message
+from algorithms.results import Array
+
+LARGEST_WEIGHT = 2**60  # for integers; leaves room for two weights and a penalty
+_EXHAUSTIVE = 2048  # nodes up to which every adjacent block is tested
+
+
+class Weights(NamedTuple):
+    function: Any  # compiled; called as function(i, j, *data)
+    data: tuple[Any, ...]
+    entry: Any  # np.int64 or np.float64
+    largest: Any  # the greatest magnitude allowed
+
+
+def compile_weights(weight: Callable[..., Any], data: tuple[Any, ...]) -> Weights:
+    """A plain function is compiled anew each time, since Numba freezes the arrays that it refers to."""
+    if not isinstance(data, tuple):
+        raise ValueError("data must be a tuple of further arguments for the weight function")
+    try:
+        function: Any = weight if is_jitted(weight) else numba.njit(error_model="numpy")(weight)
+        sample = function(0, 1, *data)
+    except (numba.core.errors.NumbaError, TypeError) as error:
+        raise ValueError(
+            f"weight(i, j, *data) must be a function that Numba can compile, over numbers and arrays: {error}"
+        ) from error
+    if not isinstance(sample, int | float):
+        raise ValueError(f"the weight function must return a number, not {sample!r}")
+    if isinstance(sample, int):
+        return Weights(function, data, np.int64, LARGEST_WEIGHT)
+    return Weights(function, data, np.float64, 1e290)
+
+
+@specialised
+def _evaluate(weight: Any, data: Any, tails: Array, heads: Array, out: Array) -> None:
+    for edge in range(len(out)):
+        out[edge] = weight(tails[edge], heads[edge], *data)
+
+
+def evaluate(weights: Weights, tails: Array, heads: Array) -> Array:
+    out = np.empty(len(tails), dtype=weights.entry)
+    _evaluate(weights.function, weights.data, tails, heads, out)
+    if (bad := np.flatnonzero(~((out >= -weights.largest) & (out <= weights.largest)))).size:
+        edge = f"weight({tails[bad[0]]}, {heads[bad[0]]}) is {out[bad[0]]}"
+        if not np.isfinite(out[bad[0]]):
+            raise ValueError(f"{edge}; every edge needs a finite weight")
+        raise OverflowError(f"{edge}, past ±{weights.largest:.3g}; use floats or a coarser unit")
+    return out
+
+
+def require_monge(weights: Weights, n: int) -> None:
+    """Test every adjacent 2×2 block of a small graph. Of a large one, test those by the diagonal and a
+    fixed sample at every distance from it. Floats get a margin for their rounding."""
+    if n <= _EXHAUSTIVE:
+        i, j = np.triu_indices(n - 1, 2)
+    else:
+        random = np.random.default_rng(0)
+        distance = np.exp(random.uniform(np.log(2), np.log(n - 2), 1 << 16)).astype(np.int64).clip(2, n - 2)
+        i = np.concatenate((np.arange(n - 3), random.integers(0, n - 1 - distance)))
+        j = i + np.concatenate((np.full(n - 3, 2), distance))
+    apart = evaluate(weights, i, j) + evaluate(weights, i + 1, j + 1)
+    nested = evaluate(weights, i, j + 1) + evaluate(weights, i + 1, j)
+    margin = 1e-9 * np.abs(nested).max(initial=0) if weights.entry is np.float64 else 0
+    if (bad := np.flatnonzero(apart < nested - margin)).size:
+        raise ValueError(violation_message(i[bad[0]], i[bad[0]] + 1, j[bad[0]], j[bad[0]] + 1))

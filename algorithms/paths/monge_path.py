@@ -1,0 +1,180 @@
+"""One best path of at most k edges through a complete Monge DAG, in near-linear time (Lemma 5.1).
+
+Weights come from a function, so nothing of size n² is stored. The best weight is concave in the number
+of edges, so Lemma 4.3 applies, with passes of O(n log n). For small k, k rounds of SMAWK take O(nk).
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from algorithms.compiled import at, inlined, kernel, specialised
+from algorithms.convolution.smawk import row_maxima, workspace
+from algorithms.inputs import require_method, whole
+from algorithms.limits import exact_sum, require_memory
+from algorithms.paths.lagrangian import Relaxed, path_of_length
+from algorithms.paths.monge_function import Weights, compile_weights, evaluate, require_monge
+from algorithms.results import Array, Counted, Selection
+
+METHODS = ("auto", "lagrangian", "smawk")
+
+
+def nested(long: Array, j: int, short: Array, i: int) -> bool:
+    """Paths list the heads of their edges. Where this first holds, an edge of the long path lies within
+    one of the short path, so the two may be crossed at no loss."""
+    return bool(long[j] <= short[i])
+
+
+@specialised
+def _sweep(weight: Any, data: Any, penalty: Any, largest: Any, best: Array, parent: Array) -> int:
+    """Find every node's earliest best predecessor under a penalty. Returns the edges evaluated, or -1
+    if a number left the range.
+
+    Halve [low, high], knowing the final parent of `low`, and the best parent of `high` up to `low`.
+    The middle's parent up to `low` lies between those two. Settle the left half, offer it to `high`,
+    and settle the right half. Each level evaluates O(n) edges.
+    """
+    last = len(best) - 1
+    best[0] = parent[0] = 0
+    best[last], parent[last] = weight(0, last, *data) - penalty, 0
+    stack = np.empty((64, 3), np.int64)
+    depth, low, high, ops, sound = 0, 0, last, 1, True
+    while True:
+        if high - low > 1:
+            head = (low + high) // 2
+            first, stop = min(parent[low], parent[high]), parent[high] + 1  # rounding may disorder floats
+            stack[depth, 0], stack[depth, 1], stack[depth, 2] = low, head, high
+            depth, high = depth + 1, head
+            top, winner = -4 * largest, first
+        elif depth:
+            depth -= 1
+            first, low, high = stack[depth, 0] + 1, stack[depth, 1], stack[depth, 2]
+            head, stop = high, low + 1
+            top, winner = best[head], parent[head]
+        else:
+            return ops if sound else -1
+        for tail in range(first, stop):
+            edge = weight(tail, head, *data)
+            sound &= (-largest <= edge) & (edge <= largest)
+            total = best[at(tail)] + edge - penalty
+            if total > top:
+                top, winner = total, tail
+        best[head], parent[head] = top, winner
+        sound &= abs(top) < 4 * largest
+        ops += stop - first
+
+
+@inlined
+def _entry(row: int, column: int, weight: Any, context: Any) -> Any:
+    data, before, done, largest, sound = context
+    edge = weight(done + column, done + row + 1, *data)
+    if not -largest <= edge <= largest:
+        sound[0] = False
+    return before[column] + edge
+
+
+@specialised
+def _round(
+    weight: Any, data: Any, done: int, largest: Any, before: Array, after: Array, parent: Array
+) -> int:
+    """From the best paths of `done` edges to nodes done, done + 1, ..., find those of one more edge."""
+    rows, sound = len(after), np.ones(1, np.bool_)
+    context, columns = (data, before, done, largest, sound), min(rows, len(before))
+    ops = row_maxima(_entry, weight, context, rows, columns, rows, after, parent, workspace(rows))
+    return ops if sound[0] else -1
+
+
+@kernel
+def _walk_back(parent: Array) -> Array:
+    path, node = np.empty(len(parent), np.int64), len(parent) - 1
+    first = len(path)
+    while node:
+        first -= 1
+        path[first], node = node, parent[node]
+    return path[first:].copy()
+
+
+def _require_sound(ops: int, weights: Weights) -> None:
+    if ops < 0 and weights.entry is np.int64:
+        raise OverflowError("a weight passes 2^60, or a path's weight 2^62; use floats or a coarser unit")
+    if ops < 0:
+        raise ValueError("the weight function returned NaN or an infinite weight")
+
+
+def _weigh(weights: Weights, path: Array) -> Any:
+    edges = evaluate(weights, np.concatenate(([0], path[:-1])), path)
+    return exact_sum(edges) if weights.entry is np.int64 else float(edges.sum())
+
+
+def _by_rounds(weights: Weights, n: int, k: int, exactly: bool) -> Counted[Array]:
+    require_memory(4 * k * n, "the table of predecessors", "use method='lagrangian'")
+    before, parents, totals, ops = np.zeros(1, dtype=weights.entry), [], [], 0
+    for done in range(k):
+        after, parent = np.empty(n - 1 - done, dtype=weights.entry), np.empty(n - 1 - done, dtype=np.int32)
+        more = _round(weights.function, weights.data, done, weights.largest, before, after, parent)
+        _require_sound(more if np.abs(after).max() < 4 * weights.largest else -1, weights)
+        parents.append(parent)
+        totals.append(after[-1])
+        before, ops = after, ops + more
+    path = [n - 1]
+    for done in range((k if exactly else int(np.argmax(totals)) + 1) - 1, 0, -1):
+        path.append(done + int(parents[done][path[-1] - done - 1]))
+    return Counted(np.array(path[::-1], dtype=np.int64), ops)
+
+
+def _by_penalty(weights: Weights, n: int, k: int, exactly: bool, eager: bool) -> Counted[Array]:
+    best, parent = np.empty(n, dtype=weights.entry), np.empty(n, dtype=np.int64)
+
+    def relax(penalty: Any) -> Relaxed:
+        _require_sound(0 if abs(penalty) < 3 * weights.largest else -1, weights)
+        ops = _sweep(weights.function, weights.data, penalty, weights.largest, best, parent)
+        _require_sound(ops, weights)
+        path = _walk_back(parent)
+        return Relaxed(penalty, _weigh(weights, path), path, ops)
+
+    free = relax(weights.entry(0).item())
+    if len(free.path) == k or (len(free.path) < k and not exactly):
+        return Counted(free.path, free.ops)
+    # The one-edge and the every-node path are the extremes, and no slope exceeds the whole way to them.
+    if len(free.path) > k:
+        direct = _weigh(weights, path := np.array([n - 1]))
+        return path_of_length(relax, nested, k, Relaxed(free.weight - direct, direct, path), free, eager)
+    stepwise = _weigh(weights, path := np.arange(1, n))
+    return path_of_length(relax, nested, k, free, Relaxed(stepwise - free.weight - 1, stepwise, path), eager)
+
+
+def monge_path(
+    n: int,
+    weight: Callable[..., Any],
+    k: int,
+    method: str = "auto",
+    *,
+    data: tuple[Any, ...] = (),
+    exactly: bool = False,
+    check: bool = True,
+) -> Selection:
+    """Return a heaviest path from node 0 to node n - 1 with at most (or `exactly`) k edges.
+
+    Every i < j is an edge of weight `weight(i, j, *data)`, a function that Numba can compile. Integer
+    weights give an exact answer, and float weights one exact up to their rounding. `lagrangian` takes
+    O(n log n log(nM)), and `smawk` O(nk). `check` tests the Monge inequality: in full up to 2,048
+    nodes, and on a sample beyond.
+    """
+    require_method(method, METHODS)
+    n, k = whole("n", n, 1), whole("k", k)
+    if (k == 0 and n > 1) or (exactly and k >= n):
+        raise ValueError(
+            f"k = {k} is infeasible: a path to node {n - 1} has {min(1, n - 1)} to {n - 1} edges"
+        )
+    if n == 1:
+        return Selection(0, np.zeros(1, dtype=np.int64), method, 0)
+    require_memory(96 * n, f"a path through {n:,} nodes", "use fewer nodes")
+    weights, k = compile_weights(weight, data), min(k, n - 1)
+    if check:
+        require_monge(weights, n)
+    if method == "smawk" or (method == "auto" and k <= 8):
+        (path, ops), method = _by_rounds(weights, n, k, exactly), "smawk"
+    else:
+        (path, ops), method = _by_penalty(weights, n, k, exactly, method == "auto"), "lagrangian"
+    return Selection(_weigh(weights, path), np.concatenate(([0], path)), method, ops)

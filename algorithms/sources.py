@@ -1,0 +1,60 @@
+"""Which source files a module depends on, and a digest of them."""
+
+import ast
+import hashlib
+from collections.abc import Collection, Iterable, Iterator
+from functools import lru_cache
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def _imports(node: ast.AST) -> Iterator[tuple[int, str]]:
+    for child in ast.iter_child_nodes(node):
+        if isinstance(child, ast.Import):
+            yield from ((0, alias.name) for alias in child.names)
+        elif isinstance(child, ast.ImportFrom):
+            yield child.level, child.module or ""
+            yield from ((child.level, f"{child.module or ''}.{alias.name}") for alias in child.names)
+        elif not isinstance(child, ast.expr):
+            yield from _imports(child)
+
+
+@lru_cache(maxsize=1024)
+def imported_names(source: bytes) -> frozenset[tuple[int, str]]:
+    """Return (leading dots, dotted name) for all that may be a module imported by `source`."""
+    try:
+        return frozenset(_imports(ast.parse(source)))
+    except (SyntaxError, ValueError):
+        return frozenset()
+
+
+def _imported_files(file: Path, root: Path, parents: bool) -> Iterator[Path]:
+    for dots, name in imported_names(file.read_bytes()):
+        base = file.parents[dots - 1] if 0 < dots <= len(file.parents) else root
+        parts = [part for part in name.split(".") if part]
+        for length in range(1, len(parts) + 1) if parents else [len(parts)]:
+            stem = str(base.joinpath(*parts[:length]))
+            yield from filter(Path.is_file, (Path(stem + ".py"), Path(stem, "__init__.py")))
+
+
+def closure(
+    start: Path, root: Path = ROOT, *, stop: Collection[Path] = (), parents: bool = False
+) -> set[Path]:
+    """Return `start` and the files under `root` that it imports, directly or not, short of `stop`.
+
+    With `parents`, importing `a.b` also counts as importing `a`.
+    """
+    found, waiting = {start}, [start]
+    while waiting:
+        for file in _imported_files(waiting.pop(), root, parents):
+            if file not in found and file not in stop:
+                found.add(file)
+                waiting.append(file)
+    return found
+
+
+def digest(files: Iterable[Path]) -> str:
+    """Return a digest of the files' contents that does not depend on where they are installed."""
+    parts = sorted(hashlib.sha256(file.read_bytes()).digest() for file in files)
+    return hashlib.sha256(b"".join(parts)).hexdigest()[:16]

@@ -1,0 +1,59 @@
+"""The checked entry point to unbounded knapsack."""
+
+import numpy as np
+
+from algorithms.inputs import Numbers, require_method
+from algorithms.items import Items, read_items
+from algorithms.knapsack.classes import group
+from algorithms.limits import require_int64
+from algorithms.results import Array, Chosen, Counted, Number, Packing
+from algorithms.unbounded.auto import auto_counts
+from algorithms.unbounded.bellman import bellman_counts, bellman_table
+from algorithms.unbounded.by_value import by_value_counts
+from algorithms.unbounded.doubling import doubling_counts
+from algorithms.unbounded.residue import residue_counts
+from algorithms.unbounded.steinitz import steinitz_counts
+
+METHODS = {
+    "auto": auto_counts,
+    "bellman": bellman_counts,
+    "doubling": doubling_counts,
+    "steinitz": steinitz_counts,
+    "by_value": by_value_counts,
+    "residue": residue_counts,
+}
+
+
+def _best_of_each_weight(items: Items) -> Counted[Array]:
+    if (weightless := items.weightless).size:
+        raise ValueError(
+            f"item {weightless[0]} has value and no weight, so the unbounded optimum is infinite"
+        )
+    require_int64(items.capacity, "the capacity")
+    contested = items.contested
+    classes, ops = group(items.weights.integers[contested], items.values.integers[contested])
+    return Counted(contested[classes.items[classes.starts[:-1]]], ops)
+
+
+def solve_unbounded(weights: Numbers, values: Numbers, capacity: Number, method: str = "auto") -> Packing:
+    """Return a most valuable multiset of items whose weight is at most the capacity.
+
+    Methods: `bellman` O(DT), `doubling` O(M² log T), `steinitz` O(M² log M), `by_value` O(V² log V),
+    `residue` O(DM) for T >= M², and `auto`. The capacity may be up to 2^63 - 1, and the value is exact
+    however large it is.
+    """
+    require_method(method, METHODS)
+    items = read_items(weights, values, capacity)
+    kept, ops = _best_of_each_weight(items)
+    if not kept.size:
+        return items.packing(kept, Chosen(kept, ops, "greedy" if method == "auto" else method))
+    found = METHODS[method](items.weights.integers[kept], items.values.integers[kept], items.capacity)
+    return items.packing(kept, found._replace(ops=ops + found.ops))
+
+
+def unbounded_profile(weights: Numbers, values: Numbers, capacity: Number) -> Array:
+    """Return the best total value for each whole capacity 0..T, in O(DT)."""
+    items = read_items(weights, values, capacity)
+    kept = _best_of_each_weight(items).result
+    table, _ = bellman_table(items.weights.integers[kept], items.values.integers[kept], items.capacity)
+    return items.values.restore_all(np.ascontiguousarray(table[:: items.weights.scale]))

@@ -1,0 +1,135 @@
+"""Unbounded knapsack in O(DM) for T >= M², by shortest paths over residues. This reaches the paper's M².
+
+Copies of the densest item, of weight w, fill whatever the other items leave. So the others matter only
+through their weight modulo w and their loss, the value they give up against that density. A shortest
+path over the w residues has fewer than w items, and so fits any T >= M².
+
+Below that the shortest path may be too heavy. The search then keeps, for each residue, every path
+that loses less than all lighter ones, in O(DT) at worst.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from algorithms.compiled import kernel
+from algorithms.limits import exact_dot, require_int64, require_memory
+from algorithms.results import Array, Chosen, Counted
+from algorithms.unbounded.densest import densest
+
+
+class Losses(NamedTuple):
+    """Losses are scaled by w, so a unit of unused capacity loses the densest item's value."""
+
+    weights: Array
+    losses: Array
+    modulus: int
+    idle: int
+    capacity: int
+
+
+def as_losses(weights: Array, values: Array, best: int, capacity: int) -> Losses:
+    modulus, idle = int(weights[best]), int(values[best])
+    require_int64(3 * idle * int(weights[-1]), "the largest weight times the densest item's value")
+    return Losses(weights, idle * weights - modulus * values, modulus, idle, capacity)
+
+
+@kernel
+def _round_robin(problem: Losses, counts: Array) -> int:
+    """Böcker and Lipták's round robin: an item's edges form cycles, and two laps settle each."""
+    weights, losses, modulus, idle, capacity = problem
+    least, last = np.empty(modulus, np.int64), np.empty(modulus, np.int64)
+    least[:] = idle * modulus  # more than leaving all the room unused
+    least[0] = ops = 0
+    for item in range(len(weights)):
+        step, loss = weights[item] % modulus, losses[item]
+        cycles = math.gcd(step, modulus)
+        for residue in range(cycles):
+            carried = least[residue]
+            for _ in range(2 * (modulus // cycles) - 1):
+                residue += step - (modulus if residue + step >= modulus else 0)
+                carried += loss
+                if carried < least[residue]:
+                    least[residue], last[residue] = carried, item
+                else:
+                    carried = least[residue]
+                ops += 1
+    end, lowest = 0, idle * modulus
+    for residue in range(modulus):
+        total = least[residue] + idle * ((capacity - residue) % modulus)
+        if total < lowest:
+            end, lowest = residue, total
+    while end:
+        counts[last[end]] += 1
+        end = (end - weights[last[end]]) % modulus
+    return ops + modulus
+
+
+def shortest_path(problem: Losses) -> Counted[Array | None]:
+    """Return the counts of the items that fix the residue, or None if they outweigh the capacity."""
+    require_memory(16 * problem.modulus, f"a table of {problem.modulus:,} residues", "use method='auto'")
+    counts = np.zeros(len(problem.weights), dtype=np.int64)
+    ops = _round_robin(problem, counts)
+    return Counted(counts if exact_dot(counts, problem.weights) <= problem.capacity else None, ops)
+
+
+@kernel
+def _step_off(problem: Losses, order: Array, counts: Array, limit: int) -> int:
+    """Extend paths by rising weight. Each adds its items by falling position in `order`, that of loss."""
+    weights, losses, modulus, idle, capacity = problem
+    lowest = idle * (capacity % modulus)
+    ceiling = lowest + 1
+    # Losses are stored below the ceiling, so that untouched memory means "no path".
+    spare, last = np.zeros(capacity + 1, np.int64), np.zeros(capacity + 1, np.int32)
+    record = np.zeros(modulus, np.int64)
+    spare[0], last[0] = ceiling, len(order) - 1
+    end = ops = weight = furthest = 0
+    while weight <= furthest:
+        if spare[weight] and spare[weight] > record[weight % modulus]:
+            record[weight % modulus] = spare[weight]
+            loss = ceiling - spare[weight]
+            if loss + idle * ((capacity - weight) % modulus) < lowest:
+                end, lowest = weight, loss + idle * ((capacity - weight) % modulus)
+            for position in range(last[weight] + 1):
+                item = order[position]
+                ops += 1
+                if loss + losses[item] >= lowest:
+                    break
+                if weights[item] <= capacity - weight:
+                    heavier, left = weight + weights[item], spare[weight] - losses[item]
+                    if left > spare[heavier] or (left == spare[heavier] and position < last[heavier]):
+                        spare[heavier], last[heavier] = left, position
+                        furthest = max(furthest, heavier)
+            if ops > limit:
+                return -1
+        weight += 1
+    while end:
+        counts[order[last[end]]] += 1
+        end -= weights[order[last[end]]]
+    return ops + weight
+
+
+def lightest_paths(problem: Losses, limit: int = 2**62) -> Counted[Array | None]:
+    """As `shortest_path`, among the paths that fit. Returns None only past `limit` operations."""
+    require_memory(20 * problem.capacity, f"a table of {problem.capacity:,} entries", "use method='auto'")
+    counts = np.zeros(len(problem.weights), dtype=np.int64)
+    ops = _step_off(problem, problem.losses.argsort(kind="stable"), counts, limit)
+    return Counted(counts, ops) if ops >= 0 else Counted(None, limit)
+
+
+def top_up(counts: Array, weights: Array, best: int, capacity: int) -> Array:
+    """Fill the room that is left with copies of the densest item."""
+    counts[best] += (capacity - exact_dot(counts, weights)) // int(weights[best])
+    return counts
+
+
+def residue_counts(weights: Array, values: Array, capacity: int) -> Chosen:
+    best = densest(weights, values)
+    problem = as_losses(weights, values, best, capacity)
+    counts, ops = shortest_path(problem)
+    if counts is None:
+        counts, more = lightest_paths(problem)
+        ops += more
+    assert counts is not None
+    return Chosen(top_up(counts, weights, best, capacity), ops, "residue")

@@ -1,0 +1,216 @@
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from algorithms import knapsack_profile, solve_knapsack
+from algorithms.knapsack import auto
+from algorithms.knapsack.api import METHODS, PROFILE_METHODS, counted_profile
+from algorithms.knapsack.lanes import convolve_lanes
+
+
+def items(weight, value, most=9):
+    return st.lists(st.tuples(st.integers(0, weight), st.integers(-2, value)), max_size=most).map(
+        lambda pairs: ([w for w, _ in pairs], [v for _, v in pairs])
+    )
+
+
+def brute(weights, values, capacity):
+    subsets = [(0, 0)]
+    for weight, value in zip(weights, values, strict=True):
+        subsets += [(w + weight, v + value) for w, v in subsets if w + weight <= capacity]
+    return max(v for _, v in subsets)
+
+
+def check(weights, values, capacity, method, expected):
+    result = solve_knapsack(weights, values, capacity, method=method)
+    chosen = np.flatnonzero(result.counts)
+    assert len(result.counts) == len(weights)
+    assert set(result.counts.tolist()) <= {0, 1}
+    assert result.weight == sum(int(weights[i]) for i in chosen) <= capacity
+    assert result.value == sum(int(values[i]) for i in chosen) == expected
+    return result
+
+
+def family(seed, most=150):
+    """Instances with ties, common factors and weak bounds, too large for brute force."""
+    rng = np.random.default_rng(seed)
+    n, top = int(rng.integers(2, most)), int(rng.choice([4, 12, 50, 200]))
+    w = rng.integers(1, top + 1, n)
+    base, times = rng.integers(1, top // 4 + 2, (2, 3)), rng.integers(1, 6, n)
+    kind = rng.integers(0, 3, n)
+    w, v = [
+        (w, rng.integers(1, top + 1, n)),
+        (w, w + top // 4),
+        (w + top // 4, w),
+        (w, w),
+        (np.append(3 * w, 1), np.append(3 * w, 1)),
+        (base[0][kind] * times, base[1][kind] * times),
+        (w, 3 * ((w + 2) // 3)),
+        (2 * w, 2 * w + rng.integers(0, 2, n)),
+        (w, np.maximum(1, w + rng.integers(-2, 3, n))),
+    ][seed % 9]
+    return w, v, int(rng.integers(0, w.sum() + 2))
+
+
+@pytest.mark.parametrize("method", METHODS)
+@given(items(4, 3) | items(25, 40), st.integers(0, 70))
+def test_items_against_brute_force(method, instance, capacity):
+    check(*instance, capacity, method, brute(*instance, capacity))
+
+
+@pytest.mark.parametrize("method", PROFILE_METHODS)
+@given(items(4, 3) | items(12, 10**12), st.integers(0, 30))
+def test_profile_against_brute_force(method, instance, capacity):
+    expected = [brute(*instance, t) for t in range(capacity + 1)]
+    assert knapsack_profile(*instance, capacity, method=method).tolist() == expected
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_larger_instances_against_bellman(method):
+    for seed in range(180):
+        instance = family(seed)
+        check(*instance, method, knapsack_profile(*instance, method="bellman")[-1])
+
+
+@pytest.mark.parametrize("entries_per_state", [1, 10**4, 10**12])
+def test_auto_through_its_later_stages(monkeypatch, entries_per_state):
+    monkeypatch.setattr(auto, "_FIRST_LOOK", 1)
+    monkeypatch.setattr(auto, "_ENTRIES_PER_STATE", entries_per_state)
+    methods = set()
+    for seed in range(1800):
+        instance = family(seed, 30 if seed % 2 else 300)
+        methods.add(check(*instance, "auto", knapsack_profile(*instance, method="bellman")[-1]).method)
+    assert "core" in methods
+    assert entries_per_state == 1 or {"proximity", "by_value"} <= methods
+
+
+@pytest.mark.parametrize("top", [3, 10**4, 10**9])
+@pytest.mark.parametrize("weights", [(1, 2, 3), (9, 10, 37, 64), (6, 12, 18, 150)])
+def test_every_kernel_of_the_tuned_profile(weights, top):
+    rng = np.random.default_rng(top)
+    for count in 2, 40, 400:
+        w = np.repeat(weights, count)
+        v = w * top // 2 + rng.integers(1, top + 1, len(w))
+        expected = knapsack_profile(w, v, int(w.sum()) // 2 + 1, method="bellman")
+        for method in "auto", "smawk":
+            assert np.array_equal(knapsack_profile(w, v, len(expected) - 1, method=method), expected)
+
+
+def test_lanes_are_exact_on_any_table_or_give_up():
+    rng = np.random.default_rng(0)
+    table, out = rng.integers(0, 1000, 1003), np.empty(1003, dtype=np.int64)
+    totals = np.append(0, np.sort(rng.integers(-50, 50, 40))[::-1].cumsum())
+    expected = [max(table[t - 10 * q] + totals[q] for q in range(min(t // 10, 40) + 1)) for t in range(1003)]
+    assert convolve_lanes(table, out, 10, totals, 10**9)[0]
+    assert out.tolist() == expected
+    assert not convolve_lanes(table, out, 10, totals, 1000)[0]
+
+
+def test_auto_stays_within_a_multiple_of_td_when_residues_disagree():
+    weights = np.repeat([32, 48, 80, 81], 20_000)
+    assert counted_profile(weights, weights * 1000 + weights % 7, 400_000).ops < 100 * 400_000 * 4
+
+
+@pytest.mark.parametrize("method", ["auto", "core", "by_value"])
+@given(items(10**15, 12), st.integers(0, 3 * 10**15))
+def test_huge_weights(method, instance, capacity):
+    check(*instance, capacity, method, brute(*instance, capacity))
+
+
+@pytest.mark.parametrize("method", ["auto", "core"])
+@given(st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5)), max_size=9), st.integers(0, 9))
+def test_densities_that_floats_cannot_tell_apart(method, offsets, share):
+    weights, values = [10**17 + w for w, _ in offsets], [10**17 + v for _, v in offsets]
+    check(weights, values, share * (10**17 + 2), method, brute(weights, values, share * (10**17 + 2)))
+
+
+def test_by_value_when_the_weights_add_up_past_64_bits():
+    weights = 10**15 - np.arange(20_000)
+    check(weights, np.arange(20_000) % 3 + 1, 10**15, "by_value", 3)
+
+
+def test_few_items_with_a_huge_capacity_meet_in_the_middle():
+    weights = np.random.default_rng(0).integers(10**14, 10**15, 36)
+    check(weights, weights, int(weights[::2].sum()), "auto", int(weights[::2].sum()))
+
+
+@pytest.mark.parametrize(
+    ("values", "weights", "capacity", "expected"),
+    [
+        (range(100, 180, 2), range(100, 180, 2), 2781, 2780),
+        (
+            [1700007, 1700001, 3500001, 4000005, 1400008, 3500007, 2700001],
+            [17, 17, 35, 40, 14, 35, 27],
+            92,
+            9200019,
+        ),
+        ([10, 10, 1], [500000001, 500000000, 3], 10**9, 11),
+        ([4, 5, 6], [1, 2, 3], 50, 15),
+        ([4, 5, 6], [1, 2, 3], 10**30, 15),
+        ([7, 5, 6, 4], [0, 3, 4, 2], 5, 16),
+        ([-5, 6, -1, 4], [1, 3, 1, 3], 5, 6),
+        ([3, 4, 5], [0.1, 0.2, 0.3], 0.3, 7),
+        ([1.6, 1.2, 1.1], [3, 2, 2], 4, 2.3),
+        ([Decimal("1.6"), Decimal("1.2"), Decimal("1.1")], [3, 2, 2], 4, Decimal("2.3")),
+        ([Fraction(1, 3), Fraction(1, 7)], [1, 1], 2, Fraction(10, 21)),
+        ([2 * 10**9, 19 * 10**8, 18 * 10**8, 5], [3, 3, 4, 2], 7, 3900000000),
+        ([], [], 0, 0),
+    ],
+)
+def test_known_traps(values, weights, capacity, expected):
+    assert solve_knapsack(weights, values, capacity).value == expected
+
+
+def test_a_weightless_item_is_listed():
+    assert solve_knapsack([0, 3, 4, 2], [7, 5, 6, 4], 5).counts.tolist() == [1, 1, 0, 1]
+
+
+def test_profile_of_decimals_is_by_whole_capacity():
+    assert knapsack_profile([0.5, 1.5], [0.1, 0.2], 2.7).tolist() == [0, 0.1, 0.3]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_sums_never_wrap(method):
+    with pytest.raises(OverflowError, match="coarser unit"):
+        solve_knapsack([2, 2, 3], [2**62, 2**62, 2**62 - 1], 4, method=method)
+
+
+@pytest.mark.parametrize("method", ["bellman", "smawk", "by_value", "proximity", "balancing"])
+def test_a_table_that_cannot_fit_is_refused(method):
+    with pytest.raises(MemoryError, match="auto"):
+        solve_knapsack([10**15, 10**15 + 1, 7], [10**14] * 3, 15 * 10**14, method=method)
+
+
+@pytest.mark.parametrize(
+    ("weights", "values", "capacity", "message"),
+    [
+        ([1, -2], [1, 1], 3, r"weights\[1\] is negative"),
+        ([1], [1, 2], 3, "1 weights but 2 values"),
+        ([1], [1], -1, "capacity is negative"),
+        ([1], [1], float("inf"), "capacity must be a finite"),
+        ([1, None], [1, 2], 3, r"weights\[1\]"),
+        (pd.Series([1, None], dtype="Int64"), [1, 2], 3, r"weights\[1\]"),
+        (["1"], [1], 3, r"weights\[0\]"),
+        (np.ones((2, 2)), [1, 2], 3, "one-dimensional"),
+        (3, [1], 3, "sequence"),
+    ],
+)
+def test_refusals(weights, values, capacity, message):
+    with pytest.raises(ValueError, match=message):
+        solve_knapsack(weights, values, capacity)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_inputs_of_any_kind_are_left_unchanged(method):
+    weights, values = np.array([5, 1, 4, 3]), pd.Series([6, 2, 5, 5], index=[9, 7, 8, 6], dtype="uint8")
+    assert solve_knapsack(weights, values, 8.0, method=method).value == 12
+    assert (weights.tolist(), values.tolist()) == ([5, 1, 4, 3], [6, 2, 5, 5])
+
+
+def test_a_large_integer_beside_a_float_is_not_rounded():
+    assert solve_knapsack([1, 1], [2**60 + 1, 1.0], 2).value == 2**60 + 2

@@ -1,0 +1,125 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from algorithms import solve_unbounded
+from algorithms.unbounded import auto
+from algorithms.unbounded.api import METHODS, unbounded_profile
+
+SCALING = [method for method in METHODS if method != "bellman"]
+
+
+def items(weight, value):
+    return st.lists(st.tuples(st.integers(1, weight), st.integers(-1, value)), max_size=6)
+
+
+def brute(pairs, capacity):
+    best = [0]
+    for t in range(1, capacity + 1):
+        best.append(max([0] + [best[t - w] + v for w, v in pairs if w <= t]))
+    return best
+
+
+def solve(pairs, capacity, method):
+    result = solve_unbounded([w for w, _ in pairs], [v for _, v in pairs], capacity, method=method)
+    counted = list(zip(result.counts.tolist(), pairs, strict=True))
+    assert all(count >= 0 for count, _ in counted)
+    assert result.weight == sum(count * w for count, (w, _) in counted) <= capacity
+    assert result.value == sum(count * v for count, (_, v) in counted)
+    return result
+
+
+def near_ties(seed):
+    rng = np.random.default_rng(seed)
+    weights = rng.integers(5, 60, rng.integers(1, 9))
+    values = weights * rng.integers(1, 4) + rng.integers(-3, 2, len(weights))
+    return list(zip(weights.tolist(), values.tolist(), strict=True)), int(
+        rng.integers(0, 2 ** rng.integers(5, 12))
+    )
+
+
+@pytest.mark.parametrize("method", METHODS)
+@given(items(4, 4) | items(30, 40), st.integers(0, 60) | st.integers(0, 1200))
+def test_against_brute_force(method, pairs, capacity):
+    assert solve(pairs, capacity, method).value == brute(pairs, capacity)[-1]
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_near_ties(method):
+    for pairs, capacity in map(near_ties, range(500)):
+        assert solve(pairs, capacity, method).value == brute(pairs, capacity)[-1]
+
+
+@pytest.mark.parametrize("constant", ["_SCALAR_STEP", "fits_in_memory"])
+def test_auto_by_its_other_routes(monkeypatch, constant):
+    monkeypatch.setattr(auto, constant, 1 if constant == "_SCALAR_STEP" else lambda size: False)
+    for pairs, capacity in map(near_ties, range(500)):
+        assert solve(pairs, capacity, "auto").value == brute(pairs, capacity)[-1]
+
+
+@pytest.mark.parametrize("method", SCALING)
+@given(items(20, 300).filter(lambda pairs: any(v > 0 for _, v in pairs)), st.integers(0, 1000))
+def test_capacity_of_ten_to_the_eighteenth(method, pairs, extra):
+    weight, value = max(pairs, key=lambda pair: pair[1] / pair[0])
+    copies = (10**18 + extra) // weight - 30
+    expected = copies * value + brute(pairs, 10**18 + extra - copies * weight)[-1]
+    assert solve(pairs, 10**18 + extra, method).value == expected
+
+
+@pytest.mark.parametrize("method", ["auto", "by_value"])
+@given(st.lists(st.tuples(st.integers(10**13, 10**15), st.integers(1, 12)), min_size=1, max_size=5))
+def test_huge_weights(method, pairs):
+    least = [0]
+    while least[-1] <= 10**15:
+        least.append(min(least[max(0, len(least) - v)] + w for w, v in pairs))
+    assert solve(pairs, 10**15, method).value == len(least) - 2
+
+
+def test_huge_weights_and_values_need_no_table():
+    pairs = [(10**12 + 39, 10**12 + 40), (7 * 10**11 + 1, 7 * 10**11)]
+    expected = max(
+        a * pairs[0][1] + (10**15 - a * pairs[0][0]) // pairs[1][0] * pairs[1][1] for a in range(1000)
+    )
+    assert solve(pairs, 10**15, "auto").value == expected
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_cases_that_the_printed_algorithm_2_gets_wrong(method):
+    assert solve([(3, 5), (4, 6)], 4, method).value == 6
+    assert solve([(3, 11), (2, 9)], 6, method).value == 27
+
+
+@pytest.mark.parametrize("method", ["steinitz", "by_value", "residue", "auto"])
+def test_work_does_not_grow_with_the_capacity(method):
+    pairs = [(w, w - 5) for w in range(50, 101)]
+    assert solve(pairs, 10**6 + 77, method).ops == solve(pairs, 10**18 + 77, method).ops
+
+
+@given(items(9, 9), st.integers(0, 40))
+def test_profile(pairs, capacity):
+    weights, values = [w for w, _ in pairs], [v for _, v in pairs]
+    assert unbounded_profile(weights, values, capacity).tolist() == brute(pairs, capacity)
+
+
+def test_a_fractional_capacity():
+    assert solve_unbounded([1, 3], [1, 7], 7.5).value == 15
+
+
+def test_refusals():
+    with pytest.raises(ValueError, match=r"item 0 .* infinite"):
+        solve_unbounded([0, 3, 4, 2], [7, 5, 6, 4], 5)
+    with pytest.raises(MemoryError, match="auto"):
+        solve_unbounded([2, 3], [1, 2], 10**18, method="bellman")
+    with pytest.raises(OverflowError):
+        solve_unbounded([2, 3], [1, 2], 2**63)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@given(st.lists(st.tuples(st.integers(1, 6), st.integers(2**55, 2**63 - 1)), min_size=1, max_size=3))
+def test_huge_values_are_exact_or_refused(method, pairs):
+    try:
+        value = solve(pairs, 50, method).value
+    except (OverflowError, MemoryError):
+        return
+    assert value == brute(pairs, 50)[-1]
