@@ -46,7 +46,7 @@ def convolve_lanes(table: Array, out: Array, size: int, totals: Array, budget: i
                     value, held = narrow(table[origin + lane] + gain), out[target + lane]
                     sources[lane] = max(sources[lane], narrow(source if value > held else 0))
                     out[target + lane] = max(value, held)
-            ops += (last - first + 1) * np.int64(lanes)
+            ops += (last - first + 1) * min(size, len(table) - row * size)
             low, high = sources[0], sources[0]
             for lane in range(lanes):
                 low, high = min(low, sources[lane]), max(high, sources[lane])

@@ -1,0 +1,1 @@
+"""Side-by-side speed ratios. Run with `make bench` on an idle machine."""

@@ -1,0 +1,25 @@
+name: knapsack-tm
+description: Every weight up to M occurs. The items are recovered too.
+problem: knapsack
+generator: bounded_weights
+grid:
+  T: {from: 8192, to: 131072, factor: 2}
+  M: [16, 32, 64, 128]
+  V: [1e3, 1e6, 1e9]
+  n: 16 * T / M
+seeds: 2
+algorithms: [smawk, auto]
+claims:
+  - source: Corollary 3.4
+    algorithm: smawk
+    bound: T * M
+    table: {setting: "0/1, weights up to M", lower_bound: Ω((TM)^(1−o(1)))}
+figures:
+  - name: flat-in-v
+    title: With weights up to M the cost is T·M, whatever the values are
+    x: T * M
+    show: {smawk: T * M}
+    by: [M, V]
+quick:
+  grid: {T: [2048, 4096, 8192, 16384], M: [16, 32, 64], V: [1e3, 1e9]}
+  seeds: 1

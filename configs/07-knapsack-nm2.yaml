@@ -1,0 +1,20 @@
+name: knapsack-nm2
+description: The capacity is half the total weight, so T is about nM/4.
+problem: knapsack
+generator: bounded_weights
+grid:
+  n: {from: 1000, to: 16000, factor: 2}
+  M: [16, 32, 64, 128]
+seeds: 2
+algorithms: [smawk, auto]
+claims:
+  - {source: "Corollary 3.5, weights", algorithm: smawk, bound: n * M^2}
+figures:
+  - name: nm2
+    title: With T at most nM, Algorithm 1 costs n·M²
+    x: n * M^2
+    show: {smawk: n * M^2}
+    by: M
+quick:
+  grid: {n: [500, 1000, 2000, 4000], M: [16, 32, 64]}
+  seeds: 1

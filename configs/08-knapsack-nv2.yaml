@@ -1,0 +1,24 @@
+name: knapsack-nv2
+description: Algorithm 1 with weights and values swapped. The capacity is half the total weight, so T grows with M.
+problem: knapsack
+generator: bounded_values
+grid:
+  n: {from: 500, to: 4000, factor: 2}
+  V: [16, 32, 64, 128]
+  M: [1e6, 1e10, 1e15]
+seeds: 2
+algorithms: [by_value, auto]
+claims:
+  - source: "Corollary 3.5, values"
+    algorithm: by_value
+    bound: n * V^2
+    table: {setting: "0/1, values up to V"}
+figures:
+  - name: nv2
+    title: By value the cost is n·V², with weights from 10⁶ to 10¹⁵
+    x: n * V^2
+    show: {by_value: n * V^2}
+    by: [V, M]
+quick:
+  grid: {n: [500, 1000, 2000, 4000], V: [8, 16, 32], M: [1e6, 1e15]}
+  seeds: 1

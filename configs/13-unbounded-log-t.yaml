@@ -1,0 +1,28 @@
+name: unbounded-log-t
+description: >-
+  A logarithm of T is within the tolerance of a constant over any range of T. This grid varies L = log T,
+  in which it is a whole power.
+problem: unbounded
+generator: undominated
+grid:
+  L: {from: 24, to: 60, step: 6}
+  M: [128, 256, 512, 1024]
+  T: 2^L - 7
+algorithms: [doubling, residue]
+claims:
+  - source: "Theorem 3.6, in log T"
+    algorithm: doubling
+    bound: M^2 * log(T / M)
+    rivals: M^2 * log(T)
+    note: Algorithm 2 doubles ⌈log(T/M)⌉ times, which the theorem rounds up to log T. Across this grid, log(T/M) rises faster than log T does, though it is smaller.
+  - {source: control, algorithm: doubling, bound: M^2, expect: refuted}
+  - {source: "Corollary 3.7, flat in T", algorithm: residue, bound: M^2}
+figures:
+  - name: against-log-t
+    title: Algorithm 2 pays for every doubling of the capacity; residue does not
+    x: L
+    where: {M: max}
+    show: {doubling: M^2 * log(T / M), residue: M^2}
+quick:
+  grid: {L: {from: 24, to: 60, step: 9}, M: [64, 128, 256, 512]}
+  seeds: 1

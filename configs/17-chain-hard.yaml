@@ -1,0 +1,19 @@
+name: chain-hard
+description: >-
+  Three-way (max,+) convolution as a best chain, where m and k both grow with `length`. Every answer is
+  decoded and compared with the convolution. This proves no lower bound.
+problem: chain
+generator: convolution_chain
+grid: {length: {from: 64, to: 4096, factor: 2}}
+algorithms: [dp]
+claims:
+  - {source: "Lemma 4.2, construction", algorithm: dp, check: the best chain decodes to the convolution's optimum}
+  - {source: "Lemma 4.2, cost on it", algorithm: dp, bound: length^2, note: That is m·k on this family.}
+figures:
+  - name: mk
+    title: On Lemma 4.2's construction the DP costs m·k
+    x: length
+    show: {dp: m * k}
+quick:
+  grid: {length: {from: 32, to: 1024, factor: 2}}
+  seeds: 1

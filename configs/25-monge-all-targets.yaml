@@ -1,0 +1,26 @@
+name: monge-all-targets
+description: Bands of width 8, with k a share of n.
+problem: monge_to_all
+generator: band
+grid:
+  n: {from: 1000, to: 16000, factor: 2}
+  share: [0.2, 0.3, 0.45]
+  k: share * n
+seeds: 2
+algorithms: [parametric, dp]
+claims:
+  - source: "Lemma 5.3, all targets"
+    algorithm: parametric
+    bound: m * log(n) * log(n * W)
+    rivals: m * log(n * W)
+    note: Bisecting the penalty, rather than the edges, saves the paper's factor log n.
+  - {source: control, algorithm: dp, bound: m * log(n) * log(n * W), expect: refuted, rivals: m * k}
+figures:
+  - name: all-targets
+    title: All targets take near-linear time in m, where the DP takes m·k
+    x: n
+    where: {share: 0.3}
+    show: {parametric: m * log(n * W), dp: m * k}
+quick:
+  grid: {n: {from: 250, to: 4000, factor: 2}}
+  seeds: 1

@@ -1,0 +1,96 @@
+"""Compare two results folders, trial by trial, as a gate for CI."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from harness.analysis.ratios import Ratio, mean_ratio
+from harness.analysis.samples import floats
+from harness.errors import InputError
+from harness.run.answers import same_answer
+from harness.run.runner import describe
+from harness.store.folder import Stored
+
+COUNT_THRESHOLD = 0.05
+TIME_THRESHOLD = 0.10
+
+
+@dataclass
+class Change:
+    experiment: str
+    algorithm: str
+    ratio: Ratio | None = None  # new ÷ old
+    faults: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def _example(rows: Any) -> str:
+    return f"{len(rows)} trials, as at {describe(rows.grid_point.iloc[0])}, seed {rows.seed.iloc[0]}"
+
+
+def _compare_costs(change: Change, both: Any, cost: str, threshold: float) -> None:
+    if cost == "seconds" and len(elsewhere := both[both.cpu_old != both.cpu_new]):
+        change.notes.append(f"{len(elsewhere)} trials ran on different CPUs and are left out")
+        both = both[both.cpu_old == both.cpu_new]
+    floor = 1 if cost == "ops" else 1e-9
+    logs = np.log(
+        np.maximum(floats(both[f"{cost}_new"]), floor) / np.maximum(floats(both[f"{cost}_old"]), floor)
+    )
+    if not (known := np.isfinite(logs)).any():
+        change.notes.append(
+            "no counts; compare with --time" if cost == "ops" and len(both) else "nothing to compare"
+        )
+        return
+    change.ratio = mean_ratio(logs[known])
+    # Counts repeat exactly, so one trial is evidence. Times need the whole interval.
+    if cost == "ops" and len(worse := both[logs > np.log1p(threshold)]):
+        change.faults.append(
+            f"regression: up to {np.exp(logs[known].max()):.2f}× the operations in {_example(worse)}"
+        )
+    if cost == "seconds" and (change.ratio.low or 0) > 1 + threshold:
+        change.faults.append(f"regression: more than {threshold:.0%} slower")
+
+
+def _compare_variant(change: Change, pairs: Any, cost: str, threshold: float) -> Change:
+    was_ok, is_ok = pairs.status_old == "ok", pairs.status_new == "ok"
+    answered = pairs[pairs.answer_old.notna() & pairs.answer_new.notna() & was_ok]
+    differs = [not same_answer(*pair) for pair in zip(answered.answer_old, answered.answer_new, strict=True)]
+    if len(changed := answered[np.array(differs, dtype=bool)]):
+        change.faults.append(
+            f"changed answer in {_example(changed)}: {changed.answer_old.iloc[0]} became {changed.answer_new.iloc[0]}"
+        )
+    broken = pairs[(was_ok & ~is_ok & pairs.status_new.notna()) | pairs.status_new.isin(["wrong", "error"])]
+    change.faults += [f"{status} in {_example(rows)}" for status, rows in broken.groupby("status_new")]
+    for side in "old", "new":
+        if absent := int(pairs[f"status_{side}"].isna().sum()):
+            change.notes.append(f"{absent} trials are not in {side.upper()}")
+    if (was_ok & is_ok).any():
+        _compare_costs(change, pairs[was_ok & is_ok], cost, threshold)
+    return change
+
+
+def compare(old: list[Stored], new: list[Stored], *, time: bool, threshold: float | None) -> list[Change]:
+    """Pair trials by experiment, variant, grid point and seed, whatever code ran them."""
+    if threshold is None:
+        threshold = TIME_THRESHOLD if time else COUNT_THRESHOLD
+    sides = [{stored.record.name: stored.frame for stored in side} for side in (old, new)]
+    columns = ["algorithm", "grid_point", "seed", "status", "answer", "ops", "seconds", "cpu"]
+    changes, shared = [], 0
+    for name in sides[1] | sides[0]:
+        if name not in sides[0] or name not in sides[1]:
+            changes.append(Change(name, "all", notes=[f"only in {'OLD' if name in sides[0] else 'NEW'}"]))
+            continue
+        before, after = (side[name][columns].astype({"answer": object}) for side in sides)
+        pairs = before.merge(after, "outer", columns[:3], suffixes=("_old", "_new"))
+        shared += int((pairs.status_old.notna() & pairs.status_new.notna()).sum())
+        for algorithm, rows in pairs.groupby("algorithm"):
+            changes.append(
+                _compare_variant(Change(name, algorithm), rows, "seconds" if time else "ops", threshold)
+            )
+    if not shared:
+        raise InputError("the two folders have no trial in common; run the same configs into both")
+    if not any(change.ratio or change.faults for change in changes):
+        notes = "; ".join(dict.fromkeys(note for change in changes for note in change.notes))
+        raise InputError(f"no cost could be compared: {notes or 'no trial finished in both'}")
+    return changes

@@ -1,0 +1,57 @@
+"""Select stored rows for a fit or a comparison."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from algorithms.results import Array
+from harness.analysis.verdict import Sample
+
+# The status that makes a row a lower bound on a cost, and the column that holds the bound.
+CENSORS = {"seconds": ("timeout", "limit_seconds"), "peak_bytes": ("memory", "limit_bytes")}
+_PAGE = 4096
+
+
+def floats(column: Any) -> Array:
+    return pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+
+
+def nominal(frame: Any, name: str) -> Any:
+    """Return a parameter as the grid gave it; its column holds what the instance turned out to have."""
+    return frame.grid_point.map({text: json.loads(text).get(name) for text in frame.grid_point.unique()})
+
+
+def numeric_axes(frame: Any, axes: list[str]) -> list[str]:
+    return [axis for axis in axes if len(frame) and nominal(frame, axis).dtype.kind in "iuf"]
+
+
+def on_one_cpu(frame: Any) -> Any:
+    """Times from different processors are never pooled, so keep the one that measured the most."""
+    counts = frame.cpu.value_counts()
+    return frame[frame.cpu == counts.sort_index().idxmax()] if len(counts) > 1 else frame
+
+
+def with_cost(frame: Any, cost: str) -> Any:
+    """Return the rows that say something of a cost, with the columns `_cost` and `_censored`."""
+    status, limit = CENSORS.get(cost, (None, cost))
+    rows = frame[frame.status.isin(["ok", status])]
+    rows = on_one_cpu(rows) if cost == "seconds" else rows
+    censored = (rows.status != "ok").to_numpy(dtype=bool)
+    values = np.where(censored, floats(rows[limit]), floats(rows[cost]))
+    if cost == "peak_bytes":
+        values = np.maximum(values, _PAGE)
+    return rows.assign(_cost=values, _censored=censored)[~np.isnan(values)]
+
+
+def as_sample(frame: Any, cost: str, axes: list[str], names: Iterable[str]) -> Sample:
+    rows, free = with_cost(frame, cost), numeric_axes(frame, axes)
+    columns = {
+        name: floats(rows[name]) if name in rows else np.full(len(rows), np.nan) for name in {*free, *names}
+    }
+    point = pd.factorize(rows.grid_point)[0]
+    return Sample(
+        columns, floats(rows._cost), free, point, rows._censored.to_numpy(bool), cost in ("ops", "answer")
+    )

@@ -1,0 +1,215 @@
+"""The `capdp` command. Each command imports what it needs, so that `--help` and `solve` start quickly."""
+
+import logging
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Exit, Option
+
+from harness.config.bundled import find_config, paper_configs
+from harness.errors import InputError
+
+app = typer.Typer(
+    help="Test the running-time claims of Capacitated Dynamic Programming, or of your own algorithms.",
+    epilog="Exit status: 0 fine; 1 a wrong answer, a crash, a regression or an unexpected verdict; 2 bad input.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+)
+
+
+def _decimal_mark(mark: str | None) -> str | None:
+    if mark not in (None, ".", ","):
+        raise typer.BadParameter("must be . or ,")
+    return mark
+
+
+Quick = Annotated[bool, Option("--quick", help="Use the smaller grid under each config's `quick` key.")]
+Jobs = Annotated[
+    int, Option("--jobs", "-j", min=1, help="Trials at once. More than one makes times noisier.")
+]
+Json = Annotated[bool, Option("--json", help="Print JSON.")]
+Mark = Annotated[
+    str | None,
+    Option(help="The decimal mark, . or , for a table that leaves it open.", callback=_decimal_mark),
+]
+Encoding = Annotated[str | None, Option(help="The code page of a file that is not Unicode, such as cp1250.")]
+
+
+@contextmanager
+def _reporting() -> Iterator[None]:
+    """Turn bad input into one message and status 2."""
+    try:
+        yield
+    except BrokenPipeError:
+        os._exit(141)
+    except KeyboardInterrupt:
+        print("\nInterrupted.", file=sys.stderr, flush=True)
+        sys.stdout.flush()
+        os._exit(130)  # a kernel may still be running in another thread
+    except (InputError, OSError) as error:
+        cause = (
+            f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else error
+        )
+        print(f"capdp: {cause}", file=sys.stderr)
+        raise Exit(2) from None
+
+
+@app.command()
+def reproduce(
+    quick: Quick = False,
+    out: Annotated[
+        Path | None, Option(help="The results folder.", show_default="results/full or results/quick")
+    ] = None,
+    jobs: Jobs = 1,
+) -> None:
+    """Run every bundled claim of the paper, print the verdicts and write the report."""
+    run(paper_configs(), out or Path("results", "quick" if quick else "full"), jobs, quick=quick)
+
+
+@app.command()
+def run(
+    configs: Annotated[list[Path], Argument(help="YAML files, or names of bundled configs.")],
+    out: Annotated[Path | None, Option(help="The results folder.", show_default="results/NAME")] = None,
+    jobs: Jobs = 1,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Show what would run, and run nothing.")] = False,
+    quick: Quick = False,
+) -> None:
+    """Run experiments, resuming what the folder holds. A config that names a plug-in runs its code."""
+    with _reporting():
+        from harness.commands import experiments
+
+        paths = list(map(find_config, configs))
+        raise Exit(experiments.run(paths, out, jobs=jobs, scheduler=scheduler, dry_run=dry_run, quick=quick))
+
+
+@app.command()
+def report(
+    results: Annotated[Path, Argument(help="A results folder.")],
+    out: Annotated[Path | None, Option(help="Write here instead, as for a read-only folder.")] = None,
+) -> None:
+    """Write verdicts, figures and the report again from stored measurements, running nothing."""
+    with _reporting():
+        from harness.commands import experiments
+
+        raise Exit(experiments.report(results, out or results))
+
+
+@app.command()
+def fit(
+    table: Annotated[
+        Path, Argument(help="A CSV, tab-separated or Parquet table, or a folder of Parquet parts.")
+    ],
+    cost: Annotated[str, Option(metavar="COLUMN", help="The column of times, counts or bytes.")],
+    bound: Annotated[str, Option(metavar="EXPR", help="A formula of columns, such as 'n * log(n)'.")],
+    rival: Annotated[
+        list[str] | None, Option(metavar="EXPR", help="Another bound to rank. Repeatable.")
+    ] = None,
+    parameter: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="Fit the bound's columns and these only. Repeatable.")
+    ] = None,
+    where: Annotated[
+        list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only these rows. Repeatable.")
+    ] = None,
+    out: Annotated[
+        Path | None, Option(help="The figure's folder. With --json there is no figure without it.")
+    ] = None,
+    as_json: Json = False,
+    decimal: Mark = None,
+    encoding: Encoding = None,
+) -> None:
+    """Give a verdict and a figure for anyone's table of timings."""
+    with _reporting():
+        from harness.analysis.timings import Request
+        from harness.commands import fit as command
+
+        request = Request(table, cost, [], parameter or [], where or [], decimal, encoding)
+        raise Exit(command.fit(request, [bound, *(rival or [])], out, as_json))
+
+
+@app.command()
+def compare(
+    old: Annotated[Path, Argument(help="The results folder to compare against.")],
+    new: Annotated[Path, Argument(help="The results folder under test.")],
+    time: Annotated[bool, Option("--time", help="Compare times instead of operation counts.")] = False,
+    threshold: Annotated[
+        float | None,
+        Option(min=0, help="The growth that is a regression.", show_default="0.05, or 0.1 with --time"),
+    ] = None,
+    markdown: Annotated[
+        Path | None, Option(metavar="FILE", help="Write a summary for a pull request.")
+    ] = None,
+) -> None:
+    """Compare two runs, and fail on a changed answer or a regression."""
+    with _reporting():
+        from harness.commands import compare as command
+
+        raise Exit(command.compare(old, new, time=time, threshold=threshold, markdown=markdown))
+
+
+@app.command()
+def solve(
+    files: Annotated[list[Path], Argument(help="Knapsack files, recognised by their content.")],
+    unbounded: Annotated[bool, Option("--unbounded", help="Allow any number of copies of an item.")] = False,
+    capacity: Annotated[str | None, Option(metavar="T", help="The capacity, in place of the file's.")] = None,
+    method: Annotated[str, Option(metavar="NAME", help="One of the methods in `capdp list`.")] = "auto",
+    as_json: Json = False,
+    profile: Annotated[
+        Path | None, Option(metavar="CSV", help="Write the best value for every capacity.")
+    ] = None,
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Plot that profile as .png, .svg or .pdf.")
+    ] = None,
+    decimal: Mark = None,
+    encoding: Encoding = None,
+) -> None:
+    """Solve knapsack files exactly."""
+    with _reporting():
+        from harness.commands import solve as command
+
+        instances = command.read_all(files, capacity, unbounded, decimal, encoding)
+        if (profile or plot) and len(instances) != 1:
+            raise InputError(f"--profile and --plot take one instance, and there are {len(instances)}")
+        if plot and plot.suffix not in (".png", ".svg", ".pdf"):
+            raise InputError(f"--plot {plot}: the name must end in .png, .svg or .pdf")
+        if any(target and target.exists() and target.samefile(files[0]) for target in (profile, plot)):
+            raise InputError(f"{files[0]}: the profile would overwrite the instance; choose another name")
+        command.solve(instances, method, as_json)
+        if profile or plot:
+            command.write_profile(*instances[0], profile, plot)
+
+
+@app.command()
+def generate(
+    config: Annotated[Path, Argument(help="A YAML file, or the name of a bundled config.")],
+    out: Annotated[Path, Option(help="The folder for the instance files.")],
+    quick: Quick = False,
+) -> None:
+    """Write a config's instances as files that other solvers read."""
+    with _reporting():
+        from harness.commands import experiments
+
+        raise Exit(experiments.generate(find_config(config), out, quick))
+
+
+@app.command("list")
+def list_everything() -> None:
+    """List problems, generators with parameters, variants with bounds, and bundled configs."""
+    with _reporting():
+        from harness.commands.catalogue import catalogue
+
+        catalogue()
+
+
+def main() -> None:
+    logging.getLogger("capdp").addHandler(logging.StreamHandler())
+    for stream in sys.stdout, sys.stderr:
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    app()

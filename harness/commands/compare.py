@@ -1,0 +1,22 @@
+"""`capdp compare`: the gate for CI."""
+
+from pathlib import Path
+
+from harness.analysis import compare as analysis
+from harness.commands.console import show_table
+from harness.report.tables import comparison_table
+from harness.store.folder import open_results
+
+
+def compare(old: Path, new: Path, *, time: bool, threshold: float | None, markdown: Path | None) -> int:
+    changes = analysis.compare(open_results(old), open_results(new), time=time, threshold=threshold)
+    table, failed = (
+        comparison_table(changes, "Time" if time else "Operations"),
+        sum(bool(one.faults) for one in changes),
+    )
+    summary = f"{failed} of {len(changes)} variants fail" if failed else "no changed answer and no regression"
+    show_table(*table)
+    print(f"Result: {summary}")
+    if markdown:
+        markdown.write_text(f"### capdp: {summary}\n\n{table.markdown()}", encoding="utf-8")
+    return int(bool(failed))

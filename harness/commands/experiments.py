@@ -1,0 +1,156 @@
+"""`capdp run`, `reproduce`, `report` and `generate`: the stages from config to report, in order."""
+
+import sys
+import time
+from collections import Counter
+from collections.abc import Collection
+from pathlib import Path
+
+from harness.commands.console import progress, show_table
+from harness.config.experiment import Experiment, load_experiment, safe_name
+from harness.errors import InputError
+from harness.plan import TimeOuts, is_settled, plan
+from harness.run.backends import Backend, dask_backend, local_backend
+from harness.run.runner import Runner, describe, export_task, instance_name, triage
+
+
+def _load(configs: list[Path], quick: bool) -> list[Experiment]:
+    experiments: dict[str, Experiment] = {}
+    for path in dict.fromkeys(configs):
+        experiment = load_experiment(path, quick=quick)
+        other = experiments.setdefault(safe_name(experiment.config.name).casefold(), experiment)
+        if other is not experiment:
+            raise experiment.document.error(["name"], f"{other.document.path} has this name too")
+    return list(experiments.values())
+
+
+def _dry_run(experiments: list[Experiment], out: Path) -> None:
+    from harness.store.folder import experiment_folder
+    from harness.store.measurements import known_rows
+
+    for experiment in experiments:
+        groups, rows = list(plan(experiment)), known_rows(experiment_folder(out, experiment))
+        waiting = list(triage(experiment, groups, rows, TimeOuts()))
+        to_run, total = [trial for trial, reason in waiting if not reason], sum(map(len, groups))
+        print(
+            f"{experiment.config.name}: {total} trials; {len(to_run)} to run, {total - len(waiting)} stored, "
+            f"{len(waiting) - len(to_run)} skipped"
+        )
+        for label, count in Counter(trial.variant.label for trial in to_run).items():
+            own = [trial for trial in to_run if trial.variant.label == label]
+            print(f"  {label}: {count}, from ({describe(own[0].point)}) to ({describe(own[-1].point)})")
+
+
+def _measure(experiment: Experiment, out: Path, backend: Backend, quick: bool) -> None:
+    from harness.store.folder import experiment_folder, write_record
+    from harness.store.measurements import Measurements
+
+    start, groups, folder = time.monotonic(), list(plan(experiment)), experiment_folder(out, experiment)
+    keys = {trial.key for group in groups for trial in group}
+    store = Measurements(folder, keys)
+    write_record(folder, experiment, quick)
+    limits = experiment.config.limits
+    store.release({key for key, row in store.rows.items() if not is_settled(row, limits)})
+    for variant in experiment.variants:
+        if variant.missing:
+            print(
+                f"{experiment.config.name}: skipping {variant.label}, which {variant.missing}",
+                file=sys.stderr,
+            )
+    with progress(experiment.config.name, len(keys)) as advance:
+        measured = Runner(experiment, groups, store, backend).run(advance)
+    store.merge()
+    statuses = Counter(row["status"] for row in store.rows.values())
+    tally = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
+    elapsed = time.monotonic() - start
+    print(
+        f"{experiment.config.name}: ran {measured} of {len(keys)} trials in {elapsed:.0f} s; {tally}",
+        file=sys.stderr,
+    )
+
+
+def report(results: Path, out: Path, only: Collection[str] | None = None) -> int:
+    """Write the report, print the verdicts of the experiments in `only` (or all), and return the exit status."""
+    from harness.report import tables
+    from harness.report.page import write_report
+    from harness.store.folder import open_results
+
+    experiments = open_results(results)
+    try:
+        findings = write_report(experiments, out)
+    except OSError as error:
+        raise InputError(
+            f"{error.filename or out}: cannot write the report ({error.strerror}); "
+            f"write it elsewhere with `capdp report {results} --out DIR`"
+        ) from None
+    findings = [finding for finding in findings if only is None or finding.experiment in only]
+    if findings:
+        header, rows = tables.claims_table(findings)
+        show_table([header[0], *header[2:6]], [[row[0], *row[2:6]] for row in rows])
+    faults = [
+        f"{one.experiment}: {one.claim.algorithm} against {tables.statement(one)} is {one.verdict.verdict}, "
+        f"but {one.expect} was expected" + (f" ({one.verdict.reason})" if one.verdict.reason else "")
+        for one in findings
+        if not one.as_expected
+    ]
+    for stored in (stored for stored in experiments if only is None or stored.record.name in only):
+        name, frame = stored.record.name, stored.frame
+        if len(frame) < stored.record.trials:
+            print(f"{name}: partial, with {len(frame)} of {stored.record.trials} trials", file=sys.stderr)
+        for (algorithm, status), rows in frame[frame.status.isin(["wrong", "error"])].groupby(
+            ["algorithm", "status"]
+        ):
+            first = rows.iloc[0]
+            saved = f" (instances are in {stored.folder / 'wrong'})" if status == "wrong" else ""
+            place = f"{describe(first.grid_point)}, seed {first.seed}"
+            faults.append(
+                f"{name}: {algorithm} has {len(rows)} {status} trials{saved}; at {place}: {first.detail}"
+            )
+    for fault in faults:
+        print(fault, file=sys.stderr)
+    print(f"Report: {out / 'report.html'}")
+    return int(bool(faults))
+
+
+def run(
+    configs: list[Path], out: Path | None, *, jobs: int, scheduler: str | None, dry_run: bool, quick: bool
+) -> int:
+    experiments = _load(configs, quick)
+    out = out or Path("results", safe_name(experiments[0].config.name))
+    if dry_run:
+        _dry_run(experiments, out)
+        return 0
+    from harness.store.folder import locked
+
+    with locked(out):
+        try:
+            with dask_backend(scheduler) if scheduler else local_backend(jobs) as backend:
+                for experiment in experiments:
+                    _measure(experiment, out, backend, quick)
+        except OSError as error:
+            cause = f"{error.filename or out}: {error.strerror or error}"
+            raise InputError(f"{cause}; finished trials are kept, and the next run does the rest") from None
+        except KeyboardInterrupt:
+            print("Finished trials are kept, and the same command does the rest.", file=sys.stderr)
+            raise
+        return report(out, out, {experiment.config.name for experiment in experiments})
+
+
+def generate(config: Path, out: Path, quick: bool) -> int:
+    experiment = load_experiment(config, quick=quick)
+    groups = list(plan(experiment))
+    out.mkdir(parents=True, exist_ok=True)
+    with local_backend(1) as backend, progress(experiment.config.name, len(groups)) as advance:
+        for trial, *_ in groups:
+            made = backend.submit(export_task(experiment, trial)).result()
+            if made["status"] != "ok":
+                print(
+                    f"{config}: the generator failed at {describe(trial.point)}: {made['detail']}",
+                    file=sys.stderr,
+                )
+                return 1
+            suffix, text = made["file"]
+            (out / (instance_name(trial) + suffix)).write_text(text, encoding="utf-8")
+            advance(1)
+    print(f"Wrote {len(groups)} instances to {out}")
+    return 0

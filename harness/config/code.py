@@ -1,0 +1,152 @@
+"""The code that a config names, with a fingerprint of all that could change its results."""
+
+import ast
+import hashlib
+import importlib.util
+import os
+import shlex
+import shutil
+from dataclasses import dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from algorithms.sources import ROOT, closure, digest, imported_names
+from harness.errors import unknown
+from harness.problems.model import Generator, Variant, source_file
+
+
+@dataclass(frozen=True, eq=False)
+class Code:
+    """A built-in, a Python function or a command. It carries its files, since a worker may share no disk."""
+
+    label: str
+    kind: Literal["builtin", "python", "command"]
+    fingerprint: str
+    target: tuple[str, ...]  # (name), (file, function), or the command's words
+    root: str = ""
+    files: dict[str, bytes] = field(default_factory=dict)  # by path from the root
+    trusted: bool = False  # one of our own exact variants
+    missing: str | None = None  # why it cannot run here
+
+
+class Signature(NamedTuple):
+    """A generator's parameters. `kinds` has each one's type, or None where it does not say."""
+
+    kinds: dict[str, Any]
+    required: list[str]
+    defaults: dict[str, Any]
+    open: bool = False  # accepts any name
+
+
+def _hash(*parts: str) -> str:
+    return hashlib.sha256("\0".join(parts).encode()).hexdigest()[:16]
+
+
+def builtin_variant(label: str, name: str, variant: Variant) -> Code:
+    if variant.peer and importlib.util.find_spec(variant.peer) is None:
+        hint = f"needs {variant.peer}; install the peers extra: pip install '.[peers]' in a clone"
+        return Code(label, "builtin", "", (name,), missing=hint)
+    fingerprint = _hash(name, digest(variant.sources()), version(variant.peer) if variant.peer else "")
+    return Code(label, "builtin", fingerprint, (name,), trusted=not variant.peer)
+
+
+def builtin_generator(name: str, generator: Generator) -> tuple[Code, Signature]:
+    parameters = generator.parameters
+    signature = Signature(
+        {p.name: int if p.annotation == int | None else p.annotation for p in parameters},
+        [p.name for p in parameters if p.default is p.empty],
+        {p.name: p.default for p in parameters if p.default not in (p.empty, None)},
+    )
+    return Code(name, "builtin", digest(closure(source_file(generator.make))), (name,)), signature
+
+
+def _bundle(root: Path, paths: set[Path]) -> dict[str, bytes]:
+    try:
+        return {os.path.relpath(path, root): path.read_bytes() for path in sorted(paths)}
+    except OSError as error:
+        raise ValueError(f"cannot read {error.filename}: {error.strerror}") from None
+
+
+def _files_hash(files: dict[str, bytes]) -> str:
+    return _hash(*sorted(hashlib.sha256(content).hexdigest() for content in files.values()))
+
+
+def _signature(source: bytes, file: str, function: str) -> Signature:
+    """Find the function in the file's syntax tree, so that checking a config runs none of it."""
+    try:
+        tree = ast.parse(source)
+    except (SyntaxError, ValueError) as error:
+        raise ValueError(f"{file} is not valid Python: {error}") from None
+    defined = {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
+    if (node := defined.get(function)) is None:
+        if (
+            function
+            not in {
+                getattr(part, attribute, None)
+                for part in ast.walk(tree)
+                for attribute in ("id", "name", "asname")
+            }
+            and b"import *" not in source
+        ):
+            raise ValueError(f"in {file}: {unknown('function', function, defined)}")
+        return Signature({}, [], {}, open=True)
+    spec = node.args
+    defaults = [None] * (len(spec.args) - len(spec.defaults)) + spec.defaults + spec.kw_defaults
+    own = [
+        pair
+        for pair in zip(spec.args + spec.kwonlyargs, defaults, strict=True)
+        if pair[0].arg not in ("rng", "seed")
+    ]
+    kinds = {"int": int, "float": float, "str": str}
+    return Signature(
+        {argument.arg: kinds.get(getattr(argument.annotation, "id", "")) for argument, _ in own},
+        [argument.arg for argument, default in own if default is None],
+        {
+            a.arg: d.value
+            for a, d in own
+            if isinstance(d, ast.Constant) and isinstance(d.value, int | float | str)
+        },
+        open=spec.kwarg is not None,
+    )
+
+
+def python_function(text: str, folder: Path, name: str | None, extra: list[str]) -> tuple[Code, Signature]:
+    """Resolve `file.py:function`. Raises ValueError with the cause."""
+    file, _, function = text.rpartition(":")
+    path = (folder / file).resolve()
+    if not file.endswith(".py") or not function:
+        raise ValueError(f"{text!r} is not of the form file.py:function")
+    if not path.is_file():
+        raise ValueError(f"there is no file {file} (a plug-in's path is relative to the config)")
+    sources = closure(path, path.parent, parents=True)
+    files = _bundle(path.parent, sources | {folder / other for other in extra})
+    imported = {
+        name.partition(".")[0] for source in sources for _, name in imported_names(source.read_bytes())
+    }
+    library = digest((ROOT / "algorithms").rglob("*.py")) if "algorithms" in imported else ""
+    label = name or (f"{path.name}:{function}" if Path(file).is_absolute() else text)
+    fingerprint = _hash(function, _files_hash(files), library)
+    code = Code(label, "python", fingerprint, (path.name, function), str(path.parent), files)
+    return code, _signature(files[path.name], file, function)
+
+
+def command(given: list[str], folder: Path, name: str | None, extra: list[str]) -> Code:
+    """Resolve a command, whose fingerprint covers its program and every file that it names."""
+    words = shlex.split(given[0]) if len(given) == 1 else given
+    if not words:
+        raise ValueError("the command is empty")
+    program = shutil.which(folder / words[0] if "/" in words[0] else words[0])
+    if program is None:
+        raise ValueError(f"{words[0]} is not an executable file, on PATH or relative to the config")
+    named = {folder / word for word in words if len(word) < 200 and os.path.isfile(folder / word)}
+    scripts = {
+        helper
+        for path in named
+        if path.suffix == ".py"
+        for helper in closure(path, path.parent, parents=True)
+    }
+    files = _bundle(folder, named | scripts | {folder / other for other in extra})
+    fingerprint = _hash(*words, _files_hash(files), digest([Path(program)]))
+    label = name or " ".join(Path(word).name for word in words if word != "{instance}")
+    return Code(label, "command", fingerprint, tuple(words), str(folder), files)

@@ -1,0 +1,139 @@
+"""Read YAML with every scalar left as text, remembering lines.
+
+YAML 1.1 would make `no` a boolean, `010` eight and `1e6` a string. Here the schema decides what is a number.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+
+from harness.errors import InputError
+from harness.files.text import read_text
+
+MAX_BYTES = 10**6
+MAX_DEPTH = 50
+
+Place = Sequence[str | int]
+
+
+class _Node(NamedTuple):
+    value: Any  # text, or a list or dict of nodes
+    line: int
+    size: int  # with aliases expanded
+    depth: int
+
+
+@dataclass(frozen=True)
+class Document:
+    path: Path
+    text: str
+    _root: _Node
+
+    @property
+    def data(self) -> Any:
+        return _plain(self._root)
+
+    def error(self, place: Place, cause: str) -> InputError:
+        """Blame the deepest part of `place` that the file has."""
+        node, found = self._root, ""
+        for key in place:
+            if key in (range(len(node.value)) if isinstance(node.value, list) else dict.fromkeys(node.value)):
+                if isinstance(node.value, str):
+                    break
+                node, found = node.value[key], found + (f"[{key}]" if isinstance(key, int) else f".{key}")
+        return InputError(f"{self.path}, line {node.line}: {found[1:] + ': ' if found else ''}{cause}")
+
+
+def _plain(node: _Node) -> Any:
+    if isinstance(node.value, dict):
+        return {key: _plain(child) for key, child in node.value.items()}
+    return [_plain(child) for child in node.value] if isinstance(node.value, list) else node.value
+
+
+class _Builder:
+    def __init__(self, path: Path, events: Iterator[Any]) -> None:
+        self.path, self.events = path, events
+        self.anchors: dict[str, _Node] = {}
+
+    def refuse(self, line: int, cause: str) -> InputError:
+        return InputError(f"{self.path}, line {line}: {cause}")
+
+    def build(self, event: Any, level: int) -> _Node:
+        line = event.start_mark.line + 1
+        if getattr(event, "tag", None) and not event.tag.endswith((":str", ":int", ":float", ":seq", ":map")):
+            raise self.refuse(line, f"the tag {event.tag} is not supported")
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self.anchors:
+                raise self.refuse(line, f"*{event.anchor} is undefined, or refers to itself")
+            node = self.anchors[event.anchor]
+        elif isinstance(event, yaml.ScalarEvent):
+            node = _Node(event.value, line, len(event.value) + 1, 0)
+        else:
+            node = self.collection(event, line, level + 1) if level < MAX_DEPTH else _Node([], line, 0, 1)
+        if level + node.depth > MAX_DEPTH:
+            raise self.refuse(line, f"the config is nested deeper than the limit of {MAX_DEPTH} levels")
+        if event.anchor:
+            self.anchors[event.anchor] = node
+        return node
+
+    def collection(self, start: Any, line: int, level: int) -> _Node:
+        children, size = [], 1
+        while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
+            children.append(self.build(event, level))
+            if (size := size + children[-1].size) > MAX_BYTES:
+                raise self.refuse(
+                    event.start_mark.line + 1, "with its aliases the config passes the limit of 1 MB"
+                )
+        depth = 1 + max((child.depth for child in children), default=0)
+        return _Node(
+            children if isinstance(start, yaml.SequenceStartEvent) else self.mapping(children),
+            line,
+            size,
+            depth,
+        )
+
+    def mapping(self, children: list[_Node]) -> dict[str, _Node]:
+        own: dict[str, _Node] = {}
+        for key, value in zip(children[::2], children[1::2], strict=True):
+            if not isinstance(key.value, str):
+                raise self.refuse(key.line, "a key must be text")
+            if key.value in own:
+                raise self.refuse(
+                    key.line, f"duplicate key {key.value!r}, first given on line {own[key.value].line}"
+                )
+            own[key.value] = value._replace(line=key.line)
+        merged: dict[str, _Node] = {}
+        if base := own.pop("<<", None):
+            for part in reversed(base.value) if isinstance(base.value, list) else [base]:
+                if not isinstance(part.value, dict):
+                    raise self.refuse(base.line, "`<<` takes a mapping or a list of mappings")
+                merged |= part.value
+        return merged | own
+
+
+def read_document(path: Path) -> Document:
+    text = read_text(path, MAX_BYTES)
+    events = yaml.parse(text, Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+    builder, roots = _Builder(path, events), []
+    try:
+        for event in events:
+            if isinstance(event, yaml.NodeEvent):
+                roots.append(builder.build(event, 0))
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1
+        tabbed = "".join(text.split("\n")[line - 1 : line]).lstrip(" ").startswith("\t")
+        hint = "; indent with spaces, not tabs" if tabbed else ""
+        raise builder.refuse(line, f"not valid YAML ({error.problem}){hint}") from None
+    except yaml.YAMLError as error:
+        raise InputError(f"{path}: not valid YAML ({str(error).splitlines()[0]})") from None
+    roots = [root for root in roots if root.value != ""]
+    if len(roots) > 1:
+        raise builder.refuse(
+            roots[1].line, "a config holds one experiment, so put this one in a file of its own"
+        )
+    if not roots or not isinstance(roots[0].value, dict):
+        raise builder.refuse(1, "expected the keys name, problem, generator, grid and algorithms")
+    return Document(path, text, roots[0])

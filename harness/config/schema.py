@@ -1,0 +1,174 @@
+"""The keys of a config and their types."""
+
+import re
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    model_validator,
+)
+
+from harness.config.document import Document
+from harness.errors import unknown
+from harness.formulas import parse
+
+T = TypeVar("T")
+
+
+def number(text: Any) -> Any:
+    """Read `1e6`, `1_000`, `2**20` or `010`."""
+    if not isinstance(text, str):
+        return text
+    if parse(text).names:
+        raise ValueError(f"{text!r} is not a number")
+    return parse(text).value({})
+
+
+def _quantity(units: dict[str, float], example: str) -> Any:
+    def read(text: Any) -> Any:
+        if isinstance(text, str) and (found := re.fullmatch(r"(.*\d)\s*([A-Za-z]+)", text.strip())):
+            if found[2].lower() not in units:
+                raise ValueError(f"unknown unit {found[2]!r}; write it like {example}")
+            return number(found[1]) * units[found[2].lower()]
+        return number(text)
+
+    return BeforeValidator(read)
+
+
+def _formula(text: str) -> str:
+    return parse(text).text
+
+
+_BYTES = {"b": 1.0} | {
+    f"{prefix}{suffix}": float(base**power)
+    for power, prefix in enumerate("kmgt", 1)
+    for suffix, base in (("b", 1000), ("ib", 1024), ("", 1024))
+}
+Seconds = Annotated[float, _quantity({"ms": 1e-3, "s": 1, "min": 60, "h": 3600}, "20 or 5 min"), Field(gt=0)]
+Bytes = Annotated[float, _quantity(_BYTES, "4 GiB or 500 MB"), Field(ge=2**20)]
+Whole = Annotated[int, BeforeValidator(number), Field(ge=0, lt=2**63)]
+Text = Annotated[str, Field(min_length=1, max_length=400)]
+FormulaText = Annotated[str, AfterValidator(_formula)]
+OneOrMore = Annotated[list[T], BeforeValidator(lambda given: given if isinstance(given, list) else [given])]
+Cost = Literal["ops", "seconds", "peak_bytes", "answer"]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            raise ValueError(f"expected a mapping with keys from {', '.join(cls.model_fields)}")
+        for key in given:
+            if key not in cls.model_fields:
+                raise ValueError(unknown("key", key, cls.model_fields), key)
+        return {key: value for key, value in given.items() if value != ""}
+
+
+class Limits(_Section):
+    seconds: Seconds = 60
+    warmup: Seconds = 20
+    memory: Bytes | None = None
+
+
+class TableRow(_Section):
+    """Where a claim stands in the paper's Table 1."""
+
+    setting: str
+    lower_bound: str = "–"
+
+
+class Claim(_Section):
+    algorithm: Text
+    source: Text = "claim"
+    bound: FormulaText | None = None
+    check: Text | None = None
+    cost: Cost = "ops"
+    expect: Literal["tight", "holds", "refuted", "inconclusive"] | None = None
+    rivals: OneOrMore[FormulaText] = []
+    note: str = ""
+    table: TableRow | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if (self.bound is None) == (self.check is None):
+            raise ValueError("a claim needs either a `bound` or a `check`")
+        return self
+
+
+class Figure(_Section):
+    name: Text
+    title: Text
+    x: FormulaText
+    y: Text | None = None  # a second axis makes this a map of the fastest variant
+    show: dict[str, OneOrMore[FormulaText]] = Field(min_length=1)  # variant: its predictions
+    costs: OneOrMore[Cost] = Field(["ops", "seconds"], min_length=1, max_length=3)
+    where: dict[str, str] = {}
+    by: OneOrMore[str] = Field([], max_length=2)
+    crossover: OneOrMore[str] = Field([], max_length=2)
+
+
+class Algorithm(_Section):
+    name: Text | None = None
+    function: Text | None = None
+    command: OneOrMore[str] | None = None
+    files: OneOrMore[str] = []
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if (self.function is None) == (not self.command):
+            raise ValueError("an algorithm needs either a `function` or a `command`")
+        return self
+
+
+Seeds = Whole | list[Whole]
+
+
+class Quick(_Section):
+    grid: dict[str, Any] = {}
+    seeds: Seeds | None = None
+
+
+class Config(_Section):
+    name: Text
+    problem: Text
+    generator: Text
+    algorithms: OneOrMore[
+        Annotated[
+            Algorithm, BeforeValidator(lambda given: {"function": given} if isinstance(given, str) else given)
+        ]
+    ] = Field(min_length=1)
+    grid: dict[str, Any] = {}
+    description: str = ""
+    seeds: Seeds = 3
+    repeats: Annotated[Whole, Field(ge=1, le=10_000)] | None = None
+    limits: Limits = Limits()
+    check: Text | None = None
+    reference: Text | None = None
+    baseline: Text | None = None
+    claims: list[Claim] = []
+    figures: list[Figure] = []
+    quick: Quick = Quick()
+
+
+def validate(document: Document) -> Config:
+    try:
+        return Config.model_validate(document.data)
+    except ValidationError as failure:
+        error = max(failure.errors(), key=lambda one: len(one["loc"]))
+    place, cause = list(error["loc"]), error["msg"]
+    if error["type"] == "missing":
+        cause = f"the key {place.pop()!r} is missing"
+    elif error["type"] == "value_error":
+        cause, *key = error["ctx"]["error"].args
+        place += key
+    elif isinstance(error["input"], str | int | float):
+        cause = f"{cause.replace('Input should', 'should')}, not {str(error['input'])[:40]!r}"
+    raise document.error(place, cause)

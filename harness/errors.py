@@ -1,0 +1,17 @@
+"""The one error that means "the input is at fault"."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(Exception):
+    """Bad input. The command line prints the message and exits with status 2."""
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> str:
+    """Word a refusal of `name`, with the nearest right one."""
+    names = list(known)
+    folded = {option.casefold(): option for option in names}
+    if near := get_close_matches(name[:100].casefold(), folded, n=1):
+        return f"unknown {kind} {name!r}; did you mean {folded[near[0]]!r}?"
+    return f"unknown {kind} {name!r}; " + (f"choose from {', '.join(names)}" if names else "there are none")

@@ -1,0 +1,1 @@
+"""Readers for the files that people bring. None of them imports pandas."""

@@ -1,0 +1,27 @@
+"""Read numbers exactly, with a decimal point or a decimal comma."""
+
+import re
+from decimal import Decimal
+
+Exact = int | Decimal
+
+
+def _pattern(mark: str, separator: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{separator} '’\u00a0\u202f\u2009]\d{{3}})+"
+    return re.compile(rf"[+-]?(?:(?:{grouped}|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d{{1,3}})?")
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def read_number(text: str, mark: str = ".") -> Exact | None:
+    """Return None unless the text is a number with that decimal mark, perhaps grouped in thousands."""
+    if len(text) > 100:
+        return None
+    if text.isdecimal():
+        return int(text)
+    text = text.replace("−", "-")
+    if not _PATTERNS[mark].fullmatch(text):
+        return None
+    number = Decimal(re.sub(rf"[^\deE+\-{mark}]", "", text).replace(mark, "."))
+    return int(number) if number == number.to_integral_value() else number

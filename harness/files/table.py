@@ -1,0 +1,116 @@
+"""The one reader of CSV and tab-separated tables, for `capdp solve` and `capdp fit`."""
+
+import csv
+import io
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from harness.errors import InputError
+from harness.files.numerals import Exact, read_number
+
+_SEPARATORS = "\t;,|"
+_TITLE_ROWS = 50
+BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "<na>"})
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    separator: str
+    header: list[str]
+    rows: list[list[str]]
+    lines: list[int]  # where each row ends in the file
+
+    def column(self, index: int) -> list[str]:
+        return [row[index] for row in self.rows]
+
+    def error(self, row: int, cause: str) -> InputError:
+        return InputError(f"{self.path}, line {self.lines[row]}: {cause}")
+
+    def is_numeric(self, index: int) -> bool:
+        """Are most of the filled cells numbers?"""
+        cells = [cell for cell in self.column(index)[:1000] if cell.casefold() not in BLANKS]
+        return 2 * sum(any(read_number(cell, mark) is not None for mark in ".,") for cell in cells) > len(
+            cells
+        )
+
+    def decimal_mark(self, columns: list[int]) -> str:
+        """Any cell that reads only one way decides. Failing that, the separator may."""
+        doubt = None
+        for row, cells in enumerate(self.rows):
+            for index in columns:
+                if not cells[index].isdecimal():
+                    point, comma = read_number(cells[index], "."), read_number(cells[index], ",")
+                    if (point is None) != (comma is None):
+                        return "," if point is None else "."
+                    if point != comma and (doubt is None or "," in cells[index]):
+                        doubt = row, index, point, comma
+        if doubt is None:
+            return "."
+        row, index, point, comma = doubt
+        cell = self.rows[row][index]
+        # A column of thousands would not also hold plain numbers of four digits.
+        uniform = all("." in other or "," in other for other in self.column(index) if other)
+        if "." in cell and (self.separator == "," or (self.separator != ";" and uniform)):
+            return "."
+        raise self.error(
+            row, f"{cell!r} could be {point} or {comma}; say which with --decimal . or --decimal ,"
+        )
+
+    def numbers(self, columns: list[int], mark: str | None = None) -> list[list[Exact | None]]:
+        """Read whole columns with one decimal mark. A blank cell is None."""
+        mark = mark or self.decimal_mark(columns)
+        read = [[read_number(cell, mark) for cell in self.column(index)] for index in columns]
+        for index, numbers in zip(columns, read, strict=True):
+            for row, number in enumerate(numbers):
+                if number is None and (cell := self.rows[row][index]).casefold() not in BLANKS:
+                    other = read_number(cell, ".,".replace(mark, "")) is not None
+                    hint = f" with {mark!r} as the decimal mark" if other else ""
+                    raise self.error(
+                        row, f"{self.header[index]} is {cell[:40]!r}, which is not a number{hint}"
+                    )
+        return read
+
+
+def _rows(text: str, separator: str, path: Path, strict: bool) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        start = 1
+        for cells in reader:
+            if strict and cells and cells[-1].endswith("\n") and reader.line_num == text.count("\n"):
+                raise InputError(f"{path}, line {start}: a quotation mark is never closed")
+            start = reader.line_num + 1
+            if any(stripped := [cell.strip() for cell in cells]):
+                yield reader.line_num, stripped
+    except csv.Error as error:
+        if strict:
+            raise InputError(f"{path}, line {reader.line_num}: {error}") from None
+
+
+def leading_rows(text: str, path: Path) -> Iterator[tuple[int, str, list[str]]]:
+    """Yield (line, separator, cells) for every way to read the first rows."""
+    for separator in _SEPARATORS:
+        for line, cells in islice(_rows(text[:1_000_000], separator, path, False), _TITLE_ROWS):
+            yield line, separator, cells
+
+
+def find_table(text: str, path: Path, is_header: Callable[[list[str]], bool]) -> Table | None:
+    """Return the table under the first row that passes for a header, or None if no row does."""
+    headers = [found for found in leading_rows(text, path) if is_header(found[2])]
+    if not headers:
+        return None
+    start, separator, header = min(headers, key=lambda found: (found[0], -len(found[2])))
+    table = Table(path, separator, header, [], [])
+    for line, cells in _rows(text if text.endswith("\n") else text + "\n", separator, path, True):
+        if line <= start or cells == header or (cells[0].startswith("#") and not any(cells[1:])):
+            continue
+        if any(cells[len(header) :]):
+            hint = "; quote any number that holds a comma" if separator == "," else ""
+            raise InputError(f"{path}, line {line}: {len(cells)} cells under {len(header)} headings{hint}")
+        table.rows.append(cells[: len(header)] + [""] * (len(header) - len(cells)))
+        table.lines.append(line)
+        if len(cells) < len(header) and not text.endswith("\n") and line > text.count("\n"):
+            raise table.error(-1, f"only {len(cells)} of {len(header)} cells; the file seems cut short")
+    return table

@@ -1,0 +1,145 @@
+"""Arithmetic formulas for grids and bounds. They are parsed and walked, never passed to `eval`."""
+
+import ast
+import math
+import operator
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache, reduce
+from typing import Any
+
+import numpy as np
+
+LARGEST = 2**63
+_LONGEST = 400
+_NUMBER = re.compile(r"(?<![\w.])(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][+-]?\d+)?(?![\w.])")
+_SIGNS = str.maketrans({"^": "**", "·": "*", "×": "*", "−": "-", "²": "**2", "³": "**3"})
+_OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.FloorDiv: operator.floordiv,
+    ast.Mod: operator.mod,
+    ast.Pow: operator.pow,
+}
+_EXACT: dict[str, Callable[..., Any]] = {"log": math.log2, "sqrt": math.sqrt, "min": min, "max": max}
+_VECTOR: dict[str, Callable[..., Any]] = {
+    "log": np.log2,
+    "sqrt": np.sqrt,
+    "min": lambda *terms: reduce(np.minimum, terms),
+    "max": lambda *terms: reduce(np.maximum, terms),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Formula:
+    text: str
+    names: tuple[str, ...]
+    _tree: ast.expr
+    _numbers: dict[str, Fraction]
+
+    @property
+    def powers(self) -> list[str]:
+        """The names that occur outside a logarithm."""
+        return [name for name in dict.fromkeys(_names(self._tree, logs=False)) if name in self.names]
+
+    def value(self, variables: Mapping[str, Any]) -> int | float:
+        """Evaluate at one point, exactly where the arithmetic allows. Raises ValueError past 2^63."""
+        known = self._numbers | {name: Fraction(str(variables[name])) for name in self.names}
+        try:
+            result = _walk(self._tree, known, _EXACT, _checked)
+            if abs(result) > LARGEST:
+                raise OverflowError
+        except OverflowError:
+            raise ValueError(f"{self.text!r} passes 2^63, the limit for a formula") from None
+        except (ZeroDivisionError, ValueError, TypeError):
+            raise ValueError(
+                f"{self.text!r} is undefined: a division by 0, or a root or log out of range"
+            ) from None
+        return int(result) if result == int(result) else float(result)
+
+    def values(self, columns: Any, rows: int) -> Any:
+        """Evaluate over a table's columns in floating point. An undefined row is NaN or infinite."""
+        known: dict[str, Any] = {name: np.float64(number) for name, number in self._numbers.items()}
+        known |= {name: np.asarray(columns[name], dtype=float) for name in self.names}
+        with np.errstate(all="ignore"):
+            return np.broadcast_to(
+                _walk(self._tree, known, _VECTOR, lambda kind, a, b: _OPERATORS[kind](a, b)), rows
+            )
+
+
+def _checked(kind: type, left: Any, right: Any) -> Any:
+    if kind is ast.Pow and abs(right) > 64:  # in floats, which overflow at once
+        left = float(left)
+    result = _OPERATORS[kind](left, right)
+    if isinstance(result, Fraction) and result.denominator > 2**256:
+        result = float(result)
+    if abs(result) > LARGEST**4:
+        raise OverflowError
+    return result
+
+
+def _walk(node: ast.expr, known: Mapping[str, Any], functions: Mapping[str, Any], apply: Any) -> Any:
+    match node:
+        case ast.BinOp(left, sign, right):
+            return apply(
+                type(sign), _walk(left, known, functions, apply), _walk(right, known, functions, apply)
+            )
+        case ast.UnaryOp(sign, operand):
+            return _walk(operand, known, functions, apply) * (-1 if isinstance(sign, ast.USub) else 1)
+        case ast.Call(ast.Name(name), arguments):
+            return functions[name](*(_walk(argument, known, functions, apply) for argument in arguments))
+    assert isinstance(node, ast.Name)
+    return known[node.id]
+
+
+def _names(node: ast.expr, logs: bool = True) -> list[str]:
+    """Return the names in a tree, or raise ValueError at anything that is not arithmetic."""
+    match node:
+        case ast.Name(name):
+            return [name]
+        case ast.BinOp(left, sign, right) if type(sign) in _OPERATORS:
+            return _names(left, logs) + _names(right, logs)
+        case ast.UnaryOp(ast.USub() | ast.UAdd(), operand):
+            return _names(operand, logs)
+        case ast.Call(ast.Name(name), arguments, []) if name in _EXACT:
+            if len(arguments) < 2 if name in ("min", "max") else len(arguments) != 1:
+                raise ValueError("log and sqrt take one argument, and min and max two or more")
+            inside = [found for argument in arguments for found in _names(argument, logs)]
+            return inside if logs or name != "log" else []
+    raise ValueError("only + - * / // % ^, log, sqrt, min and max are allowed")
+
+
+@lru_cache(maxsize=4096)
+def parse(text: str) -> Formula:
+    """Raises ValueError with the cause. `log` is to base 2, and `^` is a power."""
+    if len(text) > _LONGEST:
+        raise ValueError(f"a formula has at most {_LONGEST} characters, and this one has {len(text)}")
+    numbers: dict[str, Fraction] = {}
+
+    def lift(found: re.Match[str]) -> str:  # Python would round 1e18 and refuse 010
+        if re.search(r"[eE][+-]?0*[1-9]\d{2}", found[0]):
+            raise ValueError("a number is out of range; the limit for a formula is 2^63")
+        numbers[name := f"__{len(numbers)}"] = Fraction(Decimal(found[0]))
+        return name
+
+    try:
+        tree = ast.parse(_NUMBER.sub(lift, " ".join(text.split()).translate(_SIGNS)), mode="eval").body
+        names = tuple(dict.fromkeys(name for name in _names(tree) if name not in numbers))
+    except (SyntaxError, RecursionError, MemoryError):
+        raise ValueError(f"{text!r} is not a formula; write it like 2 * n * log(n) + M^2") from None
+    except ValueError as error:
+        raise ValueError(f"{text!r} is not a formula: {error}") from None
+    return Formula(text, names, tree, numbers)
+
+
+def pretty(text: str) -> str:
+    """Typeset a formula in plain Unicode: `M^2 * log(M)` becomes M²·log M."""
+    text = re.sub(r"\s*(\*\*|\^)\s*", "^", text)
+    text = re.sub(r"\^([23])(?![\d.])", lambda found: "²³"[int(found[1]) - 2], text)
+    text = re.sub(r"\blog\((\w+)\)(?![\^²³])", r"log \1", text)
+    return re.sub(r"\s*\*\s*", "·", text)

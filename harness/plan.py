@@ -1,0 +1,126 @@
+"""An experiment's trials: their keys, their order, and which of them stored rows already settle."""
+
+import hashlib
+import math
+import pickle
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from harness.config.code import Code
+from harness.config.experiment import Experiment, Point
+from harness.config.schema import Limits
+from harness.problems.model import Instance
+
+Row: TypeAlias = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Recipe:
+    """All that is needed to make one instance, anywhere."""
+
+    key: str
+    problem: str
+    generator: Code
+    arguments: dict[str, Any]
+    seed: int
+    given: Instance | None
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Trial:
+    key: str  # of the instance, the variant and the code of both
+    recipe: Recipe
+    warmup: Recipe  # the smallest instance of its kind
+    variant: Code
+    values: dict[str, Any]
+    point: str
+    kind: tuple[Any, ...]  # its values on the axes that have no order
+    size: tuple[Any, ...]  # and on those that do
+
+
+def _key(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]
+
+
+def _recipe(experiment: Experiment, point: Point, text: str, seed: int) -> Recipe:
+    problem, generator, signature = experiment.config.problem, experiment.generator, experiment.signature
+    arguments = {
+        name: value for name, value in point.values.items() if signature.open or name in signature.kinds
+    }
+    content = point.instance and hashlib.sha256(pickle.dumps(point.instance, 5)).hexdigest()
+    key = _key(problem, generator.target[-1], generator.fingerprint, text, seed, content)
+    return Recipe(key, problem, generator, arguments, seed, point.instance)
+
+
+def plan(experiment: Experiment) -> Iterator[list[Trial]]:
+    """Yield the trials of each instance.
+
+    Smaller instances come first, so that a time-out can spare larger ones. Each seed covers the whole grid
+    before the next, and the variants take turns going first, so that drift favours no size or variant.
+    """
+    ordered = [
+        axis
+        for axis in experiment.axes
+        if all(type(point.values[axis]) in (int, float) for point in experiment.points)
+    ]
+    shapes = [
+        (
+            tuple(str(point.values[axis]) for axis in experiment.axes if axis not in ordered),
+            tuple(point.values[axis] for axis in ordered),
+            point.text,
+            point,
+        )
+        for point in experiment.points
+    ]
+    shapes.sort(key=lambda shape: shape[:3])
+    variants, smallest, turn = experiment.variants, {}, 0
+    check = experiment.check and experiment.check.fingerprint
+    for seed in experiment.seeds:
+        for kind, size, text, point in shapes:
+            recipe = _recipe(experiment, point, text, seed)
+            if kind not in smallest:
+                smallest[kind] = recipe
+            yield [
+                Trial(
+                    _key(recipe.key, variant.label, variant.fingerprint, check, experiment.config.repeats),
+                    recipe,
+                    smallest[kind],
+                    variant,
+                    experiment.signature.defaults | point.values if point.instance is None else point.values,
+                    text,
+                    kind,
+                    size,
+                )
+                for variant in variants[turn:] + variants[:turn]
+            ]
+            turn = (turn + 1) % len(variants)
+
+
+def is_settled(row: Mapping[str, Any] | None, limits: Limits) -> bool:
+    """Would running the trial again tell nothing new? Errors are always tried again."""
+    if row is None or row["status"] in ("error", "skipped"):
+        return False
+    if row["status"] == "timeout":
+        return limits.seconds <= row["limit_seconds"] and limits.warmup <= (row["limit_warmup"] or math.inf)
+    if row["status"] == "memory":
+        return row["limit_bytes"] is not None and int(limits.memory or 2**63) <= row["limit_bytes"]
+    return True
+
+
+class TimeOuts:
+    """Which trials are at least as large, on every axis, as one on which their variant ran out of time."""
+
+    def __init__(self) -> None:
+        self._smallest: dict[tuple[Any, ...], list[Trial]] = {}
+
+    def add(self, trial: Trial) -> None:
+        known = self._smallest.setdefault((trial.variant.label, trial.kind), [])
+        if not self.below(trial) and all(other.size != trial.size for other in known):
+            known.append(trial)
+
+    def below(self, trial: Trial) -> Trial | None:
+        for other in self._smallest.get((trial.variant.label, trial.kind), []):
+            if other.size != trial.size and all(a <= b for a, b in zip(other.size, trial.size, strict=True)):
+                return other
+        return None

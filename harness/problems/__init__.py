@@ -1,0 +1,1 @@
+"""The built-in problems: instance types, generators, variants and checks."""

@@ -1,0 +1,259 @@
+"""Draw figures from plain data. Nothing here knows of experiments."""
+
+import textwrap
+import warnings
+from dataclasses import dataclass, field
+from itertools import cycle
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from algorithms.results import Array
+from harness.report.style import SETTINGS, Look, log_ticks, save, shade, short_number
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One variant's trials. Those with one `point` are drawn as their median and range."""
+
+    label: str
+    look: Look
+    x: Array
+    cost: Array
+    point: Array
+    censored: Array
+    predictions: dict[str, Array] = field(default_factory=dict)
+    by: dict[str, Array] = field(default_factory=dict)  # shown by shade, then by size
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    unit: str
+    series: list[Series]
+    mark: tuple[float, str] | None = None
+
+
+def _medians(group: Array, values: Array) -> tuple[Array, Array, Array]:
+    """Return the median, least and greatest value of each group."""
+    order = np.lexsort((values, group))
+    _, first, count = np.unique(group[order], return_index=True, return_counts=True)
+    ordered = values[order]
+    return (
+        (ordered[first + (count - 1) // 2] + ordered[first + count // 2]) / 2,
+        ordered[first],
+        ordered[first + count - 1],
+    )
+
+
+def _encode(series: Series, point: Array, done: Array, legend: list[Any]) -> tuple[Any, Any]:
+    """Return each point's colour and size."""
+    colours, sizes = series.look.colour, 22.0
+    for place, (name, column) in enumerate(series.by.items()):
+        levels, rank = np.unique(_medians(point, column[done])[0], return_inverse=True)
+        depth = np.linspace(0, 1, len(levels)) if len(levels) > 1 else np.ones(1)
+        if place == 0:
+            colours = np.array([shade(series.look.colour, one) for one in depth])[rank]  # type: ignore[assignment]
+        else:
+            sizes = (10 + 60 * depth)[rank]  # type: ignore[assignment]
+        for index in sorted({0, len(levels) - 1}):
+            style: Any = {"color": shade(series.look.colour, depth[index])}
+            if place:
+                style = {"color": "#666", "fillstyle": "none", "ms": np.sqrt(10 + 60 * depth[index])}
+            label = f"{name} = {short_number(levels[index])}"
+            legend.append(Line2D([], [], ls="", marker=series.look.marker, label=label, **style))
+    return colours, sizes
+
+
+def _draw_series(series: Series, top: Any, bottom: Any, legend: list[Any]) -> None:
+    colour, marker = series.look
+    done, dense = ~series.censored, len(np.unique(series.point)) > 2000
+    legend.append(Line2D([], [], ls="", marker=marker, color=colour, label=series.label))
+    if series.censored.any():
+        style = {"ls": "", "marker": "^", "fillstyle": "none", "color": colour, "ms": 9}
+        top.plot(series.x[~done], series.cost[~done], **style)
+        legend.append(Line2D([], [], label=f"{series.label}: at least (limit hit)", **style))  # type: ignore[arg-type]
+    if not done.any():
+        return
+    point, cost = series.point[done], series.cost[done]
+    x = _medians(point, series.x[done])[0]
+    colours, sizes = _encode(series, point, done, legend)
+
+    def points(axes: Any, values: Array, hollow: bool = False) -> None:
+        middle, least, most = _medians(point, values)
+        axes.vlines(x, least, most, colors=colours, lw=0.8, rasterized=dense)
+        face = "none" if hollow or len(series.by) > 1 else colours
+        axes.scatter(
+            x, middle, sizes, marker=marker, facecolors=face, edgecolors=colours, zorder=3, rasterized=dense
+        )
+
+    points(top, cost)
+    single_line = len(np.unique(x)) == len(x) and not series.by
+    if single_line and not series.predictions:
+        top.plot(np.sort(x), _medians(point, cost)[0][x.argsort()], color=colour, lw=0.8)
+    for index, ((name, predicted), dashes) in enumerate(
+        zip(series.predictions.items(), cycle(["-", "--", ":"]))
+    ):
+        ratio = cost / predicted[done]
+        constant = np.median(ratio[series.x[done] >= 0.9 * x.max()])
+        grouped = np.round(np.log(series.x[done]), 2)
+        line = _medians(grouped, series.x[done])[0], constant * _medians(grouped, predicted[done])[0]
+        legend += top.plot(*line, color=colour, lw=1, ls=dashes, label=f"{short_number(constant)} × {name}")
+        points(bottom, ratio / constant, hollow=index > 0)
+        if single_line:
+            bottom.plot(
+                np.sort(x), _medians(point, ratio / constant)[0][x.argsort()], color=colour, lw=1, ls=dashes
+            )
+
+
+def _heading(figure: Figure, title: str, subtitle: str) -> float:
+    """Write the titles, and return the inches that they take."""
+    width, height = figure.get_size_inches()
+    used = 0.12
+    for text, size, weight, per_inch in (title, 11.5, "bold", 9.8), (subtitle, 8.5, "normal", 15):
+        lines = textwrap.wrap(text, int(width * per_inch), max_lines=3)
+        figure.text(0.15 / width, 1 - used / height, "\n".join(lines), size=size, weight=weight, va="top")
+        used += len(lines) * size / 58 + 0.05
+    return used + 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class Scaling:
+    """Cost against a size on log-log axes, with cost ÷ prediction beneath."""
+
+    title: str
+    subtitle: str
+    x_label: str
+    panels: list[Panel]
+
+    def draw(self) -> Figure:
+        ratios = any(series.predictions for panel in self.panels for series in panel.series)
+        entries = max(
+            sum(1 + len(one.predictions) + 2 * len(one.by) + one.censored.any() for one in panel.series)
+            for panel in self.panels
+        )
+        foot = 0.65 + 0.17 * ((entries + 1) // 2)
+        width, height = max(6.4, 4.7 * len(self.panels)), (4.9 if ratios else 3.9) + foot
+        figure = Figure(figsize=(width, height))
+        margins: Any = {"left": 0.85 / width, "right": 1 - 0.25 / width, "bottom": foot / height}
+        margins["top"] = 1 - _heading(figure, self.title, self.subtitle) / height
+        grid = figure.add_gridspec(
+            1 + ratios,
+            len(self.panels),
+            height_ratios=[2.6, 1][: 1 + ratios],
+            hspace=0.08,
+            wspace=0.25,
+            **margins,
+        )
+        for column, panel in enumerate(self.panels):
+            top = figure.add_subplot(grid[0, column], xscale="log", yscale="log", ylabel=panel.unit)
+            bottom = figure.add_subplot(grid[1, column], sharex=top, yscale="log") if ratios else top
+            legend: list[Any] = []
+            for series in panel.series:
+                _draw_series(series, top, bottom, legend)
+            if panel.mark:
+                top.axvline(panel.mark[0], color="#555", lw=0.8, ls=":")
+                top.text(
+                    panel.mark[0],
+                    0.98,
+                    f"{panel.mark[1]} ",
+                    transform=top.get_xaxis_transform(),
+                    ha="right",
+                    va="top",
+                    size=8,
+                )
+            low, high = top.get_ylim()
+            if high < 10 * low:  # a flat series must look flat
+                top.set_ylim(np.sqrt(low * high / 10), np.sqrt(low * high * 10))
+            if ratios:
+                bottom.axhline(1, color="#888", lw=0.6)
+                low, high = bottom.get_ylim()
+                bottom.set(ylim=(min(low, 0.45), max(high, 2.2)), ylabel="cost ÷ prediction")
+                top.tick_params(labelbottom=False)
+            bottom.set_xlabel(self.x_label)
+            for axis in top.xaxis, top.yaxis, bottom.yaxis:
+                log_ticks(axis)
+            anchor = bottom.get_position().x0 - 0.3 / width, (foot - 0.45) / height
+            figure.legend(handles=legend, loc="upper left", bbox_to_anchor=anchor, ncols=2, columnspacing=1.2)
+        return figure
+
+
+@dataclass(frozen=True, eq=False)
+class Performance:
+    """Dolan and Moré's performance profile. Each ratio is a time ÷ the best, or infinite if unsolved."""
+
+    title: str
+    subtitle: str
+    ratios: dict[str, Array]
+    looks: dict[str, Look]
+
+    def draw(self) -> Figure:
+        figure = Figure(figsize=(7.4, 4.4))
+        figure.subplots_adjust(0.1, 0.12, 0.76, 1 - _heading(figure, self.title, self.subtitle) / 4.4)
+        axes = figure.add_subplot(xscale="log", ylim=(-0.02, 1.03), ylabel="share of instances solved")
+        end = 2 * max(2, *(ratios[np.isfinite(ratios)].max(initial=1) for ratios in self.ratios.values()))
+        for name, ratios in self.ratios.items():
+            steps = np.unique(np.concatenate(([1, end], ratios[np.isfinite(ratios)])))
+            share = np.searchsorted(np.sort(ratios), steps, "right") / len(ratios)
+            colour, marker = self.looks[name]
+            axes.step(
+                steps, share, where="post", color=colour, marker=marker, markevery=[0, -1], label=f" {name}"
+            )
+        axes.set_xlabel("time allowed, as a multiple of the fastest variant's on each instance")
+        log_ticks(axes.xaxis)
+        axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+        return figure
+
+
+@dataclass(frozen=True, eq=False)
+class Winners:
+    """A map over two parameters. Each cell has its fastest variant, and that one's lead over the next."""
+
+    title: str
+    subtitle: str
+    labels: tuple[str, str]
+    cells: dict[tuple[Any, Any], tuple[str, float]]
+    looks: dict[str, Look]
+
+    def draw(self) -> Figure:
+        figure = Figure(figsize=(6.4, 5))
+        figure.subplots_adjust(0.12, 0.1, 0.97, 1 - _heading(figure, self.title, self.subtitle) / 5)
+        xs, ys = (sorted({cell[side] for cell in self.cells}) for side in (0, 1))
+        axes = figure.add_subplot(xlabel=self.labels[0], ylabel=self.labels[1])
+        for (x, y), (name, lead) in self.cells.items():
+            column, row = xs.index(x), ys.index(y)
+            colour = shade(self.looks[name].colour, 0.15)
+            axes.bar(column, 0.96, width=0.97, bottom=row - 0.48, color=colour)
+            axes.text(column, row, name + (f"\n{lead:.1f}×" if np.isfinite(lead) else ""), ha="center", va="center")
+        axes.set_xticks(range(len(xs)), map(str, xs))
+        axes.set_yticks(range(len(ys)), map(str, ys))
+        axes.margins(0.01)
+        axes.grid(False)
+        return figure
+
+
+@dataclass(frozen=True, eq=False)
+class Staircase:
+    """A knapsack's best value against its capacity."""
+
+    title: str
+    profile: Array
+
+    def draw(self) -> Figure:
+        figure = Figure(figsize=(6.4, 4), layout="constrained")
+        axes = figure.add_subplot(title=self.title, xlabel="capacity", ylabel="best value")
+        shown = np.unique(np.linspace(0, len(self.profile) - 1, 4000).astype(np.int64))
+        axes.step(shown, self.profile[shown].astype(float), where="post", color="#0072B2")
+        return figure
+
+
+Plot = Scaling | Performance | Winners | Staircase
+
+
+def render(plot: Plot, stem: Path, suffixes: tuple[str, ...] = (".png", ".svg", ".pdf")) -> None:
+    with mpl.rc_context(SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        save(plot.draw(), stem, suffixes)

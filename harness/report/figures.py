@@ -1,0 +1,187 @@
+"""Decide what an experiment's figures show: those that its config lists, or a default set."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from algorithms.results import Array
+from harness.analysis.claims import Finding
+from harness.analysis.ratios import at_largest, crossovers, log_times
+from harness.analysis.samples import floats, nominal, numeric_axes, with_cost
+from harness.analysis.verdict import Sample, Verdict, varies
+from harness.config.experiment import safe_name
+from harness.config.schema import Figure
+from harness.formulas import Formula, parse, pretty
+from harness.report.drawing import Panel, Performance, Plot, Scaling, Series, Winners
+from harness.report.style import UNITS, Look, looks, short_number
+from harness.store.folder import Stored
+
+
+def _drawable(
+    label: str, look: Look, x: Array, sample: Sample, bounds: list[Formula], by: list[str]
+) -> list[Series]:
+    """Return the series of those rows that a log scale can show, if there are any."""
+    predictions = {pretty(bound.text): bound.values(sample.columns, len(x)) for bound in bounds}
+    shown = np.all(
+        [np.isfinite(column) & (column > 0) for column in (x, sample.cost, *predictions.values())], axis=0
+    )
+    kept = sample.where(shown)
+    predictions = {name: column[shown] for name, column in predictions.items()}
+    marks = {name: kept.columns[name] for name in by}
+    return (
+        [Series(label, look, x[shown], kept.cost, kept.point, kept.censored, predictions, marks)]
+        if shown.any()
+        else []
+    )
+
+
+def _slice(frame: Any, where: dict[str, str]) -> tuple[Any, list[str]]:
+    fixed = []
+    for name, wanted in where.items():
+        values = nominal(frame, name)
+        if wanted in ("min", "max"):
+            value = values.min() if wanted == "min" else values.max()
+        else:
+            value = parse(wanted).value({}) if values.dtype.kind in "iuf" else wanted
+        frame = frame[values == value]
+        fixed.append(f"{name} = {short_number(value) if values.dtype.kind in 'iuf' else value}")
+    return frame, fixed
+
+
+def _scaling(
+    spec: Figure, stored: Stored, findings: list[Finding], styles: dict[str, Look]
+) -> Scaling | None:
+    frame, fixed = _slice(stored.frame, spec.where)
+    x, panels = parse(spec.x), []
+    for cost in spec.costs:
+        series = []
+        for algorithm, texts in spec.show.items():
+            rows, bounds = with_cost(frame[frame.algorithm == algorithm], cost), list(map(parse, texts))
+            names = {*spec.by, *(name for formula in (x, *bounds) for name in formula.names)}
+            if len(rows) and names <= set(rows):
+                columns = {name: floats(rows[name]) for name in names}
+                point = pd.factorize(rows.grid_point)[0]
+                sample = Sample(columns, floats(rows._cost), [], point, rows._censored.to_numpy(bool), False)
+                series += _drawable(
+                    algorithm, styles[algorithm], x.values(columns, len(rows)), sample, bounds, spec.by
+                )
+        mark = None
+        if cost == "seconds" and len(spec.crossover) == 2:
+            for found in crossovers(frame, spec.crossover, stored.record.axes):
+                if found.axis == spec.x:
+                    mark = (
+                        found.at,
+                        f"{found.winner} wins from {found.axis} ≈ {short_number(float(f'{found.at:.2g}'))}",
+                    )
+        panels += [Panel(UNITS[cost], series, mark)] if series else []
+    verdicts = [
+        f"{finding.claim.algorithm} against {pretty(finding.claim.bound)}: {finding.verdict.verdict}"
+        for finding in findings
+        if finding.claim.bound in spec.show.get(finding.claim.algorithm, []) and finding.cost in spec.costs
+    ]
+    subtitle = ". ".join(filter(None, [f"At {', '.join(fixed)}" if fixed else "", "; ".join(verdicts)]))
+    return Scaling(spec.title, subtitle, pretty(spec.x), panels) if panels else None
+
+
+def _winners(spec: Figure, y: str, stored: Stored, styles: dict[str, Look]) -> Winners | None:
+    frame, fixed = _slice(stored.frame, spec.where)
+    times = log_times(frame[frame.algorithm.isin(list(spec.show))])
+    if not len(times):
+        return None
+    cells = {}
+    for cell, rows in times.groupby([nominal(times, spec.x), nominal(times, y)]):
+        logs = rows.iloc[:, 2:].mean().dropna().sort_values()
+        cells[cell] = logs.index[0][1:], np.exp(logs.iloc[1] - logs.iloc[0]) if len(logs) > 1 else np.inf
+    subtitle = "By time, with the lead over the runner-up" + (f", at {', '.join(fixed)}" if fixed else "")
+    return Winners(spec.title, subtitle, (spec.x, y), cells, styles)
+
+
+def _default_figures(stored: Stored, findings: list[Finding]) -> list[Figure]:
+    """One figure for each claim, and for each axis one that sets the variants side by side."""
+    frame, record, specs = stored.frame, stored.record, []
+    axes = numeric_axes(frame, record.axes)
+    for number, finding in enumerate(findings, 1):
+        if (bound := finding.claim.bound) and axes:
+            moving = set(parse(bound).names) <= set(frame) and varies(parse(bound).values(frame, len(frame)))
+            specs.append(
+                Figure.model_construct(
+                    name=f"claim-{number}",
+                    title=f"{finding.claim.algorithm} against {pretty(bound)}: {finding.verdict.verdict}",
+                    x=bound if moving and len(axes) > 1 else axes[0],
+                    show={finding.claim.algorithm: [bound]},
+                    costs=["ops", "seconds"] if finding.claim.cost == "ops" else [finding.cost],
+                    by=axes[::-1][:2] if len(axes) > 1 else [],
+                )
+            )
+    for axis in axes:
+        finished = frame[frame.status == "ok"]
+        line, fixed = at_largest(finished, [other for other in record.axes if other != axis])
+        if len(line):
+            largest = at_largest(line, [axis])[0]
+            fastest = largest.groupby("algorithm").seconds.median().idxmin()
+            several = len(record.algorithms) > 1
+            specs.append(
+                Figure.model_construct(
+                    name=f"by-{axis}",
+                    title=f"{fastest} is fastest at the largest {axis}"
+                    if several
+                    else f"{fastest} against {axis}",
+                    x=axis,
+                    show={name: [] for name in record.algorithms},
+                    where={name: str(value) for name, value in fixed.items()},
+                )
+            )
+    return specs
+
+
+def _performance(stored: Stored, styles: dict[str, Look]) -> Performance | None:
+    frame = stored.frame
+    tried = [
+        name
+        for name in stored.record.algorithms
+        if (frame[frame.algorithm == name].status != "skipped").any()
+    ]
+    if len(tried) < 2 or not (frame.status == "ok").any():
+        return None
+    logs = log_times(frame).reindex(columns=[f":{name}" for name in tried]).to_numpy(float)
+    instances = len(frame.drop_duplicates(["grid_point", "seed"]))
+    ratios = np.full((instances, len(tried)), np.inf)
+    ratios[: len(logs)] = np.nan_to_num(np.exp(logs - np.nanmin(logs, axis=1, keepdims=True)), nan=np.inf)
+    wins = (ratios == 1).sum(axis=0)
+    return Performance(
+        f"{tried[wins.argmax()]} is fastest on {wins.max()} of {instances} instances",
+        "Performance profile. A time-out, an error or a wrong answer counts as unsolved.",
+        dict(zip(tried, ratios.T, strict=True)),
+        styles,
+    )
+
+
+def plots(stored: Stored, findings: list[Finding], styles: dict[str, Look]) -> dict[str, Plot]:
+    """Return the experiment's figures by file name."""
+    record = stored.record
+    found: dict[str, Plot | None] = {}
+    if not len(stored.frame) or (findings and all(finding.cost == "checks" for finding in findings)):
+        return {}
+    for spec in record.figures or _default_figures(stored, findings):
+        if spec.y:
+            found[spec.name] = _winners(spec, spec.y, stored, styles)
+        else:
+            found[spec.name] = _scaling(spec, stored, findings if record.figures else [], styles)
+    if not record.axes or record.axes != numeric_axes(stored.frame, record.axes):
+        found["performance-profile"] = _performance(stored, styles)
+    return {f"fig-{safe_name(name)}": plot for name, plot in found.items() if plot}
+
+
+def sample_plot(sample: Sample, bounds: list[Formula], verdict: Verdict, cost: str) -> Scaling | None:
+    """The figure of `capdp fit`."""
+    free, rows = sample.free, len(sample.cost)
+    on_bound = len(free) != 1 and (not free or varies(bounds[0].values(sample.columns, rows)))
+    x = bounds[0].values(sample.columns, rows) if on_bound else sample.columns[free[0]]
+    series = _drawable(
+        "measured", looks(["smawk"])["smawk"], x, sample, bounds, free[::-1][:2] if len(free) > 1 else []
+    )
+    title = f"{cost} against {pretty(bounds[0].text)}: {verdict.verdict}"
+    excess = "; ".join(f"excess in {name}: {interval}" for name, interval in verdict.exponents.items())
+    x_label = pretty(bounds[0].text) if on_bound else free[0]
+    return Scaling(title, excess or verdict.reason, x_label, [Panel(cost, series)]) if series else None

@@ -1,0 +1,1 @@
+"""Measure trials in separate processes. Nothing that the measuring process imports may import pandas."""

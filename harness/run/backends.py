@@ -1,0 +1,115 @@
+"""Where trials run: threads that each drive a local slot, or the workers of a Dask scheduler."""
+
+import logging
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from functools import partial
+from queue import Empty, SimpleQueue
+from typing import Any, NamedTuple
+
+from harness.errors import InputError
+from harness.plan import Row
+from harness.run.slot import Slot, Task
+
+log = logging.getLogger("capdp")
+
+
+class Backend(NamedTuple):
+    submit: Callable[[Task], Future[Row]]
+    width: Callable[[], int]  # how many tasks can run at once
+    result: Callable[[Future[Row]], Row] = Future.result
+
+
+class _Pool:
+    """Slots, made as they are needed."""
+
+    def __init__(self, remote: bool) -> None:
+        self.remote = remote
+        self.slots: list[Slot] = []
+        self.idle: SimpleQueue[Slot] = SimpleQueue()
+
+    def run(self, task: Task) -> Row:
+        try:
+            slot = self.idle.get_nowait()
+        except Empty:
+            self.slots.append(slot := Slot(remote=self.remote))
+        try:
+            return slot.run(task)
+        finally:
+            self.idle.put(slot)
+
+    def stop(self) -> None:
+        for slot in self.slots:
+            slot.stop()
+
+    def close(self) -> None:
+        for slot in self.slots:
+            slot.close()
+
+
+@contextmanager
+def local_backend(jobs: int) -> Iterator[Backend]:
+    pool, threads = _Pool(remote=False), ThreadPoolExecutor(jobs)
+    try:
+        yield Backend(lambda task: threads.submit(pool.run, task), lambda: jobs)
+    finally:
+        pool.stop()
+        threads.shutdown(cancel_futures=True)
+        pool.close()
+
+
+_WORKER_POOLS: dict[str, _Pool] = {}  # by client
+
+
+def _run_on_worker(client: str, task: Task) -> Row:
+    return _WORKER_POOLS.setdefault(client, _Pool(remote=True)).run(task)
+
+
+def _leave_worker(client: str) -> None:
+    if pool := _WORKER_POOLS.pop(client, None):
+        pool.stop()
+        with suppress(Empty):
+            while True:
+                pool.idle.get(timeout=0.2).close()
+
+
+@contextmanager
+def dask_backend(address: str) -> Iterator[Backend]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs the dask extra: pip install '.[dask]' in a clone") from None
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+
+    def lost(error: Any) -> InputError:
+        return InputError(f"lost the scheduler at {address} ({error}); run again to resume")
+
+    def width() -> int:
+        try:
+            return max(1, sum(client.nthreads().values()))
+        except Exception as error:
+            raise lost(error) from None
+
+    def result(future: Future[Row]) -> Row:
+        if future.cancelled() or client.status != "running":
+            raise lost("its tasks were cancelled")
+        try:
+            return future.result()
+        except distributed.KilledWorker:
+            return {"status": "error", "detail": "every worker that tried this trial was lost"}
+
+    with client:
+        if not client.nthreads():
+            log.warning("the scheduler has no workers yet; waiting for one")
+        try:
+            # Without pure=False, Dask would merge equal submissions.
+            yield Backend(
+                partial(client.get_executor(pure=False).submit, _run_on_worker, client.id), width, result
+            )
+        finally:
+            with suppress(Exception):  # the scheduler may be gone, and workers end their own slots at exit
+                client.run(_leave_worker, client.id)

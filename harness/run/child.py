@@ -1,0 +1,71 @@
+"""The measuring process: `python -m harness.run.child CONNECTION LIFELINE CLOCK SCRATCH`.
+
+It answers requests on a connection of its own, so nothing that a plug-in prints can reach the results.
+"""
+
+import faulthandler
+import os
+import pickle
+import shutil
+import signal
+import sys
+import traceback
+from multiprocessing.connection import Connection
+from pathlib import Path
+from typing import Any
+
+
+def _guard(connection: int, lifeline: int, scratch: str) -> None:
+    """Fork a process that ends this whole group once the supervisor is gone, even by SIGKILL.
+
+    A thread could not, since a compiled loop may never release the GIL.
+    """
+    if os.fork() == 0:
+        os.close(connection)
+        os.read(lifeline, 1)
+        shutil.rmtree(scratch, ignore_errors=True)
+        os.killpg(0, signal.SIGKILL)
+    os.close(lifeline)
+    os.set_inheritable(connection, False)
+
+
+def _describe(error: BaseException) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})"
+    text = (
+        f"exited with {error.code}" if isinstance(error, SystemExit) else f"{type(error).__name__}: {error}"
+    )
+    return text[:1000] + place
+
+
+def _serve(connection: Connection, clock: int, scratch: Path) -> None:
+    from harness.run import loading, measure
+    from harness.run.clock import Clock
+    from harness.run.identity import installed_code
+
+    stopwatch = measure.Stopwatch(Clock(clock), scratch)
+
+    def generate(recipe: Any) -> tuple[bytes, dict[str, Any]]:
+        instance = loading.make_instance(recipe)
+        return pickle.dumps(instance, 5), loading.measured_parameters(recipe.problem, instance)
+
+    handlers: dict[str, Any] = {
+        "identify": installed_code,
+        "generate": generate,
+        "export": lambda recipe: loading.as_file(recipe.problem, loading.make_instance(recipe)),
+        "warm up": lambda *request: measure.warm_up(stopwatch, *request),
+        "measure": lambda *request: measure.measure(stopwatch, *request),
+    }
+    while True:
+        name, arguments = connection.recv()
+        try:
+            reply = "ok", handlers[name](*arguments)
+        except BaseException as error:
+            reply = "memory" if isinstance(error, MemoryError) else "error", _describe(error)
+        connection.send(reply)
+
+
+if __name__ == "__main__":
+    _guard(int(sys.argv[1]), int(sys.argv[2]), sys.argv[4])
+    faulthandler.enable()
+    _serve(Connection(int(sys.argv[1])), int(sys.argv[3]), Path(sys.argv[4]))

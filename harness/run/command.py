@@ -1,0 +1,67 @@
+"""An external command as a variant."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from contextlib import suppress
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from harness.config.code import Code
+from harness.files.numerals import read_number
+from harness.run import memory
+
+
+class Call(NamedTuple):
+    result: Any
+    seconds: float
+    peak: int | None
+
+
+def _last_line(output: bytes) -> Any:
+    line = "".join(output.decode(errors="replace").strip().splitlines()[-1:]).strip()
+    with suppress(ValueError):
+        return json.loads(line, parse_float=Decimal)
+    if (number := read_number(line)) is None:
+        raise ValueError(f"the command's last line must be a number or JSON, but was {line[:80]!r}")
+    return number
+
+
+def _watch_peak(pid: int, peaks: list[int], finished: threading.Event) -> None:
+    """A child's `ru_maxrss` starts from ours, so sample VmHWM, which starts afresh at exec."""
+    pause = 0.001
+    while not finished.is_set():
+        peaks.append(sum(memory.status("VmHWM", process.pid) or 0 for process in memory.family(pid)))
+        finished.wait(pause := min(0.05, pause * 1.2))
+
+
+def run_command(code: Code, file: Path, watch: bool) -> Call:
+    """Run on the instance in `file`, which is also standard input. `watch` samples the peak memory."""
+    words = [word.replace("{instance}", str(file)) for word in code.target]
+    peaks: list[int] = []
+    finished = threading.Event()
+    # Output goes to a file, so a grandchild that keeps it open cannot hold us up.
+    with file.open("rb") as source, tempfile.TemporaryFile() as output:
+        start = time.perf_counter()
+        process = subprocess.Popen(words, stdin=source, stdout=output, cwd=code.root)
+        if watch and sys.platform == "linux":
+            threading.Thread(target=_watch_peak, args=(process.pid, peaks, finished), daemon=True).start()
+        status = process.wait()
+        seconds = time.perf_counter() - start
+        finished.set()
+        if status:
+            raise ChildProcessError(f"the command exited with status {status}")
+        output.seek(max(0, os.fstat(output.fileno()).st_size - 10**8))
+        result = _last_line(output.read())
+    if (
+        isinstance(result, dict) and "items" in result and "counts" in result
+    ):  # as `capdp solve --json` prints
+        result = {"value": result.get("value")}
+    if isinstance(result, dict) and "seconds" in result:
+        seconds = float(result["seconds"])
+    return Call(result, seconds, max(peaks, default=0) or None)

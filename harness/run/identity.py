@@ -1,0 +1,34 @@
+"""What measured a trial: the code and the processor, but never the host or the user."""
+
+import platform
+import re
+import subprocess
+import sys
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from algorithms.sources import ROOT, digest
+
+
+@cache
+def installed_code() -> str:
+    """Return a fingerprint of everything that runs inside the measuring process."""
+    folders = "algorithms", "harness/problems", "harness/run"
+    return digest(file for folder in folders for file in (ROOT / folder).rglob("*.py"))
+
+
+@cache
+def cpu_name() -> str:
+    with suppress(OSError, KeyError):
+        facts = dict(re.findall(r"^(.+?)\s*: (.*)$", Path("/proc/cpuinfo").read_text(), re.MULTILINE))
+        # Cloud machines give many generations one name.
+        return f"{facts['model name']} (family {facts['cpu family']}, model {facts['model']})"
+    if sys.platform == "darwin":
+        return subprocess.getoutput("sysctl -n machdep.cpu.brand_string")
+    return platform.processor() or platform.machine()
+
+
+def without_paths(text: str) -> str:
+    """Cut each absolute path down to its last part."""
+    return re.sub(r"(?<![\w.)/])(?:/[\w.@+~-]+)+/", "", text)

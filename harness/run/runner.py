@@ -1,0 +1,150 @@
+"""Run what is left of an experiment, and hand each row to the store as it finishes."""
+
+import json
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from typing import Protocol
+
+from harness.config.code import Code
+from harness.config.experiment import COLUMNS, Experiment, safe_name
+from harness.plan import Row, TimeOuts, Trial, is_settled
+from harness.run.backends import Backend
+from harness.run.identity import installed_code, without_paths
+from harness.run.judge import judge
+from harness.run.measure import Job
+from harness.run.slot import Task
+
+
+class Sink(Protocol):
+    rows: dict[str, Row]
+
+    def put(self, rows: list[Row]) -> None: ...
+
+    def keep_instance(self, name: str, text: str) -> None: ...
+
+
+def describe(point: str) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in json.loads(point).items())
+
+
+def instance_name(trial: Trial) -> str:
+    values = json.loads(trial.point) | {"seed": trial.recipe.seed}
+    return safe_name("_".join(f"{name}-{value}" for name, value in values.items()))
+
+
+def export_task(experiment: Experiment, trial: Trial) -> Task:
+    return Task(
+        Job(trial.recipe, trial.variant, None, experiment.config.limits, None), None, installed_code()
+    )
+
+
+def triage(
+    experiment: Experiment, groups: list[list[Trial]], rows: dict[str, Row], timeouts: TimeOuts
+) -> Iterator[tuple[Trial, str | None]]:
+    """Yield each unsettled trial, with the reason to skip it if there is one by the time it is reached."""
+    limits, waiting = experiment.config.limits, []
+    for group in groups:
+        for trial in group:
+            if not is_settled(rows.get(trial.key), limits):
+                waiting.append(trial)
+            elif rows[trial.key]["status"] == "timeout":
+                timeouts.add(trial)
+    for trial in waiting:
+        smaller = timeouts.below(trial)
+        yield trial, trial.variant.missing or (f"timed out at {describe(smaller.point)}" if smaller else None)
+
+
+class Runner:
+    def __init__(
+        self, experiment: Experiment, groups: list[list[Trial]], sink: Sink, backend: Backend
+    ) -> None:
+        self.experiment, self.sink, self.backend = experiment, sink, backend
+        self.groups = {group[0].recipe.key: group for group in groups}
+        reference = experiment.config.reference
+        self.trusted = {reference} if reference else {one.label for one in experiment.variants if one.trusted}
+
+    def _task(self, trial: Trial, variant: Code, repeats: int | None) -> Task:
+        job = Job(trial.recipe, variant, self.experiment.check, self.experiment.config.limits, repeats)
+        return Task(job, trial.warmup, installed_code())
+
+    def _row(self, trial: Trial, measured: Row) -> Row:
+        limits = self.experiment.config.limits
+        row = dict.fromkeys(COLUMNS) | trial.values | measured.pop("parameters", {}) | measured
+        return row | {
+            "algorithm": trial.variant.label,
+            "seed": trial.recipe.seed,
+            "detail": row["detail"] and without_paths(row["detail"]),
+            "verified": bool(row["verified"]),
+            "outvoted": False,
+            "grid_point": trial.point,
+            "trial_key": trial.key,
+            "code_key": trial.variant.fingerprint,
+            "limit_seconds": float(limits.seconds),
+            "limit_bytes": limits.memory and int(limits.memory),
+        }
+
+    def _settle(self, group: list[Trial]) -> None:
+        """Check one instance's answers against each other, and keep the instance if one is wrong."""
+        backend, stored, referee = self.backend, self.sink.rows, self.experiment.referee
+
+        def ask_referee() -> object:
+            if referee is None:
+                return None
+            found = backend.result(backend.submit(self._task(group[0], referee, 1)))
+            return found["answer"] if found["status"] == "ok" else None
+
+        self.sink.put(
+            judge([stored[trial.key] for trial in group if trial.key in stored], self.trusted, ask_referee)
+        )
+        if any(stored[trial.key]["status"] == "wrong" for trial in group if trial.key in stored):
+            exported = backend.result(backend.submit(export_task(self.experiment, group[0])))
+            if "file" in exported:
+                self.sink.keep_instance(instance_name(group[0]) + exported["file"][0], exported["file"][1])
+
+    def run(self, advance: Callable[[int], None]) -> int:
+        """Return the number of trials measured. `advance` hears of every trial that is out of the way."""
+        limits, timeouts = self.experiment.config.limits, TimeOuts()
+        left = {
+            key: sum(not is_settled(self.sink.rows.get(trial.key), limits) for trial in group)
+            for key, group in self.groups.items()
+        }
+        advance(sum(map(len, self.groups.values())) - sum(left.values()))
+        for key, count in left.items():
+            if not count:  # a run may have been cut off before it compared these
+                self._settle(self.groups[key])
+
+        def finish(trial: Trial) -> None:
+            advance(1)
+            left[trial.recipe.key] -= 1
+            if not left[trial.recipe.key]:
+                self._settle(self.groups[trial.recipe.key])
+
+        queue = triage(self.experiment, list(self.groups.values()), self.sink.rows, timeouts)
+        running: dict[Future[Row], Trial] = {}
+        skipped, measured, width, asked = [], 0, 0, 0.0
+        while True:
+            if time.monotonic() > asked + 2:  # workers come and go
+                width, asked = self.backend.width(), time.monotonic()
+            while len(running) < width and (entry := next(queue, None)):
+                trial, reason = entry
+                if reason:
+                    skipped.append(self._row(trial, {"status": "skipped", "detail": reason}))
+                    finish(trial)
+                else:
+                    running[
+                        self.backend.submit(self._task(trial, trial.variant, self.experiment.config.repeats))
+                    ] = trial
+            if not running:
+                self.sink.put([row for row in skipped if not self._already_skipped(row)])
+                return measured
+            for future in wait(running, 1, FIRST_COMPLETED).done:
+                trial = running.pop(future)
+                self.sink.put([row := self._row(trial, self.backend.result(future))])
+                if row["status"] == "timeout":
+                    timeouts.add(trial)
+                measured += 1
+                finish(trial)
+
+    def _already_skipped(self, row: Row) -> bool:
+        return self.sink.rows.get(row["trial_key"], {}).get("detail") == row["detail"]

@@ -1,0 +1,124 @@
+"""One trial at a time, on this machine, in measuring processes that are kept warm between trials."""
+
+import tempfile
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from harness.config.code import Code
+from harness.errors import InputError
+from harness.plan import Recipe, Row
+from harness.run.clock import Phase
+from harness.run.identity import cpu_name
+from harness.run.measure import Job
+from harness.run.supervisor import FailureError, Supervisor
+
+_MOST_PROCESSES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """Measure `job`, or with no `warmup`, only export its instance."""
+
+    job: Job
+    warmup: Recipe | None
+    installed: str  # the fingerprint of the capdp that planned it
+
+
+class Slot:
+    """Built-in code shares one process. Each plug-in file has its own, so that helpers cannot clash."""
+
+    def __init__(self, *, remote: bool = False) -> None:
+        self._supervisors: dict[tuple[Any, ...], Supervisor] = {}
+        self._instances: dict[str, tuple[bytes, dict[str, Any]]] = {}
+        self._unpacked = tempfile.TemporaryDirectory(prefix="capdp-") if remote else None
+        self._stopped = False
+
+    def _local(self, code: Code) -> Code:
+        """On a worker, lay out the files that came with the code."""
+        if self._unpacked is None or code.kind == "builtin":
+            return code
+        depth = max((Path(path).parts.count("..") for path in code.files), default=0)
+        root = Path(self._unpacked.name, code.fingerprint, *["in"] * depth)
+        if not root.exists():
+            root.mkdir(parents=True)
+            for path, content in code.files.items():
+                (root / path).parent.mkdir(parents=True, exist_ok=True)
+                (root / path).write_bytes(content)
+                (root / path).chmod(0o700)
+        return replace(code, root=str(root))
+
+    def _supervisor(self, code: Code, installed: str) -> Supervisor:
+        home = (code.root, code.fingerprint) if code.kind == "python" else ()
+        supervisor = self._supervisors.pop(home, None)
+        if self._stopped:
+            raise FailureError("error", "the run was stopped")
+        if supervisor is not None and supervisor.alive:
+            self._supervisors[home] = supervisor  # now the most recently used
+            return supervisor
+        if len(self._supervisors) >= _MOST_PROCESSES:
+            self._supervisors.pop(next(iter(self._supervisors))).close()
+        supervisor = self._supervisors[home] = Supervisor()
+        if supervisor.request("identify") != installed:
+            supervisor.close()
+            raise InputError(
+                "capdp's code differs on a worker, or changed during the run; install one version, and resume"
+            )
+        return supervisor
+
+    def _generate(self, recipe: Recipe, installed: str) -> tuple[bytes, dict[str, Any]]:
+        if recipe.key not in self._instances:
+            try:
+                made = self._supervisor(recipe.generator, installed).request("generate", recipe)
+            except FailureError as failure:
+                raise FailureError("error", f"the generator failed: {failure.detail}") from None
+            self._instances = {recipe.key: made}
+        return self._instances[recipe.key]
+
+    def _warm_up(self, job: Job, task: Task) -> None:
+        """A failure other than a time-out may be the small instance's own, so the trial goes ahead."""
+        name = job.recipe.problem, job.variant.fingerprint
+        if name not in (supervisor := self._supervisor(job.variant, task.installed)).warmed:
+            try:
+                supervisor.request("warm up", job, self._generate(job.recipe, task.installed)[0])
+            except FailureError as failure:
+                if failure.status == "timeout":
+                    raise
+            supervisor.warmed.add(name)
+
+    def run(self, task: Task) -> Row:
+        """Return the measured columns, with the instance's parameters under "parameters"."""
+        job = task.job
+        row: Row = {"cpu": cpu_name()}
+        generator = self._local(job.recipe.generator)
+        job = replace(
+            job,
+            recipe=replace(job.recipe, generator=generator),
+            variant=self._local(job.variant),
+            check=job.check and self._local(job.check),
+        )
+        try:
+            if task.warmup is None:
+                return {
+                    "status": "ok",
+                    "file": self._supervisor(generator, task.installed).request("export", job.recipe),
+                }
+            pickled, row["parameters"] = self._generate(job.recipe, task.installed)
+            self._warm_up(replace(job, recipe=replace(task.warmup, generator=generator)), task)
+            return row | self._supervisor(job.variant, task.installed).request("measure", job, pickled)
+        except FailureError as failure:
+            if failure.phase is Phase.WARMUP:
+                row["limit_warmup"] = job.limits.warmup
+            return row | {"status": failure.status, "detail": failure.detail}
+
+    def stop(self) -> None:
+        """Interrupt the trial in progress, from any thread."""
+        self._stopped = True
+        for supervisor in list(self._supervisors.values()):
+            supervisor.kill()
+
+    def close(self) -> None:
+        for supervisor in self._supervisors.values():
+            supervisor.close()
+        if self._unpacked:
+            self._unpacked.cleanup()

@@ -1,0 +1,141 @@
+"""Start a measuring process, hold it to its limits, and leave nothing of it behind."""
+
+import math
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from typing import Any
+
+import psutil
+
+from harness.run import memory
+from harness.run.clock import SETUP_SECONDS, SIZE, Clock, Phase
+
+_POLL = 0.05
+_THREADS = "OMP", "OPENBLAS", "MKL", "NUMEXPR", "NUMBA"
+
+
+class FailureError(Exception):
+    """A request ended without a result. `status` is the row's."""
+
+    def __init__(self, status: str, detail: str, phase: Phase = Phase.SETUP) -> None:
+        super().__init__(status, detail, phase)
+        self.status, self.detail, self.phase = status, detail, phase
+
+
+def _environment() -> dict[str, str]:
+    """Fix what shifts timings, which Dask's workers set, and pass on the rest."""
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(("MALLOC_", "DASK_"))}
+    return kept | {f"{library}_NUM_THREADS": "1" for library in _THREADS} | {"PYTHONHASHSEED": "0"}
+
+
+class Supervisor:
+    """One measuring process. It is a subprocess, since Dask's workers may not use `multiprocessing`."""
+
+    def __init__(self) -> None:
+        self.warmed: set[tuple[str, str]] = set()
+        self.alive = True
+        self._scratch = tempfile.mkdtemp(prefix="capdp-")
+        self._log = os.open(f"{self._scratch}/log", os.O_RDWR | os.O_CREAT | os.O_APPEND)
+        ours, theirs = socket.socketpair()
+        lifeline, self._lifeline = os.pipe()
+        with theirs, tempfile.TemporaryFile() as page:
+            page.truncate(SIZE)
+            self._clock = Clock(page.fileno())
+            shared = theirs.fileno(), lifeline, page.fileno()
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", "harness.run.child", *map(str, shared), self._scratch],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=self._log,
+                pass_fds=shared,
+                env=_environment(),
+                start_new_session=True,
+            )
+        os.close(lifeline)
+        self._connection = Connection(ours.detach())
+
+    def request(self, name: str, *arguments: Any) -> Any:
+        """Return the reply, or raise FailureError. After a limit or a crash the process is gone."""
+        os.ftruncate(self._log, 0)
+        self._clock.set(Phase.SETUP, time.monotonic() + SETUP_SECONDS)
+        try:
+            self._connection.send((name, arguments))
+            while not self._connection.poll(_POLL):
+                self._enforce()
+            status, reply = self._connection.recv()
+        except (EOFError, ConnectionError):
+            raise self._crashed() from None
+        if status != "ok":
+            raise FailureError(status, reply + self._last_words())
+        return reply
+
+    def _enforce(self) -> None:
+        phase, deadline, ceiling = self._clock.get()
+        if self._process.poll() is not None:  # a fork of it may still hold the connection
+            raise EOFError
+        if os.fstat(self._log).st_size > 10**7:
+            os.ftruncate(self._log, 0)
+        if time.monotonic() > deadline:
+            self.close()
+            if phase is Phase.SETUP:
+                raise FailureError("error", f"generating, compiling or checking took over {SETUP_SECONDS} s")
+            raise FailureError(
+                "timeout", "stopped in warm-up" if phase is Phase.WARMUP else "stopped at the limit", phase
+            )
+        if ceiling < math.inf and memory.resident(memory.family(self._process.pid)) > max(
+            ceiling, self._clock.get()[2]
+        ):
+            self.close()
+            raise FailureError("memory", "stopped at the limit", phase)
+
+    def _last_words(self) -> str:
+        tail = os.pread(self._log, 20_000, max(0, os.fstat(self._log).st_size - 20_000)).decode(
+            errors="replace"
+        )
+        before, crashed, trace = tail.partition("Fatal Python error")
+        lines = (
+            before.strip().splitlines()[-2:]
+            + [line.strip() for line in trace.splitlines() if "File " in line][:1]
+        )
+        return f"; {'last seen' if crashed else 'it printed'}: {' | '.join(lines)[:400]}" if lines else ""
+
+    def _crashed(self) -> FailureError:
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(1)
+        words, code, capped = self._last_words(), self._process.returncode, self._clock.get()[2] < math.inf
+        self.close()
+        cause = (
+            f"exited with status {code}"
+            if code is None or code >= 0
+            else f"was killed by {signal.Signals(-code).name}"
+        )
+        starved = capped and any(sign in words.lower() for sign in ("alloc", "out of memory"))
+        return FailureError("memory" if starved else "error", f"the process {cause}{words}")
+
+    def kill(self) -> None:
+        """End the process and all that it started. Safe to call from another thread."""
+        if self.alive:
+            strays = memory.family(self._process.pid) if self._process.returncode is None else []
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+            for stray in strays:  # some may have left the group
+                with suppress(psutil.Error):
+                    stray.kill()
+
+    def close(self) -> None:
+        if self.alive:
+            self.kill()
+            self.alive = False
+            self._process.wait()
+            self._connection.close()
+            os.close(self._lifeline)
+            os.close(self._log)
+            shutil.rmtree(self._scratch, ignore_errors=True)

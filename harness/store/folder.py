@@ -1,0 +1,142 @@
+"""The results folder: its format version, its lock, and what it records of each experiment."""
+
+import fcntl
+import json
+import os
+import platform
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from harness.config.experiment import Experiment, safe_name
+from harness.config.schema import Claim, Figure
+from harness.errors import InputError
+from harness.run.identity import cpu_name, installed_code, without_paths
+from harness.store.measurements import read_frame
+from harness.store.parts import replacing
+
+FORMAT_VERSION = 1
+_RECORD = "experiment.json"
+_LIBRARIES = "capdp", "numpy", "numba", "llvmlite", "scipy", "pandas", "pyarrow", "matplotlib"
+
+
+class Record(BaseModel):
+    """All that analysis needs of an experiment, so that a report needs neither its config nor its plug-ins."""
+
+    format_version: int
+    name: str
+    description: str
+    problem: str
+    generator: str
+    config_file: str
+    config: str
+    quick: bool
+    algorithms: list[str]
+    baseline: str | None
+    axes: list[str]
+    trials: int
+    claims: list[Claim]
+    figures: list[Figure]
+    environment: dict[str, str]
+
+
+@dataclass(frozen=True, eq=False)
+class Stored:
+    folder: Path
+    record: Record
+    frame: Any  # one row per trial
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")
+
+
+@contextmanager
+def locked(out: Path) -> Iterator[None]:
+    """Hold the folder for one run. The system drops the lock with the process, however that ends."""
+    out.mkdir(parents=True, exist_ok=True)
+    with (out / ".lock").open("w") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(
+                f"{out}: another run is writing here; wait for it, or choose another --out"
+            ) from None
+        yield
+
+
+def read_record(folder: Path) -> Record:
+    path = folder / _RECORD
+    try:
+        given = json.loads(path.read_text(encoding="utf-8-sig"))
+        if given["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"{path}: format version {given['format_version']} is newer than this capdp's, {FORMAT_VERSION}; upgrade"
+            )
+        return Record.model_validate(given)
+    except (ValueError, KeyError, TypeError, ValidationError):
+        raise InputError(
+            f"{path}: the file is damaged; delete it and run the config again, which keeps the rows"
+        ) from None
+
+
+def experiment_folder(out: Path, experiment: Experiment) -> Path:
+    folder = out / safe_name(experiment.config.name)
+    if (folder / _RECORD).exists():
+        read_record(folder)  # never write into a newer format
+    return folder
+
+
+def write_record(folder: Path, experiment: Experiment, quick: bool) -> None:
+    config = experiment.config
+    record = Record(
+        format_version=FORMAT_VERSION,
+        name=config.name,
+        description=config.description,
+        problem=config.problem,
+        generator=experiment.generator.label,
+        config_file=experiment.document.path.name,
+        config=without_paths(experiment.document.text),
+        quick=quick,
+        algorithms=[variant.label for variant in experiment.variants],
+        baseline=config.baseline,
+        axes=experiment.axes,
+        trials=len(experiment.points) * len(experiment.seeds) * len(experiment.variants),
+        claims=config.claims,
+        figures=config.figures,
+        environment={
+            "CPU": cpu_name(),
+            "cores": str(os.cpu_count()),
+            "system": f"{platform.system()} {platform.machine()}",
+        }
+        | {"Python": platform.python_version(), "code fingerprint": installed_code()}
+        | {library: version(library) for library in _LIBRARIES},
+    )
+    write_text(folder / _RECORD, record.model_dump_json(indent=1) + "\n")
+
+
+def open_results(out: Path) -> list[Stored]:
+    """Return every experiment in the folder, in the order of their config files' names."""
+    if not out.is_dir():
+        raise InputError(f"{out}: no such folder")
+    folders = [
+        child for child in out.iterdir() if (child / _RECORD).exists() or (child / "measurements").is_dir()
+    ]
+    for folder in folders:
+        if not (folder / _RECORD).exists():
+            raise InputError(f"{folder}: {_RECORD} is missing; run the config again, which keeps the rows")
+    if not folders:
+        hint = (
+            "name the folder above it"
+            if (out / _RECORD).exists()
+            else "make some with `capdp run CONFIG --out DIR`"
+        )
+        raise InputError(f"{out}: the folder holds no experiments; {hint}")
+    found = [Stored(folder, read_record(folder), read_frame(folder)) for folder in folders]
+    return sorted(found, key=lambda stored: (stored.record.config_file, stored.record.name))

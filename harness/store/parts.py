@@ -1,0 +1,102 @@
+"""Write and read the Parquet parts of one folder."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from harness.config.experiment import COLUMNS
+from harness.plan import Row
+
+Kinds = dict[str, str | None]  # each column's type, or None while it has held no value
+
+_TYPES = {
+    "int": (pa.int64(), "Int64"),  # without pandas' nullable type, a column with gaps would turn into floats
+    "float": (pa.float64(), "float64"),
+    "bool": (pa.bool_(), "boolean"),
+    "text": (pa.string(), "object"),
+    "floats": (pa.list_(pa.float64()), "object"),
+    None: (pa.null(), "object"),
+}
+
+
+@contextmanager
+def replacing(path: Path, *, durable: bool = False) -> Iterator[Path]:
+    """Yield a file to write, which then takes the place of `path` at once. Readers skip its leading dot."""
+    draft = path.with_name(f".{path.name}.tmp")
+    try:
+        yield draft
+        if durable:
+            with draft.open("rb") as file:
+                os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _kind(value: Any) -> str:
+    if isinstance(value, bool):
+        return "bool"
+    if isinstance(value, int):
+        return "int" if -(2**63) <= value < 2**63 else "text"
+    return "float" if isinstance(value, float) else "floats" if isinstance(value, list) else "text"
+
+
+def widen(kinds: Kinds, rows: Iterable[Row]) -> Kinds:
+    """Return types that also hold these rows. Where answers mix types they become text, which rounds none."""
+    kinds = dict(kinds)
+    for row in rows:
+        for name, value in row.items():
+            if (known := kinds.setdefault(name, None)) == "text" or value is None or COLUMNS.get(name):
+                continue
+            if (kind := _kind(value)) != known:
+                numeric = {kind, known} == {"int", "float"} and name != "answer"
+                kinds[name] = kind if known is None else "float" if numeric else "text"
+    return kinds
+
+
+@lru_cache(maxsize=16)
+def _schema(kinds: tuple[tuple[str, str | None], ...]) -> Any:
+    """`read_parquet` on a folder takes the first part's schema, so every part gets the same explicit one."""
+    ordered = sorted(
+        kinds, key=lambda pair: 0 if pair[0] in ("algorithm", "seed") else 1 + (pair[0] in COLUMNS)
+    )
+    frame = pd.DataFrame({name: pd.Series(dtype=_TYPES[kind][1]) for name, kind in ordered})
+    plain = pa.schema([(name, _TYPES[kind][0]) for name, kind in ordered])
+    return pa.Table.from_pandas(frame, plain, preserve_index=False).schema
+
+
+def as_table(rows: list[Row], kinds: Kinds) -> Any:
+    schema = _schema(tuple(kinds.items()))
+
+    def column(name: str) -> list[Any]:
+        convert = {"text": str, "float": float}.get(kinds[name] or "")
+        values = [row.get(name) for row in rows]
+        return [None if value is None else convert(value) for value in values] if convert else values
+
+    return pa.table({name: column(name) for name in schema.names}, schema)
+
+
+def write_part(path: Path, rows: list[Row], kinds: Kinds, *, durable: bool) -> None:
+    with replacing(path, durable=durable) as draft, draft.open("wb") as file:
+        pq.write_table(as_table(rows, kinds), file, compression="zstd", write_statistics=False)
+
+
+def part_files(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.glob("*.parquet") if not path.name.startswith((".", "_")))
+
+
+def read_part(path: Path) -> list[Row] | None:
+    """Return None if the file is damaged."""
+    content = path.read_bytes()
+    try:
+        table = pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
+    except (pa.ArrowException, OSError):
+        return None
+    return table.to_pylist() if set(COLUMNS) <= set(table.column_names) else None
