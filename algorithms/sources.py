@@ -2,8 +2,9 @@
 
 import ast
 import hashlib
+import os
 from collections.abc import Collection, Iterable, Iterator
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -34,20 +35,25 @@ def _imported_files(file: Path, root: Path, parents: bool) -> Iterator[Path]:
         base = file.parents[dots - 1] if 0 < dots <= len(file.parents) else root
         parts = [part for part in name.split(".") if part]
         for length in range(1, len(parts) + 1) if parents else [len(parts)]:
-            stem = str(base.joinpath(*parts[:length]))
-            yield from filter(Path.is_file, (Path(stem + ".py"), Path(stem, "__init__.py")))
+            stem = os.path.join(base, *parts[:length])
+            yield from map(Path, filter(os.path.isfile, (f"{stem}.py", f"{stem}/__init__.py")))
 
 
-def closure(
-    start: Path, root: Path = ROOT, *, stop: Collection[Path] = (), parents: bool = False
-) -> set[Path]:
-    """Return `start` and the files under `root` that it imports, directly or not, short of `stop`.
+@cache
+def _own_imports(file: Path) -> list[Path]:
+    """capdp's files count as they were first seen, since that is the code that this process runs."""
+    return list(_imported_files(file, ROOT, False))
 
-    With `parents`, importing `a.b` also counts as importing `a`.
+
+def closure(start: Path, root: Path | None = None, *, stop: Collection[Path] = ()) -> set[Path]:
+    """Return `start` and the files that it imports, directly or not, short of `stop`.
+
+    They are capdp's own, or else those under `root`, where importing `a.b` also counts as importing `a`.
     """
     found, waiting = {start}, [start]
     while waiting:
-        for file in _imported_files(waiting.pop(), root, parents):
+        importer = waiting.pop()
+        for file in _imported_files(importer, root, True) if root else _own_imports(importer):
             if file not in found and file not in stop:
                 found.add(file)
                 waiting.append(file)

@@ -1,4 +1,4 @@
-"""Print the speed ratios as a Markdown table: `python -m benchmarks [profile] [paths] [kmeans] [solve]`.
+"""Print the speed ratios as a Markdown table: `python -m benchmarks [profile] [paths] [solve] [kmeans]`.
 
 Rivals run in turn, after a warm-up, and must agree. Each time is the median of its rounds.
 """
@@ -29,6 +29,14 @@ def instance(problem: str, generator: str, **parameters: Any) -> Any:
     return PROBLEMS[problem].generators[generator].make(np.random.default_rng(0), **parameters).arguments
 
 
+def _value(solver: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    return solver(*arguments, **options).value
+
+
+def _last(*arguments: Any, **options: Any) -> Any:
+    return knapsack_profile(*arguments, **options)[-1]
+
+
 def race(*rivals: Callable[[], Any], rounds: int = 3) -> list[float]:
     answers = [rival() for rival in rivals]
     for answer in answers[1:]:
@@ -46,76 +54,76 @@ def race(*rivals: Callable[[], Any], rounds: int = 3) -> list[float]:
     return [statistics.median(own) for own in samples]
 
 
-def row(job: str, ours: float, rival: str = "", theirs: float | None = None) -> None:
-    against = f"{rival} | {1000 * theirs:,.1f} | {theirs / ours:.2f}×" if theirs else " | | "
-    print(f"| {job} | {1000 * ours:,.1f} | {against} |", flush=True)
+def row(job: str, times: list[float], rival: str = "") -> None:
+    """`times` holds ours, and then the rival's if there is one."""
+    against = f"{rival} | {1000 * times[1]:,.1f} | {times[1] / times[0]:.2f}×" if rival else "| |"
+    print(f"| {job} | {1000 * times[0]:,.1f} | {against} |", flush=True)
 
 
 def profile() -> None:
     few = instance("knapsack", "workload", name="few-weights")
     methods = "bellman", "smawk", "auto"
     baseline, *ours = race(
-        partial(numpy_bellman, *few), *(partial(knapsack_profile, *few, m) for m in methods)
+        partial(numpy_bellman, *few), *(partial(knapsack_profile, *few, method=m) for m in methods)
     )
     for method, seconds in zip(methods, ours, strict=True):
-        row(f"few-weights profile, `{method}`", seconds, "NumPy Bellman", baseline)
+        row(f"few-weights profile, `{method}`", [seconds, baseline], "NumPy Bellman")
     for method in methods:
-        items, table = race(
-            lambda m=method: solve_knapsack(*few, m).value,  # type: ignore[misc]
-            lambda m=method: knapsack_profile(*few, m)[-1],  # type: ignore[misc]
+        times = race(
+            partial(_value, solve_knapsack, *few, method=method), partial(_last, *few, method=method)
         )
-        row(f"few-weights items, `{method}`", items, "its own profile", table)
+        row(f"few-weights items, `{method}`", times, "its own profile")
     for each in 1, 3, 10, 30, 100, 300, 1000:
         arguments = instance("knapsack", "distinct_weights", n=100 * each, D=100, M=100, T=100_000)
-        bellman, smawk, auto = race(*(partial(knapsack_profile, *arguments, m) for m in methods), rounds=5)
-        best = "`bellman`" if bellman < smawk else "`smawk`"
-        row(f"profile, {each} per weight, `auto`", auto, best, min(bellman, smawk))
-    row(
-        "concave convolution, 2¹⁹ entries",
-        *race(partial(maxplus_convolve, *instance("convolution", "concave", n=2**19))),
-    )
+        bellman, smawk, auto = race(
+            *(partial(knapsack_profile, *arguments, method=m) for m in methods), rounds=5
+        )
+        row(
+            f"profile, {each} per weight, `auto`",
+            [auto, min(bellman, smawk)],
+            "`bellman`" if bellman < smawk else "`smawk`",
+        )
+    sequences = instance("convolution", "concave", n=2**19)
+    row("concave convolution, 2¹⁹ entries each", race(partial(maxplus_convolve, *sequences), rounds=9))
 
 
 def paths() -> None:
-    spaced = instance("separated", "uniform", n=10**6, k=1000, gap=50)
-    baseline, auto, lagrangian = race(
+    spaced, methods = instance("separated", "uniform", n=10**6, k=1000, gap=50), ("auto", "lagrangian")
+    baseline, *ours = race(
         partial(numpy_separated, *spaced),
-        lambda: separated_subsequence(*spaced).value,
-        lambda: separated_subsequence(*spaced, method="lagrangian").value,
+        *(partial(_value, separated_subsequence, *spaced, method=m) for m in methods),
     )
-    row("Δ-separated, `auto`", auto, "NumPy DP", baseline)
-    row("Δ-separated, `lagrangian`", lagrangian, "NumPy DP", baseline)
+    for method, seconds in zip(methods, ours, strict=True):
+        row(f"Δ-separated with indices, `{method}`", [seconds, baseline], "NumPy DP")
     band = instance("monge_to_all", "band", n=32_000, k=32_000 // 3)
-    dp, parametric = race(*(partial(monge_values_to_all, *band, method) for method in ("dp", "parametric")))
-    row("Lemma 5.3 on a band, `parametric`", parametric, "our compiled `dp`", dp)
+    times = race(*(partial(monge_values_to_all, *band, method=method) for method in ("parametric", "dp")))
+    row("Lemma 5.3 on a band, `parametric`", times, "our compiled `dp`")
 
 
 def clustering() -> None:
+    """fast1dkmeans 0.1.2 can index out of bounds and crash, so this group runs last."""
     import fast1dkmeans
 
-    def cost(cluster: Callable[..., Any], points: Any) -> float:
+    points = np.random.default_rng(0).random(10**6)
+
+    def cost(cluster: Callable[..., Any]) -> float:
         labels = cluster(points, 1000)
         means = np.bincount(labels, points) / np.maximum(1, np.bincount(labels))
         return float(((points - means[labels]) ** 2).sum())
 
-    rng = np.random.default_rng(0)
-    for shape, points in ("uniform", rng.random(10**6)), ("normal", rng.normal(size=10**6)):
-        theirs, ours = race(partial(cost, fast1dkmeans.cluster, points), partial(cost, kmeans, points))
-        row(f"1-D k-means, {shape} points", ours, "`fast1dkmeans`", theirs)
+    row("1-D k-means", race(partial(cost, kmeans), partial(cost, fast1dkmeans.cluster)), "`fast1dkmeans`")
 
 
 def solve() -> None:
     for name in "few-weights", "strongly-correlated", "off-residue", "spanner", "exponential-groups":
         arguments = instance("knapsack", "workload", name=name)
-        row(f"{name}, `auto`", *race(partial(solve_knapsack, *arguments), rounds=9))
-    row(
-        "unbounded-hard, `auto`",
-        *race(partial(solve_unbounded, *instance("unbounded", "unbounded_hard")), rounds=9),
-    )
+        row(f"{name}, `auto`", race(partial(_value, solve_knapsack, *arguments), rounds=9))
+    hard = instance("unbounded", "unbounded_hard")
+    row("unbounded-hard, `auto`", race(partial(_value, solve_unbounded, *hard), rounds=9))
 
 
 if __name__ == "__main__":
-    groups = {"profile": profile, "paths": paths, "kmeans": clustering, "solve": solve}
+    groups = {"profile": profile, "paths": paths, "solve": solve, "kmeans": clustering}
     if stray := set(sys.argv[1:]) - set(groups):
         sys.exit(f"no benchmark is called {stray.pop()}; choose from {', '.join(groups)}")
     print("| Job | ms | Rival | ms | Rival ÷ ours |\n|---|--:|---|--:|--:|")

@@ -1,5 +1,6 @@
 """The `capdp` command. Each command imports what it needs, so that `--help` and `solve` start quickly."""
 
+import gc
 import logging
 import os
 import sys
@@ -171,6 +172,7 @@ def solve(
 ) -> None:
     """Solve knapsack files exactly."""
     with _reporting():
+        gc.disable()  # Numba's start-up makes many objects and no garbage
         from harness.commands import solve as command
 
         instances = command.read_all(files, capacity, unbounded, decimal, encoding)
@@ -212,4 +214,9 @@ def main() -> None:
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    app()
+    if sys.argv[1:2] == ["solve"]:  # Numba would load SciPy only to look for a BLAS, which no kernel uses
+        sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
+    try:
+        app()
+    finally:
+        gc.freeze()  # spares the collector's last sweep at exit

@@ -54,13 +54,13 @@ class Formula:
             result = _walk(self._tree, known, _EXACT, _checked)
             if abs(result) > LARGEST:
                 raise OverflowError
+            return int(result) if result == int(result) else float(result)
         except OverflowError:
             raise ValueError(f"{self.text!r} passes 2^63, the limit for a formula") from None
         except (ZeroDivisionError, ValueError, TypeError):
             raise ValueError(
                 f"{self.text!r} is undefined: a division by 0, or a root or log out of range"
             ) from None
-        return int(result) if result == int(result) else float(result)
 
     def values(self, columns: Any, rows: int) -> Any:
         """Evaluate over a table's columns in floating point. An undefined row is NaN or infinite."""

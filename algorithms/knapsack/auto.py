@@ -25,7 +25,7 @@ from algorithms.limits import exact_sum, fits_in_memory
 from algorithms.results import INT_MAX, Array, Chosen
 
 _FIRST_LOOK = 20_000  # states; about what setting up the later stages costs
-_ENTRIES_PER_STATE = 64  # the search gets one state for this many entries of the table's direct loop
+_ENTRIES_PER_STATE = 200  # the search gets one state for this many entries of the table's direct loop
 _CLASS_OVERHEAD = 200_000  # the Python around one class of a table, in entries
 
 

@@ -7,7 +7,7 @@ O(nT), has no table, and on most instances is far smaller.
 
 import numpy as np
 
-from algorithms.compiled import inlined, kernel
+from algorithms.compiled import at, inlined, kernel
 from algorithms.knapsack.greedy import Exchange, Flips, by_density, improve_greedy
 from algorithms.knapsack.trail import FLIP, PARENT, Trail
 from algorithms.limits import require_memory
@@ -63,10 +63,12 @@ def _expand(
         plain = flipped = count = 0
         top = INT_MIN
         for _ in range(2 * size):
-            flip = plain == size or (flipped < size and old[flipped, EXCESS] + weight < old[plain, EXCESS])
+            flip = plain == size or (
+                flipped < size and old[at(flipped), EXCESS] + weight < old[at(plain), EXCESS]
+            )
             source = flipped if flip else plain
-            excess = old[source, EXCESS] + (weight if flip else 0)
-            gain = old[source, GAIN] + (value if flip else 0)
+            excess = old[at(source), EXCESS] + (weight if flip else 0)
+            gain = old[at(source), GAIN] + (value if flip else 0)
             flipped += flip
             plain += not flip
             if gain <= top:
@@ -81,13 +83,13 @@ def _expand(
             else:
                 alive = can_beat(best, excess, gain, drop_weight, drop_value)
             if alive or improves:
-                node = old[source, NODE]
-                trail[used, PARENT], trail[used, FLIP] = node, item
+                node = old[at(source), NODE]
+                trail[at(used), PARENT], trail[at(used), FLIP] = node, item
                 node = used if flip else node
                 used += flip
                 best_node = node if improves else best_node
                 count -= count > 0 and new[count - 1, EXCESS] == excess
-                new[count, EXCESS], new[count, GAIN], new[count, NODE] = excess, gain, node
+                new[at(count), EXCESS], new[at(count), GAIN], new[at(count), NODE] = excess, gain, node
                 count += alive
         ops += plain + flipped
         size, side = count, 1 - side

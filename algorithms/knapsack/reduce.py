@@ -17,12 +17,14 @@ from algorithms.results import Array
 
 
 @kernel
-def _affordable(weights: Array, values: Array, split: int, slack: int, best: int) -> Array:
+def _affordable(
+    weights: Array, values: Array, split: int, slack: int, best: int, break_weight: int, break_value: int
+) -> Array:
     keep = np.empty(len(weights), np.bool_)
     for item in range(len(weights)):
         sign = -1 if item < split else 1
         keep[item] = can_beat(
-            best, sign * weights[item] - slack, sign * values[item], weights[split], values[split]
+            best, sign * weights[item] - slack, sign * values[item], break_weight, break_value
         )
     return keep
 
@@ -32,8 +34,9 @@ def drop_costly(exchange: Exchange, best: int) -> Exchange | None:
 
     Returns None if nothing can beat `best`.
     """
-    keep = _affordable(exchange.weights, exchange.values, exchange.split, exchange.slack, best)
-    if not keep[exchange.split]:
+    weights, values, split = exchange.weights, exchange.values, exchange.split
+    keep = _affordable(weights, values, split, exchange.slack, best, weights[split], values[split])
+    if not keep[split]:
         return None
     exchange = exchange.take(np.flatnonzero(keep))
     unit = int(np.gcd.reduce(exchange.weights[:32]))
@@ -93,29 +96,40 @@ def removal_reach(exchange: Exchange, best: int) -> int:
 
 
 @kernel
-def _needed(
-    weights: Array, values: Array, classes: Array, split: int, slack: int, best: int, reach: int
-) -> Array:
-    keep = np.zeros(len(weights), np.bool_)
-    for sign in (-1, 1):
-        class_weight, class_value = np.zeros(len(weights), np.int64), np.zeros(len(weights), np.int64)
-        most = reach + slack if sign > 0 else reach
-        item = split if sign > 0 else split - 1
-        while 0 <= item < len(weights):
-            own = classes[item]
-            if weights[item] <= most - class_weight[own]:
-                class_weight[own] += weights[item]
-                class_value[own] += values[item]
-                excess, gain = sign * class_weight[own] - slack, sign * class_value[own]
-                keep[item] = can_beat(best, excess, gain, weights[split], values[split])
-            item += sign
-    keep[split] = True
-    return keep
+def _sum_dominators(weights: Array, values: Array, order: Array, ranks: Array, most: int) -> Array:
+    """Return, for each item in `order`, the weight (up to `most`) and the value of itself and those
+    before it of no higher rank. A Fenwick tree keeps the sums."""
+    tree, sums = np.zeros((len(ranks) + 1, 2), np.int64), np.zeros((len(ranks), 2), np.int64)
+    for item in order:
+        node = ranks[item] + 1
+        while node < len(tree):
+            tree[node, 0] += min(weights[item], most - tree[node, 0])
+            tree[node, 1] += values[item]
+            node += node & -node
+        node = ranks[item] + 1
+        while node:
+            sums[item, 0] += min(tree[node, 0], most - sums[item, 0])
+            sums[item, 1] += tree[node, 1]
+            node &= node - 1
+    return sums
 
 
 def drop_dominated(exchange: Exchange, best: int) -> Exchange:
-    """Items of one weight flip nearest first, so each must fit the gap and the reach with those before it."""
-    classes = np.unique(exchange.weights, return_inverse=True)[1]
-    reach = removal_reach(exchange, best)
-    keep = _needed(exchange.weights, exchange.values, classes, exchange.split, exchange.slack, best, reach)
+    """Some optimum packs an item only with all that are no heavier and no less valuable.
+
+    So adding an item means adding its unpacked betters too, and removing one means removing its packed
+    inferiors. Each such set must fit the gap and the reach. The exchange must be sorted by density.
+    """
+    weights, values, split, slack = exchange.weights, exchange.values, exchange.split, exchange.slack
+    reach, capacity = removal_reach(exchange, best), int(weights[:split].sum()) + slack
+    order, ranks = np.lexsort((weights, -values)), np.unique(weights, return_inverse=True)[1]
+    added = _sum_dominators(weights, values, order[order >= split], ranks, capacity + 1)
+    removed = _sum_dominators(
+        weights, values, order[order < split][::-1].copy(), ranks.max() - ranks, capacity + 1
+    )
+    flipped_weights, flipped_values = np.ascontiguousarray((added + removed).T)
+    keep = _affordable(flipped_weights, flipped_values, split, slack, best, weights[split], values[split])
+    keep &= (added[:, 0] <= reach + slack) & (removed[:, 0] <= reach)
+    keep[split:] &= _sum_dominators(weights, values, order, ranks, capacity + 1)[split:, 0] <= capacity
+    keep[split] = True
     return exchange.take(np.flatnonzero(keep))

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.compiled import kernel
+from algorithms.compiled import at, kernel
 from algorithms.limits import exact_dot, require_int64, require_memory
 from algorithms.results import Array, Chosen, Counted
 from algorithms.unbounded.densest import densest
@@ -75,47 +75,53 @@ def shortest_path(problem: Losses) -> Counted[Array | None]:
 
 
 @kernel
-def _step_off(problem: Losses, order: Array, counts: Array, limit: int) -> int:
-    """Extend paths by rising weight. Each adds its items by falling position in `order`, that of loss."""
+def _step_off(problem: Losses, counts: Array, limit: int) -> int:
+    """Extend paths by rising weight. Items come by rising loss, and a path adds them by falling position."""
     weights, losses, modulus, idle, capacity = problem
+    steps = weights % modulus
     lowest = idle * (capacity % modulus)
     ceiling = lowest + 1
-    # Losses are stored below the ceiling, so that untouched memory means "no path".
+    # A path is stored by how far its loss is below the ceiling, so that untouched memory means "no path".
     spare, last = np.zeros(capacity + 1, np.int64), np.zeros(capacity + 1, np.int32)
-    record = np.zeros(modulus, np.int64)
-    spare[0], last[0] = ceiling, len(order) - 1
+    record = np.zeros(modulus, np.int64)  # of the lighter paths, by the room that they leave modulo w
+    spare[0], last[0] = ceiling, len(weights) - 1
     end = ops = weight = furthest = 0
     while weight <= furthest:
-        if spare[weight] and spare[weight] > record[weight % modulus]:
-            record[weight % modulus] = spare[weight]
-            loss = ceiling - spare[weight]
-            if loss + idle * ((capacity - weight) % modulus) < lowest:
-                end, lowest = weight, loss + idle * ((capacity - weight) % modulus)
-            for position in range(last[weight] + 1):
-                item = order[position]
+        own = spare[weight]
+        room = (capacity - weight) % modulus if own else 0
+        if own > record[room]:
+            record[room] = own
+            for item in range(last[weight] + 1):
+                left = own - losses[item]
                 ops += 1
-                if loss + losses[item] >= lowest:
+                if ceiling - left >= lowest:
                     break
-                if weights[item] <= capacity - weight:
-                    heavier, left = weight + weights[item], spare[weight] - losses[item]
-                    if left > spare[heavier] or (left == spare[heavier] and position < last[heavier]):
-                        spare[heavier], last[heavier] = left, position
-                        furthest = max(furthest, heavier)
+                rest = room - steps[item] + (modulus if steps[item] > room else 0)
+                if weights[item] > capacity - weight or left <= record[at(rest)]:
+                    continue
+                heavier = weight + weights[item]
+                if left > spare[at(heavier)] or (left == spare[at(heavier)] and item < last[at(heavier)]):
+                    spare[at(heavier)], last[at(heavier)] = left, item
+                    furthest = max(furthest, heavier)
+                    if ceiling - left + idle * rest < lowest:
+                        end, lowest = heavier, ceiling - left + idle * rest
             if ops > limit:
                 return -1
         weight += 1
     while end:
-        counts[order[last[end]]] += 1
-        end -= weights[order[last[end]]]
+        counts[last[end]] += 1
+        end -= weights[last[end]]
     return ops + weight
 
 
 def lightest_paths(problem: Losses, limit: int = 2**62) -> Counted[Array | None]:
     """As `shortest_path`, among the paths that fit. Returns None only past `limit` operations."""
     require_memory(20 * problem.capacity, f"a table of {problem.capacity:,} entries", "use method='auto'")
-    counts = np.zeros(len(problem.weights), dtype=np.int64)
-    ops = _step_off(problem, problem.losses.argsort(kind="stable"), counts, limit)
-    return Counted(counts, ops) if ops >= 0 else Counted(None, limit)
+    order, counts = problem.losses.argsort(kind="stable"), np.zeros(len(problem.weights), dtype=np.int64)
+    ops = _step_off(
+        problem._replace(weights=problem.weights[order], losses=problem.losses[order]), counts, limit
+    )
+    return Counted(counts[order.argsort()], ops) if ops >= 0 else Counted(None, limit)
 
 
 def top_up(counts: Array, weights: Array, best: int, capacity: int) -> Array:

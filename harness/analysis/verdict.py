@@ -127,7 +127,8 @@ def _rests_on_one_size(data: Data, found: Fit, tolerance: float, trim: bool) -> 
         if not len(rest.cost) or np.ptp(rest.parameters[:, index]) < 0.02:
             return False
         again = fit(rest, trim=trim)
-        if again.excess[index] > tolerance and not -np.inf < again.excess[index] - again.margin[index] <= 0:
+        left = again.excess[index]
+        if left > tolerance and (left > again.margin[index] or 2 * left > found.excess[index]):
             return False
     return True
 

@@ -119,7 +119,7 @@ def python_function(text: str, folder: Path, name: str | None, extra: list[str])
         raise ValueError(f"{text!r} is not of the form file.py:function")
     if not path.is_file():
         raise ValueError(f"there is no file {file} (a plug-in's path is relative to the config)")
-    sources = closure(path, path.parent, parents=True)
+    sources = closure(path, path.parent)
     files = _bundle(path.parent, sources | {folder / other for other in extra})
     imported = {
         name.partition(".")[0] for source in sources for _, name in imported_names(source.read_bytes())
@@ -140,12 +140,7 @@ def command(given: list[str], folder: Path, name: str | None, extra: list[str]) 
     if program is None:
         raise ValueError(f"{words[0]} is not an executable file, on PATH or relative to the config")
     named = {folder / word for word in words if len(word) < 200 and os.path.isfile(folder / word)}
-    scripts = {
-        helper
-        for path in named
-        if path.suffix == ".py"
-        for helper in closure(path, path.parent, parents=True)
-    }
+    scripts = {helper for path in named if path.suffix == ".py" for helper in closure(path, path.parent)}
     files = _bundle(folder, named | scripts | {folder / other for other in extra})
     fingerprint = _hash(*words, _files_hash(files), digest([Path(program)]))
     label = name or " ".join(Path(word).name for word in words if word != "{instance}")

@@ -15,6 +15,7 @@ from harness.files.text import read_text
 
 MAX_BYTES = 10**6
 MAX_DEPTH = 50
+_TOO_DEEP = f"the config is nested deeper than the limit of {MAX_DEPTH} levels"
 
 Place = Sequence[str | int]
 
@@ -74,7 +75,7 @@ class _Builder:
         else:
             node = self.collection(event, line, level + 1) if level < MAX_DEPTH else _Node([], line, 0, 1)
         if level + node.depth > MAX_DEPTH:
-            raise self.refuse(line, f"the config is nested deeper than the limit of {MAX_DEPTH} levels")
+            raise self.refuse(line, _TOO_DEEP)
         if event.anchor:
             self.anchors[event.anchor] = node
         return node
@@ -124,6 +125,8 @@ def read_document(path: Path) -> Document:
                 roots.append(builder.build(event, 0))
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1
+        if "nesting depth" in str(error.problem):  # the parser's own limit can come first
+            raise builder.refuse(line, _TOO_DEEP) from None
         tabbed = "".join(text.split("\n")[line - 1 : line]).lstrip(" ").startswith("\t")
         hint = "; indent with spaces, not tabs" if tabbed else ""
         raise builder.refuse(line, f"not valid YAML ({error.problem}){hint}") from None

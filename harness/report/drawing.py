@@ -227,7 +227,9 @@ class Winners:
             column, row = xs.index(x), ys.index(y)
             colour = shade(self.looks[name].colour, 0.15)
             axes.bar(column, 0.96, width=0.97, bottom=row - 0.48, color=colour)
-            axes.text(column, row, name + (f"\n{lead:.1f}×" if np.isfinite(lead) else ""), ha="center", va="center")
+            axes.text(
+                column, row, name + (f"\n{lead:.1f}×" if np.isfinite(lead) else ""), ha="center", va="center"
+            )
         axes.set_xticks(range(len(xs)), map(str, xs))
         axes.set_yticks(range(len(ys)), map(str, ys))
         axes.margins(0.01)

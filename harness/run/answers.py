@@ -32,7 +32,9 @@ def as_answer(result: Any) -> Answer:
     if ops is not None and not (isinstance(ops, numbers.Real | Decimal) and 0 <= float(ops) < 2**63):
         raise ValueError(f"ops must be a count between 0 and 2^63, not {ops!r}")
     solution = part("indices") if part("counts") is None else part("counts")
-    return Answer(value, solution, None if ops is None else math.floor(ops), None if method is None else str(method))
+    return Answer(
+        value, solution, None if ops is None else math.floor(ops), None if method is None else str(method)
+    )
 
 
 def _canonical(value: Any) -> Any:

@@ -1,0 +1,91 @@
+import json
+
+import pandas as pd
+import pytest
+
+TABLE = "n,k,run,Time (s)\n" + "".join(
+    f"{2**i},{k},{run},{(2**i * k**0.5 + 300) * (1 + (i * k + run) % 5 / 50) / 1e4:.5f}\n"
+    for i in range(5, 14)
+    for k in (2, 8, 32)
+    for run in (1, 2)
+)
+
+
+def fit(lab, path, *more, bound="n * sqrt(k)"):
+    return json.loads(lab.capdp("fit", path, "--cost", "Time (s)", "--bound", bound, "--json", *more).stdout)
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        lambda text: text,
+        lambda text: "Timings, café;;;\n;;;\n" + text.replace(",", ";").replace(".", ",") + ";;;\n",
+        lambda text: text.replace(",", "\t"),
+    ],
+)
+def test_a_table_reads_the_same_however_it_is_saved(lab, saved, layout):
+    (lab.folder / "saved.csv").write_bytes(saved(layout(TABLE)))
+    clean = fit(lab, lab.write("t.csv", TABLE))
+    assert (clean["verdict"], list(clean["exponents"])) == ("tight", ["n", "k"])
+    assert fit(lab, "saved.csv") == clean
+
+
+def test_a_parameter_absent_from_the_bound_is_fitted(lab):
+    found = fit(lab, lab.write("t.csv", TABLE), bound="n")
+    assert found["verdict"] == "refuted"
+    assert found["exponents"]["k"]["estimate"] == pytest.approx(0.5, abs=0.02)
+
+
+def test_parquet_parts_with_different_columns_lose_none(lab):
+    frame = pd.read_csv(lab.write("t.csv", TABLE))
+    (lab.folder / "parts").mkdir()
+    frame[:20].to_parquet("parts/a.parquet")
+    frame[20:].assign(note="x").to_parquet("parts/b.parquet")
+    assert fit(lab, "parts") == fit(lab, "t.csv")
+
+
+def test_several_algorithms_are_not_pooled(lab):
+    frame = pd.read_csv(lab.write("t.csv", TABLE))
+    pd.concat([frame.assign(algorithm="a"), frame.assign(algorithm="b", n=frame.n**0.5)]).to_csv(
+        "both.csv", index=False
+    )
+    assert "--where" in lab.capdp("fit", "both.csv", "--cost", "Time (s)", "--bound", "n", status=2).stderr
+    assert fit(lab, "both.csv", "--where", "algorithm=a") == fit(lab, "t.csv")
+
+
+def test_time_outs_in_a_status_column(lab):
+    rows = [f"{2**i},{2**i},ok" for i in range(4, 12)] + [f"{2**i},1e9,timeout" for i in (12, 12, 12, 13)]
+    assert (
+        fit(lab, lab.write("t.csv", "\n".join(["n,Time (s),status", *rows])), bound="n")["verdict"]
+        == "refuted"
+    )
+
+
+def test_the_figure_and_the_ranking(lab):
+    output = lab.capdp(
+        "fit", lab.write("t.csv", TABLE), "--cost", "time_s", "--bound", "n * k", "--rival", "n * sqrt(k)"
+    )
+    assert "holds" in output.stdout
+    assert output.stdout.split("─\n")[1].split()[:2] == ["1", "n·sqrt(k)"]
+    assert (lab.folder / "t-fit.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("text", "bound", "message"),
+    [
+        ("n,t\n1,2\n", "m", "unknown column 'm'"),
+        ("n,t\n1,2\n", "n +", "not a formula"),
+        ("n,t\n1,2\n2,fast\n", "n", "line 3: t is 'fast'"),
+        ("n,t\n1,2\n2,\n", "n", "line 3: t is missing"),
+        ("n,t\n1,2\n2,3,5\n", "n", "line 3: 3 cells"),
+        ("n;t\n1.000;2\n", "n", "line 2: '1.000' could be 1 or 1000"),
+        ("n,t,t\n1,2,3\n", "n", "two columns"),
+        ("PAR1 and no more", "n", "Parquet"),
+        ("", "n", "no header"),
+    ],
+)
+def test_refusals(lab, text, bound, message):
+    assert (
+        message
+        in lab.capdp("fit", lab.write("t.csv", text), "--cost", "t", "--bound", bound, status=2).stderr
+    )

@@ -1,0 +1,87 @@
+import os
+import socket
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+SAME = ["algorithm", "seed", "n", "T", "status", "ops", "answer", "trial_key"]
+PLUG_IN = """
+    import os, time
+    from helper import best
+    def f(weights, values, capacity):
+        flag = os.environ.get("HANG_FLAG")
+        if flag and len(weights) == 30 and not os.path.exists(flag):
+            open(flag + ".tmp", "w").write(f"{os.getpid()} {os.getppid()} {__file__}")
+            os.rename(flag + ".tmp", flag)
+            while True: pass
+        return best(weights, values, capacity)
+"""
+
+
+def prepare(lab):
+    """Run serially, and return those rows."""
+    lab.write("p.py", PLUG_IN)
+    lab.write("helper.py", "from algorithms import solve_knapsack as best")
+    lab.knapsack(algorithms=["p.py:f", "bellman"], grid={"n": [10, 20, 30, 40], "R": 30}, seeds=2)
+    lab.run()
+    serial, lab.out = comparable(lab), lab.folder / "parallel"
+    return serial
+
+
+def comparable(lab):
+    return lab.rows()[SAME].sort_values("trial_key", ignore_index=True)
+
+
+def test_jobs_give_the_same_rows(lab):
+    serial = prepare(lab)
+    lab.run("--jobs", 2)
+    pd.testing.assert_frame_equal(comparable(lab), serial)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    """A scheduler and two workers on loopback, in a folder of their own."""
+    folder, port = tmp_path_factory.mktemp("cluster"), free_port()
+    address, flag = f"tcp://127.0.0.1:{port}", folder / "flag"
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    worker = ["distributed.cli.dask_worker", address, "--nthreads", "1", "--no-nanny"]
+    processes = [
+        subprocess.Popen(
+            [sys.executable, "-m", *command, *local],
+            cwd=folder,
+            env=os.environ | {"HANG_FLAG": str(flag)},
+            stderr=subprocess.DEVNULL,
+        )
+        for command in (["distributed.cli.dask_scheduler", "--port", str(port)], worker, worker)
+    ]
+    yield address, flag, {process.pid: process for process in processes}
+    for process in processes:
+        process.kill()
+        process.wait()
+
+
+def test_dask_gives_the_same_rows_and_survives_the_loss_of_a_worker(lab, cluster):
+    address, flag, processes = cluster
+    serial = prepare(lab)
+    with lab.start("run", "e.yaml", "--out", lab.out, "--scheduler", address) as run:
+        lab.wait_for(lambda: flag.exists() or run.poll() is not None)
+        child, worker, file = flag.read_text().split()
+        processes[int(worker)].kill()
+        output = run.communicate(timeout=200)
+    assert run.returncode == 0, output
+    assert not file.startswith(str(lab.folder))  # the worker used its own copy
+    lab.wait_for(lambda: lab.gone(child))
+    pd.testing.assert_frame_equal(comparable(lab), serial)
+
+
+def test_an_address_that_is_not_one(lab):
+    lab.knapsack(algorithms=["auto"])
+    assert "no Dask scheduler" in lab.run("--scheduler", "nonsense://127.0.0.1:1", status=2).stderr

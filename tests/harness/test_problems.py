@@ -1,0 +1,101 @@
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from harness.problems.model import Answer, WrongAnswerError
+from harness.problems.registry import PROBLEMS
+from harness.run.answers import as_answer, same_answer, stored_form
+
+SMALL = {"n": 24, "D": 4, "M": 40, "V": 8, "T": 200, "k": 3, "R": 30, "gap": 2, "items": 4, "length": 3}
+CASES = [
+    (problem, name)
+    for problem in PROBLEMS
+    for name, generator in PROBLEMS[problem].generators.items()
+    if not generator.catalogue and name != "workload"
+]
+
+
+def make(problem, name, seed=0):
+    generator = PROBLEMS[problem].generators[name]
+    given = {p.name: SMALL[p.name] for p in generator.parameters if p.name in SMALL}
+    overrides = {"every_order": {"n": 4}, "convolution_hard": {"entry": 1, "k": 1}}
+    return generator.make(np.random.default_rng(seed), **given | overrides.get(name, {}))
+
+
+def solve(problem, variant, instance):
+    return as_answer(PROBLEMS[problem].variants[variant].solve(*instance.arguments, **instance.options))
+
+
+@pytest.mark.parametrize(("problem", "name"), CASES)
+def test_every_variant_agrees_on_every_generator_and_passes_its_checks(problem, name):
+    instance, answers = make(problem, name), set()
+    assert pickle.dumps(instance) == pickle.dumps(make(problem, name))
+    unsuited = {
+        "arbitrary": ("concave", "step_concave"),
+        "step_concave": ("concave",),
+        "random_dag": ("lagrangian",),
+    }
+    unsuited |= dict.fromkeys(["from_knapsack", "convolution_chain"], ("lagrangian",))
+    for variant in PROBLEMS[problem].variants:
+        if variant not in unsuited.get(name, ()):
+            answer = solve(problem, variant, instance)
+            answers.add(stored_form(answer.value))
+            if verify := PROBLEMS[problem].verify:
+                verify(answer, *instance.arguments, **instance.options)
+            if instance.check:
+                instance.check(answer)
+    assert len(answers) == 1
+
+
+@pytest.mark.parametrize(
+    ("problem", "name"), [case for case in CASES if PROBLEMS[case[0]].verify or make(*case).check]
+)
+def test_the_checks_can_fail(problem, name):
+    instance, verify = make(problem, name), PROBLEMS[problem].verify
+    right = solve(problem, PROBLEMS[problem].reference, instance)
+    wrong = replace(right, value=right.value + 1)
+    if verify:
+        with pytest.raises(WrongAnswerError):
+            verify(wrong, *instance.arguments, **instance.options)
+    if instance.check:
+        with pytest.raises(WrongAnswerError):
+            instance.check(wrong)
+
+
+@pytest.mark.parametrize(
+    ("problem", "answer", "arguments"),
+    [
+        ("knapsack", Answer(2, [1, 1]), ([2, 2], [1, 1], 3)),
+        ("knapsack", Answer(2, [2, 0]), ([1, 2], [1, 1], 3)),
+        ("separated", Answer(2, [0, 1]), ([1, 1, 1], 2, 2)),
+        ("increasing", Answer(2, [0, 1]), ([2, 1], [1, 1], 2)),
+        ("chain", Answer(2, [0, 2]), ([1, 1, 1], [(0, 1)], 2)),
+        ("monge_path", Answer(2, [0, 1, 2]), (3, lambda i, j: 1, 1)),
+    ],
+)
+def test_an_infeasible_solution_is_wrong_though_its_value_adds_up(problem, answer, arguments):
+    with pytest.raises(WrongAnswerError):
+        PROBLEMS[problem].verify(answer, *arguments)
+
+
+def test_distinct_weights_has_the_parameters_asked_for():
+    arguments = make("knapsack", "distinct_weights").arguments
+    assert {name: size(*arguments) for name, size in PROBLEMS["knapsack"].parameters.items()} == {
+        name: SMALL[name] for name in "nTDMV"
+    }
+
+
+@pytest.mark.parametrize("name", ["undominated", "unbounded_hard"])
+def test_no_item_is_dominated(name):
+    weights, values, _ = make("unbounded", name).arguments
+    assert (np.diff(values[weights.argsort()]) > 0).all()
+    assert 2 * weights.min() > weights.max() or 2 * values.min() < values.max()
+
+
+def test_answers_compare_by_content():
+    assert stored_form([1, 2.0]) == stored_form(np.array([1, 2])) == stored_form(np.ma.array([1, 2]))
+    assert stored_form([1, None]) == stored_form(np.ma.array([1, 2], mask=[0, 1])) != stored_form([1, 2])
+    assert same_answer(0.1 + 0.2, "0.3")
+    assert not same_answer(2**62, 2**62 + 1)

@@ -1,0 +1,140 @@
+import csv
+import errno
+import getpass
+import json
+import re
+import shutil
+import socket
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from examples.kmeans import kmeans
+from harness.report import export
+from harness.report.export import TextTable
+
+FORMAT_1 = Path(__file__).parent / "format-1"
+
+
+@pytest.mark.parametrize("name", ["variant", "generator", "problem", "command"])
+def test_the_examples_run(lab, examples, name):
+    lab.capdp("run", examples / f"{name}.yaml", "--out", lab.out)
+    rows = lab.rows(name)
+    assert set(rows.status) == {"ok"}
+    assert rows.groupby(["grid_point", "seed"]).answer.agg(
+        ["nunique", "size"]
+    ).drop_duplicates().values.tolist() == [[1, 2]]
+
+
+def test_the_k_means_example_gives_k_clusters_on_ties():
+    assert kmeans(np.array([4.0, 0.1, 9.0, 0.3, 4.2, 9.0]), 3).tolist() == [1, 0, 2, 0, 1, 2]
+    points = np.random.default_rng(0).integers(0, 7, 3000) / 10
+    for k in 7, 8, 100, 2999:
+        labels = kmeans(points, k)
+        assert len(set(labels)) == len(set(zip(labels, points, strict=True))) == k
+
+
+def test_hostile_names_stay_text_and_inside_the_folder(lab, figures):
+    name, label = "../<script>$a_b$", "=cmd|$\\frac$_<b>"
+    claims = [{"source": "=1+1", "algorithm": label, "bound": "n * T"}]
+    grid = {"n": [10, 20, 40], "T": [100, 200, 400], "R": 20}
+    lab.knapsack(
+        name=name, algorithms=[{"name": label, "function": "bellman"}, "auto"], grid=grid, claims=claims
+    )
+    lab.run()
+    assert sorted(path.name for path in lab.folder.iterdir()) == ["e.yaml", "out", "sizes.py"]
+    page = (lab.out / "report.html").read_text()
+    assert "<script" not in page
+    assert "../&lt;script&gt;$a_b$" in page
+    assert set(re.findall(r'(?:src|href)="(.)', page)) == {"d", "#"}  # data: and anchors only
+    assert list(csv.reader((lab.out / "claims.csv").open()))[1][:3] == ["'=1+1", name, f"'{label}"]
+    assert r"\textless{}script\textgreater{}\$a\_b\$" in (lab.out / "claims.tex").read_text()
+    drawn = sorted(lab.out.glob("*/fig-claim-1.*"))
+    assert [path.suffix for path in drawn] == [".pdf", ".png", ".svg"]
+    assert "=cmd|$\\frac$_&lt;b&gt; against n·T: tight" in drawn[-1].read_text()
+    (claim,) = lab.claims()
+    assert (claim["experiment"], claim["algorithm"], claim["verdict"]) == (name, label, "tight")
+
+
+def test_an_unexpected_verdict_fails_the_run(lab):
+    lab.knapsack(
+        algorithms=["bellman"],
+        grid={"n": [10, 20, 40, 80, 160], "T": 1000},
+        claims=[{"algorithm": "bellman", "bound": "T"}],
+    )
+    assert "is refuted, but tight or holds was expected" in lab.run(status=1).stderr
+
+
+def test_the_folder_records_nothing_of_this_machine(lab):
+    lab.config(algorithms=[f"{lab.write('p.py', 'def f(n): return n')}:f"])
+    lab.run()
+    stored = "".join(path.read_text() for path in lab.out.rglob("*.*") if path.suffix != ".parquet")
+    stored += lab.rows().to_json().replace("\\/", "/")
+    assert "p.py:f" in stored
+    assert str(lab.folder.parent) not in stored
+    record = json.loads((lab.out / "e/experiment.json").read_text())
+    assert not {socket.gethostname(), getpass.getuser()} & set(record["environment"].values())
+
+
+def test_a_performance_profile_for_kinds_of_instance(lab, figures):
+    lab.write("p.py", "def f(n): return n\ndef g(n):\n import time; time.sleep(9 * (n == 'b')); return n")
+    lab.config(
+        algorithms=["p.py:f", "p.py:g"], grid={"n": ["a", "b", "c"]}, limits={"seconds": 0.2, "warmup": 0.2}
+    )
+    lab.run()
+    assert lab.statuses("p.py:g") == ["ok", "timeout", "ok"]
+    assert "of 3 instances" in (lab.out / "e/fig-performance-profile.svg").read_text()
+    assert "timeout" in (lab.out / "e/table-failures.md").read_text()
+
+
+def test_format_version_1_opens_whole(lab, figures):
+    lab.capdp("report", FORMAT_1, "--out", lab.out)
+    assert [(claim["algorithm"], claim["verdict"]) for claim in lab.claims()] == [
+        ("bellman", "tight"),
+        ("bellman", "refuted"),
+    ]
+    assert "18 ok, 8 skipped, 1 timeout" in (lab.out / "report.html").read_text()
+    rows = pd.read_parquet(FORMAT_1 / "sample/measurements")
+    assert rows.query("algorithm == 'bellman' and n == 40 and T == 400").ops.tolist() == [33_903]
+    assert "no regression" in lab.capdp("compare", FORMAT_1, FORMAT_1).stdout
+
+
+def test_empty_partial_and_read_only_folders(lab, figures, monkeypatch):
+    assert "no such folder" in lab.capdp("report", lab.out, status=2).stderr
+    lab.out.mkdir()
+    assert "no experiments" in lab.capdp("report", lab.out, status=2).stderr
+    shutil.copytree(FORMAT_1, lab.out, dirs_exist_ok=True)
+    for part in lab.out.glob("*/measurements/*"):
+        part.write_text("cut")
+    assert "partial, with 0 of" in lab.capdp("report", lab.out, status=1).stderr
+    assert {claim["verdict"] for claim in lab.claims()} == {"inconclusive"}
+
+    def refuse(path, text):  # permissions would not stop root
+        raise OSError(errno.EROFS, "Read-only file system", str(path))
+
+    monkeypatch.setattr(export, "write_text", refuse)
+    assert re.search("Read-only file system.*--out", lab.capdp("report", lab.out, status=2).stderr)
+
+
+def test_table_formats():
+    table = TextTable(["a|b", "n"], [["by_value *x*", "-1.5"], ["[M²]", "-x"]])
+    assert table.csv() == "a|b,n\nby_value *x*,-1.5\n[M²],'-x\n"
+    assert table.markdown().splitlines()[::2] == [r"| a\|b | n |", r"| by_value \*x\* | -1.5 |"]
+    assert r"{[}M$^2$] & -x \\" in table.latex()
+
+
+def test_generated_instances_are_those_that_were_measured(lab):
+    lab.knapsack(algorithms=["bellman"])
+    lab.run()
+    lab.capdp("generate", "e.yaml", "--out", "files")
+    solved = lab.capdp("solve", *sorted(Path("files").iterdir()), "--json").stdout.splitlines()
+    assert [json.loads(line)["value"] for line in solved] == lab.rows().sort_values("n").answer.tolist()
+
+
+def test_list(lab):
+    listed = lab.capdp("list").stdout
+    assert all(
+        part in listed for part in ("distinct_weights(n, D, M, V=1000000", "M^2 * log(T)", "* knapsack-td")
+    )
