@@ -128,9 +128,7 @@ def on_one_scale(first: Scaled, second: Scaled) -> tuple[Scaled, Scaled]:
     def rescaled(part: Scaled) -> Scaled:
         if (factor := scale // part.scale) == 1:
             return Scaled(part.integers, scale, kind)
-        require_int64(
-            max(1, largest_magnitude(part.integers)) * factor, "an entry, scaled to a whole number,"
-        )
+        require_int64(max(1, largest_magnitude(part.integers)) * factor, "an entry, scaled to a whole number,")
         return Scaled(part.integers * factor, scale, kind)
 
     return rescaled(first), rescaled(second)

@@ -37,8 +37,7 @@ def require_memory(size: int, what: str, advice: str) -> None:
 def require_int64(magnitude: int, what: str) -> None:
     if magnitude > INT_MAX:
         raise OverflowError(
-            f"{what} can pass 2^63 - 1, the most that the kernels hold; "
-            "use a coarser unit, or round to fewer decimals"
+            f"{what} can pass 2^63 - 1, the most that the kernels hold; use a coarser unit, or round to fewer decimals"
         )
 
 

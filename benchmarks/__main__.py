@@ -33,16 +33,19 @@ def _value(solver: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
     return solver(*arguments, **options).value
 
 
-def _last(*arguments: Any, **options: Any) -> Any:
-    return knapsack_profile(*arguments, **options)[-1]
+def _profile(arguments: Any, method: str) -> Any:
+    weights, values, capacity = arguments
+    return knapsack_profile(weights, values, capacity, method)
+
+
+def _last(arguments: Any, method: str) -> Any:
+    return _profile(arguments, method)[-1]
 
 
 def race(*rivals: Callable[[], Any], rounds: int = 3) -> list[float]:
     answers = [rival() for rival in rivals]
     for answer in answers[1:]:
-        close = (
-            np.isclose(answer, answers[0], rtol=1e-7) if isinstance(answer, float) else answer == answers[0]
-        )
+        close = np.isclose(answer, answers[0], rtol=1e-7) if isinstance(answer, float) else answer == answers[0]
         if not np.all(close):
             sys.exit(f"the rivals disagree: {answers}")
     samples: list[list[float]] = [[] for _ in rivals]
@@ -63,21 +66,15 @@ def row(job: str, times: list[float], rival: str = "") -> None:
 def profile() -> None:
     few = instance("knapsack", "workload", name="few-weights")
     methods = "bellman", "smawk", "auto"
-    baseline, *ours = race(
-        partial(numpy_bellman, *few), *(partial(knapsack_profile, *few, method=m) for m in methods)
-    )
+    baseline, *ours = race(partial(numpy_bellman, *few), *(partial(_profile, few, m) for m in methods))
     for method, seconds in zip(methods, ours, strict=True):
         row(f"few-weights profile, `{method}`", [seconds, baseline], "NumPy Bellman")
     for method in methods:
-        times = race(
-            partial(_value, solve_knapsack, *few, method=method), partial(_last, *few, method=method)
-        )
+        times = race(partial(_value, solve_knapsack, *few, method=method), partial(_last, few, method))
         row(f"few-weights items, `{method}`", times, "its own profile")
     for each in 1, 3, 10, 30, 100, 300, 1000:
         arguments = instance("knapsack", "distinct_weights", n=100 * each, D=100, M=100, T=100_000)
-        bellman, smawk, auto = race(
-            *(partial(knapsack_profile, *arguments, method=m) for m in methods), rounds=5
-        )
+        bellman, smawk, auto = race(*(partial(_profile, arguments, m) for m in methods), rounds=5)
         row(
             f"profile, {each} per weight, `auto`",
             [auto, min(bellman, smawk)],
@@ -95,8 +92,8 @@ def paths() -> None:
     )
     for method, seconds in zip(methods, ours, strict=True):
         row(f"Δ-separated with indices, `{method}`", [seconds, baseline], "NumPy DP")
-    band = instance("monge_to_all", "band", n=32_000, k=32_000 // 3)
-    times = race(*(partial(monge_values_to_all, *band, method=method) for method in ("parametric", "dp")))
+    n, edges, k = instance("monge_to_all", "band", n=32_000, k=32_000 // 3)
+    times = race(*(partial(monge_values_to_all, n, edges, k, method) for method in ("parametric", "dp")))
     row("Lemma 5.3 on a band, `parametric`", times, "our compiled `dp`")
 
 

@@ -44,9 +44,7 @@ def simulate(grid: str, excess: float, overhead: float, seed: int) -> str:
 
 
 def _row(grid: str, overhead: float, runs: int) -> str:
-    true, false = (
-        Counter(simulate(grid, excess, overhead, seed) for seed in range(runs)) for excess in (0, 0.25)
-    )
+    true, false = (Counter(simulate(grid, excess, overhead, seed) for seed in range(runs)) for excess in (0, 0.25))
     shares = true["tight"], true["refuted"], false["refuted"], false["tight"] + false["holds"]
     return f"| {grid} | {overhead}× | " + " | ".join(f"{100 * share / runs:.1f}" for share in shares) + " |"
 
@@ -54,11 +52,7 @@ def _row(grid: str, overhead: float, runs: int) -> str:
 if __name__ == "__main__":
     print("| Grid | Overhead | True: tight % | True: refuted % | Too low: refuted % | Too low: passed % |")
     print("|---|--:|--:|--:|--:|--:|")
-    cells = [
-        (grid, overhead, int(sys.argv[1]) if sys.argv[1:] else 1000)
-        for grid in GRIDS
-        for overhead in (0, 1, 10)
-    ]
+    cells = [(grid, overhead, int(sys.argv[1]) if sys.argv[1:] else 1000) for grid in GRIDS for overhead in (0, 1, 10)]
     with ProcessPoolExecutor() as pool:
         for line in pool.map(_row, *zip(*cells, strict=True)):
             print(line, flush=True)

@@ -23,9 +23,7 @@ PLUG_IN = "def make(n): return n\ndef first(n): return {'value': n, 'ops': n}\ns
 
 def _timed(folder: str, *arguments: str) -> float:
     start = time.perf_counter()
-    subprocess.run(
-        [Path(sys.executable).with_name("capdp"), *arguments], cwd=folder, check=True, capture_output=True
-    )
+    subprocess.run([Path(sys.executable).with_name("capdp"), *arguments], cwd=folder, check=True, capture_output=True)
     return time.perf_counter() - start
 
 

@@ -31,9 +31,7 @@ def _decimal_mark(mark: str | None) -> str | None:
 
 
 Quick = Annotated[bool, Option("--quick", help="Use the smaller grid under each config's `quick` key.")]
-Jobs = Annotated[
-    int, Option("--jobs", "-j", min=1, help="Trials at once. More than one makes times noisier.")
-]
+Jobs = Annotated[int, Option("--jobs", "-j", min=1, help="Trials at once. More than one makes times noisier.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Mark = Annotated[
     str | None,
@@ -54,9 +52,7 @@ def _reporting() -> Iterator[None]:
         sys.stdout.flush()
         os._exit(130)  # a kernel may still be running in another thread
     except (InputError, OSError) as error:
-        cause = (
-            f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else error
-        )
+        cause = f"{error.filename}: {error.strerror}" if isinstance(error, OSError) and error.filename else error
         print(f"capdp: {cause}", file=sys.stderr)
         raise Exit(2) from None
 
@@ -104,23 +100,15 @@ def report(
 
 @app.command()
 def fit(
-    table: Annotated[
-        Path, Argument(help="A CSV, tab-separated or Parquet table, or a folder of Parquet parts.")
-    ],
+    table: Annotated[Path, Argument(help="A CSV, tab-separated or Parquet table, or a folder of Parquet parts.")],
     cost: Annotated[str, Option(metavar="COLUMN", help="The column of times, counts or bytes.")],
     bound: Annotated[str, Option(metavar="EXPR", help="A formula of columns, such as 'n * log(n)'.")],
-    rival: Annotated[
-        list[str] | None, Option(metavar="EXPR", help="Another bound to rank. Repeatable.")
-    ] = None,
+    rival: Annotated[list[str] | None, Option(metavar="EXPR", help="Another bound to rank. Repeatable.")] = None,
     parameter: Annotated[
         list[str] | None, Option(metavar="COLUMN", help="Fit the bound's columns and these only. Repeatable.")
     ] = None,
-    where: Annotated[
-        list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only these rows. Repeatable.")
-    ] = None,
-    out: Annotated[
-        Path | None, Option(help="The figure's folder. With --json there is no figure without it.")
-    ] = None,
+    where: Annotated[list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only these rows. Repeatable.")] = None,
+    out: Annotated[Path | None, Option(help="The figure's folder. With --json there is no figure without it.")] = None,
     as_json: Json = False,
     decimal: Mark = None,
     encoding: Encoding = None,
@@ -143,9 +131,7 @@ def compare(
         float | None,
         Option(min=0, help="The growth that is a regression.", show_default="0.05, or 0.1 with --time"),
     ] = None,
-    markdown: Annotated[
-        Path | None, Option(metavar="FILE", help="Write a summary for a pull request.")
-    ] = None,
+    markdown: Annotated[Path | None, Option(metavar="FILE", help="Write a summary for a pull request.")] = None,
 ) -> None:
     """Compare two runs, and fail on a changed answer or a regression."""
     with _reporting():
@@ -161,12 +147,8 @@ def solve(
     capacity: Annotated[str | None, Option(metavar="T", help="The capacity, in place of the file's.")] = None,
     method: Annotated[str, Option(metavar="NAME", help="One of the methods in `capdp list`.")] = "auto",
     as_json: Json = False,
-    profile: Annotated[
-        Path | None, Option(metavar="CSV", help="Write the best value for every capacity.")
-    ] = None,
-    plot: Annotated[
-        Path | None, Option(metavar="FILE", help="Plot that profile as .png, .svg or .pdf.")
-    ] = None,
+    profile: Annotated[Path | None, Option(metavar="CSV", help="Write the best value for every capacity.")] = None,
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Plot that profile as .png, .svg or .pdf.")] = None,
     decimal: Mark = None,
     encoding: Encoding = None,
 ) -> None:

@@ -58,18 +58,14 @@ class Formula:
         except OverflowError:
             raise ValueError(f"{self.text!r} passes 2^63, the limit for a formula") from None
         except (ZeroDivisionError, ValueError, TypeError):
-            raise ValueError(
-                f"{self.text!r} is undefined: a division by 0, or a root or log out of range"
-            ) from None
+            raise ValueError(f"{self.text!r} is undefined: a division by 0, or a root or log out of range") from None
 
     def values(self, columns: Any, rows: int) -> Any:
         """Evaluate over a table's columns in floating point. An undefined row is NaN or infinite."""
         known: dict[str, Any] = {name: np.float64(number) for name, number in self._numbers.items()}
         known |= {name: np.asarray(columns[name], dtype=float) for name in self.names}
         with np.errstate(all="ignore"):
-            return np.broadcast_to(
-                _walk(self._tree, known, _VECTOR, lambda kind, a, b: _OPERATORS[kind](a, b)), rows
-            )
+            return np.broadcast_to(_walk(self._tree, known, _VECTOR, lambda kind, a, b: _OPERATORS[kind](a, b)), rows)
 
 
 def _checked(kind: type, left: Any, right: Any) -> Any:
@@ -86,9 +82,7 @@ def _checked(kind: type, left: Any, right: Any) -> Any:
 def _walk(node: ast.expr, known: Mapping[str, Any], functions: Mapping[str, Any], apply: Any) -> Any:
     match node:
         case ast.BinOp(left, sign, right):
-            return apply(
-                type(sign), _walk(left, known, functions, apply), _walk(right, known, functions, apply)
-            )
+            return apply(type(sign), _walk(left, known, functions, apply), _walk(right, known, functions, apply))
         case ast.UnaryOp(sign, operand):
             return _walk(operand, known, functions, apply) * (-1 if isinstance(sign, ast.USub) else 1)
         case ast.Call(ast.Name(name), arguments):

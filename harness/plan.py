@@ -45,9 +45,7 @@ def _key(*parts: object) -> str:
 
 def _recipe(experiment: Experiment, point: Point, text: str, seed: int) -> Recipe:
     problem, generator, signature = experiment.config.problem, experiment.generator, experiment.signature
-    arguments = {
-        name: value for name, value in point.values.items() if signature.open or name in signature.kinds
-    }
+    arguments = {name: value for name, value in point.values.items() if signature.open or name in signature.kinds}
     content = point.instance and hashlib.sha256(pickle.dumps(point.instance, 5)).hexdigest()
     key = _key(problem, generator.target[-1], generator.fingerprint, text, seed, content)
     return Recipe(key, problem, generator, arguments, seed, point.instance)
@@ -60,9 +58,7 @@ def plan(experiment: Experiment) -> Iterator[list[Trial]]:
     before the next, and the variants take turns going first, so that drift favours no size or variant.
     """
     ordered = [
-        axis
-        for axis in experiment.axes
-        if all(type(point.values[axis]) in (int, float) for point in experiment.points)
+        axis for axis in experiment.axes if all(type(point.values[axis]) in (int, float) for point in experiment.points)
     ]
     shapes = [
         (

@@ -28,9 +28,7 @@ METHODS = {
 }
 
 
-def counted_profile(
-    weights: Numbers, values: Numbers, capacity: Number, method: str = "auto"
-) -> Counted[Array]:
+def counted_profile(weights: Numbers, values: Numbers, capacity: Number, method: str = "auto") -> Counted[Array]:
     require_method(method, PROFILE_METHODS)
     items = read_items(weights, values, capacity)
     require_table(items.capacity + 1)

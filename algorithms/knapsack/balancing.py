@@ -73,9 +73,7 @@ def _search(exchange: Exchange) -> Flips:
     heaviest, break_weight, break_value = int(weights.max()), int(weights[split]), int(values[split])
     shape = 2 * heaviest, slack * break_value // break_weight + 1
     cells = shape[0] * shape[1]
-    require_memory(
-        64 * cells, f"a table of {cells:,} states", "balancing suits small M·V, so use method='auto'"
-    )
+    require_memory(64 * cells, f"a table of {cells:,} states", "balancing suits small M·V, so use method='auto'")
     require_int64(2 * heaviest * int(values.max()) + shape[1], "the largest weight times the largest value")
     # Row r is the weight T - M + 1 + r. Its column 0 is the least gain whose LP bound reaches zero.
     floors = -(np.arange(heaviest - 1, -heaviest - 1, -1) * break_value // break_weight)
@@ -85,16 +83,12 @@ def _search(exchange: Exchange) -> Flips:
     trail, ops = Trail(), 0
     for item in range(split, len(weights)):
         trail.make_room(node.ravel(), cells)
-        trail.used, more = _add(
-            item, weights[item], values[item], floors, free, node, trail.nodes, trail.used
-        )
+        trail.used, more = _add(item, weights[item], values[item], floors, free, node, trail.nodes, trail.used)
         ops += more
         finished = False
         while not finished:
             trail.make_room(node.ravel(), cells)
-            finished, trail.used, more = _remove(
-                weights, values, floors, free, tried, node, trail.nodes, trail.used
-            )
+            finished, trail.used, more = _remove(weights, values, floors, free, tried, node, trail.nodes, trail.used)
             ops += more
     rows, columns = np.nonzero(free[:heaviest] >= 0)
     best = (floors[rows] + columns).argmax()

@@ -63,9 +63,7 @@ def _expand(
         plain = flipped = count = 0
         top = INT_MIN
         for _ in range(2 * size):
-            flip = plain == size or (
-                flipped < size and old[at(flipped), EXCESS] + weight < old[at(plain), EXCESS]
-            )
+            flip = plain == size or (flipped < size and old[at(flipped), EXCESS] + weight < old[at(plain), EXCESS])
             source = flipped if flip else plain
             excess = old[at(source), EXCESS] + (weight if flip else 0)
             gain = old[at(source), GAIN] + (value if flip else 0)
@@ -143,9 +141,7 @@ class CoreSearch:
         states = self.states
         size = len(states)
         if 2 * size >= self._states.shape[1]:
-            require_memory(
-                200 * size, f"a search with {size:,} states", "round the weights to a coarser unit"
-            )
+            require_memory(200 * size, f"a search with {size:,} states", "round the weights to a coarser unit")
             self._states = np.empty((2, 4 * size, 3), dtype=np.int64)
             self._states[self._kept[SIDE], :size] = states
         if self._trail.used + size >= len(self._trail.nodes):

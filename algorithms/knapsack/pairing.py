@@ -53,7 +53,5 @@ def pair(search: CoreSearch) -> Counted[bool]:
         subset_weights[1 << bit : 2 << bit] = subset_weights[: 1 << bit] + weights[item]
         subset_gains[1 << bit : 2 << bit] = subset_gains[: 1 << bit] + gains[item]
     gain, state, subset = _best_pair(states, subset_weights, subset_gains)
-    search.offer(
-        gain, int(states[state, NODE]), [item for bit, item in enumerate(nearest) if subset >> bit & 1]
-    )
+    search.offer(gain, int(states[state, NODE]), [item for bit, item in enumerate(nearest) if subset >> bit & 1])
     return Counted(count == len(singles), len(singles) + len(subset_weights))

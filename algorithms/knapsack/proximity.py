@@ -19,9 +19,7 @@ from algorithms.limits import exact_sum, require_int64
 from algorithms.results import Array, Chosen, Counted
 
 
-def tabulate_exchange(
-    exchange: Exchange, reach: int, pack: Profile, cover: Callable[..., Counted[Array]]
-) -> Flips:
+def tabulate_exchange(exchange: Exchange, reach: int, pack: Profile, cover: Callable[..., Counted[Array]]) -> Flips:
     """Return the best exchange, given that one of them removes at most `reach` of weight."""
     split, slack = exchange.split, exchange.slack
     packed, ops = group(exchange.weights[:split], -exchange.values[:split])

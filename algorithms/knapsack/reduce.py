@@ -23,9 +23,7 @@ def _affordable(
     keep = np.empty(len(weights), np.bool_)
     for item in range(len(weights)):
         sign = -1 if item < split else 1
-        keep[item] = can_beat(
-            best, sign * weights[item] - slack, sign * values[item], break_weight, break_value
-        )
+        keep[item] = can_beat(best, sign * weights[item] - slack, sign * values[item], break_weight, break_value)
     return keep
 
 
@@ -41,9 +39,7 @@ def drop_costly(exchange: Exchange, best: int) -> Exchange | None:
     exchange = exchange.take(np.flatnonzero(keep))
     unit = int(np.gcd.reduce(exchange.weights[:32]))
     if unit > 1 and (unit := int(np.gcd.reduce(exchange.weights))) > 1:
-        return drop_costly(
-            replace(exchange, weights=exchange.weights // unit, slack=exchange.slack // unit), best
-        )
+        return drop_costly(replace(exchange, weights=exchange.weights // unit, slack=exchange.slack // unit), best)
     return exchange
 
 
@@ -124,9 +120,7 @@ def drop_dominated(exchange: Exchange, best: int) -> Exchange:
     reach, capacity = removal_reach(exchange, best), int(weights[:split].sum()) + slack
     order, ranks = np.lexsort((weights, -values)), np.unique(weights, return_inverse=True)[1]
     added = _sum_dominators(weights, values, order[order >= split], ranks, capacity + 1)
-    removed = _sum_dominators(
-        weights, values, order[order < split][::-1].copy(), ranks.max() - ranks, capacity + 1
-    )
+    removed = _sum_dominators(weights, values, order[order < split][::-1].copy(), ranks.max() - ranks, capacity + 1)
     flipped_weights, flipped_values = np.ascontiguousarray((added + removed).T)
     keep = _affordable(flipped_weights, flipped_values, split, slack, best, weights[split], values[split])
     keep &= (added[:, 0] <= reach + slack) & (removed[:, 0] <= reach)

@@ -95,9 +95,7 @@ def _by_penalty(order: Order, rewards: Array, k: int, at_most: bool, eager: bool
     return Counted(chain, testing + ops)
 
 
-def best_chain(
-    rewards: Numbers, edges: Numbers, k: int, method: str = "auto", *, at_most: bool = False
-) -> Selection:
+def best_chain(rewards: Numbers, edges: Numbers, k: int, method: str = "auto", *, at_most: bool = False) -> Selection:
     """Return exactly k nodes of greatest reward, each reaching the next along (tail, head) edges.
 
     With `at_most`, any number up to k, perhaps none. `dp` takes O(km) time and O(kn) memory.

@@ -29,9 +29,7 @@ def read_edges(edges: Numbers, n: int, fields: tuple[str, ...]) -> list[Scaled]:
     for field, ends in zip(fields[:2], read, strict=False):
         nodes = ends.integers
         if ends.scale != 1:
-            raise ValueError(
-                f"the {field} of edge {np.flatnonzero(nodes % ends.scale)[0]} is not a whole number"
-            )
+            raise ValueError(f"the {field} of edge {np.flatnonzero(nodes % ends.scale)[0]} is not a whole number")
         if (stray := np.flatnonzero((nodes < 0) | (nodes >= n))).size:
             raise ValueError(f"the {field} of edge {stray[0]} is {nodes[stray[0]]}, but nodes are 0..{n - 1}")
     return read

@@ -99,9 +99,7 @@ def _cut(relax: Relax, k: int, few: Relaxed, many: Relaxed) -> Counted[tuple[Rel
     return Counted((few, many), ops)
 
 
-def path_of_length(
-    relax: Relax, joins: Joins, k: int, few: Relaxed, many: Relaxed, eager: bool
-) -> Counted[Array]:
+def path_of_length(relax: Relax, joins: Joins, k: int, few: Relaxed, many: Relaxed, eager: bool) -> Counted[Array]:
     """Return a best path of k steps, given relaxed paths of at most and at least k steps.
 
     Plain bisection takes one pass per bit of the range of penalties, whatever k is. An `eager` search

@@ -21,9 +21,7 @@ from algorithms.paths.monge_graph import Graph
 from algorithms.results import Array, Counted
 
 NODE, WEIGHT, EDGES = range(3)
-QUERY, LIMIT, HIGH_WEIGHT, HIGH_EDGES = range(
-    3, 7
-)  # a query's reference, then these; HIGH_: at the upper penalty
+QUERY, LIMIT, HIGH_WEIGHT, HIGH_EDGES = range(3, 7)  # a query's reference, then these; HIGH_: at the upper penalty
 LOW, HIGH, NODES_END, QUERIES_END = range(4)
 
 
@@ -61,9 +59,7 @@ def _move(source: Array, row: int, moved: Array, target: Array, place: int) -> N
 
 
 @kernel
-def _split(
-    level: Level, count: int, out: Level, reached: Array, moved: Array, answers: Array
-) -> tuple[int, int]:
+def _split(level: Level, count: int, out: Level, reached: Array, moved: Array, answers: Array) -> tuple[int, int]:
     """Bisect `count` subproblems into `out`, and write (weight, penalty) for the queries that finish."""
     ranges, ends, candidates, queries = level
     choice, side = np.empty(len(reached), np.int64), np.empty(len(queries), np.int64)
@@ -146,12 +142,7 @@ def bisect_penalties(graph: Graph, targets: Array, limits: Array, high: int) -> 
     penalty 0, and at most that many at penalty `high`."""
     m, queries = len(graph.tails), len(targets)
     level, spare = (
-        Level(
-            *(
-                np.zeros(shape, dtype=np.int64)
-                for shape in [(queries + 1, 4), m + 1, (2 * m, 3), (queries, 7)]
-            )
-        )
+        Level(*(np.zeros(shape, dtype=np.int64) for shape in [(queries + 1, 4), m + 1, (2 * m, 3), (queries, 7)]))
         for _ in range(2)
     )
     live = graph.fewest < len(graph.fewest)

@@ -75,9 +75,7 @@ def _entry(row: int, column: int, weight: Any, context: Any) -> Any:
 
 
 @specialised
-def _round(
-    weight: Any, data: Any, done: int, largest: Any, before: Array, after: Array, parent: Array
-) -> int:
+def _round(weight: Any, data: Any, done: int, largest: Any, before: Array, after: Array, parent: Array) -> int:
     """From the best paths of `done` edges to nodes done, done + 1, ..., find those of one more edge."""
     rows, sound = len(after), np.ones(1, np.bool_)
     context, columns = (data, before, done, largest, sound), min(rows, len(before))
@@ -164,9 +162,7 @@ def monge_path(
     require_method(method, METHODS)
     n, k = whole("n", n, 1), whole("k", k)
     if (k == 0 and n > 1) or (exactly and k >= n):
-        raise ValueError(
-            f"k = {k} is infeasible: a path to node {n - 1} has {min(1, n - 1)} to {n - 1} edges"
-        )
+        raise ValueError(f"k = {k} is infeasible: a path to node {n - 1} has {min(1, n - 1)} to {n - 1} edges")
     if n == 1:
         return Selection(0, np.zeros(1, dtype=np.int64), method, 0)
     require_memory(96 * n, f"a path through {n:,} nodes", "use fewer nodes")

@@ -121,9 +121,7 @@ def monge_paths_by_length(n: int, edges: Numbers, target: int, method: str = "au
     return _answer(graph, scaled, np.stack((np.full(n, target), np.arange(n))), method)
 
 
-def monge_values_to_all(
-    n: int, edges: Numbers, k: int, method: str = "auto"
-) -> "np.ma.MaskedArray[Any, Any]":
+def monge_values_to_all(n: int, edges: Numbers, k: int, method: str = "auto") -> "np.ma.MaskedArray[Any, Any]":
     """Return each node's best weight from node 0 with at most k of the (tail, head, weight) edges.
 
     Edges lead from lower to higher nodes. `dp` takes O(km) on any weights. `parametric` takes
@@ -132,9 +130,7 @@ def monge_values_to_all(
     return monge_paths_to_all(n, edges, k, method).values
 
 
-def monge_values_by_length(
-    n: int, edges: Numbers, target: int, method: str = "auto"
-) -> "np.ma.MaskedArray[Any, Any]":
+def monge_values_by_length(n: int, edges: Numbers, target: int, method: str = "auto") -> "np.ma.MaskedArray[Any, Any]":
     """Return one target's best weight from node 0 with at most k edges, for each k in 0..n-1.
 
     `dp` takes O(nm), and `parametric` O(m log(nM)). Masked where no path exists.

@@ -20,9 +20,7 @@ def require_feasible(k: int, longest: int) -> None:
 
 
 def selection(rewards: Scaled, found: Counted[Array], method: str) -> Selection:
-    return Selection(
-        rewards.restore(exact_sum(rewards.integers[found.result])), found.result, method, found.ops
-    )
+    return Selection(rewards.restore(exact_sum(rewards.integers[found.result])), found.result, method, found.ops)
 
 
 def search_rewards(

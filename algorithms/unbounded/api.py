@@ -26,9 +26,7 @@ METHODS = {
 
 def _best_of_each_weight(items: Items) -> Counted[Array]:
     if (weightless := items.weightless).size:
-        raise ValueError(
-            f"item {weightless[0]} has value and no weight, so the unbounded optimum is infinite"
-        )
+        raise ValueError(f"item {weightless[0]} has value and no weight, so the unbounded optimum is infinite")
     require_int64(items.capacity, "the capacity")
     contested = items.contested
     classes, ops = group(items.weights.integers[contested], items.values.integers[contested])

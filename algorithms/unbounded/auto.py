@@ -50,9 +50,7 @@ def _as_zero_one(weights: Array, values: Array, best: int, capacity: int, limit:
     most = []
     for weight, value in zip(weights.tolist(), values.tolist(), strict=True):
         loss = worth * weight - unit * value
-        most.append(
-            min(capacity // weight, unit // math.gcd(unit, weight) - 1, gap // loss if loss else unit)
-        )
+        most.append(min(capacity // weight, unit // math.gcd(unit, weight) - 1, gap // loss if loss else unit))
     others = sum(count * weight for count, weight in zip(most, weights.tolist(), strict=True))
     certain = max(0, (capacity - others) // unit)
     capacity -= certain * unit
@@ -113,9 +111,7 @@ def _choose(weights: Array, values: Array, capacity: int) -> Chosen:
         if counts is not None:
             return Chosen(top_up(counts, weights, best, capacity), ops, "residue")
     found = (
-        method(weights, values, capacity)
-        if cost < INT_MAX
-        else _as_zero_one(weights, values, best, capacity, INT_MAX)
+        method(weights, values, capacity) if cost < INT_MAX else _as_zero_one(weights, values, best, capacity, INT_MAX)
     )
     return found._replace(ops=ops + found.ops)
 

@@ -42,9 +42,7 @@ def window_ends(end: int, span: int) -> list[int]:
     ends = [end]
     while ends[-1] > 2 * span:
         ends.append((ends[-1] + 1) // 2)
-    require_memory(
-        32 * span * (len(ends) + 2), f"{len(ends)} windows of {span:,} entries", "use method='auto'"
-    )
+    require_memory(32 * span * (len(ends) + 2), f"{len(ends)} windows of {span:,} entries", "use method='auto'")
     return ends[::-1]
 
 

@@ -118,9 +118,7 @@ def lightest_paths(problem: Losses, limit: int = 2**62) -> Counted[Array | None]
     """As `shortest_path`, among the paths that fit. Returns None only past `limit` operations."""
     require_memory(20 * problem.capacity, f"a table of {problem.capacity:,} entries", "use method='auto'")
     order, counts = problem.losses.argsort(kind="stable"), np.zeros(len(problem.weights), dtype=np.int64)
-    ops = _step_off(
-        problem._replace(weights=problem.weights[order], losses=problem.losses[order]), counts, limit
-    )
+    ops = _step_off(problem._replace(weights=problem.weights[order], losses=problem.losses[order]), counts, limit)
     return Counted(counts[order.argsort()], ops) if ops >= 0 else Counted(None, limit)
 
 

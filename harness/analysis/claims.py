@@ -119,16 +119,12 @@ def _find(claim: Claim, stored: Stored) -> Finding:
             verdict = replace(verdict, verdict="inconclusive", reason=time.reason)
 
     rivals = [
-        other.bound
-        for other in stored.record.claims
-        if (other.algorithm, other.cost) == (claim.algorithm, claim.cost)
+        other.bound for other in stored.record.claims if (other.algorithm, other.cost) == (claim.algorithm, claim.cost)
     ]
     bounds = [parse(text) for text in dict.fromkeys([*rivals, *claim.rivals]) if text]
     ranking = []
     if len(bounds) > 1 and len(_by_kind(rows, axes)) == 1:
-        ranking = rank_bounds(
-            as_sample(rows, cost, axes, [name for one in bounds for name in one.names]), bounds
-        )
+        ranking = rank_bounds(as_sample(rows, cost, axes, [name for one in bounds for name in one.names]), bounds)
     return Finding(name, claim, cost, verdict, time, ranking)
 
 

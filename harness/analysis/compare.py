@@ -34,20 +34,14 @@ def _compare_costs(change: Change, both: Any, cost: str, threshold: float) -> No
         change.notes.append(f"{len(elsewhere)} trials ran on different CPUs and are left out")
         both = both[both.cpu_old == both.cpu_new]
     floor = 1 if cost == "ops" else 1e-9
-    logs = np.log(
-        np.maximum(floats(both[f"{cost}_new"]), floor) / np.maximum(floats(both[f"{cost}_old"]), floor)
-    )
+    logs = np.log(np.maximum(floats(both[f"{cost}_new"]), floor) / np.maximum(floats(both[f"{cost}_old"]), floor))
     if not (known := np.isfinite(logs)).any():
-        change.notes.append(
-            "no counts; compare with --time" if cost == "ops" and len(both) else "nothing to compare"
-        )
+        change.notes.append("no counts; compare with --time" if cost == "ops" and len(both) else "nothing to compare")
         return
     change.ratio = mean_ratio(logs[known])
     # Counts repeat exactly, so one trial is evidence. Times need the whole interval.
     if cost == "ops" and len(worse := both[logs > np.log1p(threshold)]):
-        change.faults.append(
-            f"regression: up to {np.exp(logs[known].max()):.2f}× the operations in {_example(worse)}"
-        )
+        change.faults.append(f"regression: up to {np.exp(logs[known].max()):.2f}× the operations in {_example(worse)}")
     if cost == "seconds" and (change.ratio.low or 0) > 1 + threshold:
         change.faults.append(f"regression: more than {threshold:.0%} slower")
 
@@ -85,9 +79,7 @@ def compare(old: list[Stored], new: list[Stored], *, time: bool, threshold: floa
         pairs = before.merge(after, "outer", columns[:3], suffixes=("_old", "_new"))
         shared += int((pairs.status_old.notna() & pairs.status_new.notna()).sum())
         for algorithm, rows in pairs.groupby("algorithm"):
-            changes.append(
-                _compare_variant(Change(name, algorithm), rows, "seconds" if time else "ops", threshold)
-            )
+            changes.append(_compare_variant(Change(name, algorithm), rows, "seconds" if time else "ops", threshold))
     if not shared:
         raise InputError("the two folders have no trial in common; run the same configs into both")
     if not any(change.ratio or change.faults for change in changes):

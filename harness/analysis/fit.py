@@ -24,9 +24,7 @@ class Data:
     censored: Array
 
     def where(self, keep: Array) -> "Data":
-        return Data(
-            self.cost[keep], self.bound[keep], self.parameters[keep], self.point[keep], self.censored[keep]
-        )
+        return Data(self.cost[keep], self.bound[keep], self.parameters[keep], self.point[keep], self.censored[keep])
 
 
 class Fit(NamedTuple):
@@ -52,9 +50,7 @@ class _Model:
         """Return the fitted log costs and their Jacobian."""
         growing = np.exp(np.clip(data.bound - self.shift + design @ theta[1:], -300, 300))
         total = self.overhead * theta[0] + growing
-        return np.log(total) + self.unit, np.column_stack(
-            (self.overhead / total, design * (growing / total)[:, None])
-        )
+        return np.log(total) + self.unit, np.column_stack((self.overhead / total, design * (growing / total)[:, None]))
 
     def solve(self, data: Data, start: Array, loss: str) -> Any:
         design = self.design(data)
@@ -106,9 +102,7 @@ def fit(data: Data, *, overhead: bool = True, trim: bool = True) -> Fit:
     model = _Model(data, overhead)
     design = model.design(data)
     loss = "cauchy" if trim else "linear"
-    theta = min(
-        (model.solve(data, start, loss) for start in model.starts(data)), key=lambda found: found.cost
-    ).x
+    theta = min((model.solve(data, start, loss) for start in model.starts(data)), key=lambda found: found.cost).x
     distance = np.abs(data.cost - model.evaluate(theta, data, design)[0])
     kept = data.censored | (distance <= max(_OUTLIER, 4 * 1.4826 * np.median(distance))) | (not trim)
     final = model.solve(data.where(kept), theta, "linear")
@@ -122,9 +116,7 @@ def fit(data: Data, *, overhead: bool = True, trim: bool = True) -> Fit:
     if count and np.isfinite(variance) and scale.min() > 1e-12:
         _, singular, basis = np.linalg.svd(slopes / scale, full_matrices=False)
         spread = np.linalg.norm(basis / np.maximum(singular, 1e-12)[:, None], axis=0) / scale
-        margin = (
-            special.stdtrit(freedom, (1 + CONFIDENCE) / 2) * np.sqrt(max(variance, 1e-14)) * spread[-count:]
-        )
+        margin = special.stdtrit(freedom, (1 + CONFIDENCE) / 2) * np.sqrt(max(variance, 1e-14)) * spread[-count:]
     return Fit(
         final.x[2:],
         margin,

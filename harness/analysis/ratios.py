@@ -25,9 +25,7 @@ class Ratio(NamedTuple):
         def short(number: float) -> str:
             return f"{number:,.0f}" if number >= 100 else f"{number:#.3g}"
 
-        interval = (
-            "" if self.low is None or self.high is None else f" [{short(self.low)}, {short(self.high)}]"
-        )
+        interval = "" if self.low is None or self.high is None else f" [{short(self.low)}, {short(self.high)}]"
         return f"{short(self.mean)}×{interval}"
 
 
@@ -100,9 +98,7 @@ def speed_ups(frame: Any, algorithms: list[str], axes: list[str], baseline: str 
             continue
         parts = [("whole grid", pairs)]
         if len(kinds) == 1 and nominal(pairs, kinds[0]).nunique() <= 30:
-            parts += [
-                (f"{kinds[0]} = {kind}", part) for kind, part in pairs.groupby(nominal(pairs, kinds[0]))
-            ]
+            parts += [(f"{kinds[0]} = {kind}", part) for kind, part in pairs.groupby(nominal(pairs, kinds[0]))]
         elif ordered:
             largest, fixed = at_largest(pairs, ordered)
             parts.append((_describe(fixed), largest))

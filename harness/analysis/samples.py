@@ -48,10 +48,6 @@ def with_cost(frame: Any, cost: str) -> Any:
 
 def as_sample(frame: Any, cost: str, axes: list[str], names: Iterable[str]) -> Sample:
     rows, free = with_cost(frame, cost), numeric_axes(frame, axes)
-    columns = {
-        name: floats(rows[name]) if name in rows else np.full(len(rows), np.nan) for name in {*free, *names}
-    }
+    columns = {name: floats(rows[name]) if name in rows else np.full(len(rows), np.nan) for name in {*free, *names}}
     point = pd.factorize(rows.grid_point)[0]
-    return Sample(
-        columns, floats(rows._cost), free, point, rows._censored.to_numpy(bool), cost in ("ops", "answer")
-    )
+    return Sample(columns, floats(rows._cost), free, point, rows._censored.to_numpy(bool), cost in ("ops", "answer"))

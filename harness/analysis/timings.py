@@ -22,9 +22,7 @@ from harness.store.parts import part_files
 
 log = logging.getLogger("capdp")
 
-_LABELS = re.compile(
-    r"(seed|rep|repeat|repetition|replicate|run|trial|iteration|sample|id|index|)(_?(id|no|index))?"
-)
+_LABELS = re.compile(r"(seed|rep|repeat|repetition|replicate|run|trial|iteration|sample|id|index|)(_?(id|no|index))?")
 _SERIES = {"algorithm", "algo", "variant", "method", "solver", "implementation", "cpu", "machine", "host"}
 
 
@@ -63,28 +61,20 @@ def _require(name: str, columns: list[str], path: Path) -> str:
 def _from_text(request: Request) -> tuple[Any, Table]:
     path, wanted = request.path, [request.cost, *request.names]
     text = read_text(path, encoding=request.encoding)
-    table = find_table(
-        text, path, lambda cells: len(cells) > 1 and all(_find(name, cells) for name in wanted)
-    )
+    table = find_table(text, path, lambda cells: len(cells) > 1 and all(_find(name, cells) for name in wanted))
     if table is None:
         rows = [cells for _, _, cells in leading_rows(text, path)]
-        nearest = max(
-            rows, key=lambda cells: (sum(name in cells for name in wanted), len(cells)), default=None
-        )
+        nearest = max(rows, key=lambda cells: (sum(name in cells for name in wanted), len(cells)), default=None)
         for name in wanted if nearest else []:
             _require(name, nearest or [], path)
         raise InputError(f"{path}: found no header with the cost and a parameter")
-    strict = [
-        table.header.index(_require(name, table.header, path)) for name in [*wanted, *request.parameters]
-    ]
+    strict = [table.header.index(_require(name, table.header, path)) for name in [*wanted, *request.parameters]]
     numeric = [index for index in range(len(table.header)) if index in strict or table.is_numeric(index)]
     columns: dict[str, Any] = {heading: table.column(index) for index, heading in enumerate(table.header)}
     mark = request.decimal or table.decimal_mark(strict)
     for index in numeric:
         cells = (
-            table.numbers([index], mark)[0]
-            if index in strict
-            else [read_number(c, mark) for c in table.column(index)]
+            table.numbers([index], mark)[0] if index in strict else [read_number(c, mark) for c in table.column(index)]
         )
         columns[table.header[index]] = [np.nan if cell is None else float(cell) for cell in cells]
     return pd.DataFrame(columns), table
@@ -119,17 +109,13 @@ def _select(frame: Any, request: Request) -> Any:
         if not equals:
             raise InputError(f"--where takes COLUMN=VALUE, not {condition!r}")
         column, number = frame[_require(name, list(frame), request.path)], read_number(value)
-        frame = frame[
-            (column.astype(str) == value) | (floats(column) == (np.nan if number is None else float(number)))
-        ]
+        frame = frame[(column.astype(str) == value) | (floats(column) == (np.nan if number is None else float(number)))]
         if frame.empty:
             raise InputError(f"{request.path}: no row has {condition}")
     for name in frame:
         if name.casefold() in _SERIES and len(kinds := frame[name].dropna().unique()) > 1:
             listed = ", ".join(map(str, kinds[:6]))
-            raise InputError(
-                f"{request.path}: {name} mixes {listed}; choose one with --where '{name}={kinds[0]}'"
-            )
+            raise InputError(f"{request.path}: {name} mixes {listed}; choose one with --where '{name}={kinds[0]}'")
     return frame
 
 
@@ -186,9 +172,7 @@ def read_timings(request: Request) -> Sample:
     for name, column in ({cost: values} | columns).items():
         if (blank := np.flatnonzero(keep & np.isnan(column))).size:
             row = frame.index[blank[0]]
-            cause = (
-                f"{name} is missing or not a number; delete the row, or mark a time-out in a `status` column"
-            )
+            cause = f"{name} is missing or not a number; delete the row, or mark a time-out in a `status` column"
             raise table.error(row, cause) if table else InputError(f"{path}, row {row + 1}: {cause}")
     if not keep.all():
         log.warning("leaving out %d rows whose status gives no cost", (~keep).sum())

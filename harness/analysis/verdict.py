@@ -21,7 +21,7 @@ class Interval(NamedTuple):
     high: float
 
     def __str__(self) -> str:
-        return "{:+.2f} [{:+.2f}, {:+.2f}]".format(*(round(number, 2) + 0.0 for number in self))
+        return f"{self.estimate:+z.2f} [{self.low:+z.2f}, {self.high:+z.2f}]"
 
 
 @dataclass(frozen=True)
@@ -77,9 +77,7 @@ def _obstacle(sample: Sample, bound: Formula) -> str | None:
         return f"too few sizes: {points} finished, and a fit needs {max(4, needed)}{lost}"
     # A measured size that barely wobbles, such as a largest weight, is not a parameter of the grid.
     moving = [
-        name
-        for name in bound.powers
-        if (column := finished.columns[name]).min() > 0 and np.ptp(np.log(column)) > 0.2
+        name for name in bound.powers if (column := finished.columns[name]).min() > 0 and np.ptp(np.log(column)) > 0.2
     ]
     for names in free, moving:
         for index, name in enumerate(names):
@@ -134,12 +132,14 @@ def _rests_on_one_size(data: Data, found: Fit, tolerance: float, trim: bool) -> 
 
 
 def _outliers_form_a_pattern(data: Data, found: Fit, counted: bool) -> bool:
-    """Slow outliers that fill a grid point, or most of a largest size, are signal."""
+    """Slow outliers are signal if they are many, or fill a large grid point or most of a largest size.
+
+    Counts have no flukes, so for them any one grid point will do.
+    """
     slow = ~found.kept & (found.residuals > 0)
-    _, index, repeats = np.unique(data.point, return_inverse=True, return_counts=True)
-    if (~found.kept).mean() > 0.25 or (
-        (np.bincount(index, slow) == repeats) & (repeats >= (1 if counted else 3))
-    ).any():
+    _, first, index, repeats = np.unique(data.point, return_index=True, return_inverse=True, return_counts=True)
+    telling = (repeats >= 3) & (data.cost[first] >= np.quantile(data.cost, 0.9)) | counted
+    if (~found.kept).mean() > 0.25 or ((np.bincount(index, slow) == repeats) & telling).any():
         return True
     edges = [slow[_largest(data, column)] for column in range(data.parameters.shape[1])]
     return any(edge.sum() > max(1, 0.75 * len(edge)) for edge in edges)
@@ -207,9 +207,7 @@ def unusable_rows(sample: Sample, bound: Formula) -> dict[str, Array]:
         f"the bound {pretty(bound.text)}": bound.values(sample.columns, len(sample.cost)),
         "the cost": sample.cost,
     }
-    return {
-        name: bad for name, column in needed.items() if (bad := ~(np.isfinite(column) & (column > 0))).any()
-    }
+    return {name: bad for name, column in needed.items() if (bad := ~(np.isfinite(column) & (column > 0))).any()}
 
 
 def judge_bound(sample: Sample, bound: Formula) -> Verdict:
@@ -217,7 +215,9 @@ def judge_bound(sample: Sample, bound: Formula) -> Verdict:
         return _judge_usable(sample, bound)
     bad = np.any(list(unusable.values()), axis=0)
     rest = _judge_usable(sample.where(~bad), bound)
-    reason = f"{next(iter(unusable))} is 0, negative or undefined in {bad.sum()} of {len(bad)} rows, and has no logarithm"
+    reason = (
+        f"{next(iter(unusable))} is 0, negative or undefined in {bad.sum()} of {len(bad)} rows, and has no logarithm"
+    )
     return replace(rest, verdict="inconclusive", reason=f"{reason}; without those rows: {rest.verdict}")
 
 

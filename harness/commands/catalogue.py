@@ -25,22 +25,16 @@ def catalogue() -> None:
         for label, variant in problem.variants.items():
             print(f"    {label:<14}{f'a peer, from {variant.peer}' if variant.peer else variant.bound}")
         print("  generators")
-        shared = [
-            label for label, one in problem.generators.items() if first_seen.setdefault(one, name) != name
-        ]
+        shared = [label for label, one in problem.generators.items() if first_seen.setdefault(one, name) != name]
         for label, generator in problem.generators.items():
             if label not in shared:
-                print(
-                    f"    {label}({', '.join(map(_parameter, generator.parameters))})\n        {generator.summary}"
-                )
+                print(f"    {label}({', '.join(map(_parameter, generator.parameters))})\n        {generator.summary}")
         if shared:
             print(f"    as above: {', '.join(shared)}")
         print()
     print("bundled configs, for `capdp run NAME` (* is part of `capdp reproduce`)")
     for name, path in bundled_configs().items():
         config = read_document(path).data
-        sources = dict.fromkeys(
-            claim["source"] for claim in config.get("claims", []) if claim["source"] != "control"
-        )
+        sources = dict.fromkeys(claim["source"] for claim in config.get("claims", []) if claim["source"] != "control")
         about = ", ".join(sources) if path.name[0].isdigit() else config["description"].split(". ")[0]
         print(f"  {'*' if path.name[0].isdigit() else ' '} {name:<22}{about}")

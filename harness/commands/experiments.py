@@ -97,24 +97,18 @@ def report(results: Path, out: Path, only: Collection[str] | None = None) -> int
         name, frame = stored.record.name, stored.frame
         if len(frame) < stored.record.trials:
             print(f"{name}: partial, with {len(frame)} of {stored.record.trials} trials", file=sys.stderr)
-        for (algorithm, status), rows in frame[frame.status.isin(["wrong", "error"])].groupby(
-            ["algorithm", "status"]
-        ):
+        for (algorithm, status), rows in frame[frame.status.isin(["wrong", "error"])].groupby(["algorithm", "status"]):
             first = rows.iloc[0]
             saved = f" (instances are in {stored.folder / 'wrong'})" if status == "wrong" else ""
             place = f"{describe(first.grid_point)}, seed {first.seed}"
-            faults.append(
-                f"{name}: {algorithm} has {len(rows)} {status} trials{saved}; at {place}: {first.detail}"
-            )
+            faults.append(f"{name}: {algorithm} has {len(rows)} {status} trials{saved}; at {place}: {first.detail}")
     for fault in faults:
         print(fault, file=sys.stderr)
     print(f"Report: {out / 'report.html'}")
     return int(bool(faults))
 
 
-def run(
-    configs: list[Path], out: Path | None, *, jobs: int, scheduler: str | None, dry_run: bool, quick: bool
-) -> int:
+def run(configs: list[Path], out: Path | None, *, jobs: int, scheduler: str | None, dry_run: bool, quick: bool) -> int:
     experiments = _load(configs, quick)
     out = out or Path("results", safe_name(experiments[0].config.name))
     if dry_run:

@@ -23,9 +23,7 @@ def fit(request: Request, texts: list[str], out: Path | None, as_json: bool) -> 
         bounds = list(map(parse, dict.fromkeys(texts)))
     except ValueError as error:
         raise InputError(f"--bound: {error}") from None
-    sample = read_timings(
-        replace(request, names=list(dict.fromkeys(name for one in bounds for name in one.names)))
-    )
+    sample = read_timings(replace(request, names=list(dict.fromkeys(name for one in bounds for name in one.names))))
     verdict = judge_bound(sample, bounds[0])
     ranking = rank_bounds(sample, bounds) if len(bounds) > 1 else []
     stem, figure = (out or Path()) / f"{request.path.resolve().stem}-fit", None
@@ -35,20 +33,11 @@ def fit(request: Request, texts: list[str], out: Path | None, as_json: bool) -> 
             render(plot, stem)
             figure = f"{stem}.png"
         except OSError as error:
-            log.warning(
-                "%s: cannot write the figure (%s); choose a folder with --out", stem.parent, error.strerror
-            )
+            log.warning("%s: cannot write the figure (%s); choose a folder with --out", stem.parent, error.strerror)
     if as_json:
-        print(
-            json.dumps(
-                {"bound": texts[0], **verdict_json(verdict, ranking), "figure": figure}, allow_nan=False
-            )
-        )
+        print(json.dumps({"bound": texts[0], **verdict_json(verdict, ranking), "figure": figure}, allow_nan=False))
         return 0
-    print(
-        f"{request.cost} against {pretty(texts[0])}: {verdict.verdict}"
-        + (verdict.reason and f" ({verdict.reason})")
-    )
+    print(f"{request.cost} against {pretty(texts[0])}: {verdict.verdict}" + (verdict.reason and f" ({verdict.reason})"))
     for line in excess(verdict):
         print(f"  excess exponent in {line}")
     print(f"  rows: {len(sample.cost)}; outliers: {verdict.outliers}; overhead: {verdict.overhead:.3g}")

@@ -41,9 +41,7 @@ def _attended(work: Callable[[], R], label: str) -> R:
     thread.start()
     terminal = sys.stderr.isatty()
     while not wait([future], 0.2).done:
-        if (elapsed := time.monotonic() - start) > (
-            shown + (0.5 if terminal else 10) if shown else _PATIENCE
-        ):
+        if (elapsed := time.monotonic() - start) > (shown + (0.5 if terminal else 10) if shown else _PATIENCE):
             line = f"{label}: {_activity(thread)}, {elapsed:.0f} s"
             print(f"\r\x1b[K{line}" if terminal else f"{line}\n", end="", file=sys.stderr, flush=True)
             shown = elapsed
@@ -84,9 +82,7 @@ def _print_json(label: str, instance: FileInstance, packing: Packing) -> None:
 def _print_plain(label: str, instance: FileInstance, packing: Packing) -> None:
     items = np.flatnonzero(packing.counts).tolist()
     print(f"{label} ({'unbounded' if instance.unbounded else '0/1'}, solved by {packing.method})")
-    print(
-        f"  value   {_plain(packing.value)}\n  weight  {_plain(packing.weight)} of {_plain(instance.capacity)}"
-    )
+    print(f"  value   {_plain(packing.value)}\n  weight  {_plain(packing.weight)} of {_plain(instance.capacity)}")
     print(f"  items   {len(items)} of {len(instance.weights)}" + (", by position from 0:" if items else ""))
     columns: dict[str, list[Any]] = {
         "item": items,
@@ -97,9 +93,7 @@ def _print_plain(label: str, instance: FileInstance, packing: Packing) -> None:
         columns["copies"] = packing.counts[items].tolist()
     cells = [[heading, *map(_plain, column)] for heading, column in columns.items()]
     widths = [max(map(len, column)) for column in cells]
-    names = (
-        ["name", *(instance.item_names[i] for i in items)] if instance.item_names else [""] * (len(items) + 1)
-    )
+    names = ["name", *(instance.item_names[i] for i in items)] if instance.item_names else [""] * (len(items) + 1)
     for *row, name in zip(*cells, names, strict=True) if items else []:
         numbers = "  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True))
         print(f"    {numbers}  {' '.join(name.split())}".rstrip())

@@ -82,11 +82,7 @@ def _signature(source: bytes, file: str, function: str) -> Signature:
     if (node := defined.get(function)) is None:
         if (
             function
-            not in {
-                getattr(part, attribute, None)
-                for part in ast.walk(tree)
-                for attribute in ("id", "name", "asname")
-            }
+            not in {getattr(part, attribute, None) for part in ast.walk(tree) for attribute in ("id", "name", "asname")}
             and b"import *" not in source
         ):
             raise ValueError(f"in {file}: {unknown('function', function, defined)}")
@@ -94,19 +90,13 @@ def _signature(source: bytes, file: str, function: str) -> Signature:
     spec = node.args
     defaults = [None] * (len(spec.args) - len(spec.defaults)) + spec.defaults + spec.kw_defaults
     own = [
-        pair
-        for pair in zip(spec.args + spec.kwonlyargs, defaults, strict=True)
-        if pair[0].arg not in ("rng", "seed")
+        pair for pair in zip(spec.args + spec.kwonlyargs, defaults, strict=True) if pair[0].arg not in ("rng", "seed")
     ]
     kinds = {"int": int, "float": float, "str": str}
     return Signature(
         {argument.arg: kinds.get(getattr(argument.annotation, "id", "")) for argument, _ in own},
         [argument.arg for argument, default in own if default is None],
-        {
-            a.arg: d.value
-            for a, d in own
-            if isinstance(d, ast.Constant) and isinstance(d.value, int | float | str)
-        },
+        {a.arg: d.value for a, d in own if isinstance(d, ast.Constant) and isinstance(d.value, int | float | str)},
         open=spec.kwarg is not None,
     )
 
@@ -121,9 +111,7 @@ def python_function(text: str, folder: Path, name: str | None, extra: list[str])
         raise ValueError(f"there is no file {file} (a plug-in's path is relative to the config)")
     sources = closure(path, path.parent)
     files = _bundle(path.parent, sources | {folder / other for other in extra})
-    imported = {
-        name.partition(".")[0] for source in sources for _, name in imported_names(source.read_bytes())
-    }
+    imported = {name.partition(".")[0] for source in sources for _, name in imported_names(source.read_bytes())}
     library = digest((ROOT / "algorithms").rglob("*.py")) if "algorithms" in imported else ""
     label = name or (f"{path.name}:{function}" if Path(file).is_absolute() else text)
     fingerprint = _hash(function, _files_hash(files), library)

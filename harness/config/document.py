@@ -85,9 +85,7 @@ class _Builder:
         while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
             children.append(self.build(event, level))
             if (size := size + children[-1].size) > MAX_BYTES:
-                raise self.refuse(
-                    event.start_mark.line + 1, "with its aliases the config passes the limit of 1 MB"
-                )
+                raise self.refuse(event.start_mark.line + 1, "with its aliases the config passes the limit of 1 MB")
         depth = 1 + max((child.depth for child in children), default=0)
         return _Node(
             children if isinstance(start, yaml.SequenceStartEvent) else self.mapping(children),
@@ -102,9 +100,7 @@ class _Builder:
             if not isinstance(key.value, str):
                 raise self.refuse(key.line, "a key must be text")
             if key.value in own:
-                raise self.refuse(
-                    key.line, f"duplicate key {key.value!r}, first given on line {own[key.value].line}"
-                )
+                raise self.refuse(key.line, f"duplicate key {key.value!r}, first given on line {own[key.value].line}")
             own[key.value] = value._replace(line=key.line)
         merged: dict[str, _Node] = {}
         if base := own.pop("<<", None):
@@ -134,9 +130,7 @@ def read_document(path: Path) -> Document:
         raise InputError(f"{path}: not valid YAML ({str(error).splitlines()[0]})") from None
     roots = [root for root in roots if root.value != ""]
     if len(roots) > 1:
-        raise builder.refuse(
-            roots[1].line, "a config holds one experiment, so put this one in a file of its own"
-        )
+        raise builder.refuse(roots[1].line, "a config holds one experiment, so put this one in a file of its own")
     if not roots or not isinstance(roots[0].value, dict):
         raise builder.refuse(1, "expected the keys name, problem, generator, grid and algorithms")
     return Document(path, text, roots[0])

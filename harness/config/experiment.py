@@ -71,9 +71,7 @@ class Experiment:
 
 def safe_name(name: str) -> str:
     """Return a file name that stays inside its folder, and is no other name's."""
-    if re.fullmatch(r"[A-Za-z0-9][\w.-]{0,79}", name, re.ASCII) and not re.search(
-        r"\.(json|html|csv|md|tex)$", name
-    ):
+    if re.fullmatch(r"[A-Za-z0-9][\w.-]{0,79}", name, re.ASCII) and not re.search(r"\.(json|html|csv|md|tex)$", name):
         return name
     readable = re.sub(r"[^A-Za-z0-9]+", "-", name).strip("-")[:60]
     return f"{readable}-{hashlib.sha256(name.encode()).hexdigest()[:8]}".lstrip("-")
@@ -113,9 +111,7 @@ def _variants(config: Config, document: Document, problem: Problem | None, folde
 def _grid(config: Config, document: Document, signature: Signature, measured: list[str], quick: bool) -> Grid:
     smaller = config.quick.grid if quick else {}
     given = config.grid | smaller
-    places: dict[str, Place] = {
-        name: ("quick", "grid", name) if name in smaller else ("grid", name) for name in given
-    }
+    places: dict[str, Place] = {name: ("quick", "grid", name) if name in smaller else ("grid", name) for name in given}
     grid = read_grid(document, given, places, signature.kinds)
     helpers = set().union(*map(grid.needs, given))
     taken = {name.casefold(): name for name in (*measured, *signature.defaults)}
@@ -135,23 +131,17 @@ def _grid(config: Config, document: Document, signature: Signature, measured: li
 
 def _check_conditions(grid: Grid, points: list[Point], generator: Generator, signature: Signature) -> None:
     given = [name for name, kind in signature.kinds.items() if kind in (int, float) and name in grid.choices]
-    known: dict[str, Any] = signature.defaults | {
-        name: [point.values[name] for point in points] for name in given
-    }
+    known: dict[str, Any] = signature.defaults | {name: [point.values[name] for point in points] for name in given}
     for condition in (*(f"0 <= {name}" for name in given), *generator.conditions):
         for low, high in pairwise(parse(side.strip()) for side in condition.split("<=")):
             names = [*low.names, *high.names]
             if not set(names) <= set(known):
                 continue
-            if (
-                broken := np.flatnonzero(low.values(known, len(points)) > high.values(known, len(points)))
-            ).size:
+            if (broken := np.flatnonzero(low.values(known, len(points)) > high.values(known, len(points)))).size:
                 values = signature.defaults | points[broken[0]].values
                 shown = ", ".join(f"{name} = {values[name]}" for name in names)
                 place = next((grid.places[name] for name in names if name in grid.places), ["grid"])
-                raise grid.document.error(
-                    place, f"the generator needs {low.text} <= {high.text}, but {shown}"
-                )
+                raise grid.document.error(place, f"the generator needs {low.text} <= {high.text}, but {shown}")
 
 
 def _catalogue(grid: Grid, generator: Generator, folder: Path) -> list[Point]:
@@ -163,9 +153,7 @@ def _catalogue(grid: Grid, generator: Generator, folder: Path) -> list[Point]:
             except NotImplementedError:
                 raise ValueError("the pattern must be relative to the folder") from None
             if not found:
-                raise ValueError(
-                    f"{values['folder']} holds no instance of this problem (paths start at the config)"
-                )
+                raise ValueError(f"{values['folder']} holds no instance of this problem (paths start at the config)")
         prefix = f"{Path(values['folder']).name}/" if "folder" in grid.axes else ""
         points += [Point({"file": prefix + name}, instance) for name, instance in found.items()]
     return points
@@ -223,25 +211,17 @@ def load_experiment(path: Path, *, quick: bool = False) -> Experiment:
     trials = grid.size * len(variants) * (seeds if isinstance(seeds, int) else len(seeds))
     if not 0 < trials <= MAX_TRIALS:
         cause = f"points × seeds × algorithms make {trials:,} trials; the limit is {MAX_TRIALS:,}"
-        raise (
-            document.error(["grid"], cause)
-            if trials
-            else document.error(["seeds"], "needs at least one seed")
-        )
+        raise (document.error(["grid"], cause) if trials else document.error(["seeds"], "needs at least one seed"))
     points = _catalogue(grid, builtin, folder) if builtin and from_files else list(map(Point, grid.points()))
     if builtin:
         _check_conditions(grid, points, builtin, signature)
 
     first = signature.defaults | points[0].values
     numeric = list(dict.fromkeys([*(name for name in first if not isinstance(first[name], str)), *measured]))
-    _check_references(
-        config, document, [variant.label for variant in variants], numeric, list(points[0].values)
-    )
+    _check_references(config, document, [variant.label for variant in variants], numeric, list(points[0].values))
     referee = next((variant for variant in variants if variant.label == config.reference), None)
     if problem and not referee:
-        referee = code.builtin_variant(
-            problem.reference, problem.reference, problem.variants[problem.reference]
-        )
+        referee = code.builtin_variant(problem.reference, problem.reference, problem.variants[problem.reference])
     return Experiment(
         config,
         document,

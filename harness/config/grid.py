@@ -44,9 +44,7 @@ class Grid:
             order = list(TopologicalSorter({name: self.needs(name) for name in self.choices}).static_order())
         except CycleError as error:
             cycle = error.args[1]
-            raise self.document.error(
-                self.places[cycle[0]], f"formulas form a cycle: {' -> '.join(cycle)}"
-            ) from None
+            raise self.document.error(self.places[cycle[0]], f"formulas form a cycle: {' -> '.join(cycle)}") from None
         derived = [name for name in order if self.needs(name)]
         for chosen in product(*self.choices.values()):
             point = dict(zip(self.choices, chosen, strict=True))
@@ -84,9 +82,7 @@ def _range(given: dict[str, Any], kind: Any) -> Any:
         raise ValueError(f"the range has {steps + 1:,.0f} values, and {_TOO_MANY}")
     if "step" in given and isinstance(first, int) and isinstance(step, int):
         return range(first, math.floor(last) + 1, step)
-    values = (
-        first + i * step if "step" in given else first * factor**i for i in range(int(steps + 1e-9) + 1)
-    )
+    values = (first + i * step if "step" in given else first * factor**i for i in range(int(steps + 1e-9) + 1))
     whole = kind is int or (kind is not float and isinstance(first, int) and "step" not in given)
     return list(dict.fromkeys(round(value) if whole else round(value, 12) for value in values))
 
@@ -113,9 +109,7 @@ def _choice(text: Any, kind: Any, names: Mapping[str, Any]) -> Any:
     return _typed(formula.value({}), kind, rounding=not re.fullmatch(r"[\d._eE+-]+", text))
 
 
-def read_grid(
-    document: Document, given: dict[str, Any], places: dict[str, Place], kinds: Mapping[str, Any]
-) -> Grid:
+def read_grid(document: Document, given: dict[str, Any], places: dict[str, Place], kinds: Mapping[str, Any]) -> Grid:
     """`kinds` gives the type that the generator wants for a name, where it says."""
     choices = {}
     for name, entry in given.items():

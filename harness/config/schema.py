@@ -141,9 +141,7 @@ class Config(_Section):
     problem: Text
     generator: Text
     algorithms: OneOrMore[
-        Annotated[
-            Algorithm, BeforeValidator(lambda given: {"function": given} if isinstance(given, str) else given)
-        ]
+        Annotated[Algorithm, BeforeValidator(lambda given: {"function": given} if isinstance(given, str) else given)]
     ] = Field(min_length=1)
     grid: dict[str, Any] = {}
     description: str = ""

@@ -47,10 +47,9 @@ def _instance(record: Any, place: str) -> FileInstance:
     if isinstance(record, dict) and "items" in record and "weights" not in record:
         items = _field(record, "items", place, list)
         weights, values = (
-            [_field(item, key, f"items[{i}] of {place}") for i, item in enumerate(items)]
-            for key in ("weight", "value")
+            [_field(item, key, f"items[{i}] of {place}") for i, item in enumerate(items)] for key in ("weight", "value")
         )
-        names = [item.get("name", "") for item in items]
+        names = ["" if item.get("name") is None else item["name"] for item in items]
     else:
         weights, values = _field(record, "weights", place, list), _field(record, "values", place, list)
         names = _field(record, "names", place, list) if "names" in record else [""] * len(weights)

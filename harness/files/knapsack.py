@@ -13,14 +13,12 @@ from harness.files.spreadsheet import read_spreadsheet
 from harness.files.text import read_text
 
 
-def read_instances(
-    path: Path, *, decimal: str | None = None, encoding: str | None = None
-) -> list[FileInstance]:
+def read_instances(path: Path, *, decimal: str | None = None, encoding: str | None = None) -> list[FileInstance]:
     text = read_text(path, encoding=encoding)
     if not text.strip():
         raise InputError(f"{path}: the file is empty")
     instances: list[FileInstance] | None
-    if re.match(r"\s*(\{|\[\s*[{\]\[])", text):
+    if re.match(r"\s*(\{|\[\s*[{\]\[])", text) or (path.suffix == ".json" and '":' in text):
         instances = read_json(text, path)
     elif "begin data" not in text[:100_000] and (sheet := read_spreadsheet(text, path, decimal)):
         instances = [sheet]

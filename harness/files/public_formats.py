@@ -91,9 +91,7 @@ def _ukp(lines: Lines, text: str) -> FileInstance:
     if not re.fullmatch(r"end\s+data", lines.take("`end data`").lower()):
         raise lines.error(f"expected `end data` after the {header['n']} items that the file declares")
     logged = re.search(r"#The optimal value for the given capacity\s+(\d+)\s", text)
-    return FileInstance(
-        weights, values, header["c"], unbounded=True, optimum=int(logged[1]) if logged else None
-    )
+    return FileInstance(weights, values, header["c"], unbounded=True, optimum=int(logged[1]) if logged else None)
 
 
 def _counted(lines: Lines) -> FileInstance:

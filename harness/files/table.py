@@ -32,9 +32,7 @@ class Table:
     def is_numeric(self, index: int) -> bool:
         """Are most of the filled cells numbers?"""
         cells = [cell for cell in self.column(index)[:1000] if cell.casefold() not in BLANKS]
-        return 2 * sum(any(read_number(cell, mark) is not None for mark in ".,") for cell in cells) > len(
-            cells
-        )
+        return 2 * sum(any(read_number(cell, mark) is not None for mark in ".,") for cell in cells) > len(cells)
 
     def decimal_mark(self, columns: list[int]) -> str:
         """Any cell that reads only one way decides. Failing that, the separator may."""
@@ -55,9 +53,7 @@ class Table:
         uniform = all("." in other or "," in other for other in self.column(index) if other)
         if "." in cell and (self.separator == "," or (self.separator != ";" and uniform)):
             return "."
-        raise self.error(
-            row, f"{cell!r} could be {point} or {comma}; say which with --decimal . or --decimal ,"
-        )
+        raise self.error(row, f"{cell!r} could be {point} or {comma}; say which with --decimal . or --decimal ,")
 
     def numbers(self, columns: list[int], mark: str | None = None) -> list[list[Exact | None]]:
         """Read whole columns with one decimal mark. A blank cell is None."""
@@ -68,9 +64,7 @@ class Table:
                 if number is None and (cell := self.rows[row][index]).casefold() not in BLANKS:
                     other = read_number(cell, ".,".replace(mark, "")) is not None
                     hint = f" with {mark!r} as the decimal mark" if other else ""
-                    raise self.error(
-                        row, f"{self.header[index]} is {cell[:40]!r}, which is not a number{hint}"
-                    )
+                    raise self.error(row, f"{self.header[index]} is {cell[:40]!r}, which is not a number{hint}")
         return read
 
 

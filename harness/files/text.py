@@ -54,11 +54,11 @@ def read_text(path: Path, limit: int = 10**9, encoding: str | None = None) -> st
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         if encoding:
-            raise InputError(
-                f"{path}, line {line}: not valid {encoding}; the file may be cut short"
-            ) from None
+            raise InputError(f"{path}, line {line}: not valid {encoding}; the file may be cut short") from None
         # Numbers and keywords are ASCII in every code page, so only names can come out wrong.
-        log.warning("%s, line %d: not UTF-8, so names are read as Windows-1252", path, line)
+        log.warning(
+            "%s, line %d: not UTF-8, so names are read as Windows-1252; save it as UTF-8 if they look wrong", path, line
+        )
         text = data.decode("cp1252", errors="replace")
     if "\0" in text:
         raise InputError(f"{path}, line {text.count(chr(10), 0, text.index(chr(0))) + 1}: not a text file")

@@ -63,9 +63,7 @@ SEPARATED = Problem(
     "the best k entries that are at least `gap` apart",
     ("values", "k", "gap"),
     chain_generators.SEPARATED,
-    method_variants(
-        separated_subsequence, {"dp": "n * k", "lagrangian": "n * log(n * W)", "auto": "n * log(n * W)"}
-    ),
+    method_variants(separated_subsequence, {"dp": "n * k", "lagrangian": "n * log(n * W)", "auto": "n * log(n * W)"}),
     {
         "n": lambda values, k, gap: len(values),
         "k": lambda values, k, gap: k,

@@ -42,11 +42,7 @@ def _as_integers(path: Path, read: FileInstance, optimum: Exact | None) -> Insta
 
 def _is_instance_file(path: Path) -> bool:
     name = path.name.casefold()
-    return (
-        path.is_file()
-        and not name.startswith((".", "readme", "licen", _OPTIMA))
-        and not name.endswith(".out")
-    )
+    return path.is_file() and not name.startswith((".", "readme", "licen", _OPTIMA)) and not name.endswith(".out")
 
 
 def folder_generator(unbounded: bool) -> Generator:
@@ -57,9 +53,7 @@ def folder_generator(unbounded: bool) -> Generator:
             instances = read_instances(path)
             for position, read in enumerate(instances, 1):
                 if read.unbounded == unbounded:
-                    name = path.relative_to(folder).as_posix() + (
-                        f"#{position}" if len(instances) > 1 else ""
-                    )
+                    name = path.relative_to(folder).as_posix() + (f"#{position}" if len(instances) > 1 else "")
                     found[name] = _as_integers(path, read, optima.get((path, read.name or ""), read.optimum))
         return found
 

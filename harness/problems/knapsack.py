@@ -33,9 +33,7 @@ def _verify(answer: Answer, weights: Any, values: Any, capacity: Any, *, most: f
         ((counts >= 0) & (counts <= most) & (counts % 1 == 0)).all(),
         "took an item an impossible number of times",
     )
-    weight, value = (
-        exact_dot(counts.astype(np.int64), part.integers) for part in (items.weights, items.values)
-    )
+    weight, value = (exact_dot(counts.astype(np.int64), part.integers) for part in (items.weights, items.values))
     require(
         weight <= items.capacity,
         f"its items weigh {items.weights.restore(weight)}, over the capacity {capacity}",

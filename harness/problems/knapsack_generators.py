@@ -18,9 +18,7 @@ GENERATORS: dict[str, Generator] = {}
 
 
 def _instance(weights: Array, values: Array, capacity: int | None, fill: float) -> Instance:
-    return Instance(
-        (weights, values, int(exact_sum(weights) * Fraction(str(fill))) if capacity is None else capacity)
-    )
+    return Instance((weights, values, int(exact_sum(weights) * Fraction(str(fill))) if capacity is None else capacity))
 
 
 def up_to(rng: Random, count: int, most: int, least: int = 1) -> Array:
@@ -44,17 +42,13 @@ def distinct_weights(
 
 
 @generator(GENERATORS, "1 <= n", "1 <= M", "1 <= V")
-def bounded_weights(
-    rng: Random, n: int, M: int, V: int = 10**6, T: int | None = None, fill: float = 0.5
-) -> Instance:
+def bounded_weights(rng: Random, n: int, M: int, V: int = 10**6, T: int | None = None, fill: float = 0.5) -> Instance:
     """Uniform weights up to a small M, and values up to V."""
     return _instance(up_to(rng, n, M), up_to(rng, n, V), T, fill)
 
 
 @generator(GENERATORS, "1 <= n", "1 <= M", "1 <= V")
-def bounded_values(
-    rng: Random, n: int, V: int, M: int = 10**6, T: int | None = None, fill: float = 0.5
-) -> Instance:
+def bounded_values(rng: Random, n: int, V: int, M: int = 10**6, T: int | None = None, fill: float = 0.5) -> Instance:
     """Uniform values up to a small V, and weights up to M."""
     return bounded_weights(rng, n, M, V, T, fill)
 

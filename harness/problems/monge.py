@@ -47,9 +47,7 @@ def band_to_end(rng: Random, n: int, width: int = 8, spacing: int = 1000) -> Ins
 
 
 def _check_squares(family: SquareGaps, answer: Answer) -> None:
-    require(
-        np.array_equal(family.decode(answer.value), family.least_squares()), "a path's steps are not balanced"
-    )
+    require(np.array_equal(family.decode(answer.value), family.least_squares()), "a path's steps are not balanced")
 
 
 @generator(_TO_ALL, "2 <= n", "1 <= k")
@@ -59,9 +57,7 @@ def square_gaps(rng: Random, n: int, k: int | None = None) -> Instance:
     return Instance(family.instance(), check=partial(_check_squares, family))
 
 
-def _verify_path(
-    answer: Answer, n: int, weight: Callable[..., Any], k: int, data: tuple[Any, ...] = ()
-) -> None:
+def _verify_path(answer: Answer, n: int, weight: Callable[..., Any], k: int, data: tuple[Any, ...] = ()) -> None:
     path = list(answer.solution)
     require(path[:1] == [0] and path[-1] == n - 1 and (np.diff(path) > 0).all(), "not a path from 0 to n - 1")
     require(len(path) - 1 <= k, f"the path has {len(path) - 1} edges for k = {k}")
@@ -94,9 +90,7 @@ MONGE_TO_ALL = Problem(
     "best paths of at most k edges to every node of a Monge DAG",
     ("n", "edges", "k"),
     _TO_ALL,
-    method_variants(
-        monge_paths_to_all, {"dp": "k * m", "parametric": "m * log(n * W)", "auto": "m * log(n * W)"}
-    ),
+    method_variants(monge_paths_to_all, {"dp": "k * m", "parametric": "m * log(n * W)", "auto": "m * log(n * W)"}),
     _GRAPH | {"k": lambda n, edges, k: k},
     "dp",
 )
@@ -105,9 +99,7 @@ MONGE_BY_LENGTH = Problem(
     "best paths to one node of a Monge DAG, for every k",
     ("n", "edges", "target"),
     _BY_LENGTH,
-    method_variants(
-        monge_paths_by_length, {"dp": "n * m", "parametric": "m * log(n * W)", "auto": "m * log(n * W)"}
-    ),
+    method_variants(monge_paths_by_length, {"dp": "n * m", "parametric": "m * log(n * W)", "auto": "m * log(n * W)"}),
     _GRAPH,
     "dp",
 )

@@ -86,17 +86,13 @@ def _draw_series(series: Series, top: Any, bottom: Any, legend: list[Any]) -> No
         middle, least, most = _medians(point, values)
         axes.vlines(x, least, most, colors=colours, lw=0.8, rasterized=dense)
         face = "none" if hollow or len(series.by) > 1 else colours
-        axes.scatter(
-            x, middle, sizes, marker=marker, facecolors=face, edgecolors=colours, zorder=3, rasterized=dense
-        )
+        axes.scatter(x, middle, sizes, marker=marker, facecolors=face, edgecolors=colours, zorder=3, rasterized=dense)
 
     points(top, cost)
     single_line = len(np.unique(x)) == len(x) and not series.by
     if single_line and not series.predictions:
         top.plot(np.sort(x), _medians(point, cost)[0][x.argsort()], color=colour, lw=0.8)
-    for index, ((name, predicted), dashes) in enumerate(
-        zip(series.predictions.items(), cycle(["-", "--", ":"]))
-    ):
+    for index, ((name, predicted), dashes) in enumerate(zip(series.predictions.items(), cycle(["-", "--", ":"]))):
         ratio = cost / predicted[done]
         constant = np.median(ratio[series.x[done] >= 0.9 * x.max()])
         grouped = np.round(np.log(series.x[done]), 2)
@@ -104,9 +100,7 @@ def _draw_series(series: Series, top: Any, bottom: Any, legend: list[Any]) -> No
         legend += top.plot(*line, color=colour, lw=1, ls=dashes, label=f"{short_number(constant)} × {name}")
         points(bottom, ratio / constant, hollow=index > 0)
         if single_line:
-            bottom.plot(
-                np.sort(x), _medians(point, ratio / constant)[0][x.argsort()], color=colour, lw=1, ls=dashes
-            )
+            bottom.plot(np.sort(x), _medians(point, ratio / constant)[0][x.argsort()], color=colour, lw=1, ls=dashes)
 
 
 def _heading(figure: Figure, title: str, subtitle: str) -> float:
@@ -199,9 +193,7 @@ class Performance:
             steps = np.unique(np.concatenate(([1, end], ratios[np.isfinite(ratios)])))
             share = np.searchsorted(np.sort(ratios), steps, "right") / len(ratios)
             colour, marker = self.looks[name]
-            axes.step(
-                steps, share, where="post", color=colour, marker=marker, markevery=[0, -1], label=f" {name}"
-            )
+            axes.step(steps, share, where="post", color=colour, marker=marker, markevery=[0, -1], label=f" {name}")
         axes.set_xlabel("time allowed, as a multiple of the fastest variant's on each instance")
         log_ticks(axes.xaxis)
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
@@ -227,9 +219,7 @@ class Winners:
             column, row = xs.index(x), ys.index(y)
             colour = shade(self.looks[name].colour, 0.15)
             axes.bar(column, 0.96, width=0.97, bottom=row - 0.48, color=colour)
-            axes.text(
-                column, row, name + (f"\n{lead:.1f}×" if np.isfinite(lead) else ""), ha="center", va="center"
-            )
+            axes.text(column, row, name + (f"\n{lead:.1f}×" if np.isfinite(lead) else ""), ha="center", va="center")
         axes.set_xticks(range(len(xs)), map(str, xs))
         axes.set_yticks(range(len(ys)), map(str, ys))
         axes.margins(0.01)

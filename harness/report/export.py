@@ -57,9 +57,7 @@ class TextTable(NamedTuple):
 
     def latex(self) -> str:
         escapes = str.maketrans(_LATEX)
-        header, *rows = (
-            " & ".join(cell.translate(escapes) for cell in row) + r" \\" for row in self._cells()
-        )
+        header, *rows = (" & ".join(cell.translate(escapes) for cell in row) + r" \\" for row in self._cells())
         opening = r"\begin{tabular}{" + "l" * len(self.header) + "}"
         return "\n".join([opening, r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}", ""])
 

@@ -18,21 +18,15 @@ from harness.report.style import UNITS, Look, looks, short_number
 from harness.store.folder import Stored
 
 
-def _drawable(
-    label: str, look: Look, x: Array, sample: Sample, bounds: list[Formula], by: list[str]
-) -> list[Series]:
+def _drawable(label: str, look: Look, x: Array, sample: Sample, bounds: list[Formula], by: list[str]) -> list[Series]:
     """Return the series of those rows that a log scale can show, if there are any."""
     predictions = {pretty(bound.text): bound.values(sample.columns, len(x)) for bound in bounds}
-    shown = np.all(
-        [np.isfinite(column) & (column > 0) for column in (x, sample.cost, *predictions.values())], axis=0
-    )
+    shown = np.all([np.isfinite(column) & (column > 0) for column in (x, sample.cost, *predictions.values())], axis=0)
     kept = sample.where(shown)
     predictions = {name: column[shown] for name, column in predictions.items()}
     marks = {name: kept.columns[name] for name in by}
     return (
-        [Series(label, look, x[shown], kept.cost, kept.point, kept.censored, predictions, marks)]
-        if shown.any()
-        else []
+        [Series(label, look, x[shown], kept.cost, kept.point, kept.censored, predictions, marks)] if shown.any() else []
     )
 
 
@@ -49,9 +43,7 @@ def _slice(frame: Any, where: dict[str, str]) -> tuple[Any, list[str]]:
     return frame, fixed
 
 
-def _scaling(
-    spec: Figure, stored: Stored, findings: list[Finding], styles: dict[str, Look]
-) -> Scaling | None:
+def _scaling(spec: Figure, stored: Stored, findings: list[Finding], styles: dict[str, Look]) -> Scaling | None:
     frame, fixed = _slice(stored.frame, spec.where)
     x, panels = parse(spec.x), []
     for cost in spec.costs:
@@ -63,9 +55,7 @@ def _scaling(
                 columns = {name: floats(rows[name]) for name in names}
                 point = pd.factorize(rows.grid_point)[0]
                 sample = Sample(columns, floats(rows._cost), [], point, rows._censored.to_numpy(bool), False)
-                series += _drawable(
-                    algorithm, styles[algorithm], x.values(columns, len(rows)), sample, bounds, spec.by
-                )
+                series += _drawable(algorithm, styles[algorithm], x.values(columns, len(rows)), sample, bounds, spec.by)
         mark = None
         if cost == "seconds" and len(spec.crossover) == 2:
             for found in crossovers(frame, spec.crossover, stored.record.axes):
@@ -124,9 +114,7 @@ def _default_figures(stored: Stored, findings: list[Finding]) -> list[Figure]:
             specs.append(
                 Figure.model_construct(
                     name=f"by-{axis}",
-                    title=f"{fastest} is fastest at the largest {axis}"
-                    if several
-                    else f"{fastest} against {axis}",
+                    title=f"{fastest} is fastest at the largest {axis}" if several else f"{fastest} against {axis}",
                     x=axis,
                     show={name: [] for name in record.algorithms},
                     where={name: str(value) for name, value in fixed.items()},
@@ -137,11 +125,7 @@ def _default_figures(stored: Stored, findings: list[Finding]) -> list[Figure]:
 
 def _performance(stored: Stored, styles: dict[str, Look]) -> Performance | None:
     frame = stored.frame
-    tried = [
-        name
-        for name in stored.record.algorithms
-        if (frame[frame.algorithm == name].status != "skipped").any()
-    ]
+    tried = [name for name in stored.record.algorithms if (frame[frame.algorithm == name].status != "skipped").any()]
     if len(tried) < 2 or not (frame.status == "ok").any():
         return None
     logs = log_times(frame).reindex(columns=[f":{name}" for name in tried]).to_numpy(float)

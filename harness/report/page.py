@@ -32,10 +32,7 @@ class Section:
     tables: dict[str, TextTable]
 
     def embedded(self, name: str) -> str:
-        return (
-            "data:image/svg+xml;base64,"
-            + base64.b64encode((self.folder / f"{name}.svg").read_bytes()).decode()
-        )
+        return "data:image/svg+xml;base64," + base64.b64encode((self.folder / f"{name}.svg").read_bytes()).decode()
 
 
 def _render_all(sections: list[Section]) -> None:
@@ -56,17 +53,13 @@ def write_report(experiments: list[Stored], out: Path) -> list[Finding]:
         for stale in (*folder.glob("fig-*.*"), *folder.glob("table-*.*")):
             stale.unlink()
         own = judge_claims(stored)
-        sections.append(
-            Section(stored, folder, own, plots(stored, own, styles), tables.experiment_tables(stored, own))
-        )
+        sections.append(Section(stored, folder, own, plots(stored, own, styles), tables.experiment_tables(stored, own)))
         for name, table in sections[-1].tables.items():
             table.write(folder / f"table-{name}")
     _render_all(sections)
 
     findings = [finding for section in sections for finding in section.findings]
-    write_text(
-        out / "claims.json", json.dumps([one.as_json() for one in findings], indent=1, allow_nan=False) + "\n"
-    )
+    write_text(out / "claims.json", json.dumps([one.as_json() for one in findings], indent=1, allow_nan=False) + "\n")
     tables.claims_table(findings).write(out / "claims")
     if (paper := tables.paper_table(findings)).rows:
         paper.write(out / "table-1")

@@ -28,11 +28,7 @@ def statement(finding: Finding) -> str:
 
 def outcome(finding: Finding) -> str:
     remark = ", as expected" if finding.claim.expect in ("refuted", "inconclusive") else ""
-    return (
-        finding.verdict.verdict
-        + _BASIS.get(finding.cost, "")
-        + (remark if finding.as_expected else ", UNEXPECTED")
-    )
+    return finding.verdict.verdict + _BASIS.get(finding.cost, "") + (remark if finding.as_expected else ", UNEXPECTED")
 
 
 def excess(verdict: Verdict) -> list[str]:
@@ -57,6 +53,10 @@ def claims_table(findings: list[Finding]) -> TextTable:
     )
 
 
+def _exponent(number: float) -> str:
+    return f"{number:z.2f}"
+
+
 def paper_table(findings: list[Finding]) -> TextTable:
     """The paper's Table 1. A logarithm in a bound shows as a small part of its claimed exponent."""
     rows = []
@@ -68,9 +68,9 @@ def paper_table(findings: list[Finding]) -> TextTable:
                     place.setting,
                     f"{statement(finding)} ({finding.claim.source})",
                     finding.claim.algorithm,
-                    "; ".join(f"{name}: {round(claimed[name], 2) + 0.0:.2f}" for name in exponents),
+                    "; ".join(f"{name}: {_exponent(claimed[name])}" for name in exponents),
                     "; ".join(
-                        f"{name}: {round(claimed[name] + found.estimate, 2) + 0.0:.2f} ± {found.high - found.estimate:.2f}"
+                        f"{name}: {_exponent(claimed[name] + found.estimate)} ± {found.high - found.estimate:.2f}"
                         for name, found in exponents.items()
                     ),
                     finding.verdict.verdict,
@@ -91,8 +91,7 @@ def paper_table(findings: list[Finding]) -> TextTable:
 
 def ranking_rows(ranking: list[Rank]) -> list[list[str]]:
     return [
-        [str(place), pretty(rank.bound), f"{rank.misfit:.1%}", rank.verdict]
-        for place, rank in enumerate(ranking, 1)
+        [str(place), pretty(rank.bound), f"{rank.misfit:.1%}", rank.verdict] for place, rank in enumerate(ranking, 1)
     ]
 
 
@@ -116,10 +115,7 @@ def _summary(frame: Any) -> TextTable:
     )
     return TextTable(
         ["algorithm", *names, *medians.columns],
-        [
-            [algorithm, *map(str, points[text].values()), *map(_figure, costs)]
-            for (algorithm, text), *costs in rows
-        ],
+        [[algorithm, *map(str, points[text].values()), *map(_figure, costs)] for (algorithm, text), *costs in rows],
     )
 
 
@@ -127,9 +123,7 @@ def experiment_tables(stored: Stored, findings: list[Finding]) -> dict[str, Text
     """Return the tables that have rows, by file name."""
     frame, record = stored.frame, stored.record
     rankings = {(finding.claim.algorithm, finding.cost): finding.ranking for finding in findings}
-    failed = frame[frame.status != "ok"].sort_values(
-        "status", key=lambda status: status == "skipped", kind="stable"
-    )
+    failed = frame[frame.status != "ok"].sort_values("status", key=lambda status: status == "skipped", kind="stable")
     tables = {
         "claims": claims_table(findings),
         "rivals": TextTable(

@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.results import Counted
+from algorithms.inputs import whole
+from algorithms.results import INT_MAX, Counted
 from harness.problems.model import Answer
 
 
@@ -29,12 +30,10 @@ def as_answer(result: Any) -> Answer:
     value = part("values") if part("value") is None and ops is not None else part("value")
     if value is None or callable(value):
         return Answer(result)
-    if ops is not None and not (isinstance(ops, numbers.Real | Decimal) and 0 <= float(ops) < 2**63):
-        raise ValueError(f"ops must be a count between 0 and 2^63, not {ops!r}")
+    if ops is not None and (ops := whole("ops", ops)) > INT_MAX:
+        raise ValueError(f"ops must be below 2^63, not {ops}")
     solution = part("indices") if part("counts") is None else part("counts")
-    return Answer(
-        value, solution, None if ops is None else math.floor(ops), None if method is None else str(method)
-    )
+    return Answer(value, solution, ops, None if method is None else str(method))
 
 
 def _canonical(value: Any) -> Any:
@@ -45,9 +44,7 @@ def _canonical(value: Any) -> Any:
     if isinstance(value, list | tuple | range):
         return [item if type(item) is int else _canonical(item) for item in value]
     if isinstance(value, Mapping | set | frozenset):
-        return sorted(
-            repr(_canonical(item)) for item in (value.items() if isinstance(value, Mapping) else value)
-        )
+        return sorted(repr(_canonical(item)) for item in (value.items() if isinstance(value, Mapping) else value))
     return value
 
 
@@ -60,9 +57,7 @@ def stored_form(value: Any) -> int | float | str | None:
         return int(value) if whole else float(value) if math.isfinite(value) else str(value)  # type: ignore[arg-type]
     if value is None:
         return None
-    if not (isinstance(value, np.ndarray) and value.dtype == np.int64 and value.ndim == 1) or np.ma.is_masked(
-        value
-    ):
+    if not (isinstance(value, np.ndarray) and value.dtype == np.int64 and value.ndim == 1) or np.ma.is_masked(value):
         value = _canonical(value.to_numpy() if hasattr(value, "to_numpy") else value)
         if isinstance(value, list) and set(map(type, value)) <= {int}:
             with suppress(OverflowError):

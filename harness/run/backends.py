@@ -107,9 +107,7 @@ def dask_backend(address: str) -> Iterator[Backend]:
             log.warning("the scheduler has no workers yet; waiting for one")
         try:
             # Without pure=False, Dask would merge equal submissions.
-            yield Backend(
-                partial(client.get_executor(pure=False).submit, _run_on_worker, client.id), width, result
-            )
+            yield Backend(partial(client.get_executor(pure=False).submit, _run_on_worker, client.id), width, result)
         finally:
             with suppress(Exception):  # the scheduler may be gone, and workers end their own slots at exit
                 client.run(_leave_worker, client.id)

@@ -32,9 +32,7 @@ def _guard(connection: int, lifeline: int, scratch: str) -> None:
 def _describe(error: BaseException) -> str:
     frames = traceback.extract_tb(error.__traceback__)
     place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})"
-    text = (
-        f"exited with {error.code}" if isinstance(error, SystemExit) else f"{type(error).__name__}: {error}"
-    )
+    text = f"exited with {error.code}" if isinstance(error, SystemExit) else f"{type(error).__name__}: {error}"
     return text[:1000] + place
 
 

@@ -58,9 +58,7 @@ def run_command(code: Code, file: Path, watch: bool) -> Call:
             raise ChildProcessError(f"the command exited with status {status}")
         output.seek(max(0, os.fstat(output.fileno()).st_size - 10**8))
         result = _last_line(output.read())
-    if (
-        isinstance(result, dict) and "items" in result and "counts" in result
-    ):  # as `capdp solve --json` prints
+    if isinstance(result, dict) and "items" in result and "counts" in result:  # as `capdp solve --json` prints
         result = {"value": result.get("value")}
     if isinstance(result, dict) and "seconds" in result:
         seconds = float(result["seconds"])

@@ -8,9 +8,7 @@ from harness.run.answers import as_number, same_answer
 
 
 def _majority(answers: list[Any]) -> Any:
-    return next(
-        (one for one in answers if 2 * sum(same_answer(one, other) for other in answers) > len(answers)), None
-    )
+    return next((one for one in answers if 2 * sum(same_answer(one, other) for other in answers) > len(answers)), None)
 
 
 def _right_answer(rows: list[Row], trusted: Collection[str], ask_referee: Callable[[], Any]) -> Any:
@@ -23,9 +21,7 @@ def _right_answer(rows: list[Row], trusted: Collection[str], ask_referee: Callab
     # A verified solution is proof that nothing lower is optimal, whoever says otherwise.
     proven = max((as_number(row["answer"]) or 0 for row in rows if row["verified"]), default=None)
     if proven is not None and (right is None or (as_number(right) or 0) < proven):
-        return next(
-            row["answer"] for row in rows if row["verified"] and (as_number(row["answer"]) or 0) == proven
-        )
+        return next(row["answer"] for row in rows if row["verified"] and (as_number(row["answer"]) or 0) == proven)
     return right
 
 
@@ -45,11 +41,7 @@ def judge(rows: list[Row], trusted: Collection[str], ask_referee: Callable[[], A
         if right is not None and same_answer(row["answer"], right):
             verdict = {"status": "ok", "outvoted": False, "detail": None}
         else:
-            against = (
-                "the variants disagree; name a `reference`"
-                if right is None
-                else f"the right answer is {right}"
-            )
+            against = "the variants disagree; name a `reference`" if right is None else f"the right answer is {right}"
             verdict = {
                 "status": "wrong",
                 "outvoted": True,

@@ -30,9 +30,7 @@ def load_function(code: Code) -> Callable[..., Any]:
                 raise RuntimeError(f"{path} was edited during the run; run again to measure the new code")
         # Neither Python's nor Numba's cache would notice every edit of a helper.
         sys.dont_write_bytecode = True
-        numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = str(
-            cache_root() / f"plugin-{code.fingerprint}"
-        )
+        numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = str(cache_root() / f"plugin-{code.fingerprint}")
         sys.path.insert(0, code.root)
         spec = importlib.util.spec_from_file_location(name, Path(code.root, file))
         assert spec is not None

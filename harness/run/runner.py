@@ -34,9 +34,7 @@ def instance_name(trial: Trial) -> str:
 
 
 def export_task(experiment: Experiment, trial: Trial) -> Task:
-    return Task(
-        Job(trial.recipe, trial.variant, None, experiment.config.limits, None), None, installed_code()
-    )
+    return Task(Job(trial.recipe, trial.variant, None, experiment.config.limits, None), None, installed_code())
 
 
 def triage(
@@ -56,9 +54,7 @@ def triage(
 
 
 class Runner:
-    def __init__(
-        self, experiment: Experiment, groups: list[list[Trial]], sink: Sink, backend: Backend
-    ) -> None:
+    def __init__(self, experiment: Experiment, groups: list[list[Trial]], sink: Sink, backend: Backend) -> None:
         self.experiment, self.sink, self.backend = experiment, sink, backend
         self.groups = {group[0].recipe.key: group for group in groups}
         reference = experiment.config.reference
@@ -94,9 +90,7 @@ class Runner:
             found = backend.result(backend.submit(self._task(group[0], referee, 1)))
             return found["answer"] if found["status"] == "ok" else None
 
-        self.sink.put(
-            judge([stored[trial.key] for trial in group if trial.key in stored], self.trusted, ask_referee)
-        )
+        self.sink.put(judge([stored[trial.key] for trial in group if trial.key in stored], self.trusted, ask_referee))
         if any(stored[trial.key]["status"] == "wrong" for trial in group if trial.key in stored):
             exported = backend.result(backend.submit(export_task(self.experiment, group[0])))
             if "file" in exported:
@@ -132,9 +126,9 @@ class Runner:
                     skipped.append(self._row(trial, {"status": "skipped", "detail": reason}))
                     finish(trial)
                 else:
-                    running[
-                        self.backend.submit(self._task(trial, trial.variant, self.experiment.config.repeats))
-                    ] = trial
+                    running[self.backend.submit(self._task(trial, trial.variant, self.experiment.config.repeats))] = (
+                        trial
+                    )
             if not running:
                 self.sink.put([row for row in skipped if not self._already_skipped(row)])
                 return measured

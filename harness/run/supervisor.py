@@ -97,14 +97,9 @@ class Supervisor:
             raise FailureError("memory", "stopped at the limit", phase)
 
     def _last_words(self) -> str:
-        tail = os.pread(self._log, 20_000, max(0, os.fstat(self._log).st_size - 20_000)).decode(
-            errors="replace"
-        )
+        tail = os.pread(self._log, 20_000, max(0, os.fstat(self._log).st_size - 20_000)).decode(errors="replace")
         before, crashed, trace = tail.partition("Fatal Python error")
-        lines = (
-            before.strip().splitlines()[-2:]
-            + [line.strip() for line in trace.splitlines() if "File " in line][:1]
-        )
+        lines = before.strip().splitlines()[-2:] + [line.strip() for line in trace.splitlines() if "File " in line][:1]
         return f"; {'last seen' if crashed else 'it printed'}: {' | '.join(lines)[:400]}" if lines else ""
 
     def _crashed(self) -> FailureError:
@@ -113,9 +108,7 @@ class Supervisor:
         words, code, capped = self._last_words(), self._process.returncode, self._clock.get()[2] < math.inf
         self.close()
         cause = (
-            f"exited with status {code}"
-            if code is None or code >= 0
-            else f"was killed by {signal.Signals(-code).name}"
+            f"exited with status {code}" if code is None or code >= 0 else f"was killed by {signal.Signals(-code).name}"
         )
         starved = capped and any(sign in words.lower() for sign in ("alloc", "out of memory"))
         return FailureError("memory" if starved else "error", f"the process {cause}{words}")

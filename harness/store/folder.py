@@ -65,9 +65,7 @@ def locked(out: Path) -> Iterator[None]:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            raise InputError(
-                f"{out}: another run is writing here; wait for it, or choose another --out"
-            ) from None
+            raise InputError(f"{out}: another run is writing here; wait for it, or choose another --out") from None
         yield
 
 
@@ -77,7 +75,7 @@ def read_record(folder: Path) -> Record:
         given = json.loads(path.read_text(encoding="utf-8-sig"))
         if given["format_version"] > FORMAT_VERSION:
             raise InputError(
-                f"{path}: format version {given['format_version']} is newer than this capdp's, {FORMAT_VERSION}; upgrade"
+                f"{path}: format version {given['format_version']} is newer than {FORMAT_VERSION}; upgrade capdp"
             )
         return Record.model_validate(given)
     except (ValueError, KeyError, TypeError, ValidationError):
@@ -125,18 +123,12 @@ def open_results(out: Path) -> list[Stored]:
     """Return every experiment in the folder, in the order of their config files' names."""
     if not out.is_dir():
         raise InputError(f"{out}: no such folder")
-    folders = [
-        child for child in out.iterdir() if (child / _RECORD).exists() or (child / "measurements").is_dir()
-    ]
+    folders = [child for child in out.iterdir() if (child / _RECORD).exists() or (child / "measurements").is_dir()]
     for folder in folders:
         if not (folder / _RECORD).exists():
             raise InputError(f"{folder}: {_RECORD} is missing; run the config again, which keeps the rows")
     if not folders:
-        hint = (
-            "name the folder above it"
-            if (out / _RECORD).exists()
-            else "make some with `capdp run CONFIG --out DIR`"
-        )
+        hint = "name the folder above it" if (out / _RECORD).exists() else "make some with `capdp run CONFIG --out DIR`"
         raise InputError(f"{out}: the folder holds no experiments; {hint}")
     found = [Stored(folder, read_record(folder), read_frame(folder)) for folder in folders]
     return sorted(found, key=lambda stored: (stored.record.config_file, stored.record.name))

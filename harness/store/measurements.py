@@ -61,9 +61,7 @@ class Measurements:
         self._parts: dict[Path, list[str]] = {path: [] for path in part_files(self._current)}
         self._home: dict[str, Path] = {}
         self._small: list[Path] = []
-        self._serial = max(
-            (int(path.stem[5:]) for path in self._parts if path.stem[5:].isdecimal()), default=0
-        )
+        self._serial = max((int(path.stem[5:]) for path in self._parts if path.stem[5:].isdecimal()), default=0)
         if len(self._parts) == 1 and current.keys() == self.rows.keys():
             self._register(next(iter(self._parts)), list(self.rows))
         else:

@@ -64,9 +64,7 @@ def widen(kinds: Kinds, rows: Iterable[Row]) -> Kinds:
 @lru_cache(maxsize=16)
 def _schema(kinds: tuple[tuple[str, str | None], ...]) -> Any:
     """`read_parquet` on a folder takes the first part's schema, so every part gets the same explicit one."""
-    ordered = sorted(
-        kinds, key=lambda pair: 0 if pair[0] in ("algorithm", "seed") else 1 + (pair[0] in COLUMNS)
-    )
+    ordered = sorted(kinds, key=lambda pair: 0 if pair[0] in ("algorithm", "seed") else 1 + (pair[0] in COLUMNS))
     frame = pd.DataFrame({name: pd.Series(dtype=_TYPES[kind][1]) for name, kind in ordered})
     plain = pa.schema([(name, _TYPES[kind][0]) for name, kind in ordered])
     return pa.Table.from_pandas(frame, plain, preserve_index=False).schema

@@ -19,9 +19,7 @@ rewards = st.lists(st.integers(-2, 2), max_size=10) | st.lists(st.integers(-99, 
 
 def check(solve, values, k, follows, at_most=False, order=sorted):
     chains = [
-        order(subset)
-        for size in range(0 if at_most else k, k + 1)
-        for subset in combinations(range(len(values)), size)
+        order(subset) for size in range(0 if at_most else k, k + 1) for subset in combinations(range(len(values)), size)
     ]
     chains = [chain for chain in chains if all(follows(*step) for step in pairwise(chain))]
     if not chains:
@@ -30,11 +28,7 @@ def check(solve, values, k, follows, at_most=False, order=sorted):
         return
     result = solve()
     assert result.indices.tolist() in chains
-    assert (
-        result.value
-        == sum(values[i] for i in result.indices)
-        == max(sum(values[i] for i in c) for c in chains)
-    )
+    assert result.value == sum(values[i] for i in result.indices) == max(sum(values[i] for i in c) for c in chains)
 
 
 def closure(n, edges):
@@ -91,9 +85,7 @@ def test_chains_against_brute_force(method):
     for _ in range(700):
         n = int(rng.integers(0, 9))
         place, density, spread = rng.permutation(n), rng.random(), rng.choice([2, 30])
-        edges = [
-            (i, j) for i, j in permutations(range(n), 2) if place[i] < place[j] and rng.random() < density
-        ]
+        edges = [(i, j) for i, j in permutations(range(n), 2) if place[i] < place[j] and rng.random() < density]
         reach, values = closure(n, edges), rng.integers(-spread, spread, n).tolist()
         k, at_most = int(rng.integers(0, 6)), bool(rng.integers(2))
         has_p = not any(is_witness(reach, *four) for four in permutations(range(n), 4))

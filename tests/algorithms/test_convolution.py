@@ -11,9 +11,7 @@ entries = st.lists(st.integers(-4, 4) | st.integers(-(10**15), 10**15), min_size
 
 
 def brute(a, b):
-    return [
-        max(a[j] + b[i - j] for j in range(len(a)) if 0 <= i - j < len(b)) for i in range(len(a) + len(b) - 1)
-    ]
+    return [max(a[j] + b[i - j] for j in range(len(a)) if 0 <= i - j < len(b)) for i in range(len(a) + len(b) - 1)]
 
 
 def concave(slopes):

@@ -104,10 +104,7 @@ def test_the_check_agrees_with_the_definition():
         return (
             (i, j2) in weights
             and (i2, j) in weights
-            and (
-                weights.get((i, j), -np.inf) + weights.get((i2, j2), -np.inf)
-                < weights[i, j2] + weights[i2, j]
-            )
+            and (weights.get((i, j), -np.inf) + weights.get((i2, j2), -np.inf) < weights[i, j2] + weights[i2, j])
         )
 
     rng, outcomes = np.random.default_rng(2), set()

@@ -62,9 +62,7 @@ def test_the_edges_counted_are_those_that_change_an_answer(n, k):
     _, edges, _ = SquareGaps(n, k).instance()
     before = monge_values_to_all(n, edges, k).tolist()
     raised = [edges + np.outer(row, [0, 0, 1]) for row in np.eye(len(edges), dtype=np.int64)]
-    changed = sum(
-        monge_values_to_all(n, graph, k, method="parametric").tolist() != before for graph in raised
-    )
+    changed = sum(monge_values_to_all(n, graph, k, method="parametric").tolist() != before for graph in raised)
     assert changed == SquareGaps(n, k).needed_edges_by_formula()
 
 

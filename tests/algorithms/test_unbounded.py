@@ -34,9 +34,7 @@ def near_ties(seed):
     rng = np.random.default_rng(seed)
     weights = rng.integers(5, 60, rng.integers(1, 9))
     values = weights * rng.integers(1, 4) + rng.integers(-3, 2, len(weights))
-    return list(zip(weights.tolist(), values.tolist(), strict=True)), int(
-        rng.integers(0, 2 ** rng.integers(5, 12))
-    )
+    return list(zip(weights.tolist(), values.tolist(), strict=True)), int(rng.integers(0, 2 ** rng.integers(5, 12)))
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -78,9 +76,7 @@ def test_huge_weights(method, pairs):
 
 def test_huge_weights_and_values_need_no_table():
     pairs = [(10**12 + 39, 10**12 + 40), (7 * 10**11 + 1, 7 * 10**11)]
-    expected = max(
-        a * pairs[0][1] + (10**15 - a * pairs[0][0]) // pairs[1][0] * pairs[1][1] for a in range(1000)
-    )
+    expected = max(a * pairs[0][1] + (10**15 - a * pairs[0][0]) // pairs[1][0] * pairs[1][1] for a in range(1000))
     assert solve(pairs, 10**15, "auto").value == expected
 
 

@@ -37,9 +37,7 @@ class Lab:
         }
         if not (self.folder / "sizes.py").exists():
             self.write("sizes.py", "def make(n, **others): return n")
-        return self.write(
-            "e.yaml", json.dumps(base | {"repeats": 1, "algorithms": ["p.py:f"]} | keys, indent=1)
-        )
+        return self.write("e.yaml", json.dumps(base | {"repeats": 1, "algorithms": ["p.py:f"]} | keys, indent=1))
 
     def knapsack(self, **keys):
         grid = {"n": [10, 20], "R": 30}

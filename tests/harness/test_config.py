@@ -50,9 +50,7 @@ def test_merge_keys_override(lab):
 
 
 def test_helper_names_steps_and_rounding(lab):
-    text = CONFIG.replace(
-        "T: {from: 4096, to: 16384, factor: 2}", "T: 2^L / 3\n  L: {from: 4, to: 8, step: 2}"
-    )
+    text = CONFIG.replace("T: {from: 4096, to: 16384, factor: 2}", "T: 2^L / 3\n  L: {from: 4, to: 8, step: 2}")
     assert sorted({point.values["T"] for point in load(lab, text).points}) == [5, 21, 85]
 
 
@@ -111,9 +109,7 @@ def test_aliases_count_towards_the_limits(lab):
             load(lab, text)
 
 
-@pytest.mark.parametrize(
-    ("grid", "message"), [({"n": 1, "N": 2}, "only by case"), ({"n": 1, "Ops": 2}, "column")]
-)
+@pytest.mark.parametrize(("grid", "message"), [({"n": 1, "N": 2}, "only by case"), ({"n": 1, "Ops": 2}, "column")])
 def test_no_two_columns_differ_by_case_alone(lab, grid, message):
     lab.write("p.py", "def f(n): return n")
     with pytest.raises(InputError, match=message):

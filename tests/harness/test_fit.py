@@ -55,10 +55,7 @@ def test_several_algorithms_are_not_pooled(lab):
 
 def test_time_outs_in_a_status_column(lab):
     rows = [f"{2**i},{2**i},ok" for i in range(4, 12)] + [f"{2**i},1e9,timeout" for i in (12, 12, 12, 13)]
-    assert (
-        fit(lab, lab.write("t.csv", "\n".join(["n,Time (s),status", *rows])), bound="n")["verdict"]
-        == "refuted"
-    )
+    assert fit(lab, lab.write("t.csv", "\n".join(["n,Time (s),status", *rows])), bound="n")["verdict"] == "refuted"
 
 
 def test_the_figure_and_the_ranking(lab):
@@ -85,7 +82,4 @@ def test_the_figure_and_the_ranking(lab):
     ],
 )
 def test_refusals(lab, text, bound, message):
-    assert (
-        message
-        in lab.capdp("fit", lab.write("t.csv", text), "--cost", "t", "--bound", bound, status=2).stderr
-    )
+    assert message in lab.capdp("fit", lab.write("t.csv", text), "--cost", "t", "--bound", bound, status=2).stderr

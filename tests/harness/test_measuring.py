@@ -13,9 +13,7 @@ linux = pytest.mark.skipif(sys.platform != "linux", reason="peak memory needs /p
 
 
 def test_a_slow_first_call_is_in_neither_the_samples_nor_the_limit(lab):
-    lab.write(
-        "p.py", "import time\nwaits = [1.5]\ndef f(n):\n time.sleep(waits.pop() if waits else 0)\n return n"
-    )
+    lab.write("p.py", "import time\nwaits = [1.5]\ndef f(n):\n time.sleep(waits.pop() if waits else 0)\n return n")
     lab.config(limits={"seconds": 1})
     lab.run()
     assert lab.statuses() == ["ok"] * 3
@@ -112,9 +110,7 @@ def test_printing_exiting_and_crashing_do_not_stop_the_run(lab):
     assert "4 error trials" in lab.run(status=1).stderr
     rows = lab.rows().sort_values("n")
     assert rows.status.tolist() == ["error"] * 4 + ["ok"]
-    for detail, cause in zip(
-        rows.detail, ["SIGSEGV", "exited with 3", "status 0", "FileNotFoundError"], strict=False
-    ):
+    for detail, cause in zip(rows.detail, ["SIGSEGV", "exited with 3", "status 0", "FileNotFoundError"], strict=False):
         assert cause in detail
         assert str(lab.folder) not in detail
     assert rows.answer.iloc[-1] == 5
@@ -178,9 +174,7 @@ def test_plug_ins_with_helpers_of_one_name_do_not_mix(lab):
 @linux
 def test_peak_memory_is_the_solvers_own_and_gets_a_verdict(lab):
     ballast = b"x" * 300_000_000
-    lab.write(
-        "p.py", "import numpy\nheld = numpy.ones(10**7)\ndef f(n): return numpy.ones(n * 2**20, 'u1')[0]"
-    )
+    lab.write("p.py", "import numpy\nheld = numpy.ones(10**7)\ndef f(n): return numpy.ones(n * 2**20, 'u1')[0]")
     claims = [{"algorithm": "p.py:f", "cost": "peak_bytes", "bound": "n"}]
     claims += [claims[0] | {"bound": "sqrt(n)", "expect": "refuted"}]
     lab.config(grid={"n": [8, 12, 16, 24, 32, 48, 64, 96, 128]}, seeds=2, claims=claims)
@@ -196,7 +190,8 @@ def test_a_memory_limit_comes_on_top_of_the_current_size(lab):
     lab.write("p.py", "import numpy\ndef f(n): return numpy.ones(n * 2**20, 'u1')[0]")
     lab.write(
         "hog.py",
-        "import json, time\nn = json.loads(input())['arguments'][0]\nx = b'x' * n * 2**20\ntime.sleep(n / 10)\nprint(1)",
+        "import json, time\nn = json.loads(input())['arguments'][0]\n"
+        "x = b'x' * n * 2**20\ntime.sleep(n / 10)\nprint(1)",
     )
     command = {"name": "hog", "command": [sys.executable, "hog.py"]}
     lab.config(grid={"n": [1, 400]}, algorithms=["p.py:f", command], limits={"memory": "60 MiB"})
@@ -205,7 +200,14 @@ def test_a_memory_limit_comes_on_top_of_the_current_size(lab):
 
 
 def test_commands_that_fail_or_hang(lab):
-    script = "case $(cat) in *1*) sleep 300 & echo $! > pid; echo 1;; *2*) echo oops >&2; exit 4;; *3*) echo what;; *) sleep 300;; esac"
+    script = """
+        case $(cat) in
+            *1*) sleep 300 & echo $! > pid; echo 1;;
+            *2*) echo oops >&2; exit 4;;
+            *3*) echo what;;
+            *) sleep 300;;
+        esac
+    """
     lab.write("s.sh", script)
     lab.config(grid={"n": [1, 2, 3, 4]}, algorithms=[{"command": "sh s.sh"}], limits={"seconds": 1})
     lab.run(status=1)
@@ -252,12 +254,11 @@ def test_a_read_only_install_caches_elsewhere(tmp_path, monkeypatch):
 
 
 def test_an_edit_to_a_kernels_helper_is_never_served_from_the_cache(tmp_path):
-    shutil.copytree(
-        ROOT / "algorithms", tmp_path / "algorithms", ignore=shutil.ignore_patterns("__pycache__")
-    )
+    shutil.copytree(ROOT / "algorithms", tmp_path / "algorithms", ignore=shutil.ignore_patterns("__pycache__"))
     helper = "from algorithms.compiled import kernel\n@kernel\ndef helper(): return {}"
     (tmp_path / "algorithms/outer.py").write_text(
-        "from algorithms.compiled import kernel\nfrom algorithms.helper import helper\n@kernel\ndef f(): return helper()"
+        "from algorithms.compiled import kernel\nfrom algorithms.helper import helper\n"
+        "@kernel\ndef f(): return helper()"
     )
     for number in 1, 22:
         (tmp_path / "algorithms/helper.py").write_text(helper.format(number))
@@ -267,9 +268,7 @@ def test_an_edit_to_a_kernels_helper_is_never_served_from_the_cache(tmp_path):
 
 def test_a_variants_key_covers_its_own_code_and_not_its_rivals():
     variants = PROBLEMS["knapsack"].variants
-    files = {
-        name: {path.relative_to(ROOT).as_posix() for path in variants[name].sources()} for name in variants
-    }
+    files = {name: {path.relative_to(ROOT).as_posix() for path in variants[name].sources()} for name in variants}
     assert {"algorithms/convolution/smawk.py", "algorithms/knapsack/api.py"} <= files["smawk"] & files["auto"]
     assert "algorithms/knapsack/bellman.py" in files["bellman"] - files["smawk"]
     assert "algorithms/knapsack/core.py" not in files["smawk"] | files["bellman"]

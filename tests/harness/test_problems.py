@@ -49,9 +49,7 @@ def test_every_variant_agrees_on_every_generator_and_passes_its_checks(problem, 
     assert len(answers) == 1
 
 
-@pytest.mark.parametrize(
-    ("problem", "name"), [case for case in CASES if PROBLEMS[case[0]].verify or make(*case).check]
-)
+@pytest.mark.parametrize(("problem", "name"), [case for case in CASES if PROBLEMS[case[0]].verify or make(*case).check])
 def test_the_checks_can_fail(problem, name):
     instance, verify = make(problem, name), PROBLEMS[problem].verify
     right = solve(problem, PROBLEMS[problem].reference, instance)

@@ -23,9 +23,9 @@ def test_the_examples_run(lab, examples, name):
     lab.capdp("run", examples / f"{name}.yaml", "--out", lab.out)
     rows = lab.rows(name)
     assert set(rows.status) == {"ok"}
-    assert rows.groupby(["grid_point", "seed"]).answer.agg(
-        ["nunique", "size"]
-    ).drop_duplicates().values.tolist() == [[1, 2]]
+    assert rows.groupby(["grid_point", "seed"]).answer.agg(["nunique", "size"]).drop_duplicates().values.tolist() == [
+        [1, 2]
+    ]
 
 
 def test_the_k_means_example_gives_k_clusters_on_ties():
@@ -40,9 +40,7 @@ def test_hostile_names_stay_text_and_inside_the_folder(lab, figures):
     name, label = "../<script>$a_b$", "=cmd|$\\frac$_<b>"
     claims = [{"source": "=1+1", "algorithm": label, "bound": "n * T"}]
     grid = {"n": [10, 20, 40], "T": [100, 200, 400], "R": 20}
-    lab.knapsack(
-        name=name, algorithms=[{"name": label, "function": "bellman"}, "auto"], grid=grid, claims=claims
-    )
+    lab.knapsack(name=name, algorithms=[{"name": label, "function": "bellman"}, "auto"], grid=grid, claims=claims)
     lab.run()
     assert sorted(path.name for path in lab.folder.iterdir()) == ["e.yaml", "out", "sizes.py"]
     page = (lab.out / "report.html").read_text()
@@ -80,9 +78,7 @@ def test_the_folder_records_nothing_of_this_machine(lab):
 
 def test_a_performance_profile_for_kinds_of_instance(lab, figures):
     lab.write("p.py", "def f(n): return n\ndef g(n):\n import time; time.sleep(9 * (n == 'b')); return n")
-    lab.config(
-        algorithms=["p.py:f", "p.py:g"], grid={"n": ["a", "b", "c"]}, limits={"seconds": 0.2, "warmup": 0.2}
-    )
+    lab.config(algorithms=["p.py:f", "p.py:g"], grid={"n": ["a", "b", "c"]}, limits={"seconds": 0.2, "warmup": 0.2})
     lab.run()
     assert lab.statuses("p.py:g") == ["ok", "timeout", "ok"]
     assert "of 3 instances" in (lab.out / "e/fig-performance-profile.svg").read_text()
@@ -135,6 +131,4 @@ def test_generated_instances_are_those_that_were_measured(lab):
 
 def test_list(lab):
     listed = lab.capdp("list").stdout
-    assert all(
-        part in listed for part in ("distinct_weights(n, D, M, V=1000000", "M^2 * log(T)", "* knapsack-td")
-    )
+    assert all(part in listed for part in ("distinct_weights(n, D, M, V=1000000", "M^2 * log(T)", "* knapsack-td"))

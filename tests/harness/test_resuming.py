@@ -26,9 +26,7 @@ HANGS_AT_THREE = """
 def test_an_interrupted_run_keeps_its_rows_and_leaves_no_process(lab, blow):
     lab.write("p.py", HANGS_AT_THREE)
     lab.config(grid={"n": [1, 2, 3, 4]})
-    with lab.start(
-        "run", "e.yaml", "--out", "out", preexec_fn=lambda: signal.signal(2, signal.SIG_DFL)
-    ) as process:
+    with lab.start("run", "e.yaml", "--out", "out", preexec_fn=lambda: signal.signal(2, signal.SIG_DFL)) as process:
         lab.wait_for((lab.folder / "pid").exists)
         process.send_signal(blow)
         assert "Traceback" not in process.communicate()[1]
@@ -96,7 +94,8 @@ def test_only_what_changed_runs_again(lab):
 def test_an_edited_helper_makes_results_and_numbas_cache_stale(lab):
     lab.write(
         "p.py",
-        "import numba\nfrom helper import h\n@numba.njit(cache=True)\ndef k(): return h()\ndef f(n): return {'value': n, 'ops': k()}",
+        "import numba\nfrom helper import h\n@numba.njit(cache=True)\ndef k(): return h()\n"
+        "def f(n): return {'value': n, 'ops': k()}",
     )
     lab.write("q.py", PLAIN)
     lab.config(algorithms=["p.py:f", "q.py:f"], grid={"n": [1, 2]})

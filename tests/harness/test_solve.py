@@ -14,7 +14,8 @@ FORMATS = {
     "jooken": "3\n0 6 3\n1 5 2\n2 7 4\n5\n",
     "pisinger": "a_1\nn 3\nc 5\nz 11\ntime 0.00\n1,6,3,1\n2,5,2,1\n3,7,4,0\n-----\n",
     "json": '{"weights": [3, 2, 4], "values": [6, 5, 7], "capacity": 5}\n',
-    "json items": '{"capacity": 5, "items": [{"weight": 3, "profit": 6}, {"weight": 2, "value": 5}, {"weight": 4, "value": 7}]}',
+    "json items": '{"capacity": 5, "items": [{"weight": 3, "profit": 6}, '
+    '{"weight": 2, "value": 5}, {"weight": 4, "value": 7}]}',
 }
 UKP = "## comment\nm: 2\nc: 7\nbegin data\n2 3\n3\t.5e+1\nend data\nlog 12\n"
 
@@ -101,6 +102,7 @@ def test_exact_answers(lab, text, options, expected):
         ('{"weights": [1], "values": [NaN], "capacity": 1}', [], "value 0 of instance 1"),
         ('{"weights": [1], "values": [1], "capacity": 1, "unbouned": true}', [], "did you mean"),
         ("weight,value\n1,2\n", [], "--capacity"),
+        ("weight,value\n", ["--capacity", 1], "no items"),
         ("weight,value\n1,2\n3,\n", ["--capacity", 1], "line 3: value is missing"),
         ("weight,value,profit\n1,2,3\n", ["--capacity", 1], "could be the value"),
         ('weight,value,name\n1,2,"a\n3,4,b\n', ["--capacity", 1], "line 2: a quotation mark"),
@@ -126,9 +128,7 @@ def test_a_file_past_the_size_limit(lab):
 
 
 def test_for_a_person_with_the_profile(lab, examples):
-    output = lab.capdp(
-        "solve", examples / "items.csv", "--capacity", 5, "--profile", "p.csv", "--plot", "p.svg"
-    ).stdout
+    output = lab.capdp("solve", examples / "items.csv", "--capacity", 5, "--profile", "p.csv", "--plot", "p.svg").stdout
     assert "value   20\n  weight  4.6 of 5" in output
     assert [line.split()[-1] for line in output.splitlines()[-3:]] == ["tent", "stove", "camera"]
     assert (lab.folder / "p.csv").read_text().split() == [

@@ -65,9 +65,7 @@ def test_calibration(grid):
 
 @pytest.mark.parametrize(("repeats", "rows"), [(1, 1), (3, 1), (3, 3)])
 @pytest.mark.parametrize("sizes", [5, 7, 10])
-@pytest.mark.parametrize(
-    ("cost", "factor", "right"), [("n", 7, ["tight", "holds"]), ("n^1.3", 1 / 7, ["refuted"])]
-)
+@pytest.mark.parametrize(("cost", "factor", "right"), [("n", 7, ["tight", "holds"]), ("n^1.3", 1 / 7, ["refuted"])])
 def test_an_outlier_at_the_largest_size_never_flips_a_verdict(repeats, rows, sizes, cost, factor, right):
     for seed in range(6):
         data = sample(cost, repeats, seed=seed, n=SIZES[:sizes])
@@ -150,10 +148,7 @@ def test_time_takes_the_place_of_missing_counts():
 
 
 def test_times_from_different_cpus_are_never_pooled():
-    rows = [
-        row | ({"cpu": "slow", "seconds": row["seconds"] * 1.45} if row["n"] > 1000 else {})
-        for row in linear()
-    ]
+    rows = [row | ({"cpu": "slow", "seconds": row["seconds"] * 1.45} if row["n"] > 1000 else {}) for row in linear()]
     (finding,) = judge_claims(stored(rows))
     assert finding.time.exponents["n"].estimate == pytest.approx(0, abs=0.005)
     assert "one CPU of 2" in finding.time.reason
