@@ -52,7 +52,7 @@ class Scaled:
 
 def fraction(name: str, number: object) -> Fraction:
     """Return one finite number exactly."""
-    if isinstance(number, numbers.Integral | np.bool_):
+    if isinstance(number, numbers.Integral | np.bool_) and not isinstance(number, np.timedelta64):
         return Fraction(int(number))
     if isinstance(number, Fraction):
         return number
@@ -77,7 +77,7 @@ def vector(name: str, data: Numbers) -> Array:
     """Return a one-dimensional array that has rounded none of the caller's numbers."""
     if np.ma.is_masked(data):
         raise ValueError(f"{name} has masked entries; fill or drop them")
-    if hasattr(data, "dtype"):
+    if hasattr(data, "__array__"):
         array = np.asarray(data)
     elif isinstance(data, str | bytes | dict | set | frozenset) or not isinstance(data, Iterable):
         raise ValueError(f"{name} must be a sequence of numbers, not a {type(data).__name__}")

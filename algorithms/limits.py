@@ -30,7 +30,7 @@ def fits_in_memory(size: int) -> bool:
 def require_memory(size: int, what: str, advice: str) -> None:
     if not fits_in_memory(size):
         raise MemoryError(
-            f"{what} needs {size / 2**30:,.1f} GiB and {free_memory() / 2**30:,.1f} GiB is free; {advice}"
+            f"{what} needs {min(size, 2**100) / 2**30:,.1f} GiB and {free_memory() / 2**30:,.1f} GiB is free; {advice}"
         )
 
 

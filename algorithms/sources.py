@@ -45,15 +45,16 @@ def _own_imports(file: Path) -> list[Path]:
     return list(_imported_files(file, ROOT, False))
 
 
-def closure(start: Path, root: Path | None = None, *, stop: Collection[Path] = ()) -> set[Path]:
+def closure(start: Path, roots: Collection[Path] = (), *, stop: Collection[Path] = ()) -> set[Path]:
     """Return `start` and the files that it imports, directly or not, short of `stop`.
 
-    They are capdp's own, or else those under `root`, where importing `a.b` also counts as importing `a`.
+    They are capdp's own, or else those under `roots`, where importing `a.b` also counts as importing `a`.
     """
     found, waiting = {start}, [start]
     while waiting:
         importer = waiting.pop()
-        for file in _imported_files(importer, root, True) if root else _own_imports(importer):
+        theirs = (file for root in roots for file in _imported_files(importer, root, True))
+        for file in theirs if roots else _own_imports(importer):
             if file not in found and file not in stop:
                 found.add(file)
                 waiting.append(file)

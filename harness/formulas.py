@@ -1,6 +1,7 @@
 """Arithmetic formulas for grids and bounds. They are parsed and walked, never passed to `eval`."""
 
 import ast
+import keyword
 import math
 import operator
 import re
@@ -16,6 +17,7 @@ import numpy as np
 LARGEST = 2**63
 _LONGEST = 400
 _NUMBER = re.compile(r"(?<![\w.])(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][+-]?\d+)?(?![\w.])")
+_KEYWORD = re.compile(rf"\b(?:{'|'.join(keyword.kwlist)})\b")
 _SIGNS = str.maketrans({"^": "**", "·": "*", "×": "*", "−": "-", "²": "**2", "³": "**3"})
 _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,
@@ -122,7 +124,11 @@ def parse(text: str) -> Formula:
         return name
 
     try:
-        tree = ast.parse(_NUMBER.sub(lift, " ".join(text.split()).translate(_SIGNS)), mode="eval").body
+        source = _KEYWORD.sub(r"\g<0>__", _NUMBER.sub(lift, " ".join(text.split()).translate(_SIGNS)))
+        tree = ast.parse(source, mode="eval").body
+        for node in ast.walk(tree):  # a parameter may well be called lambda
+            if isinstance(node, ast.Name) and keyword.iskeyword(node.id.removesuffix("__")):
+                node.id = node.id.removesuffix("__")
         names = tuple(dict.fromkeys(name for name in _names(tree) if name not in numbers))
     except (SyntaxError, RecursionError, MemoryError):
         raise ValueError(f"{text!r} is not a formula; write it like 2 * n * log(n) + M^2") from None

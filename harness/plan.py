@@ -57,13 +57,17 @@ def plan(experiment: Experiment) -> Iterator[list[Trial]]:
     Smaller instances come first, so that a time-out can spare larger ones. Each seed covers the whole grid
     before the next, and the variants take turns going first, so that drift favours no size or variant.
     """
-    ordered = [
-        axis for axis in experiment.axes if all(type(point.values[axis]) in (int, float) for point in experiment.points)
-    ]
+    signs = {"higher": 1, "lower": -1, "neither": 0}
+    ordered = {
+        axis: sign
+        for axis in experiment.axes
+        if (sign := signs[experiment.config.harder.get(axis, "higher")])
+        and all(type(point.values[axis]) in (int, float) for point in experiment.points)
+    }
     shapes = [
         (
             tuple(str(point.values[axis]) for axis in experiment.axes if axis not in ordered),
-            tuple(point.values[axis] for axis in ordered),
+            tuple(sign * point.values[axis] for axis, sign in ordered.items()),
             point.text,
             point,
         )

@@ -1,6 +1,7 @@
 """Read an edge list, and index it by head."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,9 @@ def read_edges(edges: Numbers, n: int, fields: tuple[str, ...]) -> list[Scaled]:
     shape = f"each edge must be ({', '.join(fields)})"
     columns: list[Numbers]
     if hasattr(edges, "iloc") and hasattr(edges, "columns"):  # a DataFrame, whose columns keep their types
-        columns = [edges.iloc[:, index] for index in range(len(edges.columns))]
+        frame: Any = edges
+        by_name = set(frame.columns) == set(fields)
+        columns = [frame[fields[i]] if by_name else frame.iloc[:, i] for i in range(len(frame.columns))]
     elif isinstance(edges, np.ndarray) and edges.ndim == 2:
         columns = list(edges.T)
     elif isinstance(edges, Iterable):

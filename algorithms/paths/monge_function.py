@@ -67,8 +67,10 @@ def require_monge(weights: Weights, n: int) -> None:
         distance = np.exp(random.uniform(np.log(2), np.log(n - 2), 1 << 16)).astype(np.int64).clip(2, n - 2)
         i = np.concatenate((np.arange(n - 3), random.integers(0, n - 1 - distance)))
         j = i + np.concatenate((np.full(n - 3, 2), distance))
-    apart = evaluate(weights, i, j) + evaluate(weights, i + 1, j + 1)
-    nested = evaluate(weights, i, j + 1) + evaluate(weights, i + 1, j)
-    margin = 1e-9 * np.abs(nested).max(initial=0) if weights.entry is np.float64 else 0
-    if (bad := np.flatnonzero(apart < nested - margin)).size:
-        raise ValueError(violation_message(i[bad[0]], i[bad[0]] + 1, j[bad[0]], j[bad[0]] + 1))
+    corners = [evaluate(weights, i + down, j + right) for down, right in ((0, 0), (1, 1), (0, 1), (1, 0))]
+    margin, advice = 0, ""
+    if weights.entry is np.float64:  # rounding of the block itself, and of any large sums behind it
+        size = np.abs(corners).sum(axis=0)
+        margin, advice = 1e-9 * size + 1e-13 * size.max(initial=0), "; if rounding is the cause, pass check=False"
+    if (bad := np.flatnonzero(corners[0] + corners[1] < corners[2] + corners[3] - margin)).size:
+        raise ValueError(violation_message(i[bad[0]], i[bad[0]] + 1, j[bad[0]], j[bad[0]] + 1) + advice)

@@ -32,6 +32,8 @@ class MongePaths:
 
     def path(self, index: int) -> Array:
         """Return the nodes of a path that weighs `values[index]`, in O(m), or O(km) after `dp`."""
+        if (index := whole("index", index)) >= len(self.values):
+            raise ValueError(f"index is {index}, but there are {len(self.values)} values")
         target, k = self._queries[:, index].tolist()
         if self.values[index] is np.ma.masked:
             raise ValueError(f"no path reaches node {target} with at most {k} edges")

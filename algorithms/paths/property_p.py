@@ -72,7 +72,7 @@ def property_p_witness(n: int, edges: Numbers) -> Witness | None:
 def concavity_breaking_rewards(n: int, witness: Witness) -> Array:
     """Return rewards whose best chains of 1, 2 and 3 nodes are worth 3, 4 and 6, which is not concave."""
     rewards = np.full(whole("n", n), -6, dtype=np.int64)  # low enough to stand for the paper's -inf
-    if len(witness) != 4 or len(set(witness) & set(range(n))) != 4:
+    if not witness or len(witness) != 4 or len(set(witness) & set(range(n))) != 4:
         raise ValueError(f"a witness is four different nodes in 0..{n - 1}, not {witness}")
     rewards[list(witness)] = 2, 2, 2, 3
     return rewards

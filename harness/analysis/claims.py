@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from harness.analysis.samples import as_sample, nominal, numeric_axes
-from harness.analysis.verdict import Rank, Verdict, judge_bound, rank_bounds
+from harness.analysis.samples import CENSORS, as_sample, nominal, numeric_axes
+from harness.analysis.verdict import Rank, Verdict, judge_bound, rank_bounds, with_lost_trials
 from harness.config.schema import Claim
 from harness.formulas import parse
 from harness.store.folder import Stored
@@ -61,21 +61,24 @@ def verdict_json(verdict: Verdict, ranking: list[Rank]) -> dict[str, Any]:
     }
 
 
-def _by_kind(rows: Any, axes: list[str]) -> list[tuple[str, Any]]:
-    """Split on the axes that are not numbers, since each kind of instance has its own constant."""
-    kinds = [axis for axis in axes if axis not in numeric_axes(rows, axes)]
+def _by_kind(rows: Any, axes: list[str], bound: str) -> list[tuple[str, Any]]:
+    """Split on the axes that can have no exponent, since each kind of instance has its own constant."""
+    numeric, named = numeric_axes(rows, axes), parse(bound).names
+    kinds = [axis for axis in axes if axis not in numeric or (axis not in named and nominal(rows, axis).min() <= 0)]
     if not kinds or not len(rows):
         return [("", rows)]
-    groups = rows.groupby([nominal(rows, axis).astype(str) for axis in kinds])
+    groups = rows.groupby([f"{axis} = " + nominal(rows, axis).astype(str) for axis in kinds])
     return [(f"for {', '.join(kind)}: ", part) for kind, part in groups]
 
 
 def _judge(rows: Any, cost: str, axes: list[str], bound: str) -> Verdict:
-    verdicts = []
-    for prefix, part in _by_kind(rows, axes):
-        verdict = judge_bound(as_sample(part, cost, axes, parse(bound).names), parse(bound))
+    verdicts, parts = [], _by_kind(rows, axes, bound)
+    for prefix, part in parts:
+        own = [axis for axis in axes if len(parts) == 1 or nominal(part, axis).nunique() > 1]
+        verdict = judge_bound(as_sample(part, cost, own, parse(bound).names), parse(bound))
         verdicts.append(replace(verdict, reason=verdict.reason and prefix + verdict.reason))
     worst = max(verdicts, key=lambda verdict: _SEVERITY.index(verdict.verdict))
+    worst = replace(worst, early_stops=sum(verdict.early_stops for verdict in verdicts))
     if cost == "seconds" and rows.cpu.nunique() > 1:
         return replace(
             worst, reason="; ".join(filter(None, [worst.reason, f"one CPU of {rows.cpu.nunique()} is used"]))
@@ -83,15 +86,32 @@ def _judge(rows: Any, cost: str, axes: list[str], bound: str) -> Verdict:
     return worst
 
 
+def _with_unfinished(verdict: Verdict, rows: Any, cost: str, axes: list[str], bound: str) -> Verdict:
+    """A trial that did not finish may have no such cost. Leaving it out must not rescue the claim."""
+    if failed := int(rows.status.isin(["wrong", "error"]).sum()):
+        return replace(verdict, verdict="inconclusive", reason=f"{failed} trials were wrong or crashed")
+    for other, (status, limit) in CENSORS.items():
+        stopped = rows[rows.status == status]
+        if not len(stopped) or verdict.verdict == "refuted":
+            continue
+        unbounded = stopped[limit].isna().any()  # out of memory with no limit set
+        if other == cost and not unbounded:
+            continue
+        same_bound = (cost, other) == ("ops", "seconds")
+        trend = _judge(rows, other, axes, bound if same_bound else "1")
+        if same_bound and trend.early_stops and trend.verdict == "refuted":
+            return replace(trend, reason=f"by time, as time-outs have no count: {trend.reason}")
+        if verdict.verdict != "inconclusive" and (unbounded or trend.early_stops or not trend.exponents):
+            return with_lost_trials(verdict, len(stopped))
+    return verdict
+
+
 def _checked(claim: Claim, stored: Stored) -> Verdict:
-    frame = stored.frame
-    if wrong := int((frame.status == "wrong").sum()):
+    frame, planned = stored.frame, stored.record.trials // len(stored.record.algorithms)
+    own = frame[frame.algorithm == claim.algorithm]
+    if wrong := int((own.status == "wrong").sum()):
         return Verdict("refuted", f"wrong answers in {wrong} trials")
-    own, planned = (
-        frame[frame.algorithm == claim.algorithm],
-        stored.record.trials // len(stored.record.algorithms),
-    )
-    if (passed := int((own.status == "ok").sum())) < planned or (frame.status != "ok").any():
+    if (passed := int((own.status == "ok").sum())) < planned or (frame.status == "error").any():
         return Verdict("inconclusive", "not every trial finished")
     return Verdict("holds", f"checked in {passed} trials, not timed")
 
@@ -105,27 +125,18 @@ def _find(claim: Claim, stored: Stored) -> Finding:
         skipped = Verdict("inconclusive", rows.detail.iloc[0])
         return Finding(name, claim, claim.cost, skipped, skipped, excused=True)
     cost = "seconds" if claim.cost == "ops" and rows.ops.isna().all() else claim.cost
-    time = _judge(rows, "seconds", axes, claim.bound) if cost in ("ops", "seconds") else None
-    verdict = time if time and cost == "seconds" else _judge(rows, cost, axes, claim.bound)
-
-    # A trial that did not finish has no count. Leaving it out must not rescue the claim.
-    if failed := int(rows.status.isin(["wrong", "error"]).sum()):
-        verdict = replace(verdict, verdict="inconclusive", reason=f"{failed} trials were wrong or crashed")
-        time = time and replace(time, verdict=verdict.verdict, reason=verdict.reason)
-    elif cost == "ops" and time and verdict.verdict != "refuted" and (rows.status == "timeout").any():
-        if time.early_stops and time.verdict == "refuted":
-            verdict = replace(time, reason=f"by time, as time-outs have no count: {time.reason}")
-        elif time.early_stops or not time.exponents:
-            verdict = replace(verdict, verdict="inconclusive", reason=time.reason)
-
+    verdicts = {
+        kind: _with_unfinished(_judge(rows, kind, axes, claim.bound), rows, kind, axes, claim.bound)
+        for kind in {cost, "seconds" if cost == "ops" else cost}
+    }
     rivals = [
         other.bound for other in stored.record.claims if (other.algorithm, other.cost) == (claim.algorithm, claim.cost)
     ]
     bounds = [parse(text) for text in dict.fromkeys([*rivals, *claim.rivals]) if text]
     ranking = []
-    if len(bounds) > 1 and len(_by_kind(rows, axes)) == 1:
+    if len(bounds) > 1 and len(_by_kind(rows, axes, claim.bound)) == 1:
         ranking = rank_bounds(as_sample(rows, cost, axes, [name for one in bounds for name in one.names]), bounds)
-    return Finding(name, claim, cost, verdict, time, ranking)
+    return Finding(name, claim, cost, verdicts[cost], verdicts.get("seconds"), ranking)
 
 
 def judge_claims(stored: Stored) -> list[Finding]:

@@ -35,6 +35,8 @@ def _compare_costs(change: Change, both: Any, cost: str, threshold: float) -> No
         both = both[both.cpu_old == both.cpu_new]
     floor = 1 if cost == "ops" else 1e-9
     logs = np.log(np.maximum(floats(both[f"{cost}_new"]), floor) / np.maximum(floats(both[f"{cost}_old"]), floor))
+    if len(uncounted := both[both[f"{cost}_old"].notna() & both[f"{cost}_new"].isna()]):
+        change.faults.append(f"no longer counts its operations in {_example(uncounted)}")
     if not (known := np.isfinite(logs)).any():
         change.notes.append("no counts; compare with --time" if cost == "ops" and len(both) else "nothing to compare")
         return
@@ -42,8 +44,13 @@ def _compare_costs(change: Change, both: Any, cost: str, threshold: float) -> No
     # Counts repeat exactly, so one trial is evidence. Times need the whole interval.
     if cost == "ops" and len(worse := both[logs > np.log1p(threshold)]):
         change.faults.append(f"regression: up to {np.exp(logs[known].max()):.2f}× the operations in {_example(worse)}")
-    if cost == "seconds" and (change.ratio.low or 0) > 1 + threshold:
-        change.faults.append(f"regression: more than {threshold:.0%} slower")
+    if cost == "seconds":
+        # Worse scaling shows only at the large sizes, and would pass for noise among the rest.
+        longest = np.argsort(floats(both.seconds_old) * floats(both.seconds_new))[-max(2, len(both) // 4) :]
+        for where, ratio in ("", change.ratio), (" on the longest trials", mean_ratio(logs[longest])):
+            if (ratio.low or 0) > 1 + threshold:
+                change.faults.append(f"regression: {ratio} slower{where}")
+                break
 
 
 def _compare_variant(change: Change, pairs: Any, cost: str, threshold: float) -> Change:
@@ -71,6 +78,10 @@ def compare(old: list[Stored], new: list[Stored], *, time: bool, threshold: floa
     sides = [{stored.record.name: stored.frame for stored in side} for side in (old, new)]
     columns = ["algorithm", "grid_point", "seed", "status", "answer", "ops", "seconds", "cpu"]
     changes, shared = [], 0
+    for stored in new:
+        if len(stored.frame) < stored.record.trials:
+            fault = f"NEW is unfinished, with {len(stored.frame)} of {stored.record.trials} trials"
+            changes.append(Change(stored.record.name, "all", faults=[fault]))
     for name in sides[1] | sides[0]:
         if name not in sides[0] or name not in sides[1]:
             changes.append(Change(name, "all", notes=[f"only in {'OLD' if name in sides[0] else 'NEW'}"]))

@@ -20,8 +20,12 @@ def floats(column: Any) -> Array:
 
 
 def nominal(frame: Any, name: str) -> Any:
-    """Return a parameter as the grid gave it; its column holds what the instance turned out to have."""
-    return frame.grid_point.map({text: json.loads(text).get(name) for text in frame.grid_point.unique()})
+    """Return a parameter as the grid gave it, as numbers or else as text. Its own column holds what the
+    instance turned out to have."""
+    given = {text: json.loads(text).get(name) for text in frame.grid_point.unique()}
+    if not all(type(value) in (int, float) for value in given.values()):
+        given = {text: str(value) for text, value in given.items()}
+    return frame.grid_point.map(given)
 
 
 def numeric_axes(frame: Any, axes: list[str]) -> list[str]:

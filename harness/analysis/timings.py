@@ -4,16 +4,18 @@ import logging
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from algorithms.limits import fits_in_memory
+from algorithms.results import Array
 from harness.analysis.samples import CENSORS, floats
 from harness.analysis.verdict import Sample, moves_with, varies
 from harness.config.experiment import COLUMNS
+from harness.config.grid import is_value
 from harness.errors import InputError, unknown
 from harness.files.numerals import read_number
 from harness.files.table import Table, find_table, leading_rows
@@ -65,6 +67,8 @@ def _from_text(request: Request) -> tuple[Any, Table]:
     if table is None:
         rows = [cells for _, _, cells in leading_rows(text, path)]
         nearest = max(rows, key=lambda cells: (sum(name in cells for name in wanted), len(cells)), default=None)
+        if nearest and len(nearest) == 1:
+            raise InputError(f"{path}: found no columns; separate them by commas, semicolons or tabs")
         for name in wanted if nearest else []:
             _require(name, nearest or [], path)
         raise InputError(f"{path}: found no header with the cost and a parameter")
@@ -91,7 +95,7 @@ def _read(request: Request) -> tuple[Any, Table | None]:
                 if file.read(4) != b"PAR1":
                     return _from_text(request)
         if not files:
-            raise InputError(f"{path}: the folder holds no Parquet files")
+            raise InputError(f"{path}: the folder holds no Parquet files; in a results folder, name one experiment")
         if not fits_in_memory(10 * sum(file.stat().st_size for file in files)):
             raise InputError(f"{path}: the table would not fit in free memory")
         parts = [pd.read_parquet(file) for file in files]  # one by one, since their columns may differ
@@ -99,6 +103,9 @@ def _read(request: Request) -> tuple[Any, Table | None]:
         raise InputError(
             f"{path}: {getattr(error, 'strerror', None) or f'not readable as Parquet ({error})'}"
         ) from None
+    for part in parts:
+        if part.columns.nlevels > 1:  # as groupby(...).agg(...) leaves them
+            part.columns = ["_".join(filter(None, map(str, levels))) for levels in part.columns]
     parts = [part.reset_index(drop=part.index.names == [None]) for part in parts]
     return pd.concat(parts, ignore_index=True).rename(columns=str), None
 
@@ -108,12 +115,16 @@ def _select(frame: Any, request: Request) -> Any:
         name, equals, value = (part.strip() for part in condition.partition("="))
         if not equals:
             raise InputError(f"--where takes COLUMN=VALUE, not {condition!r}")
-        column, number = frame[_require(name, list(frame), request.path)], read_number(value)
-        frame = frame[(column.astype(str) == value) | (floats(column) == (np.nan if number is None else float(number)))]
+        column = frame[_require(name, list(frame), request.path)].astype(object)
+        frame = frame[column.isin([one for one in column.dropna().unique() if is_value(one, value)])]
         if frame.empty:
             raise InputError(f"{request.path}: no row has {condition}")
     for name in frame:
-        if name.casefold() in _SERIES and len(kinds := frame[name].dropna().unique()) > 1:
+        if (
+            name.casefold() in _SERIES
+            and frame[name].dtype.kind != "f"
+            and len(kinds := frame[name].dropna().unique()) > 1
+        ):
             listed = ", ".join(map(str, kinds[:6]))
             raise InputError(f"{request.path}: {name} mixes {listed}; choose one with --where '{name}={kinds[0]}'")
     return frame
@@ -133,7 +144,7 @@ def _free_parameters(frame: Any, columns: dict[str, Any], used: list[str]) -> li
         if (
             np.isfinite(settings).all()
             and (settings > 0).all()
-            and 2 * len(np.unique(column)) <= len(np.unique(settings, axis=0))
+            and (not others or 2 * len(np.unique(column)) <= len(np.unique(settings, axis=0)))
             and np.ptp(np.log(column)) > 0.4
             and not moves_with(column, others)
         ):
@@ -144,38 +155,53 @@ def _free_parameters(frame: Any, columns: dict[str, Any], used: list[str]) -> li
     return free
 
 
-def read_timings(request: Request) -> Sample:
+class Timings(NamedTuple):
+    sample: Sample
+    lost: int  # trials that ended with no cost and no bound on it
+    kinds: dict[str, Array]  # the rows of each value of a text column
+
+
+def _kinds(frame: Any) -> dict[str, Array]:
+    kinds: dict[str, Array] = {}
+    for heading in frame:
+        if heading.casefold() in COLUMNS or frame[heading].dtype.kind in "iuf":
+            continue
+        column = frame[heading].astype(str)
+        if 1 < column.nunique() <= min(20, len(frame) / 4):
+            log.warning("the rows of every %r are pooled; --where picks one", heading)
+            kinds |= {f"{heading} = {value}": (column == value).to_numpy(dtype=bool) for value in column.unique()}
+    return kinds
+
+
+def _outcomes(frame: Any, cost: str) -> tuple[Array, Array, Array, int]:
+    """Return each row's cost, whether that is only a lower bound, whether it is usable, and the number lost."""
+    values = floats(frame[cost]).copy()
+    if (status := _find("status", list(frame))) is None:
+        return values, np.zeros(len(frame), dtype=bool), np.ones(len(frame), dtype=bool), 0
+    states = (
+        frame[status].astype(str).str.casefold().str.replace(r"[\W_]", "", regex=True).replace("timedout", "timeout")
+    )
+    stopped, limit = CENSORS.get(cost, CENSORS["seconds"])
+    censored = (states == stopped).to_numpy(dtype=bool)
+    if limit in frame and cost not in ("ops", "answer"):
+        values = np.where(censored & np.isnan(values), floats(frame[limit]), values)
+    censored = censored & ~np.isnan(values)
+    lost = states.isin(["error", "wrong", "failed", "memory", "timeout"]).to_numpy(dtype=bool) & ~censored
+    return values, censored, ~lost & (states != "skipped").to_numpy(dtype=bool), int(lost.sum())
+
+
+def read_timings(request: Request) -> Timings:
     frame, table = _read(request)
     frame, path = _select(frame, request), request.path
     cost = _require(request.cost, list(frame), path)
     headings = {name: _require(name, list(frame), path) for name in [*request.names, *request.parameters]}
-    values, censored = floats(frame[cost]).copy(), np.zeros(len(frame), dtype=bool)
-    keep = ~censored
-    if status := _find("status", list(frame)):
-        states = (
-            frame[status]
-            .astype(str)
-            .str.casefold()
-            .str.replace(r"[\W_]", "", regex=True)
-            .replace("timedout", "timeout")
-        )
-        stopped, limit = CENSORS.get(cost, CENSORS["seconds"])
-        censored = (states == stopped).to_numpy(dtype=bool)
-        if limit in frame and cost in CENSORS:
-            values[censored] = floats(frame[limit])[censored]
-        # With no figure of its own, a time-out cost at least as much as any trial that finished.
-        values[censored & np.isnan(values)] = np.nanmax(values, initial=1e-9)
-        keep = censored | ~states.isin(["error", "wrong", "skipped", "memory", "timeout", "failed"]).to_numpy(
-            dtype=bool
-        )
+    values, censored, keep, lost = _outcomes(frame, cost)
     columns = {name: floats(frame[heading]) for name, heading in headings.items()}
     for name, column in ({cost: values} | columns).items():
         if (blank := np.flatnonzero(keep & np.isnan(column))).size:
             row = frame.index[blank[0]]
             cause = f"{name} is missing or not a number; delete the row, or mark a time-out in a `status` column"
             raise table.error(row, cause) if table else InputError(f"{path}, row {row + 1}: {cause}")
-    if not keep.all():
-        log.warning("leaving out %d rows whose status gives no cost", (~keep).sum())
     columns = {name: column[keep] for name, column in columns.items()}
     if request.parameters:
         free = [name for name in columns if varies(columns[name])]
@@ -183,4 +209,4 @@ def read_timings(request: Request) -> Sample:
         free = _free_parameters(frame[keep], columns, [cost, *headings.values()])
     settings = np.column_stack([np.zeros(keep.sum()), *(columns[name] for name in free)])
     point = np.unique(settings, axis=0, return_inverse=True)[1].ravel()
-    return Sample(columns, values[keep], free, point, censored[keep], cost == "ops")
+    return Timings(Sample(columns, values[keep], free, point, censored[keep], cost == "ops"), lost, _kinds(frame[keep]))

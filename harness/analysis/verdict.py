@@ -221,6 +221,14 @@ def judge_bound(sample: Sample, bound: Formula) -> Verdict:
     return replace(rest, verdict="inconclusive", reason=f"{reason}; without those rows: {rest.verdict}")
 
 
+def with_lost_trials(verdict: Verdict, lost: int) -> Verdict:
+    """Trials that ended with no cost, nor a bound on it, can leave a refutation standing but not a pass."""
+    if not lost or verdict.verdict == "refuted":
+        return verdict
+    reason = f"{lost} trials hit time-outs or memory limits or failed, and their cost is unknown"
+    return replace(verdict, verdict="inconclusive", reason=f"{reason}; without them: {verdict.verdict}")
+
+
 class Rank(NamedTuple):
     bound: str
     misfit: float  # the typical relative error of overhead + c · bound

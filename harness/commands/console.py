@@ -15,7 +15,7 @@ _LOG_EVERY = 30  # seconds between lines where there is no terminal
 def console(*, stderr: bool = False) -> Console:
     """Names come from users, so nothing is read as markup."""
     found = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
-    found.width = found.width if found.is_terminal else 200
+    found.width = found.width if found.is_terminal else 160
     return found
 
 

@@ -29,7 +29,9 @@ def _dry_run(experiments: list[Experiment], out: Path) -> None:
     from harness.store.measurements import known_rows
 
     for experiment in experiments:
-        groups, rows = list(plan(experiment)), known_rows(experiment_folder(out, experiment))
+        groups = list(plan(experiment))
+        keys = {trial.key for group in groups for trial in group}
+        rows = known_rows(experiment_folder(out, experiment), keys, experiment.folder)
         waiting = list(triage(experiment, groups, rows, TimeOuts()))
         to_run, total = [trial for trial, reason in waiting if not reason], sum(map(len, groups))
         print(
@@ -47,7 +49,7 @@ def _measure(experiment: Experiment, out: Path, backend: Backend, quick: bool) -
 
     start, groups, folder = time.monotonic(), list(plan(experiment)), experiment_folder(out, experiment)
     keys = {trial.key for group in groups for trial in group}
-    store = Measurements(folder, keys)
+    store = Measurements(folder, keys, experiment.folder)
     write_record(folder, experiment, quick)
     limits = experiment.config.limits
     store.release({key for key, row in store.rows.items() if not is_settled(row, limits)})
@@ -139,7 +141,7 @@ def generate(config: Path, out: Path, quick: bool) -> int:
             made = backend.submit(export_task(experiment, trial)).result()
             if made["status"] != "ok":
                 print(
-                    f"{config}: the generator failed at {describe(trial.point)}: {made['detail']}",
+                    f"{config}: cannot write the instance at {describe(trial.point)}: {made['detail']}",
                     file=sys.stderr,
                 )
                 return 1

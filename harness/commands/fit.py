@@ -7,7 +7,7 @@ from pathlib import Path
 
 from harness.analysis.claims import verdict_json
 from harness.analysis.timings import Request, read_timings
-from harness.analysis.verdict import judge_bound, rank_bounds
+from harness.analysis.verdict import judge_bound, rank_bounds, with_lost_trials
 from harness.commands.console import show_table
 from harness.errors import InputError
 from harness.formulas import parse, pretty
@@ -22,10 +22,17 @@ def fit(request: Request, texts: list[str], out: Path | None, as_json: bool) -> 
     try:
         bounds = list(map(parse, dict.fromkeys(texts)))
     except ValueError as error:
-        raise InputError(f"--bound: {error}") from None
-    sample = read_timings(replace(request, names=list(dict.fromkeys(name for one in bounds for name in one.names))))
-    verdict = judge_bound(sample, bounds[0])
+        raise InputError(str(error)) from None
+    sample, lost, kinds = read_timings(
+        replace(request, names=list(dict.fromkeys(name for one in bounds for name in one.names)))
+    )
+    verdict = with_lost_trials(judge_bound(sample, bounds[0]), lost)
+    for kind, rows in kinds.items():  # pooled, a slow minority could pass for outliers
+        if verdict.verdict != "refuted" and (own := judge_bound(sample.where(rows), bounds[0])).verdict == "refuted":
+            verdict = replace(own, reason=f"for {kind}: {own.reason}")
     ranking = rank_bounds(sample, bounds) if len(bounds) > 1 else []
+    if len(bounds) > 1 and (unranked := {bound.text for bound in bounds} - {rank.bound for rank in ranking}):
+        log.warning("cannot rank %s: too few sizes, or 0 or undefined on some rows", ", ".join(sorted(unranked)))
     stem, figure = (out or Path()) / f"{request.path.resolve().stem}-fit", None
     if (out or not as_json) and (plot := sample_plot(sample, bounds, verdict, request.cost)):
         try:

@@ -23,7 +23,7 @@ class Code:
     label: str
     kind: Literal["builtin", "python", "command"]
     fingerprint: str
-    target: tuple[str, ...]  # (name), (file, function), or the command's words
+    target: tuple[str, ...]  # (name), (file, module, function), or the command's words
     root: str = ""
     files: dict[str, bytes] = field(default_factory=dict)  # by path from the root
     trusted: bool = False  # one of our own exact variants
@@ -109,14 +109,26 @@ def python_function(text: str, folder: Path, name: str | None, extra: list[str])
         raise ValueError(f"{text!r} is not of the form file.py:function")
     if not path.is_file():
         raise ValueError(f"there is no file {file} (a plug-in's path is relative to the config)")
-    sources = closure(path, path.parent)
-    files = _bundle(path.parent, sources | {folder / other for other in extra})
+    base = path.parent
+    relative = any(dots for dots, _ in imported_names(_bundle(base, {path})[path.name]))
+    while (base / "__init__.py").is_file() or (relative and base == path.parent != base.parent):
+        base = base.parent
+    module = ".".join(path.relative_to(base).with_suffix("").parts)
+    starts = {path} | {
+        init for parent in path.parents[: module.count(".")] if (init := parent / "__init__.py").is_file()
+    }
+    sources = {found for start in starts for found in closure(start, (base, folder))}
+    for own in "algorithms", "harness":
+        if any(source.is_relative_to(root / own) for source in sources for root in {base, folder} - {ROOT}):
+            raise ValueError(f"your package {own!r} has the name of one of capdp's, which would hide it; rename it")
+    files = _bundle(folder, sources | {folder / other for other in extra})
     imported = {name.partition(".")[0] for source in sources for _, name in imported_names(source.read_bytes())}
     library = digest((ROOT / "algorithms").rglob("*.py")) if "algorithms" in imported else ""
     label = name or (f"{path.name}:{function}" if Path(file).is_absolute() else text)
     fingerprint = _hash(function, _files_hash(files), library)
-    code = Code(label, "python", fingerprint, (path.name, function), str(path.parent), files)
-    return code, _signature(files[path.name], file, function)
+    entry = os.path.relpath(path, folder)
+    code = Code(label, "python", fingerprint, (entry, module, function), str(folder), files)
+    return code, _signature(files[entry], file, function)
 
 
 def command(given: list[str], folder: Path, name: str | None, extra: list[str]) -> Code:
@@ -128,7 +140,7 @@ def command(given: list[str], folder: Path, name: str | None, extra: list[str]) 
     if program is None:
         raise ValueError(f"{words[0]} is not an executable file, on PATH or relative to the config")
     named = {folder / word for word in words if len(word) < 200 and os.path.isfile(folder / word)}
-    scripts = {helper for path in named if path.suffix == ".py" for helper in closure(path, path.parent)}
+    scripts = {helper for path in named if path.suffix == ".py" for helper in closure(path, [path.parent])}
     files = _bundle(folder, named | scripts | {folder / other for other in extra})
     fingerprint = _hash(*words, _files_hash(files), digest([Path(program)]))
     label = name or " ".join(Path(word).name for word in words if word != "{instance}")

@@ -15,7 +15,7 @@ import numpy as np
 from harness.config import code
 from harness.config.code import Code, Signature
 from harness.config.document import Document, Place, read_document
-from harness.config.grid import MAX_TRIALS, Grid, read_grid
+from harness.config.grid import MAX_TRIALS, Grid, is_value, read_grid
 from harness.config.schema import Config, validate
 from harness.errors import unknown
 from harness.formulas import parse
@@ -39,6 +39,7 @@ COLUMNS = {
     "grid_point": "text",
     "trial_key": "text",
     "code_key": "text",
+    "imports": "text",
     "cpu": "text",
     "limit_seconds": "float",
     "limit_warmup": "float",
@@ -67,6 +68,11 @@ class Experiment:
     axes: list[str]
     points: list[Point]
     seeds: list[int]
+
+    @property
+    def folder(self) -> Path:
+        """Where the config's paths start."""
+        return self.document.path.resolve().parent
 
 
 def safe_name(name: str) -> str:
@@ -219,6 +225,14 @@ def load_experiment(path: Path, *, quick: bool = False) -> Experiment:
     first = signature.defaults | points[0].values
     numeric = list(dict.fromkeys([*(name for name in first if not isinstance(first[name], str)), *measured]))
     _check_references(config, document, [variant.label for variant in variants], numeric, list(points[0].values))
+    with _blaming(document, "harder"):
+        _require_known("grid parameter", config.harder, points[0].values)
+    for index, figure in enumerate([] if quick else config.figures):
+        for name, wanted in figure.where.items():
+            if wanted not in ("min", "max") and not any(is_value(point.values[name], wanted) for point in points):
+                raise document.error(
+                    ["figures", index, "where"], f"{name} is never {wanted}; use one of its values, min or max"
+                )
     referee = next((variant for variant in variants if variant.label == config.reference), None)
     if problem and not referee:
         referee = code.builtin_variant(problem.reference, problem.reference, problem.variants[problem.reference])

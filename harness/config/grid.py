@@ -84,7 +84,7 @@ def _range(given: dict[str, Any], kind: Any) -> Any:
         return range(first, math.floor(last) + 1, step)
     values = (first + i * step if "step" in given else first * factor**i for i in range(int(steps + 1e-9) + 1))
     whole = kind is int or (kind is not float and isinstance(first, int) and "step" not in given)
-    return list(dict.fromkeys(round(value) if whole else round(value, 12) for value in values))
+    return list(dict.fromkeys(round(value) if whole else float(f"{value:.12g}") for value in values))
 
 
 def _choice(text: Any, kind: Any, names: Mapping[str, Any]) -> Any:
@@ -92,21 +92,33 @@ def _choice(text: Any, kind: Any, names: Mapping[str, Any]) -> Any:
         raise ValueError("expected a value, a formula, a list of those, or a range")
     if get_origin(kind) is Literal and text not in get_args(kind):
         raise ValueError(unknown("choice", text, get_args(kind)))
-    if kind not in (int, float, None):
+    if kind not in (int, float, None) or (kind is None and re.fullmatch(r"\d{4}-\d\d-\d\d", text)):
         return text
     try:
         formula = parse(text)
-    except ValueError:
+    except ValueError as error:
         if kind is None and not re.search(r"[*^+()]|^[\d,. ]*$", text):
             return {"true": True, "false": False}.get(text.lower(), text)
-        raise
+        raise ValueError(
+            f"{error}" + ("; if it is text, annotate the parameter as str" if kind is None else "")
+        ) from None
     if strays := [name for name in formula.names if name not in names]:
         if kind is None and len(strays) == len(formula.names) and re.fullmatch(r"[\w./-]+", text):
-            return {"true": True, "false": False}.get(text, text)
+            return {"true": True, "false": False}.get(text.lower(), text)
         raise ValueError(f"in {text!r}: {unknown('parameter', strays[0], names)}")
     if formula.names:
         return formula
     return _typed(formula.value({}), kind, rounding=not re.fullmatch(r"[\d._eE+-]+", text))
+
+
+def is_value(value: Any, text: str) -> bool:
+    """Does the text, as a config or a command line would spell it, stand for this value?"""
+    if isinstance(value, str | bool):
+        return str(value) == text or (text.lower() in ("true", "false") and str(value).lower() == text.lower())
+    try:
+        return bool(number(text) == value)
+    except ValueError:
+        return False
 
 
 def read_grid(document: Document, given: dict[str, Any], places: dict[str, Place], kinds: Mapping[str, Any]) -> Grid:

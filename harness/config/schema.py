@@ -145,6 +145,7 @@ class Config(_Section):
     ] = Field(min_length=1)
     grid: dict[str, Any] = {}
     description: str = ""
+    harder: dict[str, Literal["higher", "lower", "neither"]] = {}
     seeds: Seeds = 3
     repeats: Annotated[Whole, Field(ge=1, le=10_000)] | None = None
     limits: Limits = Limits()

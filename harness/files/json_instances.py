@@ -4,6 +4,7 @@ An instance has `weights` and `values`, or `items` that each have a `weight` and
 """
 
 import json
+import logging
 import re
 from decimal import Decimal
 from pathlib import Path
@@ -13,6 +14,9 @@ from harness.errors import InputError, unknown
 from harness.files.instance import FileInstance
 from harness.files.numerals import Exact, read_number
 
+log = logging.getLogger("capdp")
+
+_KEYS = {"items", "weights", "values", "names", "capacity", "name", "unbounded", "optimum"}
 _SYNONYMS = {"profit": "value", "profits": "values"}
 
 
@@ -43,18 +47,20 @@ def _field(record: Any, key: str, place: str, kind: type = object) -> Any:
     return record[key]
 
 
-def _instance(record: Any, place: str) -> FileInstance:
+def _instance(record: Any, place: str, unused: set[str]) -> FileInstance:
     if isinstance(record, dict) and "items" in record and "weights" not in record:
         items = _field(record, "items", place, list)
         weights, values = (
             [_field(item, key, f"items[{i}] of {place}") for i, item in enumerate(items)] for key in ("weight", "value")
         )
+        unused |= {key for item in items for key in item} - {"weight", "value", "name"}
         names = ["" if item.get("name") is None else item["name"] for item in items]
     else:
         weights, values = _field(record, "weights", place, list), _field(record, "values", place, list)
         names = _field(record, "names", place, list) if "names" in record else [""] * len(weights)
     if not len(weights) == len(values) == len(names):
         raise ValueError(f"{place} has {len(weights)} weights, {len(values)} values and {len(names)} names")
+    unused |= set(record) - _KEYS
     for key in record:
         if key != "unbounded" and "did you mean" in (refusal := unknown("key", key, ["unbounded"])):
             raise ValueError(refusal)
@@ -81,7 +87,11 @@ def read_json(text: str, path: Path) -> list[FileInstance]:
             raise ValueError("the list is empty")
         if isinstance(records[0], dict) and "weight" in records[0]:
             records = [{"items": records}]
-        return [_instance(record, f"instance {index}") for index, record in enumerate(records, 1)]
+        unused: set[str] = set()
+        instances = [_instance(record, f"instance {index}", unused) for index, record in enumerate(records, 1)]
+        if unused:
+            log.warning("%s: not using the keys %s", path, ", ".join(sorted(unused)))
+        return instances
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON ({error.msg})") from None
     except (ValueError, RecursionError, ArithmeticError) as error:

@@ -7,7 +7,7 @@ from pathlib import Path
 from harness.errors import InputError
 from harness.files.instance import FileInstance
 from harness.files.numerals import Exact
-from harness.files.table import find_table
+from harness.files.table import Table, find_table
 
 log = logging.getLogger("capdp")
 
@@ -16,14 +16,36 @@ _ROLES = {
     "value": {"value", "values", "profit", "profits"},
     "name": {"name", "names", "item", "label"},
 }
+_DERIVED = {"per", "max", "maximum", "min", "minimum", "limit", "total", "ratio", "density", "cumulative"}
+_SUMMARY = r"(grand total|sub-?total|totals?|sum|average|mean)"
 
 
 def _columns(header: list[str], role: str) -> list[int]:
     """Prefer a heading that is the word alone, units aside, to one that holds it among others."""
-    words = [re.findall(r"[^\W_]+", re.sub(r"[(\[].*", "", heading).casefold()) for heading in header]
-    others = set().union(*(_ROLES[other] for other in ("weight", "value") if other != role))
+    bare = [re.sub(r"[(\[].*", "", heading).casefold().replace("/", " per ") for heading in header]
+    words = [re.findall(r"[^\W_]+", heading) for heading in bare]
+    others = _DERIVED.union(*(_ROLES[other] for other in ("weight", "value") if other != role))
     holding = [i for i, own in enumerate(words) if _ROLES[role] & set(own) and not others & set(own) and len(own) < 4]
     return [index for index in holding if len(words[index]) == 1] or holding
+
+
+def _total_rows(table: Table, columns: list[list[Exact]], names: list[str] | None) -> list[int]:
+    """Return the rows that sum up the others, and refuse any other summary row."""
+    labels = [" ".join(cell for cell in row if cell[:1].isalpha()).casefold() for row in table.rows]
+    suspects = {row for row, label in enumerate(labels) if re.match(rf"{_SUMMARY}\b", label)}
+    suspects |= {len(labels) - 1} if names and not names[-1] and any(names) else set()
+    sums = [sum(number for row, number in enumerate(column) if row not in suspects) for column in columns]
+    totals = sorted(row for row in suspects if [column[row] for column in columns] == sums)
+    for row in sorted(suspects.difference(totals)):
+        if re.fullmatch(rf"{_SUMMARY}( weight| value)?( \(.*\))?:?", labels[row]):
+            raise table.error(row, "this looks like a summary, but is not the sum of the items; delete or rename it")
+    for row in totals:
+        log.warning("%s, line %d: leaving out the row of totals", table.path, table.lines[row])
+    if not totals and len(labels) > 2 and all(2 * column[-1] == sum(column) for column in columns):
+        log.warning(
+            "%s, line %d: this row is the sum of the others, but is taken as an item", table.path, table.lines[-1]
+        )
+    return totals
 
 
 def read_spreadsheet(text: str, path: Path, decimal: str | None) -> FileInstance | None:
@@ -49,12 +71,13 @@ def read_spreadsheet(text: str, path: Path, decimal: str | None) -> FileInstance
     weights, values = columns
     if weights and min(weights) < 0:
         raise table.error(weights.index(min(weights)), f"the weight is negative: {min(weights)}")
-    if table.rows and any(re.fullmatch(r"(grand )?(totals?|sum):?", cell.casefold()) for cell in table.rows[-1]):
-        if not all(2 * column[-1] == sum(column) for column in columns):
-            raise table.error(-1, "this row is labelled as a total but is not the sum; delete or rename it")
-        log.warning("%s, line %d: leaving out the row of totals", path, table.lines[-1])
-        weights, values = weights[:-1], values[:-1]
     named = _columns(table.header, "name")[:1]
+    names = table.column(named[0]) if named else None
+    for row in reversed(_total_rows(table, columns, names)):
+        del weights[row], values[row]
+        if names:
+            del names[row]
     if ignored := [heading for index, heading in enumerate(table.header) if heading and index not in used + named]:
-        log.warning("%s: not using the columns %s", path, ", ".join(ignored))
-    return FileInstance(weights, values, None, item_names=table.column(named[0]) if named else None)
+        weight, value = (table.header[index] for index in used)
+        log.warning("%s: using %r and %r, and not %s", path, weight, value, ", ".join(map(repr, ignored)))
+    return FileInstance(weights, values, None, item_names=names)

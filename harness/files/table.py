@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 
 from harness.errors import InputError
@@ -13,6 +13,10 @@ from harness.files.numerals import Exact, read_number
 _SEPARATORS = "\t;,|"
 _TITLE_ROWS = 50
 BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "<na>"})
+
+
+def _is_number(cell: str) -> bool:
+    return any(read_number(cell, mark) is not None for mark in ".,")
 
 
 @dataclass(frozen=True)
@@ -32,25 +36,26 @@ class Table:
     def is_numeric(self, index: int) -> bool:
         """Are most of the filled cells numbers?"""
         cells = [cell for cell in self.column(index)[:1000] if cell.casefold() not in BLANKS]
-        return 2 * sum(any(read_number(cell, mark) is not None for mark in ".,") for cell in cells) > len(cells)
+        return 2 * sum(map(_is_number, cells)) > len(cells)
 
     def decimal_mark(self, columns: list[int]) -> str:
         """Any cell that reads only one way decides. Failing that, the separator may."""
-        doubt = None
+        doubt, doubtful = None, set()
         for row, cells in enumerate(self.rows):
             for index in columns:
                 if not cells[index].isdecimal():
                     point, comma = read_number(cells[index], "."), read_number(cells[index], ",")
                     if (point is None) != (comma is None):
                         return "," if point is None else "."
-                    if point != comma and (doubt is None or "," in cells[index]):
-                        doubt = row, index, point, comma
+                    if point != comma:
+                        doubtful.add(index)
+                        doubt = (row, index, point, comma) if doubt is None or "," in cells[index] else doubt
         if doubt is None:
             return "."
         row, index, point, comma = doubt
         cell = self.rows[row][index]
-        # A column of thousands would not also hold plain numbers of four digits.
-        uniform = all("." in other or "," in other for other in self.column(index) if other)
+        # A column of fixed decimals has the point in every cell, where thousands may not.
+        uniform = all("." in other for column in doubtful for other in self.column(column) if other)
         if "." in cell and (self.separator == "," or (self.separator != ";" and uniform)):
             return "."
         raise self.error(row, f"{cell!r} could be {point} or {comma}; say which with --decimal . or --decimal ,")
@@ -70,11 +75,16 @@ class Table:
 
 def _rows(text: str, separator: str, path: Path, strict: bool) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    lines: list[str] = []
     try:
         start = 1
         for cells in reader:
-            if strict and cells and cells[-1].endswith("\n") and reader.line_num == text.count("\n"):
-                raise InputError(f"{path}, line {start}: a quotation mark is never closed")
+            if strict and (reader.line_num > start or (cells and cells[-1].endswith("\n"))):
+                lines = lines or text.split("\n")
+                try:  # a cell may span lines, but only between proper quotation marks
+                    list(csv.reader(lines[start - 1 : reader.line_num], reader.dialect, strict=True))
+                except csv.Error:
+                    raise InputError(f"{path}, line {start}: a quotation mark is not closed properly") from None
             start = reader.line_num + 1
             if any(stripped := [cell.strip() for cell in cells]):
                 yield reader.line_num, stripped
@@ -92,7 +102,13 @@ def leading_rows(text: str, path: Path) -> Iterator[tuple[int, str, list[str]]]:
 
 def find_table(text: str, path: Path, is_header: Callable[[list[str]], bool]) -> Table | None:
     """Return the table under the first row that passes for a header, or None if no row does."""
-    headers = [found for found in leading_rows(text, path) if is_header(found[2])]
+    rows = list(leading_rows(text, path))
+    # A title can hold the same words as a header, but has no row of numbers under it.
+    headers = [
+        found
+        for found, below in pairwise(rows)
+        if is_header(found[2]) and below[1] == found[1] and len(below[2]) > 1 and any(map(_is_number, below[2]))
+    ] or [found for found in rows if is_header(found[2]) and not found[2][0].startswith("#")]
     if not headers:
         return None
     start, separator, header = min(headers, key=lambda found: (found[0], -len(found[2])))

@@ -65,6 +65,7 @@ KNAPSACK = Problem(
     partial(_verify, most=1),
     ".kp",
     as_kp,
+    counts=True,
 )
 
 KNAPSACK_PROFILE = Problem(
@@ -104,4 +105,5 @@ UNBOUNDED = Problem(
     partial(_verify, most=np.inf),
     ".ukp",
     as_ukp,
+    counts=True,
 )

@@ -110,6 +110,7 @@ class Problem:
     verify: Callable[..., None] | None = None  # verify(answer, *arguments, **options) checks a solution
     suffix: str = ".json"
     write: Callable[..., str] | None = None
+    counts: bool = False  # a solution has a count for each entry of the first argument, rather than indices
 
 
 def require(condition: object, fault: str) -> None:

@@ -145,6 +145,12 @@ class Scaling:
         for column, panel in enumerate(self.panels):
             top = figure.add_subplot(grid[0, column], xscale="log", yscale="log", ylabel=panel.unit)
             bottom = figure.add_subplot(grid[1, column], sharex=top, yscale="log") if ratios else top
+            sizes = np.concatenate([series.x for series in panel.series])
+            pad = max(1.1, (sizes.max() / sizes.min()) ** 0.05)
+            top.set_xlim(sizes.min() / pad, sizes.max() * pad)
+            costs = np.concatenate([series.cost for series in panel.series])
+            for axes, middle in {bottom: 1, top: np.median(costs)}.items():  # a log axis cannot have zero height
+                axes.update_datalim([(sizes[0], middle / 1.1), (sizes[0], middle * 1.1)])
             legend: list[Any] = []
             for series in panel.series:
                 _draw_series(series, top, bottom, legend)

@@ -11,6 +11,7 @@ from harness.analysis.ratios import at_largest, crossovers, log_times
 from harness.analysis.samples import floats, nominal, numeric_axes, with_cost
 from harness.analysis.verdict import Sample, Verdict, varies
 from harness.config.experiment import safe_name
+from harness.config.grid import is_value
 from harness.config.schema import Figure
 from harness.formulas import Formula, parse, pretty
 from harness.report.drawing import Panel, Performance, Plot, Scaling, Series, Winners
@@ -34,12 +35,13 @@ def _slice(frame: Any, where: dict[str, str]) -> tuple[Any, list[str]]:
     fixed = []
     for name, wanted in where.items():
         values = nominal(frame, name)
+        options = sorted(values.unique().tolist())
         if wanted in ("min", "max"):
-            value = values.min() if wanted == "min" else values.max()
+            options = options[:1] if wanted == "min" else options[-1:]
         else:
-            value = parse(wanted).value({}) if values.dtype.kind in "iuf" else wanted
-        frame = frame[values == value]
-        fixed.append(f"{name} = {short_number(value) if values.dtype.kind in 'iuf' else value}")
+            options = [value for value in options if is_value(value, wanted)]
+        frame = frame[values.isin(options)]
+        fixed += [f"{name} = {value if isinstance(value, str) else short_number(value)}" for value in options]
     return frame, fixed
 
 

@@ -37,7 +37,7 @@ def _describe(error: BaseException) -> str:
 
 
 def _serve(connection: Connection, clock: int, scratch: Path) -> None:
-    from harness.run import loading, measure
+    from harness.run import export, loading, measure
     from harness.run.clock import Clock
     from harness.run.identity import installed_code
 
@@ -50,7 +50,7 @@ def _serve(connection: Connection, clock: int, scratch: Path) -> None:
     handlers: dict[str, Any] = {
         "identify": installed_code,
         "generate": generate,
-        "export": lambda recipe: loading.as_file(recipe.problem, loading.make_instance(recipe)),
+        "export": lambda recipe: export.as_file(recipe.problem, loading.make_instance(recipe)),
         "warm up": lambda *request: measure.warm_up(stopwatch, *request),
         "measure": lambda *request: measure.measure(stopwatch, *request),
     }

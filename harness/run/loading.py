@@ -8,7 +8,9 @@ import random
 import sys
 import zlib
 from collections.abc import Callable, Mapping
+from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numba
@@ -21,18 +23,20 @@ from harness.problems.model import Instance
 from harness.problems.registry import PROBLEMS
 
 
-def load_function(code: Code) -> Callable[..., Any]:
-    file, function = code.target
-    name = f"{Path(file).stem}_{zlib.crc32(b''.join(code.files.values())):08x}"
+@cache
+def _load_module(root: str, file: str, module: str, fingerprint: str) -> ModuleType:
+    # Neither Python's nor Numba's cache would notice every edit of a helper.
+    sys.dont_write_bytecode = True
+    numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = str(cache_root() / f"plugin-{fingerprint}")
+    os.chdir(root)
+    path = Path(root, file).resolve()
+    sys.path[:0] = str(path.parents[module.count(".")]), root
+    if "." in module:
+        return importlib.import_module(module)
+    # Its own name may be taken, by a library or by a plug-in in another folder.
+    name = f"{module}_{zlib.crc32(file.encode() + path.read_bytes()):08x}"
     if name not in sys.modules:
-        for path, content in code.files.items():
-            if Path(code.root, path).read_bytes() != content:
-                raise RuntimeError(f"{path} was edited during the run; run again to measure the new code")
-        # Neither Python's nor Numba's cache would notice every edit of a helper.
-        sys.dont_write_bytecode = True
-        numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = str(cache_root() / f"plugin-{code.fingerprint}")
-        sys.path.insert(0, code.root)
-        spec = importlib.util.spec_from_file_location(name, Path(code.root, file))
+        spec = importlib.util.spec_from_file_location(name, path)
         assert spec is not None
         assert spec.loader is not None
         sys.modules[name] = importlib.util.module_from_spec(spec)
@@ -41,7 +45,20 @@ def load_function(code: Code) -> Callable[..., Any]:
         except BaseException:
             del sys.modules[name]
             raise
-    return getattr(sys.modules[name], function)
+    return sys.modules[name]
+
+
+_UNCHANGED: set[str] = set()  # fingerprints whose files were found as planned
+
+
+def load_function(code: Code) -> Callable[..., Any]:
+    file, module, function = code.target
+    if code.fingerprint not in _UNCHANGED:
+        for path, content in code.files.items():
+            if Path(code.root, path).read_bytes() != content:
+                raise RuntimeError(f"{path} was edited during the run; run again to measure the new code")
+        _UNCHANGED.add(code.fingerprint)
+    return getattr(_load_module(code.root, file, module, code.fingerprint), function)
 
 
 def make_instance(recipe: Recipe) -> Instance:
@@ -80,18 +97,3 @@ def measured_parameters(problem_name: str, instance: Instance) -> dict[str, int 
     parameters = PROBLEMS[problem_name].parameters if problem_name in PROBLEMS else {}
     sizes = {name: measure(*instance.arguments) for name, measure in parameters.items()}
     return {name: int(size) if size == int(size) else float(size) for name, size in sizes.items()}
-
-
-def as_file(problem_name: str, instance: Instance) -> tuple[str, str]:
-    """Return the suffix and the text of the instance in a format that other solvers read."""
-    problem = PROBLEMS.get(problem_name)
-    if problem and problem.write:
-        return problem.suffix, problem.write(*instance.arguments)
-    named = dict(zip(problem.arguments, instance.arguments, strict=True)) if problem else {}
-    if not problem and instance.arguments:
-        named["arguments"] = instance.arguments
-
-    def plain(value: Any) -> Any:
-        return value.tolist() if hasattr(value, "tolist") else getattr(value, "__name__", None) or repr(value)
-
-    return ".json", json.dumps(named | instance.options, default=plain) + "\n"

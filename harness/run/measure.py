@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
+from algorithms.results import Counted
 from harness.config.code import Code
 from harness.config.schema import Limits
 from harness.plan import Recipe, Row
@@ -23,7 +24,9 @@ from harness.run import memory
 from harness.run.answers import as_answer, stored_form
 from harness.run.clock import SETUP_SECONDS, Clock, Phase
 from harness.run.command import Call, run_command
-from harness.run.loading import as_file, load_function
+from harness.run.export import as_file
+from harness.run.imports import unlisted_imports
+from harness.run.loading import load_function
 
 _SAMPLING = 0.02  # seconds to spend on the repeats of a fast call
 _FEWEST, _MOST = 3, 9
@@ -130,7 +133,8 @@ def _verify(job: Job, instance: Instance, result: Any, answer: Answer) -> bool:
         raise WrongAnswerError(f"the answer is malformed: {error}") from None
     if job.check:
         try:
-            passed = load_function(job.check)(result, *instance.arguments, **instance.options)
+            returned = result.result if isinstance(result, Counted) else result
+            passed = load_function(job.check)(returned, *instance.arguments, **instance.options)
         except AssertionError as error:
             raise WrongAnswerError(f"{job.check.label} failed: {error}") from None
         require(passed is None or bool(np.all(passed)), f"{job.check.label} returned False")
@@ -146,16 +150,19 @@ def measure(stopwatch: Stopwatch, job: Job, pickled: bytes) -> Row:
         return {"status": "timeout", "detail": f"took {first.seconds:.3g} s"}
     if job.limits.memory and (first.peak or 0) > job.limits.memory:
         return {"status": "memory", "detail": f"peaked at {first.peak:,} bytes"}
-    answer = as_answer(first.result)
+    instance, problem = unpickle(pickled, job.recipe), PROBLEMS.get(job.recipe.problem)
+    answer = as_answer(first.result, len(instance.arguments[0]) if problem and problem.counts else None)
     row = {"ops": answer.ops, "peak_bytes": first.peak, "answer": stored_form(answer.value)}
     row["chosen_method"] = answer.method
+    if job.variant.kind == "python":
+        row["imports"] = unlisted_imports(job.variant, filter(None, [job.variant, job.recipe.generator, job.check]))
     try:
-        row |= {"status": "ok", "verified": _verify(job, unpickle(pickled, job.recipe), first.result, answer)}
+        row |= {"status": "ok", "verified": _verify(job, instance, first.result, answer)}
     except WrongAnswerError as fault:
         row |= {"status": "wrong", "detail": str(fault)}
 
     seconds = max(first.seconds, 1e-9)
-    del first, answer
+    del first, answer, instance
     calibrated = 1 if seconds >= _SINGLE else min(_MOST, max(_FEWEST, math.ceil(_SAMPLING / seconds)))
     samples = [seconds] if seconds >= _SAMPLING else []  # a short first call is slowed by cold caches
     while len(samples) < (job.repeats or calibrated):

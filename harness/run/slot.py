@@ -105,7 +105,8 @@ class Slot:
                 }
             pickled, row["parameters"] = self._generate(job.recipe, task.installed)
             self._warm_up(replace(job, recipe=replace(task.warmup, generator=generator)), task)
-            return row | self._supervisor(job.variant, task.installed).request("measure", job, pickled)
+            row |= self._supervisor(job.variant, task.installed).request("measure", job, pickled)
+            return row | {"imports": None} if self._unpacked else row  # a worker's paths mean nothing to the client
         except FailureError as failure:
             if failure.phase is Phase.WARMUP:
                 row["limit_warmup"] = job.limits.warmup

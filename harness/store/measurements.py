@@ -11,6 +11,7 @@ from typing import Any
 
 from harness.config.experiment import COLUMNS
 from harness.plan import Row
+from harness.run.imports import stale_code
 from harness.store.parts import as_table, part_files, read_part, replacing, widen, write_part
 
 log = logging.getLogger("capdp")
@@ -41,22 +42,29 @@ def read_frame(folder: Path) -> Any:
     return as_table(rows, widen(COLUMNS, rows)).to_pandas()
 
 
-def known_rows(folder: Path) -> dict[str, Row]:
-    return read_rows(folder / "set-aside")[0] | read_rows(folder / "measurements")[0]
+def _valid(rows: dict[str, Row], wanted: Collection[str], config_folder: Path) -> dict[str, Row]:
+    rows = {key: row for key, row in rows.items() if key in wanted}
+    stale = stale_code(rows.values(), config_folder)
+    return {key: row for key, row in rows.items() if row["code_key"] not in stale}
+
+
+def known_rows(folder: Path, wanted: Collection[str], config_folder: Path) -> dict[str, Row]:
+    """Return the rows that a run would start from, changing nothing."""
+    return _valid(read_rows(folder / "set-aside")[0] | read_rows(folder / "measurements")[0], wanted, config_folder)
 
 
 class Measurements:
-    def __init__(self, folder: Path, wanted: Collection[str]) -> None:
+    def __init__(self, folder: Path, wanted: Collection[str], config_folder: Path) -> None:
         self._folder, self._current, aside = folder, folder / "measurements", folder / "set-aside"
         self._current.mkdir(parents=True, exist_ok=True)
         (earlier, damaged), (current, also_damaged) = read_rows(aside), read_rows(self._current)
         for path in damaged + also_damaged:
             path.replace(path.with_name(f".{path.name}.damaged"))
-        if leaving := {key: row for key, row in current.items() if key not in wanted}:
+        self.rows = _valid(earlier | current, wanted, config_folder)
+        if leaving := {key: row for key, row in current.items() if key not in self.rows}:
             aside.mkdir(exist_ok=True)
             rows = list((earlier | leaving).values())
             write_part(aside / "rows.parquet", rows, widen(COLUMNS, rows), durable=True)
-        self.rows = {key: row for key, row in (earlier | current).items() if key in wanted}
         self._kinds = widen(COLUMNS, self.rows.values())
         self._parts: dict[Path, list[str]] = {path: [] for path in part_files(self._current)}
         self._home: dict[str, Path] = {}

@@ -197,6 +197,8 @@ def test_a_table_that_cannot_fit_is_refused(method):
         (pd.Series([1, None], dtype="Int64"), [1, 2], 3, r"weights\[1\]"),
         (["1"], [1], 3, r"weights\[0\]"),
         (np.ones((2, 2)), [1, 2], 3, "one-dimensional"),
+        (pd.DataFrame([[5, 6]]), [1, 2], 3, "one-dimensional"),
+        (np.array([1], "m8[s]"), [1], 3, r"weights\[0\]"),
         (3, [1], 3, "sequence"),
     ],
 )

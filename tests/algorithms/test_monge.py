@@ -2,6 +2,7 @@ from itertools import combinations, pairwise
 
 import numba
 import numpy as np
+import pandas as pd
 import pytest
 
 from algorithms import (
@@ -195,3 +196,15 @@ def test_sums_never_wrap(method):
     else:
         with pytest.raises(OverflowError):
             monge_path(20, look_up, 19, method, data=(np.full((20, 20), 2**60),))
+
+
+def test_one_huge_float_weight_does_not_switch_the_check_off():
+    matrix = np.zeros((6, 6))
+    matrix[0, 5], matrix[1, 4] = -1e12, 3
+    with pytest.raises(ValueError, match="not Monge"):
+        monge_path(6, look_up, 3, data=(matrix,))
+
+
+def test_a_data_frames_columns_are_found_by_name():
+    edges = pd.DataFrame({"weight": [0.5, 2], "head": [1, 2], "tail": [0, 1]})
+    assert monge_values_to_all(3, edges, 2).tolist() == [0, 0.5, 2.5]

@@ -34,14 +34,16 @@ def changed(lab, change):
             "up to 2.00× the operations in 3 trials",
         ),
         (lambda row: {"ops": row["ops"] * 2}, ["--threshold", 1.5], 0, "2.00×"),
+        (lambda row: {"ops": None}, [], 1, "no longer counts"),
+        (lambda row: {"seconds": row["seconds"] * (20 if row["n"] == 40 else 1)}, ["--time"], 1, "longest trials"),
         (lambda row: {"answer": row["answer"] + 1}, [], 1, "changed answer in 9 trials"),
         (lambda row: {"status": "timeout", "answer": None}, [], 1, "timeout in 9 trials"),
         (lambda row: {"seconds": row["seconds"] * 2}, ["--time"], 1, "slower"),
         (
-            lambda row: {"seconds": row["seconds"] * {10: 0.2, 20: 1, 40: 9}[row["n"]]},
+            lambda row: {"seconds": row["seconds"] * (1.05 if row["n"] == 40 else 0.9)},
             ["--time"],
             0,
-            "1.22× [0.",
+            "0.947× [0.",
         ),
         (lambda row: {"seconds": row["seconds"] * 2, "cpu": "other"}, ["--time"], 0, "different CPUs"),
     ],
@@ -56,3 +58,9 @@ def test_folders_with_nothing_in_common_do_not_pass(lab):
     record = changed(lab, lambda row: {}) / "sample/experiment.json"
     record.write_text(record.read_text().replace('"name": "sample"', '"name": "other"'))
     assert "no trial in common" in lab.capdp("compare", OLD, lab.out, status=2).stderr
+
+
+def test_an_unfinished_run_does_not_pass(lab):
+    record = changed(lab, lambda row: {}) / "sample/experiment.json"
+    record.write_text(record.read_text().replace('"trials": 27', '"trials": 30'))
+    assert "unfinished" in lab.capdp("compare", OLD, lab.out, status=1).stdout

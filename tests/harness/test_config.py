@@ -87,6 +87,7 @@ def test_helper_names_steps_and_rounding(lab):
         ("factor: 2", "factor: 1", "factor > 1"),
         ("to: 16384, factor: 2", "to: 1e15, step: 1", "limit is 1,000,000"),
         ("seeds: 3", "seeds: 1e9", "limit is 1,000,000"),
+        ("seeds: 3", "figures: [{name: a, title: b, x: T, show: {smawk: []}, where: {D: 9}}]", "D is never 9"),
         ("name: café\n", "", "'name' is missing"),
         ("  V: 1e6", "\tV: 1e6", "line 9: not valid YAML"),
         ("café", "!!python/object/apply:os.getcwd []", "tag"),

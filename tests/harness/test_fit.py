@@ -83,3 +83,23 @@ def test_the_figure_and_the_ranking(lab):
 )
 def test_refusals(lab, text, bound, message):
     assert message in lab.capdp("fit", lab.write("t.csv", text), "--cost", "t", "--bound", bound, status=2).stderr
+
+
+@pytest.mark.parametrize("status", ["timeout", "error"])
+def test_an_unfinished_trial_with_no_cost_never_passes(lab, status):
+    rows = [f"{2**i},{2**i},ok" for i in range(4, 12)] + [f"4096,,{status}"]
+    found = fit(lab, lab.write("t.csv", "\n".join(["n,Time (s),status", *rows])), bound="n")
+    assert (found["verdict"], found["reason"][-5:]) == ("inconclusive", "tight")
+
+
+def test_a_slow_kind_of_input_is_not_lost_among_the_rest(lab):
+    rows = [f"{2**i},{2**i},random" for i in range(4, 14)] * 10 + [f"{2**i},{4**i},sorted" for i in range(4, 14)]
+    found = fit(lab, lab.write("t.csv", "\n".join(["n,Time (s),input", *rows])), bound="n")
+    assert (found["verdict"], found["reason"][:18]) == ("refuted", "for input = sorted")
+
+
+def test_a_constant_bound_and_aggregated_parquet(lab):
+    frame = pd.DataFrame({"lambda": [2**i for i in range(10)] * 2, "cpu": 0.5})
+    frame.groupby("lambda").agg({"cpu": ["mean", "max"]}).to_parquet("t.parquet")
+    for bound in "1", "lambda^0":
+        assert "tight" in lab.capdp("fit", "t.parquet", "--cost", "cpu_mean", "--bound", bound, "--json").stdout

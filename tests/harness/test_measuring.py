@@ -272,3 +272,44 @@ def test_a_variants_key_covers_its_own_code_and_not_its_rivals():
     assert {"algorithms/convolution/smawk.py", "algorithms/knapsack/api.py"} <= files["smawk"] & files["auto"]
     assert "algorithms/knapsack/bellman.py" in files["bellman"] - files["smawk"]
     assert "algorithms/knapsack/core.py" not in files["smawk"] | files["bellman"]
+
+
+def test_plug_ins_in_packages_and_their_data_files(lab, monkeypatch):
+    lab.write("pkg/__init__.py", "")
+    lab.write("pkg/util.py", "def h(): return int(open('table.txt').read())")
+    lab.write("pkg/relative.py", "from .util import h\ndef f(n): return h()")
+    lab.write("loose/absolute.py", "from pkg.util import h\ndef f(n): return h()")
+    lab.write("table.txt", "7")
+    lab.config(algorithms=["pkg/relative.py:f", "loose/absolute.py:f"], grid={"n": 1})
+    monkeypatch.chdir(lab.folder / "pkg")
+    lab.run()
+    assert lab.rows().answer.tolist() == [7, 7]
+
+
+def test_a_package_that_capdps_own_would_hide_is_refused(lab):
+    lab.write("algorithms/sorts.py", "")
+    lab.write("p.py", "import algorithms.sorts\ndef f(n): return n")
+    lab.config()
+    assert "rename it" in lab.run(status=2).stderr
+
+
+def test_an_axis_on_which_lower_is_harder(lab):
+    lab.write("p.py", "import time\ndef f(n): time.sleep(9 * (n < 3))")
+    lab.config(grid={"n": [1, 2, 3, 4]}, harder={"n": "lower"}, limits={"seconds": 0.3})
+    lab.run()
+    assert lab.statuses() == ["skipped", "timeout", "ok", "ok"]
+
+
+def test_a_knapsack_plug_in_may_give_indices(lab):
+    lab.write(
+        "p.py",
+        """
+        from algorithms import solve_knapsack
+        def f(*instance):
+            best = solve_knapsack(*instance)
+            return {"value": best.value, "indices": best.counts.nonzero()[0].tolist()}
+        """,
+    )
+    lab.knapsack()
+    lab.run()
+    assert lab.rows().verified.all()

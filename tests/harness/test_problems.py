@@ -1,12 +1,15 @@
+import json
 import pickle
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from harness.problems.model import Answer, WrongAnswerError
+from harness.problems.model import Answer, Instance, WrongAnswerError
 from harness.problems.registry import PROBLEMS
 from harness.run.answers import as_answer, same_answer, stored_form
+from harness.run.export import as_file
 
 SMALL = {"n": 24, "D": 4, "M": 40, "V": 8, "T": 200, "k": 3, "R": 30, "gap": 2, "items": 4, "length": 3}
 CASES = [
@@ -97,3 +100,24 @@ def test_answers_compare_by_content():
     assert stored_form([1, None]) == stored_form(np.ma.array([1, 2], mask=[0, 1])) != stored_form([1, 2])
     assert same_answer(0.1 + 0.2, "0.3")
     assert not same_answer(2**62, 2**62 + 1)
+
+
+def test_floats_agree_up_to_rounding_and_no_further():
+    x = np.random.default_rng(0).random(1000)
+    first, second = x.cumsum() / x.sum(), (x / x.sum()).cumsum()
+    assert same_answer(stored_form(first), stored_form(second.tolist()))
+    assert not same_answer(stored_form(first), stored_form(second[::-1]))
+    assert same_answer(stored_form([1, 2]), stored_form([1, 2 + 1e-15]))
+    assert not same_answer(stored_form([2**60, 1]), stored_form([2**60, 2]))
+    assert same_answer(stored_form(4.964172975386813e20), stored_form(4.964172975386817e20))
+
+
+def test_a_count_without_a_value_is_kept():
+    assert as_answer({"ops": 5}).ops == 5
+
+
+def test_exports_lose_nothing():
+    instance = Instance(({(0, 1): 2}, {3}, SimpleNamespace(w=np.arange(2000))))
+    assert json.loads(as_file("mine", instance)[1])["arguments"] == [[[[0, 1], 2]], [3], {"w": list(range(2000))}]
+    with pytest.raises(TypeError, match="bytes"):
+        as_file("mine", Instance((b"",)))

@@ -132,3 +132,12 @@ def test_generated_instances_are_those_that_were_measured(lab):
 def test_list(lab):
     listed = lab.capdp("list").stdout
     assert all(part in listed for part in ("distinct_weights(n, D, M, V=1000000", "M^2 * log(T)", "* knapsack-td"))
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
+def test_axes_of_mixed_kinds_and_with_zero(lab, figures):
+    lab.write("p.py", "def f(n): return {'value': n, 'ops': n}\ng = f")
+    grid = {"n": [10, 20, 40, 80, 160], "threads": [1, "auto"], "skew": [0, 0.5]}
+    lab.config(algorithms=["p.py:f", "p.py:g"], grid=grid, claims=[{"algorithm": "p.py:f", "bound": "n"}])
+    lab.run()
+    assert lab.claims()[0]["verdict"] == "tight"

@@ -110,7 +110,7 @@ def row(key, **columns):
 
 
 def test_every_part_has_every_column_and_large_integers_stay_exact(tmp_path):
-    store = measurements.Measurements(tmp_path, {"0", "1", "2"})
+    store = measurements.Measurements(tmp_path, {"0", "1", "2"}, tmp_path)
     for new in row(0), row(1, T=2**62 + 1, ops=2**62 + 1, answer=2**62 + 1), row(2, ops=None):
         store.put([new])
     (tmp_path / "measurements/.part-9.parquet.tmp").write_text("half")
@@ -131,7 +131,7 @@ def test_writing_grows_linearly_with_the_rows(tmp_path, monkeypatch):
         "write_part",
         lambda path, rows, *a, **k: (written.append(len(rows)), write(path, rows, *a, **k)),
     )
-    store = measurements.Measurements(tmp_path, set(map(str, range(300))))
+    store = measurements.Measurements(tmp_path, set(map(str, range(300))), tmp_path)
     for key in range(300):
         store.put([row(key, n=key)])
     assert len(parts.part_files(tmp_path / "measurements")) < 300 // 20 + 20
@@ -147,3 +147,12 @@ def test_a_newer_format_is_refused_and_left_alone(lab):
     for result in lab.run(status=2), lab.capdp("report", lab.out, status=2):
         assert "format version 99" in result.stderr
     assert list(record.parent.iterdir()) == [record]
+
+
+def test_a_helper_that_the_source_does_not_show_is_tracked_too(lab):
+    lab.write("p.py", "import sys\nsys.path.insert(0, 'src')\nimport far\ndef f(n): return far.OPS")
+    lab.config()
+    for number, ran in (1, 3), (1, 0), (22, 3):
+        lab.write("src/far.py", f"OPS = {number}")
+        assert f"ran {ran} of 3" in lab.run().stderr
+        assert lab.rows().answer.tolist() == [number] * 3

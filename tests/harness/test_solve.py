@@ -9,6 +9,7 @@ import pytest
 
 FORMATS = {
     "counted": "3 5\n6 3\n5 2\n7 4\n",
+    "commented": "# value, weight\n3 5\n6 3\n5 2\n7 4\n",
     "with solution": "3 5\n6 3\n5 2\n7 4\n1 1 0\n",
     "kplib": "\n3\n5\n\n6 3\n5 2\n7 4\n",
     "jooken": "3\n0 6 3\n1 5 2\n2 7 4\n5\n",
@@ -52,6 +53,8 @@ def test_many_instances_to_a_file_in_order(lab):
         "name,weight,value\ncafé,0.1,3\nb,0.2,4.5\nc,0.3,5\n",
         "Packing list;;\n;;\nPROFIT;Weight (kg);Name\n3;0,1;café\n4,5;0,2;b\n5;0,3;c\n12,5;0,6;Total\n",
         ' Value \tItem\tweight\tnote\n3\tcafé\t.1\n4.50\tb\t2e-1\t"x\ty"\n5\tc\t0.3\tz\n',
+        "Items, weight in kg, value in EUR\nname;weight;value\ncafé;0,1;3\nb;0,2;4,5\nc;0,3;5\n;0,6;12,5\n",
+        "name,weight,value,value/kg\nTotal (3 items),0.6,12.5,\ncafé,0.1,3,30\nb,0.2,4.5,22\nc,0.3,5,17\n",
         'sep=,\nname,weight,value\ncafé,"0,1",3\nb,"0,2","4,5"\nc,"0,3",5\n',
     ],
 )
@@ -107,6 +110,10 @@ def test_exact_answers(lab, text, options, expected):
         ("weight,value,profit\n1,2,3\n", ["--capacity", 1], "could be the value"),
         ('weight,value,name\n1,2,"a\n3,4,b\n', ["--capacity", 1], "line 2: a quotation mark"),
         ("weight,value\n1,2\n", ["--capacity", "1,000"], "--capacity must"),
+        ("weight,price,value per kg\n1,2,2\n", ["--capacity", 1], "no known knapsack format"),
+        ("name,weight,value\na,1,2\nb,3,4\nAverage,2,3\n", ["--capacity", 1], "line 4: this looks like a summary"),
+        ("weight\tvalue\n1.200\t1.200\n3.000\t950\n", ["--capacity", 1], "--decimal"),
+        ('name,weight,value\n"tent,2,3\n27" screen,1,1\n', ["--capacity", 1], "line 2: a quotation mark"),
         ("size,price\n1,2\n", [], "no known knapsack format"),
         ("", [], "empty"),
         ("1 5\n7 0\n", ["--unbounded"], "infinite"),

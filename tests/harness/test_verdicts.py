@@ -161,3 +161,13 @@ def test_speed_ups_and_crossovers():
     overall, largest = speed_ups(frame, ["a", "flat"], ["n"], None)
     assert (largest.baseline, largest.ratio.mean) == ("a", pytest.approx(81.92))
     assert overall.ratio.low < 2**8.5 / 100 < overall.ratio.high
+
+
+@pytest.mark.parametrize(
+    ("limit", "expected"), [(2**14 * 900, "tight"), (10**12, "inconclusive"), (None, "inconclusive")]
+)
+def test_running_out_of_memory_does_not_rescue_a_claim(limit, expected):
+    rows = [row | {"peak_bytes": row["n"] * 1000, "limit_bytes": limit} for row in linear()]
+    rows.append(rows[0] | {"n": 2**14, "status": "memory", "seconds": None, "ops": None, "peak_bytes": None})
+    (finding,) = judge_claims(stored(rows))
+    assert (finding.verdict.verdict, finding.time.verdict) == (expected, expected)

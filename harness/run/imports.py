@@ -1,0 +1,48 @@
+"""The user's modules that a plug-in turned out to import, beyond those that its source shows.
+
+Reading the source misses a folder added to `sys.path` and a package installed as editable. So each row
+records such files, and is stale once one of them changes.
+"""
+
+import json
+import os
+import sys
+import sysconfig
+from collections.abc import Iterable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from algorithms.sources import ROOT, digest
+from harness.config.code import Code
+
+_INSTALLED = sysconfig.get_path("stdlib"), ROOT / "algorithms", ROOT / "harness"
+
+
+@cache
+def _users_file(file: str) -> tuple[str, str] | None:
+    path = Path(file).resolve()
+    ours = any(form.is_relative_to(folder) for form in (Path(file), path) for folder in _INSTALLED)
+    if ours or {"site-packages", "dist-packages"} & set(path.parts) or not path.is_file():
+        return None
+    return str(path), digest([path])
+
+
+def unlisted_imports(code: Code, listed: Iterable[Code]) -> str | None:
+    """Inside the measuring process: return JSON of each file's digest, by its path from the config."""
+    files = (vars(module).get("__file__") for module in list(sys.modules.values()) if hasattr(module, "__dict__"))
+    found = filter(None, (_users_file(file) for file in files if isinstance(file, str)))
+    digests = {os.path.relpath(path, code.root): content for path, content in found}
+    known = {path for one in listed for path in one.files}
+    unlisted = {path: content for path, content in digests.items() if path not in known}
+    return json.dumps(unlisted, sort_keys=True) if unlisted else None
+
+
+def stale_code(rows: Iterable[Mapping[str, Any]], folder: Path) -> set[str]:
+    """Return the code keys of the rows with such a file that has since changed."""
+    return {
+        key
+        for key, imports in {(row["code_key"], row["imports"]) for row in rows if row["imports"]}
+        for path, content in json.loads(imports).items()
+        if not (folder / path).is_file() or digest([folder / path]) != content
+    }
