@@ -154,7 +154,6 @@ def solve(
 ) -> None:
     """Solve knapsack files exactly."""
     with _reporting():
-        gc.disable()  # Numba's start-up makes many objects and no garbage
         from harness.commands import solve as command
 
         instances = command.read_all(files, capacity, unbounded, decimal, encoding)
@@ -196,7 +195,9 @@ def main() -> None:
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    if sys.argv[1:2] == ["solve"]:  # Numba would load SciPy only to look for a BLAS, which no kernel uses
+    if sys.argv[1:2] == ["solve"]:
+        gc.disable()  # Numba's start-up makes many objects and no garbage
+        # It would also load SciPy only to look for a BLAS, which no kernel uses.
         sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
     try:
         app()

@@ -107,9 +107,10 @@ def _heading(figure: Figure, title: str, subtitle: str) -> float:
     """Write the titles, and return the inches that they take."""
     width, height = figure.get_size_inches()
     used = 0.12
-    for text, size, weight, per_inch in (title, 11.5, "bold", 9.8), (subtitle, 8.5, "normal", 15):
+    # No bold: each further font that a PDF embeds adds a third to the time of a report.
+    for text, size, colour, per_inch in (title, 12.5, "black", 10.3), (subtitle, 8.5, "#555", 15):
         lines = textwrap.wrap(text, int(width * per_inch), max_lines=3)
-        figure.text(0.15 / width, 1 - used / height, "\n".join(lines), size=size, weight=weight, va="top")
+        figure.text(0.15 / width, 1 - used / height, "\n".join(lines), size=size, color=colour, va="top")
         used += len(lines) * size / 58 + 0.05
     return used + 0.1
 

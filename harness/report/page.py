@@ -4,7 +4,9 @@ import base64
 import json
 import multiprocessing
 import os
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ProcessPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,10 +19,10 @@ from harness.report import tables
 from harness.report.drawing import Plot, render
 from harness.report.export import TextTable
 from harness.report.figures import plots
-from harness.report.style import looks
+from harness.report.style import Look, looks
 from harness.store.folder import Stored, write_text
 
-_FIGURES_PER_PROCESS = 8  # fewer do not repay its start
+_EXPERIMENTS_PER_PROCESS = 5  # fewer do not repay its start
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,28 +37,38 @@ class Section:
         return "data:image/svg+xml;base64," + base64.b64encode((self.folder / f"{name}.svg").read_bytes()).decode()
 
 
-def _render_all(sections: list[Section]) -> None:
-    jobs = [(plot, section.folder / name) for section in sections for name, plot in section.plots.items()]
-    if (processes := min(os.cpu_count() or 1, len(jobs) // _FIGURES_PER_PROCESS)) < 2:
-        for job in jobs:
-            render(*job)
+@contextmanager
+def _renderer(experiments: int) -> Iterator[Callable[[Plot, Path], object]]:
+    """Draw in other processes, while the next experiment is judged, if there is enough to draw."""
+    if (processes := min(os.cpu_count() or 1, experiments // _EXPERIMENTS_PER_PROCESS)) < 2:
+        yield render
         return
+    drawn: list[Future[None]] = []
     with ProcessPoolExecutor(processes, multiprocessing.get_context("spawn")) as pool:
-        list(pool.map(render, *zip(*jobs, strict=True)))
+        yield lambda plot, stem: drawn.append(pool.submit(render, plot, stem))
+    for future in drawn:
+        future.result()
+
+
+def _write_section(
+    stored: Stored, folder: Path, styles: dict[str, Look], draw: Callable[[Plot, Path], object]
+) -> Section:
+    folder.mkdir(parents=True, exist_ok=True)
+    for stale in (*folder.glob("fig-*.*"), *folder.glob("table-*.*")):
+        stale.unlink()
+    own = judge_claims(stored)
+    section = Section(stored, folder, own, plots(stored, own, styles), tables.experiment_tables(stored, own))
+    for name, table in section.tables.items():
+        table.write(folder / f"table-{name}")
+    for name, plot in section.plots.items():
+        draw(plot, folder / name)
+    return section
 
 
 def write_report(experiments: list[Stored], out: Path) -> list[Finding]:
     styles = looks({name for stored in experiments for name in stored.record.algorithms})
-    sections = []
-    for stored in experiments:
-        (folder := out / stored.folder.name).mkdir(parents=True, exist_ok=True)
-        for stale in (*folder.glob("fig-*.*"), *folder.glob("table-*.*")):
-            stale.unlink()
-        own = judge_claims(stored)
-        sections.append(Section(stored, folder, own, plots(stored, own, styles), tables.experiment_tables(stored, own)))
-        for name, table in sections[-1].tables.items():
-            table.write(folder / f"table-{name}")
-    _render_all(sections)
+    with _renderer(len(experiments)) as draw:
+        sections = [_write_section(stored, out / stored.folder.name, styles, draw) for stored in experiments]
 
     findings = [finding for section in sections for finding in section.findings]
     write_text(out / "claims.json", json.dumps([one.as_json() for one in findings], indent=1, allow_nan=False) + "\n")

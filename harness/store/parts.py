@@ -97,4 +97,8 @@ def read_part(path: Path) -> list[Row] | None:
         table = pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
     except (pa.ArrowException, OSError):
         return None
-    return table.to_pylist() if set(COLUMNS) <= set(table.column_names) else None
+    if "trial_key" not in table.column_names:
+        return None
+    for name in COLUMNS.keys() - set(table.column_names):  # added by a later release
+        table = table.append_column(name, pa.nulls(len(table)))
+    return table.to_pylist()
