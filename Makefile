@@ -20,9 +20,11 @@ test: .venv/dev
 bench: .venv/bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
+# Keeps the rows, the report and the PNG figures. `capdp report` makes the rest again.
 reference: .venv/base
 	rm -rf results/reference
 	$(BIN)/capdp reproduce --out results/reference
+	rm results/reference/*/*.svg results/reference/*/*.pdf results/reference/*/table-*
 
 clean:
 	rm -rf .venv algorithms/__pycache__

@@ -11,10 +11,17 @@ grid:
 seeds: 2
 algorithms: [proximity, auto]
 claims:
-  - {source: Footnote 2, algorithm: proximity, bound: n + M^3}
+  - source: Footnote 2
+    algorithm: proximity
+    bound: n + M^3
+    rivals: M^3
+    expect: inconclusive
+    note: >-
+      The excess in M is positive, and its interval straddles the tolerance. The count's two terms have different
+      constants, where the fit has one, so these sizes neither confirm nor refute this bound. See the rival M³.
 figures:
   - name: cubic
-    title: Proximity costs M³ while the items and the capacity grow eightfold
+    title: Proximity stays close to M³ while the items and the capacity grow eightfold
     x: M
     show: {proximity: n + M^3}
     by: per_weight

@@ -13,7 +13,7 @@ claims:
     algorithm: parametric
     bound: m * log(n) * log(n * W)
     rivals: m * log(n * W)
-    note: Bisecting the penalty, rather than the edges, saves the paper's factor log n.
+    note: Bisecting the penalty, rather than the edges, saves the paper's factor log n in the worst case.
   - {source: control, algorithm: dp, bound: m * log(n) * log(n * W), expect: refuted, rivals: m * k}
 figures:
   - name: all-targets

@@ -11,6 +11,6 @@ figures:
   - name: all-k
     title: Every k for one target takes near-linear time in m, where the DP takes m·n
     x: n
-    show: {parametric: m * log(n * W), dp: m * n}
+    show: {parametric: [m * log(n) * log(n * W), m * log(n * W)], dp: m * n}
 quick:
   grid: {n: {from: 125, to: 4000, factor: 2}}

@@ -97,7 +97,8 @@ def _draw_series(series: Series, top: Any, bottom: Any, legend: list[Any]) -> No
         constant = np.median(ratio[series.x[done] >= 0.9 * x.max()])
         grouped = np.round(np.log(series.x[done]), 2)
         line = _medians(grouped, series.x[done])[0], constant * _medians(grouped, predicted[done])[0]
-        legend += top.plot(*line, color=colour, lw=1, ls=dashes, label=f"{short_number(constant)} × {name}")
+        term = f"({name})" if "+" in name else name
+        legend += top.plot(*line, color=colour, lw=1, ls=dashes, label=f"{short_number(constant)} × {term}")
         points(bottom, ratio / constant, hollow=index > 0)
         if single_line:
             bottom.plot(np.sort(x), _medians(point, ratio / constant)[0][x.argsort()], color=colour, lw=1, ls=dashes)
@@ -157,15 +158,9 @@ class Scaling:
                 _draw_series(series, top, bottom, legend)
             if panel.mark:
                 top.axvline(panel.mark[0], color="#555", lw=0.8, ls=":")
-                top.text(
-                    panel.mark[0],
-                    0.98,
-                    f"{panel.mark[1]} ",
-                    transform=top.get_xaxis_transform(),
-                    ha="right",
-                    va="top",
-                    size=8,
-                )
+                side = "left" if panel.mark[0] ** 2 < sizes.min() * sizes.max() else "right"
+                where = {"transform": top.get_xaxis_transform(), "ha": side, "va": "top"}
+                top.text(panel.mark[0], 0.98, f" {panel.mark[1]} ", where, size=8)
             low, high = top.get_ylim()
             if high < 10 * low:  # a flat series must look flat
                 top.set_ylim(np.sqrt(low * high / 10), np.sqrt(low * high * 10))
