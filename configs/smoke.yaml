@@ -3,7 +3,7 @@ description: A few seconds of every knapsack method, for CI. Answers are cross-c
 problem: knapsack
 generator: distinct_weights
 grid:
-  T: [1024, 2048, 4096, 8192]
+  T: {from: 1024, to: 65536, factor: 2}
   D: [12, 24, 48]
   n: [300, 600, 1200]
   M: D
