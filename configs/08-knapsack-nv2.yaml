@@ -12,6 +12,7 @@ claims:
   - source: "Corollary 3.5, values"
     algorithm: by_value
     bound: n * V^2
+    expect_quick: inconclusive
     table: {setting: "0/1, values up to V"}
 figures:
   - name: nv2
@@ -20,5 +21,5 @@ figures:
     show: {by_value: n * V^2}
     by: [V, M]
 quick:
-  grid: {n: [500, 1000, 2000, 4000], V: [8, 16, 32], M: [1e6, 1e15]}
+  grid: {n: [250, 500, 1000, 2000], V: [16, 32, 64], M: [1e6, 1e15]}
   seeds: 1

@@ -5,14 +5,19 @@ description: >-
 problem: knapsack
 generator: widest_gap
 grid:
-  n: [125, 250, 500, 1000]
+  n: [250, 500, 1000]
   M: [8, 32, 128, 512]
   V: [8, 32, 128, 512]
 seeds: 2
 algorithms: [balancing, smawk, by_value]
 baseline: balancing
 claims:
-  - {source: Pisinger 1999, algorithm: balancing, bound: n * M * V}
+  - source: Pisinger 1999
+    algorithm: balancing
+    bound: n * M * V
+    expect: inconclusive
+    expect_quick: holds
+    note: A fourfold range of n barely settles its exponent.
 figures:
   - name: winners
     title: The fastest of Pisinger's balancing and the paper's two bounds

@@ -19,6 +19,7 @@ claims:
     note: >-
       The excess in M is positive, and its interval straddles the tolerance. The count's two terms have different
       constants, where the fit has one, so these sizes neither confirm nor refute this bound. See the rival M³.
+      With M from 16 to 96 and n from 2,000 to 32,000, where n often dominates, the same fit says refuted.
 figures:
   - name: cubic
     title: Proximity stays close to M³ while the items and the capacity grow eightfold

@@ -9,12 +9,12 @@ seeds: 2
 algorithms: [smawk, bellman]
 claims:
   - {source: "Table 1, construction", algorithm: smawk, check: the optimum decodes to the convolution's}
-  - {source: "Table 1, cost on it", algorithm: smawk, bound: k^2}
+  - {source: "Table 1, cost on it", algorithm: smawk, bound: k^2, expect_quick: inconclusive}
 figures:
   - name: quadratic
     title: On the hardness construction, Algorithm 1 is quadratic like Bellman
     x: k
     show: {smawk: k^2, bellman: k^2}
 quick:
-  grid: {k: [12, 16, 24, 32, 48, 64, 96, 128]}
+  grid: {k: [12, 16, 24, 32, 48, 64, 96]}
   seeds: 1

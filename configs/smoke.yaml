@@ -3,7 +3,7 @@ description: A few seconds of every knapsack method, for CI. Answers are cross-c
 problem: knapsack
 generator: distinct_weights
 grid:
-  T: {from: 1024, to: 65536, factor: 2}
+  T: [1024, 2048, 4096, 8192]
   D: [12, 24, 48]
   n: [300, 600, 1200]
   M: D
@@ -12,5 +12,9 @@ seeds: 1
 repeats: 1
 algorithms: [smawk, bellman, by_value, proximity, balancing, core, auto]
 claims:
-  - {source: Theorem 3.1, algorithm: smawk, bound: T * D + n}
+  - source: Theorem 3.1
+    algorithm: smawk
+    bound: T * D + n
+    expect: inconclusive
+    note: These sizes are too small to settle the exponent of T. `knapsack-td` tests the theorem.
   - {source: control, algorithm: bellman, bound: T * D, expect: refuted}

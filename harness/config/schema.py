@@ -55,6 +55,7 @@ Whole = Annotated[int, BeforeValidator(number), Field(ge=0, lt=2**63)]
 Text = Annotated[str, Field(min_length=1, max_length=400)]
 FormulaText = Annotated[str, AfterValidator(_formula)]
 OneOrMore = Annotated[list[T], BeforeValidator(lambda given: given if isinstance(given, list) else [given])]
+Expected = Literal["tight", "holds", "refuted", "inconclusive"]
 Cost = Literal["ops", "seconds", "peak_bytes", "answer"]
 
 
@@ -91,7 +92,8 @@ class Claim(_Section):
     bound: FormulaText | None = None
     check: Text | None = None
     cost: Cost = "ops"
-    expect: Literal["tight", "holds", "refuted", "inconclusive"] | None = None
+    expect: Expected | None = None
+    expect_quick: Expected | None = None
     rivals: OneOrMore[FormulaText] = []
     note: str = ""
     table: TableRow | None = None

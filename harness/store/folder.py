@@ -106,7 +106,10 @@ def write_record(folder: Path, experiment: Experiment, quick: bool) -> None:
         baseline=config.baseline,
         axes=experiment.axes,
         trials=len(experiment.points) * len(experiment.seeds) * len(experiment.variants),
-        claims=config.claims,
+        claims=[
+            claim.model_copy(update={"expect": claim.expect_quick}) if quick and claim.expect_quick else claim
+            for claim in config.claims
+        ],
         figures=config.figures,
         environment={
             "CPU": cpu_name(),

@@ -141,3 +141,12 @@ def test_axes_of_mixed_kinds_and_with_zero(lab, figures):
     lab.config(algorithms=["p.py:f", "p.py:g"], grid=grid, claims=[{"algorithm": "p.py:f", "bound": "n"}])
     lab.run()
     assert lab.claims()[0]["verdict"] == "tight"
+
+
+def test_a_quick_run_may_expect_another_verdict(lab):
+    claims = [{"algorithm": "bellman", "bound": "T", "expect": "refuted", "expect_quick": "inconclusive"}]
+    grid = {"n": [10, 20, 40, 80, 160], "T": 1000}
+    lab.knapsack(algorithms=["bellman"], grid=grid, quick={"grid": {"n": [10, 20]}}, claims=claims)
+    for options, expected in ([], "refuted"), (["--quick"], "inconclusive"):
+        lab.run(*options)
+        assert (lab.claims()[0]["expect"], lab.claims()[0]["verdict"]) == (expected, expected)
