@@ -14,8 +14,7 @@ test: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n 2
-	rm -rf results/smoke
-	$(BIN)/capdp run smoke --out results/smoke
+	tests/wheel.sh $(BIN)/python
 
 bench: .venv/bench
 	$(BIN)/python -m benchmarks $(ARGS)

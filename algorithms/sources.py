@@ -7,7 +7,8 @@ from collections.abc import Collection, Iterable, Iterator
 from functools import cache, lru_cache
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parent.parent  # once installed, this is site-packages
+PACKAGES = "algorithms", "harness"
 
 
 def _imports(node: ast.AST) -> Iterator[tuple[int, str]]:
@@ -42,7 +43,8 @@ def _imported_files(file: Path, root: Path, parents: bool) -> Iterator[Path]:
 @cache
 def _own_imports(file: Path) -> list[Path]:
     """capdp's files count as they were first seen, since that is the code that this process runs."""
-    return list(_imported_files(file, ROOT, False))
+    folders = tuple(f"{ROOT / package}{os.sep}" for package in PACKAGES)
+    return [found for found in _imported_files(file, ROOT, False) if str(found).startswith(folders)]
 
 
 def closure(start: Path, roots: Collection[Path] = (), *, stop: Collection[Path] = ()) -> set[Path]:

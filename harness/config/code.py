@@ -11,7 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from algorithms.sources import ROOT, closure, digest, imported_names
+from algorithms.sources import PACKAGES, ROOT, closure, digest, imported_names
 from harness.errors import unknown
 from harness.problems.model import Generator, Variant, source_file
 
@@ -118,7 +118,7 @@ def python_function(text: str, folder: Path, name: str | None, extra: list[str])
         init for parent in path.parents[: module.count(".")] if (init := parent / "__init__.py").is_file()
     }
     sources = {found for start in starts for found in closure(start, (base, folder))}
-    for own in "algorithms", "harness":
+    for own in PACKAGES:
         if any(source.is_relative_to(root / own) for source in sources for root in {base, folder} - {ROOT}):
             raise ValueError(f"your package {own!r} has the name of one of capdp's, which would hide it; rename it")
     files = _bundle(folder, sources | {folder / other for other in extra})
