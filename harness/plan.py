@@ -1,6 +1,7 @@
 """An experiment's trials: their keys, their order, and which of them stored rows already settle."""
 
 import hashlib
+import json
 import math
 import pickle
 from collections.abc import Iterator, Mapping
@@ -37,6 +38,10 @@ class Trial:
     point: str
     kind: tuple[Any, ...]  # its values on the axes that have no order
     size: tuple[Any, ...]  # and on those that do
+
+
+def describe(point: str) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in json.loads(point).items())
 
 
 def _key(*parts: object) -> str:
@@ -124,3 +129,19 @@ class TimeOuts:
             if other.size != trial.size and all(a <= b for a, b in zip(other.size, trial.size, strict=True)):
                 return other
         return None
+
+
+def triage(
+    experiment: Experiment, groups: list[list[Trial]], rows: dict[str, Row], timeouts: TimeOuts
+) -> Iterator[tuple[Trial, str | None]]:
+    """Yield each unsettled trial, with the reason to skip it if there is one by the time it is reached."""
+    limits, waiting = experiment.config.limits, []
+    for group in groups:
+        for trial in group:
+            if not is_settled(rows.get(trial.key), limits):
+                waiting.append(trial)
+            elif rows[trial.key]["status"] == "timeout":
+                timeouts.add(trial)
+    for trial in waiting:
+        smaller = timeouts.below(trial)
+        yield trial, trial.variant.missing or (f"timed out at {describe(smaller.point)}" if smaller else None)

@@ -8,8 +8,8 @@ import numpy as np
 from harness.analysis.ratios import Ratio, mean_ratio
 from harness.analysis.samples import floats
 from harness.errors import InputError
+from harness.plan import describe
 from harness.run.answers import same_answer
-from harness.run.runner import describe
 from harness.store.folder import Stored
 
 COUNT_THRESHOLD = 0.05

@@ -9,9 +9,9 @@ from pathlib import Path
 from harness.commands.console import progress, show_table
 from harness.config.experiment import Experiment, load_experiment, safe_name
 from harness.errors import InputError
-from harness.plan import TimeOuts, is_settled, plan
+from harness.plan import TimeOuts, describe, is_settled, plan, triage
 from harness.run.backends import Backend, dask_backend, local_backend
-from harness.run.runner import Runner, describe, export_task, instance_name, triage
+from harness.run.runner import Runner, export_task, instance_name
 
 
 def _load(configs: list[Path], quick: bool) -> list[Experiment]:

@@ -9,9 +9,9 @@ from harness.analysis.ratios import crossovers, speed_ups
 from harness.analysis.samples import on_one_cpu
 from harness.analysis.verdict import Rank, Verdict
 from harness.formulas import pretty
+from harness.plan import describe
 from harness.report.export import TextTable
 from harness.report.style import short_number
-from harness.run.runner import describe
 from harness.store.folder import Stored
 
 _BASIS = {

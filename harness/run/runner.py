@@ -2,13 +2,13 @@
 
 import json
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Protocol
 
 from harness.config.code import Code
 from harness.config.experiment import COLUMNS, Experiment, safe_name
-from harness.plan import Row, TimeOuts, Trial, is_settled
+from harness.plan import Row, TimeOuts, Trial, is_settled, triage
 from harness.run.backends import Backend
 from harness.run.identity import installed_code, without_paths
 from harness.run.judge import judge
@@ -24,10 +24,6 @@ class Sink(Protocol):
     def keep_instance(self, name: str, text: str) -> None: ...
 
 
-def describe(point: str) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in json.loads(point).items())
-
-
 def instance_name(trial: Trial) -> str:
     values = json.loads(trial.point) | {"seed": trial.recipe.seed}
     return safe_name("_".join(f"{name}-{value}" for name, value in values.items()))
@@ -35,22 +31,6 @@ def instance_name(trial: Trial) -> str:
 
 def export_task(experiment: Experiment, trial: Trial) -> Task:
     return Task(Job(trial.recipe, trial.variant, None, experiment.config.limits, None), None, installed_code())
-
-
-def triage(
-    experiment: Experiment, groups: list[list[Trial]], rows: dict[str, Row], timeouts: TimeOuts
-) -> Iterator[tuple[Trial, str | None]]:
-    """Yield each unsettled trial, with the reason to skip it if there is one by the time it is reached."""
-    limits, waiting = experiment.config.limits, []
-    for group in groups:
-        for trial in group:
-            if not is_settled(rows.get(trial.key), limits):
-                waiting.append(trial)
-            elif rows[trial.key]["status"] == "timeout":
-                timeouts.add(trial)
-    for trial in waiting:
-        smaller = timeouts.below(trial)
-        yield trial, trial.variant.missing or (f"timed out at {describe(smaller.point)}" if smaller else None)
 
 
 class Runner:
