@@ -176,9 +176,9 @@ def generate(
 ) -> None:
     """Write a config's instances as files that other solvers read."""
     with _reporting():
-        from harness.commands import experiments
+        from harness.commands import measuring
 
-        raise Exit(experiments.generate(find_config(config), out, quick))
+        raise Exit(measuring.generate(find_config(config), out, quick))
 
 
 @app.command("list")
