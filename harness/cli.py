@@ -13,7 +13,7 @@ import typer
 from typer import Argument, Exit, Option
 
 from harness.config.bundled import find_config, paper_configs
-from harness.errors import InputError
+from harness.errors import InputError, require_posix
 
 app = typer.Typer(
     help="Test the running-time claims of Capacitated Dynamic Programming, or of your own algorithms.",
@@ -176,6 +176,7 @@ def generate(
 ) -> None:
     """Write a config's instances as files that other solvers read."""
     with _reporting():
+        require_posix()
         from harness.commands import measuring
 
         raise Exit(measuring.generate(find_config(config), out, quick))

@@ -2,10 +2,18 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from importlib.util import find_spec
 
 
 class InputError(Exception):
     """Bad input. The command line prints the message and exits with status 2."""
+
+
+def require_posix() -> None:
+    if not (find_spec("fcntl") and find_spec("resource")):
+        raise InputError(
+            "running experiments needs Linux or macOS; fit, report, compare, solve and --dry-run work here"
+        )
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from harness.commands.console import show_table
 from harness.config.experiment import Experiment, load_experiment, safe_name
-from harness.errors import InputError
+from harness.errors import InputError, require_posix
 from harness.plan import TimeOuts, describe, plan, triage
 
 
@@ -85,6 +85,7 @@ def run(configs: list[Path], out: Path | None, *, jobs: int, scheduler: str | No
     if dry_run:
         _dry_run(experiments, out)
         return 0
+    require_posix()
     from harness.commands import measuring
     from harness.store.folder import locked
 

@@ -3,6 +3,7 @@
 import codecs
 import logging
 from pathlib import Path
+from typing import BinaryIO
 
 from harness.errors import InputError
 
@@ -33,11 +34,20 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
+def _read_up_to(file: BinaryIO, limit: int) -> bytes:
+    """`file.read(limit)` would reserve the whole limit at once, and a pipe has no size to go by."""
+    chunks = []
+    while limit and (chunk := file.read(min(limit, 2**20))):
+        chunks.append(chunk)
+        limit -= len(chunk)
+    return b"".join(chunks)
+
+
 def read_text(path: Path, limit: int = 10**9, encoding: str | None = None) -> str:
     """Return the text with `\\n` line ends and no byte-order mark."""
     try:
         with path.open("rb") as file:
-            data = b"" if (too_large := path.stat().st_size > limit) else file.read(limit + 1)
+            data = b"" if (too_large := path.stat().st_size > limit) else _read_up_to(file, limit + 1)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     if too_large or len(data) > limit:

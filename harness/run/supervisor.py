@@ -33,7 +33,8 @@ class FailureError(Exception):
 def _environment() -> dict[str, str]:
     """Fix what shifts timings, which Dask's workers set, and pass on the rest."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith(("MALLOC_", "DASK_"))}
-    return kept | {f"{library}_NUM_THREADS": "1" for library in _THREADS} | {"PYTHONHASHSEED": "0"}
+    threads = {f"{library}_NUM_THREADS": "1" for library in _THREADS}
+    return kept | threads | {"PYTHONHASHSEED": "0", "MPLBACKEND": "agg"}
 
 
 class Supervisor:

@@ -1,6 +1,5 @@
 """The results folder: its format version, its lock, and what it records of each experiment."""
 
-import fcntl
 import json
 import os
 import platform
@@ -60,6 +59,8 @@ def write_text(path: Path, text: str) -> None:
 @contextmanager
 def locked(out: Path) -> Iterator[None]:
     """Hold the folder for one run. The system drops the lock with the process, however that ends."""
+    import fcntl  # only measuring needs POSIX
+
     out.mkdir(parents=True, exist_ok=True)
     with (out / ".lock").open("w") as lock:
         try:
