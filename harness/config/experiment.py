@@ -45,6 +45,8 @@ COLUMNS = {
     "limit_warmup": "float",
     "limit_bytes": "int",
 }
+# Columns that a parameter of the same name takes the place of, since configs were once free to use these.
+YIELDING_COLUMNS = "cpu_seconds", "waits_or_parallel", "instructions"
 
 
 class Point(NamedTuple):

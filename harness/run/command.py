@@ -15,12 +15,14 @@ from typing import Any, NamedTuple
 from harness.config.code import Code
 from harness.files.numerals import read_number
 from harness.run import memory
+from harness.run.usage import Meter, Usage
 
 
 class Call(NamedTuple):
     result: Any
     seconds: float
     peak: int | None
+    usage: Usage | None
 
 
 def _last_line(output: bytes) -> Any:
@@ -47,19 +49,19 @@ def run_command(code: Code, file: Path, watch: bool) -> Call:
     finished = threading.Event()
     # Output goes to a file, so a grandchild that keeps it open cannot hold us up.
     with file.open("rb") as source, tempfile.TemporaryFile() as output:
-        start = time.perf_counter()
+        meter, start = Meter(), time.perf_counter()
         process = subprocess.Popen(words, stdin=source, stdout=output, cwd=code.root)
         if watch and sys.platform == "linux":
             threading.Thread(target=_watch_peak, args=(process.pid, peaks, finished), daemon=True).start()
-        status = process.wait()
-        seconds = time.perf_counter() - start
+        seconds, usage = meter.of_command(process, start)
         finished.set()
-        if status:
+        if status := process.returncode:
             raise ChildProcessError(f"the command exited with status {status}")
         output.seek(max(0, os.fstat(output.fileno()).st_size - 10**8))
         result = _last_line(output.read())
     if isinstance(result, dict) and "items" in result and "counts" in result:  # as `capdp solve --json` prints
         result = {"value": result.get("value")}
-    if isinstance(result, dict) and "seconds" in result:
-        seconds = float(result["seconds"])
-    return Call(result, seconds, max(peaks, default=0) or None)
+    peak = max(peaks, default=0) or None
+    if isinstance(result, dict) and "seconds" in result:  # of a part of the process, whose CPU time is unknown
+        return Call(result, float(result["seconds"]), peak, None)
+    return Call(result, seconds, peak, usage)

@@ -27,6 +27,7 @@ from harness.run.command import Call, run_command
 from harness.run.export import as_file
 from harness.run.imports import unlisted_imports
 from harness.run.loading import load_function
+from harness.run.usage import Meter, Usage
 
 _SAMPLING = 0.02  # seconds to spend on the repeats of a fast call
 _FEWEST, _MOST = 3, 9
@@ -91,10 +92,11 @@ class Stopwatch(event.Listener):  # type: ignore[misc]
             if variant.kind == "command":
                 return run_command(variant, file, watch)
             solve = _function(job)
-            start = time.perf_counter()
+            meter, start = Meter(), time.perf_counter()
             result = solve(*instance.arguments, **instance.options)
             seconds = time.perf_counter() - start - self.compiling
-            return Call(result, seconds, before and max(0, (memory.status("VmHWM") or 0) - before))
+            usage = None if self.compiling else meter.of_call(seconds)
+            return Call(result, seconds, before and max(0, (memory.status("VmHWM") or 0) - before), usage)
         finally:
             self._extra = None
             self.release()
@@ -141,6 +143,11 @@ def _verify(job: Job, instance: Instance, result: Any, answer: Answer) -> bool:
     return backed
 
 
+def _timing(call: Call) -> tuple[float, Usage | None]:
+    """Let go of the result, which the next call should not have to make room beside."""
+    return call.seconds, call.usage
+
+
 def measure(stopwatch: Stopwatch, job: Job, pickled: bytes) -> Row:
     """The first call gives the answer, the count and the peak memory, and sets the number of repeats."""
     first = stopwatch.call(job, pickled, Phase.CALL, watch=True)
@@ -161,10 +168,14 @@ def measure(stopwatch: Stopwatch, job: Job, pickled: bytes) -> Row:
     except WrongAnswerError as fault:
         row |= {"status": "wrong", "detail": str(fault)}
 
-    seconds = max(first.seconds, 1e-9)
+    seconds, usage = max(first.seconds, 1e-9), first.usage
     del first, answer, instance
     calibrated = 1 if seconds >= _SINGLE else min(_MOST, max(_FEWEST, math.ceil(_SAMPLING / seconds)))
-    samples = [seconds] if seconds >= _SAMPLING else []  # a short first call is slowed by cold caches
-    while len(samples) < (job.repeats or calibrated):
-        samples.append(stopwatch.call(job, pickled, Phase.CALL).seconds)
+    timed = [(seconds, usage)] if seconds >= _SAMPLING else []  # a short first call is slowed by cold caches
+    while len(timed) < (job.repeats or calibrated):
+        timed.append(_timing(stopwatch.call(job, pickled, Phase.CALL)))
+    samples = [seconds for seconds, _ in timed]
+    if usages := [usage for _, usage in timed if usage]:
+        row["cpu_seconds"] = statistics.median(usage.cpu for usage in usages)
+        row["waits_or_parallel"] = statistics.median_high(usage.own_gap for usage in usages)
     return row | {"seconds": statistics.median(samples), "samples": samples}

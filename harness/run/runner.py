@@ -7,7 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Protocol
 
 from harness.config.code import Code
-from harness.config.experiment import COLUMNS, Experiment, safe_name
+from harness.config.experiment import COLUMNS, YIELDING_COLUMNS, Experiment, safe_name
 from harness.plan import Row, TimeOuts, Trial, is_settled, triage
 from harness.run.backends import Backend
 from harness.run.identity import installed_code, without_paths
@@ -46,7 +46,9 @@ class Runner:
 
     def _row(self, trial: Trial, measured: Row) -> Row:
         limits = self.experiment.config.limits
-        row = dict.fromkeys(COLUMNS) | trial.values | measured.pop("parameters", {}) | measured
+        parameters = trial.values | measured.pop("parameters", {})
+        row = dict.fromkeys([*COLUMNS, "cpu_seconds"]) | parameters | measured
+        row |= {name: parameters[name] for name in YIELDING_COLUMNS if name in parameters}
         return row | {
             "algorithm": trial.variant.label,
             "seed": trial.recipe.seed,

@@ -11,11 +11,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from harness.config.experiment import COLUMNS
+from harness.config.experiment import COLUMNS, YIELDING_COLUMNS
 from harness.plan import Row
 
 Kinds = dict[str, str | None]  # each column's type, or None while it has held no value
 
+_FIXED = {*COLUMNS, *YIELDING_COLUMNS}
 _TYPES = {
     "int": (pa.int64(), "Int64"),  # without pandas' nullable type, a column with gaps would turn into floats
     "float": (pa.float64(), "float64"),
@@ -64,7 +65,7 @@ def widen(kinds: Kinds, rows: Iterable[Row]) -> Kinds:
 @lru_cache(maxsize=16)
 def _schema(kinds: tuple[tuple[str, str | None], ...]) -> Any:
     """`read_parquet` on a folder takes the first part's schema, so every part gets the same explicit one."""
-    ordered = sorted(kinds, key=lambda pair: 0 if pair[0] in ("algorithm", "seed") else 1 + (pair[0] in COLUMNS))
+    ordered = sorted(kinds, key=lambda pair: 0 if pair[0] in ("algorithm", "seed") else 1 + (pair[0] in _FIXED))
     frame = pd.DataFrame({name: pd.Series(dtype=_TYPES[kind][1]) for name, kind in ordered})
     plain = pa.schema([(name, _TYPES[kind][0]) for name, kind in ordered])
     return pa.Table.from_pandas(frame, plain, preserve_index=False).schema
