@@ -8,7 +8,6 @@ Below that the shortest path may be too heavy. The search then keeps, for each r
 that loses less than all lighter ones, in O(DT) at worst.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from algorithms.compiled import at, kernel
 from algorithms.limits import exact_dot, require_int64, require_memory
 from algorithms.results import Array, Chosen, Counted
 from algorithms.unbounded.densest import densest
+from algorithms.unbounded.round_robin import add_path, round_robin
 
 
 class Losses(NamedTuple):
@@ -36,33 +36,15 @@ def as_losses(weights: Array, values: Array, best: int, capacity: int) -> Losses
 
 
 @kernel
-def _round_robin(problem: Losses, counts: Array) -> int:
-    """Böcker and Lipták's round robin: an item's edges form cycles, and two laps settle each."""
+def _best_path(problem: Losses, counts: Array) -> int:
     weights, losses, modulus, idle, capacity = problem
-    least, last = np.empty(modulus, np.int64), np.empty(modulus, np.int64)
-    least[:] = idle * modulus  # more than leaving all the room unused
-    least[0] = ops = 0
-    for item in range(len(weights)):
-        step, loss = weights[item] % modulus, losses[item]
-        cycles = math.gcd(step, modulus)
-        for residue in range(cycles):
-            carried = least[residue]
-            for _ in range(2 * (modulus // cycles) - 1):
-                residue += step - (modulus if residue + step >= modulus else 0)
-                carried += loss
-                if carried < least[residue]:
-                    least[residue], last[residue] = carried, item
-                else:
-                    carried = least[residue]
-                ops += 1
+    least, last, ops = round_robin(weights, losses, modulus, idle * modulus)  # more than leaving all the room unused
     end, lowest = 0, idle * modulus
     for residue in range(modulus):
         total = least[residue] + idle * ((capacity - residue) % modulus)
         if total < lowest:
             end, lowest = residue, total
-    while end:
-        counts[last[end]] += 1
-        end = (end - weights[last[end]]) % modulus
+    add_path(counts, weights, last, end)
     return ops + modulus
 
 
@@ -70,7 +52,7 @@ def shortest_path(problem: Losses) -> Counted[Array | None]:
     """Return the counts of the items that fix the residue, or None if they outweigh the capacity."""
     require_memory(16 * problem.modulus, f"a table of {problem.modulus:,} residues", "use method='auto'")
     counts = np.zeros(len(problem.weights), dtype=np.int64)
-    ops = _round_robin(problem, counts)
+    ops = _best_path(problem, counts)
     return Counted(counts if exact_dot(counts, problem.weights) <= problem.capacity else None, ops)
 
 
