@@ -12,6 +12,7 @@ from algorithms.unbounded.bellman import bellman_counts, bellman_table
 from algorithms.unbounded.by_value import by_value_counts
 from algorithms.unbounded.doubling import doubling_counts
 from algorithms.unbounded.residue import residue_counts
+from algorithms.unbounded.residue_by_value import residue_by_value_counts
 from algorithms.unbounded.steinitz import steinitz_counts
 
 METHODS = {
@@ -21,6 +22,7 @@ METHODS = {
     "steinitz": steinitz_counts,
     "by_value": by_value_counts,
     "residue": residue_counts,
+    "residue_by_value": residue_by_value_counts,
 }
 
 
@@ -37,8 +39,8 @@ def solve_unbounded(weights: Numbers, values: Numbers, capacity: Number, method:
     """Return a most valuable multiset of items whose weight is at most the capacity.
 
     Methods: `bellman` O(DT), `doubling` O(M² log T), `steinitz` O(M² log M), `by_value` O(V² log V),
-    `residue` O(DM) for T >= M², and `auto`. The capacity may be up to 2^63 - 1, and the value is exact
-    however large it is.
+    `residue` O(DM) for T >= M², `residue_by_value` O(V²) for T >= MV, and `auto`. The capacity may be up to
+    2^63 - 1, and the value is exact however large it is.
     """
     require_method(method, METHODS)
     items = read_items(weights, values, capacity)

@@ -95,6 +95,7 @@ UNBOUNDED = Problem(
             "steinitz": "M^2 * log(M)",
             "by_value": "V^2 * log(V)",
             "residue": "D * M",
+            "residue_by_value": "V^2",
             "auto": "min(D * T, M^2 * log(M), V^2 * log(V))",
         },
         unbounded_api.METHODS,

@@ -65,7 +65,7 @@ def test_capacity_of_ten_to_the_eighteenth(method, pairs, extra):
     assert solve(pairs, 10**18 + extra, method).value == expected
 
 
-@pytest.mark.parametrize("method", ["auto", "by_value"])
+@pytest.mark.parametrize("method", ["auto", "by_value", "residue_by_value"])
 @given(st.lists(st.tuples(st.integers(10**13, 10**15), st.integers(1, 12)), min_size=1, max_size=5))
 def test_huge_weights(method, pairs):
     least = [0]
@@ -86,7 +86,7 @@ def test_cases_that_the_printed_algorithm_2_gets_wrong(method):
     assert solve([(3, 11), (2, 9)], 6, method).value == 27
 
 
-@pytest.mark.parametrize("method", ["steinitz", "by_value", "residue", "auto"])
+@pytest.mark.parametrize("method", ["steinitz", "by_value", "residue", "residue_by_value", "auto"])
 def test_work_does_not_grow_with_the_capacity(method):
     pairs = [(w, w - 5) for w in range(50, 101)]
     assert solve(pairs, 10**6 + 77, method).ops == solve(pairs, 10**18 + 77, method).ops
