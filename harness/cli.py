@@ -31,7 +31,8 @@ def _decimal_mark(mark: str | None) -> str | None:
 
 
 Quick = Annotated[bool, Option("--quick", help="Use the smaller grid under each config's `quick` key.")]
-Jobs = Annotated[int, Option("--jobs", "-j", min=1, help="Trials at once. More than one makes times noisier.")]
+_JOBS = "Trials at once. More than one makes times noisier."
+Jobs = Annotated[int, Option("--jobs", "-j", min=1, help=_JOBS)]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Mark = Annotated[
     str | None,
@@ -63,9 +64,10 @@ def reproduce(
     out: Annotated[
         Path | None, Option(help="The results folder.", show_default="results/full or results/quick")
     ] = None,
-    jobs: Jobs = 1,
+    jobs: Annotated[int | None, Option("--jobs", "-j", min=1, help=_JOBS, show_default="1, or 2 with --quick")] = None,
 ) -> None:
     """Run every bundled claim of the paper, print the verdicts and write the report."""
+    jobs = jobs or (min(2, os.cpu_count() or 1) if quick else 1)
     run(paper_configs(), out or Path("results", "quick" if quick else "full"), jobs, quick=quick)
 
 
@@ -108,6 +110,10 @@ def fit(
         list[str] | None, Option(metavar="COLUMN", help="Fit the bound's columns and these only. Repeatable.")
     ] = None,
     where: Annotated[list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only these rows. Repeatable.")] = None,
+    exact: Annotated[bool, Option("--exact", help="The cost is a count, as `ops` and `instructions` are.")] = False,
+    bounded: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="It cannot grow without end, like a percentage. Repeatable.")
+    ] = None,
     out: Annotated[Path | None, Option(help="The figure's folder. With --json there is no figure without it.")] = None,
     as_json: Json = False,
     decimal: Mark = None,
@@ -118,7 +124,7 @@ def fit(
         from harness.analysis.timings import Request
         from harness.commands import fit as command
 
-        request = Request(table, cost, [], parameter or [], where or [], decimal, encoding)
+        request = Request(table, cost, [], parameter or [], where or [], decimal, encoding, exact, tuple(bounded or ()))
         raise Exit(command.fit(request, [bound, *(rival or [])], out, as_json))
 
 
@@ -126,7 +132,10 @@ def fit(
 def compare(
     old: Annotated[Path, Argument(help="The results folder to compare against.")],
     new: Annotated[Path, Argument(help="The results folder under test.")],
-    time: Annotated[bool, Option("--time", help="Compare times instead of operation counts.")] = False,
+    time: Annotated[bool, Option("--time", help="Compare times instead of counts.")] = False,
+    instructions: Annotated[
+        bool, Option("--instructions", help="Compare only instructions, and fail if there are none.")
+    ] = False,
     threshold: Annotated[
         float | None,
         Option(min=0, help="The growth that is a regression.", show_default="0.05, or 0.1 with --time"),
@@ -137,7 +146,10 @@ def compare(
     with _reporting():
         from harness.commands import compare as command
 
-        raise Exit(command.compare(old, new, time=time, threshold=threshold, markdown=markdown))
+        if time and instructions:
+            raise InputError("choose one of --time and --instructions")
+        costs = ["seconds"] if time else ["instructions"] if instructions else ["ops", "instructions"]
+        raise Exit(command.compare(old, new, costs=costs, threshold=threshold, markdown=markdown))
 
 
 @app.command()

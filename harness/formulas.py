@@ -6,19 +6,22 @@ import math
 import operator
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache, reduce
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 LARGEST = 2**63
 _LONGEST = 400
+_MOST_TERMS = 16
 _NUMBER = re.compile(r"(?<![\w.])(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][+-]?\d+)?(?![\w.])")
 _KEYWORD = re.compile(rf"\b(?:{'|'.join(keyword.kwlist)})\b")
 _SIGNS = str.maketrans({"^": "**", "·": "*", "×": "*", "−": "-", "²": "**2", "³": "**3"})
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -68,6 +71,37 @@ class Formula:
         known |= {name: np.asarray(columns[name], dtype=float) for name in self.names}
         with np.errstate(all="ignore"):
             return np.broadcast_to(_walk(self._tree, known, _VECTOR, lambda kind, a, b: _OPERATORS[kind](a, b)), rows)
+
+    def terms(self, columns: Any, rows: int) -> Any:
+        """Return one column for each term of the formula, multiplied out as a sum.
+
+        Any positive constants on them give the same O(). A formula that has no such form is one term.
+        """
+
+        def evaluate(node: ast.expr) -> Any:
+            return replace(self, _tree=node).values(columns, rows)
+
+        with np.errstate(all="ignore"):
+            return np.column_stack(_terms(self._tree, evaluate))
+
+
+def _terms(node: ast.expr, evaluate: Callable[[ast.expr], Any]) -> list[Any]:
+    found = []
+    match node:
+        case ast.BinOp(left, ast.Add(), right):
+            found = _terms(left, evaluate) + _terms(right, evaluate)
+        case ast.Call(ast.Name("max"), arguments):
+            found = [term for argument in arguments for term in _terms(argument, evaluate)]
+        case ast.BinOp(left, ast.Mult(), right):
+            found = [a * b for a, b in product(_terms(left, evaluate), _terms(right, evaluate))]
+        case ast.BinOp(left, ast.Div(), right):
+            found = [term / evaluate(right) for term in _terms(left, evaluate)]
+        case ast.BinOp(left, ast.Pow(), right) if len(set(power := evaluate(right))) == 1 and power[0] > 0:
+            found = [term**power for term in _terms(left, evaluate)]
+        case ast.Call(ast.Name("sqrt"), [argument]):
+            found = [np.sqrt(term) for term in _terms(argument, evaluate)]
+    usable = 1 < len(found) <= _MOST_TERMS and all((np.isfinite(term) & (term >= 0)).all() for term in found)
+    return found if usable else [evaluate(node)]
 
 
 def _checked(kind: type, left: Any, right: Any) -> Any:
@@ -143,3 +177,11 @@ def pretty(text: str) -> str:
     text = re.sub(r"\^([23])(?![\d.])", lambda found: "²³"[int(found[1]) - 2], text)
     text = re.sub(r"\blog\((\w+)\)(?![\^²³])", r"log \1", text)
     return re.sub(r"\s*\*\s*", "·", text)
+
+
+def short_number(number: float, _position: Any = None) -> str:
+    if 0.01 <= number < 100_000 or number <= 0:
+        return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"
+    mantissa, exponent = f"{number:.1e}".split("e")
+    power = "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
+    return power if mantissa == "1.0" else f"{mantissa.removesuffix('.0')}×{power}"

@@ -3,13 +3,11 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from harness.analysis.samples import CENSORS, as_sample, nominal, numeric_axes
-from harness.analysis.verdict import Rank, Verdict, judge_bound, rank_bounds, with_lost_trials
-from harness.config.schema import Claim
+from harness.analysis.samples import CENSORS, as_sample, load_factor, nominal, numeric_axes, with_cost
+from harness.analysis.verdict import Rank, Verdict, judge_bound, rank_bounds, with_lost_trials, worst
+from harness.config.schema import WORK, Claim
 from harness.formulas import parse
-from harness.store.folder import Stored
-
-_SEVERITY = ["tight", "holds", "inconclusive", "refuted"]
+from harness.store.folder import Record, Stored
 
 
 @dataclass(frozen=True)
@@ -21,10 +19,15 @@ class Finding:
     time: Verdict | None = None
     ranking: list[Rank] = field(default_factory=list)
     excused: bool = False  # a peer that is not installed
+    load: float | None = None  # the most that load stretched a wall time, where CPU time was judged instead
 
     @property
     def expect(self) -> str:
         return self.claim.expect or "tight or holds"
+
+    @property
+    def is_control(self) -> bool:
+        return self.claim.source.casefold().startswith("control")
 
     @property
     def as_expected(self) -> bool:
@@ -42,6 +45,7 @@ class Finding:
             "as_expected": self.as_expected,
             **verdict_json(self.verdict, self.ranking),
             "time_verdict": self.time and self.time.verdict,
+            "time_cost": self.time and ("cpu_seconds" if self.load else "seconds"),
             "time_reason": self.time and self.time.reason,
             "time_exponents": self.time and verdict_json(self.time, [])["exponents"],
         }
@@ -51,6 +55,8 @@ def verdict_json(verdict: Verdict, ranking: list[Rank]) -> dict[str, Any]:
     return {
         "verdict": verdict.verdict,
         "reason": verdict.reason,
+        "seen": verdict.seen,
+        "next_step": verdict.step or None,
         "exponents": {
             name: {part: round(number, 4) for part, number in interval._asdict().items()}
             for name, interval in verdict.exponents.items()
@@ -68,28 +74,27 @@ def _by_kind(rows: Any, axes: list[str], bound: str) -> list[tuple[str, Any]]:
     if not kinds or not len(rows):
         return [("", rows)]
     groups = rows.groupby([f"{axis} = " + nominal(rows, axis).astype(str) for axis in kinds])
-    return [(f"for {', '.join(kind)}: ", part) for kind, part in groups]
+    return [(", ".join(kind), part) for kind, part in groups]
 
 
-def _judge(rows: Any, cost: str, axes: list[str], bound: str) -> Verdict:
-    verdicts, parts = [], _by_kind(rows, axes, bound)
-    for prefix, part in parts:
-        own = [axis for axis in axes if len(parts) == 1 or nominal(part, axis).nunique() > 1]
-        verdict = judge_bound(as_sample(part, cost, own, parse(bound).names), parse(bound))
-        verdicts.append(replace(verdict, reason=verdict.reason and prefix + verdict.reason))
-    worst = max(verdicts, key=lambda verdict: _SEVERITY.index(verdict.verdict))
-    worst = replace(worst, early_stops=sum(verdict.early_stops for verdict in verdicts))
+def _judge(rows: Any, cost: str, record: Record, bound: str) -> Verdict:
+    verdicts, parts, formula = [], _by_kind(rows, record.axes, bound), parse(bound)
+    for kind, part in parts:
+        own = [axis for axis in record.axes if len(parts) == 1 or nominal(part, axis).nunique() > 1]
+        verdict = judge_bound(as_sample(part, cost, own, formula.names, record.bounded), formula)
+        verdicts.append(verdict.about(f"for {kind}") if kind else verdict)
+    found = replace(worst(verdicts), early_stops=sum(verdict.early_stops for verdict in verdicts))
     if cost == "seconds" and rows.cpu.nunique() > 1:
-        return replace(
-            worst, reason="; ".join(filter(None, [worst.reason, f"one CPU of {rows.cpu.nunique()} is used"]))
-        )
-    return worst
+        return found.about(f"on one CPU of {rows.cpu.nunique()}")
+    return found
 
 
-def _with_unfinished(verdict: Verdict, rows: Any, cost: str, axes: list[str], bound: str) -> Verdict:
+def _with_unfinished(verdict: Verdict, rows: Any, cost: str, record: Record, bound: str) -> Verdict:
     """A trial that did not finish may have no such cost. Leaving it out must not rescue the claim."""
     if failed := int(rows.status.isin(["wrong", "error"]).sum()):
-        return replace(verdict, verdict="inconclusive", reason=f"{failed} trials were wrong or crashed")
+        return verdict.unsettled(f"{failed} trials were wrong or crashed", "mend those")
+    if cost == "instructions" and (uncounted := (rows.status == "ok").sum() - len(with_cost(rows, cost))):
+        return verdict.unsettled(f"{uncounted} trials have no count of instructions", "run the config again")
     for other, (status, limit) in CENSORS.items():
         stopped = rows[rows.status == status]
         if not len(stopped) or verdict.verdict == "refuted":
@@ -97,11 +102,11 @@ def _with_unfinished(verdict: Verdict, rows: Any, cost: str, axes: list[str], bo
         unbounded = stopped[limit].isna().any()  # out of memory with no limit set
         if other == cost and not unbounded:
             continue
-        same_bound = (cost, other) == ("ops", "seconds")
-        trend = _judge(rows, other, axes, bound if same_bound else "1")
+        same_bound = cost in WORK and other == "seconds"
+        trend = _judge(rows, other, record, bound if same_bound else "1")
         if same_bound and trend.early_stops and trend.verdict == "refuted":
-            return replace(trend, reason=f"by time, as time-outs have no count: {trend.reason}")
-        if verdict.verdict != "inconclusive" and (unbounded or trend.early_stops or not trend.exponents):
+            return trend.about("by time, as time-outs have no count")
+        if verdict.passes and (unbounded or trend.early_stops or not trend.claimed):
             return with_lost_trials(verdict, len(stopped))
     return verdict
 
@@ -112,31 +117,32 @@ def _checked(claim: Claim, stored: Stored) -> Verdict:
     if wrong := int((own.status == "wrong").sum()):
         return Verdict("refuted", f"wrong answers in {wrong} trials")
     if (passed := int((own.status == "ok").sum())) < planned or (frame.status == "error").any():
-        return Verdict("inconclusive", "not every trial finished")
+        return Verdict("inconclusive", "not every trial finished", "run the config again")
     return Verdict("holds", f"checked in {passed} trials, not timed")
 
 
 def _find(claim: Claim, stored: Stored) -> Finding:
-    name, axes = stored.record.name, stored.record.axes
+    record = stored.record
+    name, axes = record.name, record.axes
     if claim.bound is None:
         return Finding(name, claim, "checks", _checked(claim, stored))
     rows = stored.frame[stored.frame.algorithm == claim.algorithm]
     if len(rows) and (rows.status == "skipped").all():
-        skipped = Verdict("inconclusive", rows.detail.iloc[0])
-        return Finding(name, claim, claim.cost, skipped, skipped, excused=True)
+        skipped = Verdict("inconclusive", rows.detail.iloc[0], "let it run")
+        return Finding(name, claim, claim.cost, skipped, skipped, excused=not rows.code_key.any())
     cost = "seconds" if claim.cost == "ops" and rows.ops.isna().all() else claim.cost
     verdicts = {
-        kind: _with_unfinished(_judge(rows, kind, axes, claim.bound), rows, kind, axes, claim.bound)
-        for kind in {cost, "seconds" if cost == "ops" else cost}
+        kind: _with_unfinished(_judge(rows, kind, record, claim.bound), rows, kind, record, claim.bound)
+        for kind in {cost, "seconds" if cost in WORK else cost}
     }
-    rivals = [
-        other.bound for other in stored.record.claims if (other.algorithm, other.cost) == (claim.algorithm, claim.cost)
-    ]
+    rivals = [other.bound for other in record.claims if (other.algorithm, other.cost) == (claim.algorithm, claim.cost)]
     bounds = [parse(text) for text in dict.fromkeys([*rivals, *claim.rivals]) if text]
     ranking = []
     if len(bounds) > 1 and len(_by_kind(rows, axes, claim.bound)) == 1:
-        ranking = rank_bounds(as_sample(rows, cost, axes, [name for one in bounds for name in one.names]), bounds)
-    return Finding(name, claim, cost, verdicts[cost], verdicts.get("seconds"), ranking)
+        names = [name for one in bounds for name in one.names]
+        ranking = rank_bounds(as_sample(rows, cost, axes, names, record.bounded), bounds)
+    load = load_factor(with_cost(rows, "seconds")) if "seconds" in verdicts else None
+    return Finding(name, claim, cost, verdicts[cost], verdicts.get("seconds"), ranking, load=load)
 
 
 def judge_claims(stored: Stored) -> list[Finding]:

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from algorithms.results import Array
-from harness.analysis.verdict import Sample
+from harness.analysis.sample import EXACT_COSTS, Sample
 
 # The status that makes a row a lower bound on a cost, and the column that holds the bound.
 CENSORS = {"seconds": ("timeout", "limit_seconds"), "peak_bytes": ("memory", "limit_bytes")}
 _PAGE = 4096
+_PARTED = 1.2  # wall time over CPU time
 
 
 def floats(column: Any) -> Array:
@@ -38,20 +39,42 @@ def on_one_cpu(frame: Any) -> Any:
     return frame[frame.cpu == counts.sort_index().idxmax()] if len(counts) > 1 else frame
 
 
+def load_factor(rows: Any) -> float | None:
+    """Return how far load stretched one variant's wall times, if it did and CPU time can stand in for them."""
+    if not {"cpu_seconds", "waits_or_parallel"} <= set(rows) or rows.waits_or_parallel.dtype.kind not in "bO":
+        return None
+    rows = rows[rows.seconds.notna()]
+    wall, cpu = floats(rows.seconds), floats(rows.cpu_seconds)
+    if not len(rows) or not (cpu > 0).all() or np.nanmean(floats(rows.waits_or_parallel)) > 0.1:
+        return None
+    stretch = wall / cpu
+    return float(stretch.max()) if np.count_nonzero(stretch > _PARTED) >= max(2, len(rows) / 20) else None
+
+
+def without_load(rows: Any, seconds: Array, censored: Array) -> Array:
+    """Under load, return CPU times. A time-out then proves only that much less."""
+    load = load_factor(rows[~censored])
+    return np.where(censored, seconds / load, floats(rows.cpu_seconds)) if load else seconds
+
+
 def with_cost(frame: Any, cost: str) -> Any:
     """Return the rows that say something of a cost, with the columns `_cost` and `_censored`."""
     status, limit = CENSORS.get(cost, (None, cost))
     rows = frame[frame.status.isin(["ok", status])]
+    rows = rows if cost in rows else rows.assign(**{cost: np.nan})
     rows = on_one_cpu(rows) if cost == "seconds" else rows
     censored = (rows.status != "ok").to_numpy(dtype=bool)
     values = np.where(censored, floats(rows[limit]), floats(rows[cost]))
+    for index in rows.groupby("algorithm").indices.values() if cost == "seconds" else ():
+        values[index] = without_load(rows.iloc[index], values[index], censored[index])
     if cost == "peak_bytes":
         values = np.maximum(values, _PAGE)
     return rows.assign(_cost=values, _censored=censored)[~np.isnan(values)]
 
 
-def as_sample(frame: Any, cost: str, axes: list[str], names: Iterable[str]) -> Sample:
-    rows, free = with_cost(frame, cost), numeric_axes(frame, axes)
-    columns = {name: floats(rows[name]) if name in rows else np.full(len(rows), np.nan) for name in {*free, *names}}
-    point = pd.factorize(rows.grid_point)[0]
-    return Sample(columns, floats(rows._cost), free, point, rows._censored.to_numpy(bool), cost in ("ops", "answer"))
+def as_sample(frame: Any, cost: str, axes: list[str], names: Iterable[str], bounded: Iterable[str] = ()) -> Sample:
+    rows = with_cost(frame, cost)
+    costs, censored = floats(rows._cost), rows._censored.to_numpy(bool)
+    columns = {name: floats(rows[name]) if name in rows else np.full(len(rows), np.nan) for name in names}
+    settings = {axis: floats(nominal(rows, axis)) for axis in numeric_axes(frame, axes)}
+    return Sample(columns, costs, settings, censored, cost in EXACT_COSTS, frozenset(bounded))

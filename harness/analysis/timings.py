@@ -12,10 +12,11 @@ import pyarrow as pa
 
 from algorithms.limits import fits_in_memory
 from algorithms.results import Array
-from harness.analysis.samples import CENSORS, floats
-from harness.analysis.verdict import Sample, moves_with, varies
-from harness.config.experiment import COLUMNS
+from harness.analysis.sample import EXACT_COSTS, Sample, moves_with, varies
+from harness.analysis.samples import CENSORS, floats, load_factor, without_load
+from harness.config.experiment import COLUMNS, YIELDING_COLUMNS
 from harness.config.grid import is_value
+from harness.config.schema import WORK
 from harness.errors import InputError, unknown
 from harness.files.numerals import read_number
 from harness.files.table import Table, find_table, leading_rows
@@ -42,6 +43,8 @@ class Request:
     where: list[str]
     decimal: str | None = None
     encoding: str | None = None
+    exact: bool = False
+    bounded: tuple[str, ...] = ()
 
 
 def _find(name: str, columns: list[str]) -> str | None:
@@ -134,7 +137,7 @@ def _free_parameters(frame: Any, columns: dict[str, Any], used: list[str]) -> li
     """The bound's own parameters, and each other column that looks like a setting and moves on its own."""
     free = [name for name in columns if varies(columns[name])]
     for heading in frame:
-        if heading in used or heading in COLUMNS or frame[heading].dtype.kind not in "iuf":
+        if heading in used or heading in (*COLUMNS, *YIELDING_COLUMNS) or frame[heading].dtype.kind not in "iuf":
             continue
         column, others = floats(frame[heading]), [columns[name] for name in free]
         if _LABELS.fullmatch(identifier(heading).casefold()) or not varies(column[np.isfinite(column)]):
@@ -164,7 +167,7 @@ class Timings(NamedTuple):
 def _kinds(frame: Any) -> dict[str, Array]:
     kinds: dict[str, Array] = {}
     for heading in frame:
-        if heading.casefold() in COLUMNS or frame[heading].dtype.kind in "iuf":
+        if heading.casefold() in (*COLUMNS, *YIELDING_COLUMNS) or frame[heading].dtype.kind in "iuf":
             continue
         column = frame[heading].astype(str)
         if 1 < column.nunique() <= min(20, len(frame) / 4):
@@ -183,11 +186,18 @@ def _outcomes(frame: Any, cost: str) -> tuple[Array, Array, Array, int]:
     )
     stopped, limit = CENSORS.get(cost, CENSORS["seconds"])
     censored = (states == stopped).to_numpy(dtype=bool)
-    if limit in frame and cost not in ("ops", "answer"):
+    if limit in frame and cost not in (*WORK, "answer"):
         values = np.where(censored & np.isnan(values), floats(frame[limit]), values)
     censored = censored & ~np.isnan(values)
     lost = states.isin(["error", "wrong", "failed", "memory", "timeout"]).to_numpy(dtype=bool) & ~censored
     return values, censored, ~lost & (states != "skipped").to_numpy(dtype=bool), int(lost.sum())
+
+
+def _warn_of_load(finished: Any) -> None:
+    if load := load_factor(finished):
+        log.warning("load stretched wall times up to %.1f-fold, so CPU time is judged", load)
+    elif "waits_or_parallel" not in finished and load_factor(finished.assign(waits_or_parallel=False)):
+        log.warning("seconds and cpu_seconds part; unless the program waits, that is load, so use --cost cpu_seconds")
 
 
 def read_timings(request: Request) -> Timings:
@@ -196,6 +206,9 @@ def read_timings(request: Request) -> Timings:
     cost = _require(request.cost, list(frame), path)
     headings = {name: _require(name, list(frame), path) for name in [*request.names, *request.parameters]}
     values, censored, keep, lost = _outcomes(frame, cost)
+    if cost == "seconds":
+        _warn_of_load(frame[~censored])
+        values = without_load(frame, values, censored)
     columns = {name: floats(frame[heading]) for name, heading in headings.items()}
     for name, column in ({cost: values} | columns).items():
         if (blank := np.flatnonzero(keep & np.isnan(column))).size:
@@ -207,6 +220,13 @@ def read_timings(request: Request) -> Timings:
         free = [name for name in columns if varies(columns[name])]
     else:
         free = _free_parameters(frame[keep], columns, [cost, *headings.values()])
-    settings = np.column_stack([np.zeros(keep.sum()), *(columns[name] for name in free)])
-    point = np.unique(settings, axis=0, return_inverse=True)[1].ravel()
-    return Timings(Sample(columns, values[keep], free, point, censored[keep], cost == "ops"), lost, _kinds(frame[keep]))
+    bounded = {_require(name, list(frame), path) for name in request.bounded}
+    sample = Sample(
+        columns,
+        values[keep],
+        {name: columns[name] for name in free},
+        censored[keep],
+        request.exact or cost.casefold() in EXACT_COSTS,
+        frozenset(name for name in free if headings.get(name, name) in bounded),
+    )
+    return Timings(sample, lost, _kinds(frame[keep]))

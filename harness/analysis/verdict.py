@@ -1,4 +1,4 @@
-"""The verdict on one bound, for a table of costs. docs/verdicts.md gives the rules in words."""
+"""The verdict on one bound, for a table of costs: the rule along every axis, and the trials that it cannot use."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -6,204 +6,142 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from algorithms.results import Array
-from harness.analysis.fit import Data, Fit, fit
+from harness.analysis import remarks, rule
+from harness.analysis.constants import as_points, misfit, terms_of
+from harness.analysis.curves import Ratios, fit_ratios
+from harness.analysis.pace import Interval
+from harness.analysis.sample import Sample, moves_with, varies
 from harness.formulas import Formula, pretty
 
-COUNT_TOLERANCE = 0.1
-TIME_TOLERANCE = 0.1
-_TOGETHER = 0.01  # a parameter moves with others if they leave less than this share of its variance
-_EARLY = np.log(2)  # a limit hit this far above the fitted cost is unexplained
-
-
-class Interval(NamedTuple):
-    estimate: float
-    low: float
-    high: float
-
-    def __str__(self) -> str:
-        return f"{self.estimate:+z.2f} [{self.low:+z.2f}, {self.high:+z.2f}]"
+_EARLY = 2  # a limit hit at this multiple of the expected cost is unexplained
+_OUTCOMES: dict[rule.Trend, str] = {  # the first that any axis shows stands
+    "climbing": "refuted",
+    "rising": "inconclusive",
+    "unclear": "inconclusive",
+    "falling": "holds",
+    "level": "tight",
+}
 
 
 @dataclass(frozen=True)
 class Verdict:
     verdict: str
-    reason: str = ""
-    exponents: dict[str, Interval] = field(default_factory=dict)  # in excess of the bound
+    finding: str = ""  # why, where `seen` does not say it all
+    step: str = ""  # what is most likely to settle an inconclusive one
+    seen: str = ""
+    exponents: dict[str, Interval] = field(default_factory=dict)  # of the worst cost ÷ bound, at the large end
     claimed: dict[str, float] = field(default_factory=dict)  # the bound's own exponents over this grid
     overhead: float = 0.0
     outliers: int = 0
     early_stops: int = 0  # trials that hit a limit which the others do not explain
 
+    @property
+    def reason(self) -> str:
+        return "; ".join(filter(None, [self.finding, self.seen, self.step and f"to settle it, {self.step}"]))
 
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """Trials as columns. `free` names those that vary freely; `point` tells the repeats of one setting."""
+    @property
+    def passes(self) -> bool:
+        return self.verdict in ("tight", "holds")
 
-    columns: dict[str, Array]
-    cost: Array
-    free: list[str]
-    point: Array
-    censored: Array
-    counted: bool  # costs are counts, with no noise but that of the instance
+    def unsettled(self, finding: str, step: str) -> "Verdict":
+        return replace(self, verdict="inconclusive", finding=finding, step=step)
 
-    def where(self, keep: Array) -> "Sample":
-        columns = {name: column[keep] for name, column in self.columns.items()}
-        return replace(
-            self, columns=columns, cost=self.cost[keep], point=self.point[keep], censored=self.censored[keep]
-        )
+    def about(self, subject: str) -> "Verdict":
+        return replace(self, finding=f"{subject}: {self.finding or 'cost ÷ bound levels off'}")
 
 
-def varies(column: Array) -> bool:
-    return bool(column.size) and bool(np.ptp(column) > 1e-9 * np.abs(column).max())
+def worst(verdicts: list[Verdict]) -> Verdict:
+    return min(verdicts, key=lambda one: list(_OUTCOMES.values()).index(one.verdict))
 
 
-def moves_with(column: Array, others: list[Array]) -> bool:
-    """Is one positive column all but a product of powers of the others?"""
-    logs, design = np.log(column), np.column_stack([np.ones(len(column)), *map(np.log, others)])
-    return bool(np.var(logs - design @ np.linalg.lstsq(design, logs)[0]) < _TOGETHER * np.var(logs))
-
-
-def _obstacle(sample: Sample, bound: Formula) -> str | None:
-    """Return why the finished trials cannot support a fit."""
+def _too_little(sample: Sample) -> Verdict | None:
     if not len(sample.cost):
-        return "no finished trials"
-    finished = sample.where(~sample.censored)
-    if not len(finished.cost):
-        return "every trial hit a limit (time-outs or memory)"
-    free = [name for name in sample.free if varies(finished.columns[name])]
-    points, needed = len(np.unique(finished.point)), len(free) + 3
-    if not free or points < needed:
-        lost = ", after time-outs" if sample.censored.any() else ""
-        return f"too few sizes: {points} finished, and a fit needs {max(4, needed)}{lost}"
+        return Verdict("inconclusive", "no finished trials", "run the trials")
+    if not len((finished := sample.where(~sample.censored)).cost):
+        return Verdict("inconclusive", "every trial hit a limit (time-outs or memory)", "start from smaller sizes")
+    axes = [name for name, column in finished.axes.items() if varies(column)]
+    points, needed = finished.point.max() + 1, max(4, len(axes) + 3)
+    if points >= needed:
+        return None
+    lost = ", after time-outs" if sample.censored.any() else ""
+    step = f"measure eight sizes of {' and '.join(axes or sample.axes) or 'one parameter'}, each twice the last"
+    return Verdict("inconclusive", f"too few sizes: {points} finished, and a verdict needs {needed}{lost}", step)
+
+
+def _moving_together(sample: Sample, bound: Formula) -> list[str]:
+    """Along one line through the parameters, T² would pass for T·D."""
     # A measured size that barely wobbles, such as a largest weight, is not a parameter of the grid.
-    moving = [
-        name for name in bound.powers if (column := finished.columns[name]).min() > 0 and np.ptp(np.log(column)) > 0.2
-    ]
-    for names in free, moving:
-        for index, name in enumerate(names):
-            if moves_with(finished.columns[name], [finished.columns[other] for other in names[:index]]):
-                return f"{' and '.join(names[: index + 1])} move together, so their exponents cannot be told apart"
-    return None
+    named = {name: sample.columns[name] for name in bound.powers}
+    named = {name: column for name, column in named.items() if column.min() > 0 and np.ptp(np.log(column)) > 0.2}
+    for columns in {name: column for name, column in sample.axes.items() if varies(column)}, named:
+        for index, column in enumerate(columns.values()):
+            if moves_with(column, list(columns.values())[:index]):
+                return list(columns)[: index + 1]
+    return []
 
 
-def as_data(sample: Sample, bound: Formula, free: list[str]) -> Data:
-    logs = np.log([sample.columns[name] for name in free]).T.reshape(len(sample.cost), len(free))
-    return Data(
-        np.log(sample.cost),
-        np.log(bound.values(sample.columns, len(sample.cost))),
-        logs,
-        sample.point,
-        sample.censored,
+def _along_axes(ratios: Ratios, bound: Formula) -> Verdict:
+    sample = ratios.sample
+    if not ratios.directions:
+        return Verdict("inconclusive", "no axis can grow without end", "vary a size")
+    follow = rule.by_count if sample.exact else rule.by_time
+    curves = {axis: ratios.curve(axis) for axis in ratios.directions}
+    trends = {axis: follow(curve) for axis, curve in curves.items()}
+    for axis in trends:  # one term's constant can hide growth in another's
+        for curve in (ratios.curve(axis, regime) for regime in ratios.regimes(axis)):
+            if len(curve) > 3 and (trend := follow(curve)) in ("climbing", "rising") and trends[axis] != "climbing":
+                curves[axis], trends[axis] = curve, trend
+    if len(trends) > 1 and set(trends.values()) == {"level"}:  # n + m against n·m falls only if both grow
+        trends |= {axis: "falling" for axis in trends if follow(ratios.curve(axis, ratios.far(axis))) == "falling"}
+    axis = min(trends, key=lambda name: list(_OUTCOMES).index(trends[name]))
+    outcome, culprit = _OUTCOMES[trends[axis]], (ratios, axis, curves[axis], trends[axis])
+    visible = {axis: curve.above_overhead(0) for axis, curve in curves.items()}
+    return Verdict(
+        outcome,
+        "" if outcome == "tight" else remarks.movement(*culprit),
+        remarks.next_step(*culprit) if outcome == "inconclusive" else "",
+        remarks.seen(ratios, bound),
+        {axis: rule.excess(one).times(ratios.directions[axis]) for axis, one in visible.items() if len(one) > 1},
+        ratios.claimed,
+        ratios.constants.overhead,
+        ratios.points.outliers,
     )
 
 
-def _classify(found: Fit, names: list[str], tolerance: float) -> tuple[str, str]:
-    low, high = found.excess - found.margin, found.excess + found.margin
-
-    def which(marked: Array) -> str:
-        return " and ".join(name for name, mark in zip(names, marked, strict=True) if mark)
-
-    if (low > tolerance).any():
-        return "refuted", f"cost outgrows the bound in {which(low > tolerance)}"
-    if not (high <= tolerance).all():
-        return "inconclusive", f"too noisy, or too narrow a range, to settle {which(~(high <= tolerance))}"
-    return (
-        ("holds", f"cost may grow more slowly in {which(low < -tolerance)}")
-        if (low < -tolerance).any()
-        else ("tight", "")
-    )
-
-
-def _largest(data: Data, index: int) -> Array:
-    return data.parameters[:, index] > data.parameters[:, index].max() - 0.02
-
-
-def _rests_on_one_size(data: Data, found: Fit, tolerance: float, trim: bool) -> bool:
-    """Would every refutation vanish without the largest size, where an outlier has the most pull?"""
-    for index in np.flatnonzero(found.excess - found.margin > tolerance).tolist():
-        rest = data.where(~_largest(data, index))
-        if not len(rest.cost) or np.ptp(rest.parameters[:, index]) < 0.02:
-            return False
-        again = fit(rest, trim=trim)
-        left = again.excess[index]
-        if left > tolerance and (left > again.margin[index] or 2 * left > found.excess[index]):
-            return False
-    return True
-
-
-def _outliers_form_a_pattern(data: Data, found: Fit, counted: bool) -> bool:
-    """Slow outliers are signal if they are many, or fill a large grid point or most of a largest size.
-
-    Counts have no flukes, so for them any one grid point will do.
-    """
-    slow = ~found.kept & (found.residuals > 0)
-    _, first, index, repeats = np.unique(data.point, return_index=True, return_inverse=True, return_counts=True)
-    telling = (repeats >= 3) & (data.cost[first] >= np.quantile(data.cost, 0.9)) | counted
-    if (~found.kept).mean() > 0.25 or ((np.bincount(index, slow) == repeats) & telling).any():
-        return True
-    edges = [slow[_largest(data, column)] for column in range(data.parameters.shape[1])]
-    return any(edge.sum() > max(1, 0.75 * len(edge)) for edge in edges)
-
-
-def _decide(data: Data, names: list[str], counted: bool) -> tuple[str, str, Fit]:
-    tolerance = COUNT_TOLERANCE if counted else TIME_TOLERANCE
-    found, trim = fit(data), True
-    if _outliers_form_a_pattern(data, found, counted):
-        found, trim = fit(data, trim=False), False
-    verdict, reason = _classify(found, names, tolerance)
-    if verdict == "refuted":
-        if _rests_on_one_size(data, found, tolerance, trim):
-            return "inconclusive", "only the largest size outgrows the bound; add a larger one", found
-        return verdict, reason, found
-    if not trim:
-        return "inconclusive", "some sizes cost far more than the trend of the others", found
-    flat_cost = np.ptp(found.predict(data)) < 0.1
-    if np.ptp(data.bound) < 0.1 or (flat_cost and counted):  # overhead and a constant are one and the same
-        found = fit(data, overhead=False)
-        verdict, reason = _classify(found, names, tolerance)
-    elif flat_cost:
-        return "inconclusive", "the cost hardly grows, so overhead may hide anything; add larger sizes", found
-    return verdict, reason, found
+def _unexplained(sample: Sample, ratios: Ratios, bound: Formula) -> Array:
+    """Mark the trials that hit a limit well before the trend of the larger finished ones would."""
+    constants = ratios.constants
+    off = np.log(sample.cost / (constants.overhead + constants.bound(bound.terms(sample.columns, len(sample.cost)))))
+    design = np.column_stack([np.ones(len(off)), *(np.log(sample.axes[axis]) for axis in ratios.claimed)])
+    larger = ~sample.censored & (sample.cost >= np.quantile(sample.cost[~sample.censored], 0.3))
+    centred = design - np.append(0, design[larger, 1:].mean(axis=0))
+    return sample.censored & (off - centred @ np.linalg.lstsq(centred[larger], off[larger])[0] > np.log(_EARLY))
 
 
 def _judge_usable(sample: Sample, bound: Formula) -> Verdict:
-    if obstacle := _obstacle(sample, bound):
-        return Verdict("inconclusive", obstacle)
-    names = [name for name in sample.free if varies(sample.columns[name][~sample.censored])]
-    everything = as_data(sample, bound, names)
-    finished = everything.where(~sample.censored)
-    verdict, reason, found = _decide(finished, names, sample.counted)
-    early = sample.censored & (everything.cost - found.predict(everything) > _EARLY)
-    if early.any() and verdict != "refuted":
-        found = fit(everything, trim=False)
-        verdict, reason = _classify(found, names, COUNT_TOLERANCE if sample.counted else TIME_TOLERANCE)
-        if verdict != "refuted":
-            verdict, reason = (
-                "inconclusive",
-                "time-outs or memory limits that the finished trials do not explain",
-            )
+    if refusal := _too_little(sample):
+        return refusal
+    ratios = fit_ratios(sample.where(~sample.censored), bound)
+    verdict = _along_axes(ratios, bound)
+    if verdict.verdict != "refuted" and (together := _moving_together(ratios.sample, bound)):
+        finding = f"{' and '.join(together)} move together, so their effects cannot be told apart"
+        verdict = verdict.unsettled(finding, f"vary {together[-1]} on its own")
+    if not (early := _unexplained(sample, ratios, bound)).any():
+        return verdict
+    if verdict.verdict != "refuted":
+        at_least = _along_axes(fit_ratios(sample.where(early | ~sample.censored), bound), bound)
+        if at_least.verdict == "refuted":
+            verdict = at_least.about("with each time-out or memory limit as a lower bound")
         else:
-            reason += ", counting each time-out or memory limit as a lower bound"
-    design = np.column_stack((np.ones(len(finished.cost)), finished.parameters))
-    return Verdict(
-        verdict,
-        reason,
-        {
-            name: Interval(float(excess), float(excess - margin), float(excess + margin))
-            for name, excess, margin in zip(names, found.excess, found.margin, strict=True)
-            if margin < 100
-        },
-        dict(zip(names, np.linalg.lstsq(design, finished.bound)[0][1:].tolist(), strict=True)),
-        found.overhead,
-        int((~found.kept).sum()),
-        int(early.sum()),
-    )
+            verdict = verdict.unsettled(
+                "time-outs or memory limits that the finished trials do not explain", "raise the limits"
+            )
+    return replace(verdict, early_stops=int(early.sum()))
 
 
 def unusable_rows(sample: Sample, bound: Formula) -> dict[str, Array]:
     """Return, by name, the rows where something that needs a logarithm has none."""
-    needed: dict[str, Any] = {name: sample.columns[name] for name in sample.free}
-    needed |= {
+    needed: dict[str, Any] = sample.axes | {
         f"the bound {pretty(bound.text)}": bound.values(sample.columns, len(sample.cost)),
         "the cost": sample.cost,
     }
@@ -215,18 +153,18 @@ def judge_bound(sample: Sample, bound: Formula) -> Verdict:
         return _judge_usable(sample, bound)
     bad = np.any(list(unusable.values()), axis=0)
     rest = _judge_usable(sample.where(~bad), bound)
-    reason = (
+    cause = (
         f"{next(iter(unusable))} is 0, negative or undefined in {bad.sum()} of {len(bad)} rows, and has no logarithm"
     )
-    return replace(rest, verdict="inconclusive", reason=f"{reason}; without those rows: {rest.verdict}")
+    return rest.unsettled(f"{cause}; without those rows: {rest.verdict}", rest.step or "leave those sizes out")
 
 
 def with_lost_trials(verdict: Verdict, lost: int) -> Verdict:
     """Trials that ended with no cost, nor a bound on it, can leave a refutation standing but not a pass."""
     if not lost or verdict.verdict == "refuted":
         return verdict
-    reason = f"{lost} trials hit time-outs or memory limits or failed, and their cost is unknown"
-    return replace(verdict, verdict="inconclusive", reason=f"{reason}; without them: {verdict.verdict}")
+    cause = f"{lost} trials hit time-outs or memory limits or failed, and their cost is unknown"
+    return verdict.unsettled(f"{cause}; without them: {verdict.verdict}", "run those to their end")
 
 
 class Rank(NamedTuple):
@@ -236,12 +174,13 @@ class Rank(NamedTuple):
 
 
 def rank_bounds(sample: Sample, bounds: list[Formula]) -> list[Rank]:
-    """Order rival bounds by how closely overhead + c · bound follows the finished trials."""
-    ranks = []
-    for bound in bounds:
-        finished = sample.where(~sample.censored)
-        if not unusable_rows(finished, bound) and len(np.unique(finished.point)) > 2:
-            residuals = fit(as_data(finished, bound, [])).residuals
-            misfit = np.sqrt(np.mean(np.minimum(residuals**2, 1)))
-            ranks.append(Rank(bound.text, float(np.expm1(misfit)), judge_bound(sample, bound).verdict))
+    """Order rival bounds by how closely they follow the finished trials."""
+    finished = sample.where(~sample.censored)
+    ranks = [
+        Rank(
+            bound.text, misfit(as_points(finished).cost, terms_of(finished, bound)), judge_bound(sample, bound).verdict
+        )
+        for bound in bounds
+        if not unusable_rows(finished, bound) and len(np.unique(finished.point)) > 2
+    ]
     return sorted(ranks, key=lambda rank: rank.misfit)

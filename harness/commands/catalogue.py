@@ -35,6 +35,8 @@ def catalogue() -> None:
     print("bundled configs, for `capdp run NAME` (* is part of `capdp reproduce`)")
     for name, path in bundled_configs().items():
         config = read_document(path).data
-        sources = dict.fromkeys(claim["source"] for claim in config.get("claims", []) if claim["source"] != "control")
+        sources = dict.fromkeys(
+            claim["source"] for claim in config.get("claims", []) if not claim["source"].startswith("control")
+        )
         about = ", ".join(sources) if path.name[0].isdigit() else config["description"].split(". ")[0]
         print(f"  {'*' if path.name[0].isdigit() else ' '} {name:<22}{about}")

@@ -8,12 +8,9 @@ from harness.report.tables import comparison_table
 from harness.store.folder import open_results
 
 
-def compare(old: Path, new: Path, *, time: bool, threshold: float | None, markdown: Path | None) -> int:
-    changes = analysis.compare(open_results(old), open_results(new), time=time, threshold=threshold)
-    table, failed = (
-        comparison_table(changes, "Time" if time else "Operations"),
-        sum(bool(one.faults) for one in changes),
-    )
+def compare(old: Path, new: Path, *, costs: list[str], threshold: float | None, markdown: Path | None) -> int:
+    changes = analysis.compare(open_results(old), open_results(new), costs=costs, threshold=threshold)
+    table, failed = comparison_table(changes), sum(bool(one.faults) for one in changes)
     summary = f"{failed} of {len(changes)} variants fail" if failed else "no changed answer and no regression"
     show_table(*table)
     print(f"Result: {summary}")

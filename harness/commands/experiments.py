@@ -10,11 +10,18 @@ from harness.config.experiment import Experiment, load_experiment, safe_name
 from harness.errors import InputError, require_posix
 from harness.plan import TimeOuts, describe, plan, triage
 
+_MOST_EXPLAINED = 12  # claims; with more, the reasons are left to the report
+
 
 def _load(configs: list[Path], quick: bool) -> list[Experiment]:
     experiments: dict[str, Experiment] = {}
-    for path in dict.fromkeys(configs):
+    waiting, seen = list(configs), set()
+    while waiting:
+        if (path := waiting.pop(0)).resolve() in seen:
+            continue
+        seen.add(path.resolve())
         experiment = load_experiment(path, quick=quick)
+        waiting[:0] = experiment.companions
         other = experiments.setdefault(safe_name(experiment.config.name).casefold(), experiment)
         if other is not experiment:
             raise experiment.document.error(["name"], f"{other.document.path} has this name too")
@@ -44,6 +51,7 @@ def report(results: Path, out: Path, only: Collection[str] | None = None) -> int
     """Write the report, print the verdicts of the experiments in `only` (or all), and return the exit status."""
     from harness.report import tables
     from harness.report.page import write_report
+    from harness.report.summary import load_warning
     from harness.store.folder import open_results
 
     experiments = open_results(results)
@@ -58,6 +66,10 @@ def report(results: Path, out: Path, only: Collection[str] | None = None) -> int
     if findings:
         header, rows = tables.claims_table(findings)
         show_table([header[0], *header[2:6]], [[row[0], *row[2:6]] for row in rows])
+    for one in findings if len(findings) <= _MOST_EXPLAINED else []:
+        print(f"{one.claim.algorithm}, {tables.statement(one)}: {one.verdict.reason}")
+    if warning := load_warning(findings):
+        print(warning, file=sys.stderr)
     faults = [
         f"{one.experiment}: {one.claim.algorithm} against {tables.statement(one)} is {one.verdict.verdict}, "
         f"but {one.expect} was expected" + (f" ({one.verdict.reason})" if one.verdict.reason else "")

@@ -29,7 +29,7 @@ def fit(request: Request, texts: list[str], out: Path | None, as_json: bool) -> 
     verdict = with_lost_trials(judge_bound(sample, bounds[0]), lost)
     for kind, rows in kinds.items():  # pooled, a slow minority could pass for outliers
         if verdict.verdict != "refuted" and (own := judge_bound(sample.where(rows), bounds[0])).verdict == "refuted":
-            verdict = replace(own, reason=f"for {kind}: {own.reason}")
+            verdict = own.about(f"for {kind}")
     ranking = rank_bounds(sample, bounds) if len(bounds) > 1 else []
     if len(bounds) > 1 and (unranked := {bound.text for bound in bounds} - {rank.bound for rank in ranking}):
         log.warning("cannot rank %s: too few sizes, or 0 or undefined on some rows", ", ".join(sorted(unranked)))
@@ -44,7 +44,10 @@ def fit(request: Request, texts: list[str], out: Path | None, as_json: bool) -> 
     if as_json:
         print(json.dumps({"bound": texts[0], **verdict_json(verdict, ranking), "figure": figure}, allow_nan=False))
         return 0
-    print(f"{request.cost} against {pretty(texts[0])}: {verdict.verdict}" + (verdict.reason and f" ({verdict.reason})"))
+    print(f"{request.cost} against {pretty(texts[0])}: {verdict.verdict}")
+    for line in verdict.finding, verdict.seen, verdict.step and f"to settle it, {verdict.step}":
+        if line:
+            print(f"  {line}")
     for line in excess(verdict):
         print(f"  excess exponent in {line}")
     print(f"  rows: {len(sample.cost)}; outliers: {verdict.outliers}; overhead: {verdict.overhead:.3g}")

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from harness.config import code
+from harness.config.bundled import bundled_configs
 from harness.config.code import Code, Signature
 from harness.config.document import Document, Place, read_document
 from harness.config.grid import MAX_TRIALS, Grid, is_value, read_grid
@@ -75,6 +77,22 @@ class Experiment:
     def folder(self) -> Path:
         """Where the config's paths start."""
         return self.document.path.resolve().parent
+
+    @property
+    def companions(self) -> list[Path]:
+        """The configs that `also` names: files beside this one, or else bundled ones."""
+        beside, bundled = self.document.path.parent, bundled_configs()
+        paths = [beside / name if (beside / name).is_file() else bundled.get(name) for name in self.config.also]
+        if None in paths:
+            missing = self.config.also[paths.index(None)]
+            raise self.document.error(["also"], f"no such file, and {unknown('bundled config', missing, bundled)}")
+        return list(filter(None, paths))
+
+    @cached_property
+    def by_instructions(self) -> set[str]:
+        """The variants whose instructions a claim or a figure asks for."""
+        claimed = {claim.algorithm for claim in self.config.claims if claim.cost == "instructions"}
+        return claimed.union(*(figure.show for figure in self.config.figures if "instructions" in figure.costs))
 
 
 def safe_name(name: str) -> str:
@@ -174,6 +192,9 @@ def _check_references(
     for key in "reference", "baseline":
         with _blaming(document, key):
             _require_known("algorithm", filter(None, [getattr(config, key)]), labels)
+    for index, entry in enumerate(config.algorithms):
+        with _blaming(document, "algorithms", index, "up_to"):
+            _require_known("grid parameter", entry.up_to, [name for name in names if name in numeric])
     for index, claim in enumerate(config.claims):
         with _blaming(document, "claims", index, "algorithm"):
             _require_known("algorithm", [claim.algorithm], labels)
@@ -195,6 +216,8 @@ def load_experiment(path: Path, *, quick: bool = False) -> Experiment:
     """Raises InputError, naming file, line and cause, for anything that can be known before running."""
     document = read_document(path)
     config, folder = validate(document), path.resolve().parent
+    if quick and config.repeats is None:
+        config = config.model_copy(update={"repeats": 1})
     problem, builtin = PROBLEMS.get(config.problem), None
     named = [config.generator, *(entry.function for entry in config.algorithms if entry.function)]
     if problem is None and any(":" not in name for name in named):  # a new problem has only plug-ins
@@ -227,8 +250,9 @@ def load_experiment(path: Path, *, quick: bool = False) -> Experiment:
     first = signature.defaults | points[0].values
     numeric = list(dict.fromkeys([*(name for name in first if not isinstance(first[name], str)), *measured]))
     _check_references(config, document, [variant.label for variant in variants], numeric, list(points[0].values))
-    with _blaming(document, "harder"):
-        _require_known("grid parameter", config.harder, points[0].values)
+    for key in "harder", "bounded":
+        with _blaming(document, key):
+            _require_known("grid parameter", getattr(config, key), points[0].values)
     for index, figure in enumerate([] if quick else config.figures):
         for name, wanted in figure.where.items():
             if wanted not in ("min", "max") and not any(is_value(point.values[name], wanted) for point in points):
@@ -238,7 +262,7 @@ def load_experiment(path: Path, *, quick: bool = False) -> Experiment:
     referee = next((variant for variant in variants if variant.label == config.reference), None)
     if problem and not referee:
         referee = code.builtin_variant(problem.reference, problem.reference, problem.variants[problem.reference])
-    return Experiment(
+    experiment = Experiment(
         config,
         document,
         generator,
@@ -250,3 +274,6 @@ def load_experiment(path: Path, *, quick: bool = False) -> Experiment:
         list({point.text: point for point in points}.values()),
         list(range(seeds)) if isinstance(seeds, int) else list(dict.fromkeys(seeds)),
     )
+    if experiment.by_instructions and "instructions" in first:
+        raise document.error(["grid", "instructions"], "`cost: instructions` needs this column; choose another name")
+    return experiment

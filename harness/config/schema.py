@@ -56,7 +56,8 @@ Text = Annotated[str, Field(min_length=1, max_length=400)]
 FormulaText = Annotated[str, AfterValidator(_formula)]
 OneOrMore = Annotated[list[T], BeforeValidator(lambda given: given if isinstance(given, list) else [given])]
 Expected = Literal["tight", "holds", "refuted", "inconclusive"]
-Cost = Literal["ops", "seconds", "peak_bytes", "answer"]
+Cost = Literal["ops", "instructions", "seconds", "peak_bytes", "answer"]
+WORK = "ops", "instructions"  # the counts that stand for running time
 
 
 class _Section(BaseModel):
@@ -95,6 +96,7 @@ class Claim(_Section):
     expect: Expected | None = None
     expect_quick: Expected | None = None
     rivals: OneOrMore[FormulaText] = []
+    says: str = ""
     note: str = ""
     table: TableRow | None = None
 
@@ -122,6 +124,7 @@ class Algorithm(_Section):
     function: Text | None = None
     command: OneOrMore[str] | None = None
     files: OneOrMore[str] = []
+    up_to: dict[str, Annotated[float, BeforeValidator(number)]] = {}
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -147,7 +150,10 @@ class Config(_Section):
     ] = Field(min_length=1)
     grid: dict[str, Any] = {}
     description: str = ""
+    conclusion: str = ""
+    also: OneOrMore[Text] = []
     harder: dict[str, Literal["higher", "lower", "neither"]] = {}
+    bounded: OneOrMore[str] = []
     seeds: Seeds = 3
     repeats: Annotated[Whole, Field(ge=1, le=10_000)] | None = None
     limits: Limits = Limits()

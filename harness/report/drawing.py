@@ -5,7 +5,7 @@ import warnings
 from dataclasses import dataclass, field
 from itertools import cycle
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib as mpl
 import numpy as np
@@ -13,7 +13,17 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from algorithms.results import Array
-from harness.report.style import SETTINGS, Look, log_ticks, save, shade, short_number
+from harness.formulas import short_number
+from harness.report.style import SETTINGS, Look, log_ticks, save, shade
+
+_VISIBLE = 0.05  # of the least cost: a smaller overhead would only stretch the axis
+
+
+class Prediction(NamedTuple):
+    """A bound fitted to a series. `growing` has the bound's shape, and drawing scales it to the largest size."""
+
+    growing: Array
+    overhead: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +36,7 @@ class Series:
     cost: Array
     point: Array
     censored: Array
-    predictions: dict[str, Array] = field(default_factory=dict)
+    predictions: dict[str, Prediction] = field(default_factory=dict)
     by: dict[str, Array] = field(default_factory=dict)  # shown by shade, then by size
 
 
@@ -92,16 +102,22 @@ def _draw_series(series: Series, top: Any, bottom: Any, legend: list[Any]) -> No
     single_line = len(np.unique(x)) == len(x) and not series.by
     if single_line and not series.predictions:
         top.plot(np.sort(x), _medians(point, cost)[0][x.argsort()], color=colour, lw=0.8)
-    for index, ((name, predicted), dashes) in enumerate(zip(series.predictions.items(), cycle(["-", "--", ":"]))):
-        ratio = cost / predicted[done]
-        constant = np.median(ratio[series.x[done] >= 0.9 * x.max()])
-        grouped = np.round(np.log(series.x[done]), 2)
-        line = _medians(grouped, series.x[done])[0], constant * _medians(grouped, predicted[done])[0]
-        term = f"({name})" if "+" in name else name
-        legend += top.plot(*line, color=colour, lw=1, ls=dashes, label=f"{short_number(constant)} × {term}")
-        points(bottom, ratio / constant, hollow=index > 0)
+    largest, grouped = series.x[done] >= 0.9 * x.max(), np.round(np.log(series.x[done]), 2)
+    for index, ((name, prediction), dashes) in enumerate(zip(series.predictions.items(), cycle(["-", "--", "-."]))):
+        growing, overhead = prediction.growing[done], prediction.overhead
+        if overhead < _VISIBLE * cost.min() or overhead > 0.9 * np.median(cost[largest]):
+            overhead = 0
+        constant = np.median(((cost - overhead) / growing)[largest])
+        predicted = overhead + constant * growing
+        label = f"fitted {name}" if "+" in name else f"{short_number(constant)} × {name}"
+        line = _medians(grouped, series.x[done])[0], _medians(grouped, predicted)[0]
+        legend += top.plot(*line, color=colour, lw=1, ls=dashes, label=label)
+        if overhead and not index:
+            label = f"+ overhead, {short_number(overhead)}"
+            legend += top.plot(line[0][[0, -1]], [overhead] * 2, color=colour, lw=1, ls=":", label=label)
+        points(bottom, cost / predicted, hollow=index > 0)
         if single_line:
-            bottom.plot(np.sort(x), _medians(point, ratio / constant)[0][x.argsort()], color=colour, lw=1, ls=dashes)
+            bottom.plot(np.sort(x), _medians(point, cost / predicted)[0][x.argsort()], color=colour, lw=1, ls=dashes)
 
 
 def _heading(figure: Figure, title: str, subtitle: str) -> float:
@@ -128,7 +144,10 @@ class Scaling:
     def draw(self) -> Figure:
         ratios = any(series.predictions for panel in self.panels for series in panel.series)
         entries = max(
-            sum(1 + len(one.predictions) + 2 * len(one.by) + one.censored.any() for one in panel.series)
+            sum(
+                1 + len(one.predictions) + bool(one.predictions) + 2 * len(one.by) + one.censored.any()
+                for one in panel.series
+            )
             for panel in self.panels
         )
         foot = 0.65 + 0.17 * ((entries + 1) // 2)

@@ -3,32 +3,44 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from algorithms.results import Array
 from harness.analysis.claims import Finding
+from harness.analysis.curves import fit_ratios
 from harness.analysis.ratios import at_largest, crossovers, log_times
-from harness.analysis.samples import floats, nominal, numeric_axes, with_cost
-from harness.analysis.verdict import Sample, Verdict, varies
+from harness.analysis.sample import Sample, varies
+from harness.analysis.samples import as_sample, load_factor, nominal, numeric_axes, with_cost
+from harness.analysis.verdict import Verdict, unusable_rows
 from harness.config.experiment import safe_name
 from harness.config.grid import is_value
-from harness.config.schema import Figure
-from harness.formulas import Formula, parse, pretty
-from harness.report.drawing import Panel, Performance, Plot, Scaling, Series, Winners
-from harness.report.style import UNITS, Look, looks, short_number
+from harness.config.schema import WORK, Figure
+from harness.formulas import Formula, parse, pretty, short_number
+from harness.report.drawing import Panel, Performance, Plot, Prediction, Scaling, Series, Winners
+from harness.report.style import UNITS, Look, looks
 from harness.store.folder import Stored
+
+
+def _prediction(sample: Sample, bound: Formula) -> Prediction:
+    """The same constants and overhead as a verdict on these rows would have."""
+    rows, finished = len(sample.cost), sample.where(~sample.censored)
+    if len(np.unique(finished.point)) < 4 or unusable_rows(finished, bound):
+        return Prediction(bound.values(sample.columns, rows), 0)
+    constants, terms = fit_ratios(finished, bound).constants, bound.terms(sample.columns, rows)
+    slight = sample.exact and constants.overhead < finished.cost.min() / 4  # lower-order terms, more likely
+    return Prediction(
+        constants.bound(terms) if terms.shape[1] > 1 else terms[:, 0], 0 if slight else constants.overhead
+    )
 
 
 def _drawable(label: str, look: Look, x: Array, sample: Sample, bounds: list[Formula], by: list[str]) -> list[Series]:
     """Return the series of those rows that a log scale can show, if there are any."""
-    predictions = {pretty(bound.text): bound.values(sample.columns, len(x)) for bound in bounds}
-    shown = np.all([np.isfinite(column) & (column > 0) for column in (x, sample.cost, *predictions.values())], axis=0)
+    columns = x, sample.cost, *(bound.values(sample.columns, len(x)) for bound in bounds)
+    if not (shown := np.all([np.isfinite(column) & (column > 0) for column in columns], axis=0)).any():
+        return []
     kept = sample.where(shown)
-    predictions = {name: column[shown] for name, column in predictions.items()}
+    predictions = {pretty(bound.text): _prediction(kept, bound) for bound in bounds}
     marks = {name: kept.columns[name] for name in by}
-    return (
-        [Series(label, look, x[shown], kept.cost, kept.point, kept.censored, predictions, marks)] if shown.any() else []
-    )
+    return [Series(label, look, x[shown], kept.cost, kept.point, kept.censored, predictions, marks)]
 
 
 def _slice(frame: Any, where: dict[str, str]) -> tuple[Any, list[str]]:
@@ -54,10 +66,11 @@ def _scaling(spec: Figure, stored: Stored, findings: list[Finding], styles: dict
             rows, bounds = with_cost(frame[frame.algorithm == algorithm], cost), list(map(parse, texts))
             names = {*spec.by, *(name for formula in (x, *bounds) for name in formula.names)}
             if len(rows) and names <= set(rows):
-                columns = {name: floats(rows[name]) for name in names}
-                point = pd.factorize(rows.grid_point)[0]
-                sample = Sample(columns, floats(rows._cost), [], point, rows._censored.to_numpy(bool), False)
-                series += _drawable(algorithm, styles[algorithm], x.values(columns, len(rows)), sample, bounds, spec.by)
+                sample = as_sample(rows, cost, stored.record.axes, names, stored.record.bounded)
+                label = algorithm + " (CPU time)" * bool(cost == "seconds" and load_factor(rows))
+                series += _drawable(
+                    label, styles[algorithm], x.values(sample.columns, len(rows)), sample, bounds, spec.by
+                )
         mark = None
         if cost == "seconds" and len(spec.crossover) == 2:
             for found in crossovers(frame, spec.crossover, stored.record.axes):
@@ -102,7 +115,7 @@ def _default_figures(stored: Stored, findings: list[Finding]) -> list[Figure]:
                     title=f"{finding.claim.algorithm} against {pretty(bound)}: {finding.verdict.verdict}",
                     x=bound if moving and len(axes) > 1 else axes[0],
                     show={finding.claim.algorithm: [bound]},
-                    costs=["ops", "seconds"] if finding.claim.cost == "ops" else [finding.cost],
+                    costs=[finding.claim.cost, "seconds"] if finding.claim.cost in WORK else [finding.cost],
                     by=axes[::-1][:2] if len(axes) > 1 else [],
                 )
             )
@@ -161,13 +174,12 @@ def plots(stored: Stored, findings: list[Finding], styles: dict[str, Look]) -> d
 
 def sample_plot(sample: Sample, bounds: list[Formula], verdict: Verdict, cost: str) -> Scaling | None:
     """The figure of `capdp fit`."""
-    free, rows = sample.free, len(sample.cost)
+    free, rows = list(sample.axes), len(sample.cost)
     on_bound = len(free) != 1 and (not free or varies(bounds[0].values(sample.columns, rows)))
     x = bounds[0].values(sample.columns, rows) if on_bound else sample.columns[free[0]]
     series = _drawable(
         "measured", looks(["smawk"])["smawk"], x, sample, bounds, free[::-1][:2] if len(free) > 1 else []
     )
     title = f"{cost} against {pretty(bounds[0].text)}: {verdict.verdict}"
-    excess = "; ".join(f"excess in {name}: {interval}" for name, interval in verdict.exponents.items())
     x_label = pretty(bounds[0].text) if on_bound else free[0]
-    return Scaling(title, excess or verdict.reason, x_label, [Panel(cost, series)]) if series else None
+    return Scaling(title, verdict.reason, x_label, [Panel(cost, series)]) if series else None

@@ -12,10 +12,9 @@ from pathlib import Path
 
 import jinja2
 
-from harness.analysis import verdict
 from harness.analysis.claims import Finding, judge_claims
 from harness.config.experiment import safe_name
-from harness.report import tables
+from harness.report import summary, tables
 from harness.report.drawing import Plot, render
 from harness.report.export import TextTable
 from harness.report.figures import plots
@@ -32,6 +31,12 @@ class Section:
     findings: list[Finding]
     plots: dict[str, Plot]
     tables: dict[str, TextTable]
+
+    @property
+    def conclusion(self) -> str:
+        """The config's own words stand only if the verdicts bear them out."""
+        borne_out = self.findings and all(one.as_expected and not one.excused for one in self.findings)
+        return self.stored.record.conclusion if borne_out else ""
 
     def embedded(self, name: str) -> str:
         return "data:image/svg+xml;base64," + base64.b64encode((self.folder / f"{name}.svg").read_bytes()).decode()
@@ -73,6 +78,8 @@ def write_report(experiments: list[Stored], out: Path) -> list[Finding]:
     findings = [finding for section in sections for finding in section.findings]
     write_text(out / "claims.json", json.dumps([one.as_json() for one in findings], indent=1, allow_nan=False) + "\n")
     tables.claims_table(findings).write(out / "claims")
+    if (results := summary.results_table(findings)).rows:
+        results.write(out / "summary")
     if (paper := tables.paper_table(findings)).rows:
         paper.write(out / "table-1")
     templates = jinja2.Environment(
@@ -83,7 +90,7 @@ def write_report(experiments: list[Stored], out: Path) -> list[Finding]:
         lstrip_blocks=True,
     )
     page = templates.get_template("report.html.j2").render(
-        sections=sections, findings=findings, paper=paper, words=tables, rules=verdict, anchor=safe_name
+        sections=sections, findings=findings, paper=paper, words=tables, summary=summary, anchor=safe_name
     )
     write_text(out / "report.html", page)
     return findings

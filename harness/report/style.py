@@ -9,6 +9,8 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib import ticker
 
+from harness.formulas import short_number
+
 # Okabe and Ito's palette without its yellow, then three of Tol's.
 _COLOURS = [
     "#0072B2",
@@ -31,16 +33,16 @@ _SLOTS = [
     "by_value step_concave lagrangian",
     "balancing steinitz",
     "proximity residue",
-    "core formula",
+    "core formula residue_by_value",
     "highs",
     "cpsat",
     "ortools_bb",
 ]
 _KNOWN = {name: slot for slot, names in enumerate(_SLOTS) for name in names.split()}
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 UNITS = {
     "ops": "operations counted",
+    "instructions": "machine instructions",
     "seconds": "time (s)",
     "peak_bytes": "peak memory (bytes)",
     "answer": "answer",
@@ -78,14 +80,6 @@ def looks(names: Iterable[str]) -> dict[str, Look]:
 def shade(colour: str, depth: float) -> Any:
     """Return the colour, paler as `depth` falls from 1 to 0."""
     return 1 - (1 - np.array(mpl.colors.to_rgb(colour))) * (0.3 + 0.7 * depth)
-
-
-def short_number(number: float, _position: Any = None) -> str:
-    if 0.01 <= number < 100_000 or number <= 0:
-        return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"
-    mantissa, exponent = f"{number:.1e}".split("e")
-    power = "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
-    return power if mantissa == "1.0" else f"{mantissa.removesuffix('.0')}×{power}"
 
 
 def log_ticks(axis: Any) -> None:

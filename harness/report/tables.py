@@ -4,18 +4,18 @@ import json
 from typing import Any
 
 from harness.analysis.claims import Finding
-from harness.analysis.compare import Change
+from harness.analysis.compare import COST_NAMES, Change
 from harness.analysis.ratios import crossovers, speed_ups
 from harness.analysis.samples import on_one_cpu
 from harness.analysis.verdict import Rank, Verdict
-from harness.formulas import pretty
+from harness.formulas import pretty, short_number
 from harness.plan import describe
 from harness.report.export import TextTable
-from harness.report.style import short_number
 from harness.store.folder import Stored
 
 _BASIS = {
     "seconds": " (by time)",
+    "instructions": " (instructions)",
     "peak_bytes": " (memory)",
     "answer": " (the answer's size)",
     "checks": " (checked)",
@@ -168,14 +168,20 @@ def experiment_tables(stored: Stored, findings: list[Finding]) -> dict[str, Text
     return {name: table for name, table in tables.items() if table.rows}
 
 
-def comparison_table(changes: list[Change], cost: str) -> TextTable:
+def comparison_table(changes: list[Change]) -> TextTable:
+    costs = [cost for cost in COST_NAMES if any(cost in change.ratios for change in changes)]
     return TextTable(
-        ["Experiment", "Variant", f"{cost}, new ÷ old [95 % interval]", "Result"],
+        [
+            "Experiment",
+            "Variant",
+            *(f"{COST_NAMES[cost].title()}, new ÷ old [95 % interval]" for cost in costs),
+            "Result",
+        ],
         [
             [
                 change.experiment,
                 change.algorithm,
-                str(change.ratio or "–"),
+                *(str(change.ratios.get(cost, "–")) for cost in costs),
                 "; ".join([*(f"FAIL: {fault}" for fault in change.faults), *change.notes]) or "ok",
             ]
             for change in changes

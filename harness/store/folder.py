@@ -19,7 +19,7 @@ from harness.run.identity import cpu_name, installed_code, without_paths
 from harness.store.measurements import read_frame
 from harness.store.parts import replacing
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # it only adds to version 1, so every newer key has a default
 _RECORD = "experiment.json"
 _LIBRARIES = "capdp", "numpy", "numba", "llvmlite", "scipy", "pandas", "pyarrow", "matplotlib"
 
@@ -30,6 +30,7 @@ class Record(BaseModel):
     format_version: int
     name: str
     description: str
+    conclusion: str = ""
     problem: str
     generator: str
     config_file: str
@@ -38,6 +39,7 @@ class Record(BaseModel):
     algorithms: list[str]
     baseline: str | None
     axes: list[str]
+    bounded: list[str] = []
     trials: int
     claims: list[Claim]
     figures: list[Figure]
@@ -98,6 +100,7 @@ def write_record(folder: Path, experiment: Experiment, quick: bool) -> None:
         format_version=FORMAT_VERSION,
         name=config.name,
         description=config.description,
+        conclusion=config.conclusion,
         problem=config.problem,
         generator=experiment.generator.label,
         config_file=experiment.document.path.name,
@@ -106,6 +109,7 @@ def write_record(folder: Path, experiment: Experiment, quick: bool) -> None:
         algorithms=[variant.label for variant in experiment.variants],
         baseline=config.baseline,
         axes=experiment.axes,
+        bounded=config.bounded,
         trials=len(experiment.points) * len(experiment.seeds) * len(experiment.variants),
         claims=[
             claim.model_copy(update={"expect": claim.expect_quick}) if quick and claim.expect_quick else claim
@@ -135,4 +139,4 @@ def open_results(out: Path) -> list[Stored]:
         hint = "name the folder above it" if (out / _RECORD).exists() else "make some with `capdp run CONFIG --out DIR`"
         raise InputError(f"{out}: the folder holds no experiments; {hint}")
     found = [Stored(folder, read_record(folder), read_frame(folder)) for folder in folders]
-    return sorted(found, key=lambda stored: (stored.record.config_file, stored.record.name))
+    return sorted(found, key=lambda stored: (Path(stored.record.config_file).stem, stored.record.name))

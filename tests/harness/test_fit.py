@@ -32,7 +32,7 @@ def test_a_table_reads_the_same_however_it_is_saved(lab, saved, layout):
 
 def test_a_parameter_absent_from_the_bound_is_fitted(lab):
     found = fit(lab, lab.write("t.csv", TABLE), bound="n")
-    assert found["verdict"] == "refuted"
+    assert (found["verdict"], found["next_step"][:8]) == ("inconclusive", "extend k")
     assert found["exponents"]["k"]["estimate"] == pytest.approx(0.5, abs=0.02)
 
 
@@ -89,7 +89,8 @@ def test_refusals(lab, text, bound, message):
 def test_an_unfinished_trial_with_no_cost_never_passes(lab, status):
     rows = [f"{2**i},{2**i},ok" for i in range(4, 12)] + [f"4096,,{status}"]
     found = fit(lab, lab.write("t.csv", "\n".join(["n,Time (s),status", *rows])), bound="n")
-    assert (found["verdict"], found["reason"][-5:]) == ("inconclusive", "tight")
+    assert found["verdict"] == "inconclusive"
+    assert "without them: tight" in found["reason"]
 
 
 def test_a_slow_kind_of_input_is_not_lost_among_the_rest(lab):
@@ -103,3 +104,26 @@ def test_a_constant_bound_and_aggregated_parquet(lab):
     frame.groupby("lambda").agg({"cpu": ["mean", "max"]}).to_parquet("t.parquet")
     for bound in "1", "lambda^0":
         assert "tight" in lab.capdp("fit", "t.parquet", "--cost", "cpu_mean", "--bound", bound, "--json").stdout
+
+
+@pytest.mark.parametrize(
+    ("cost", "options", "expected"),
+    [
+        ("ops", [], "refuted"),
+        ("Instructions", [], "refuted"),
+        ("steps", ["--exact"], "refuted"),
+        ("steps", [], "tight"),
+    ],
+)
+def test_only_an_exact_cost_shows_a_logarithm(lab, cost, options, expected):
+    lab.write("t.csv", f"n,{cost}\n" + "".join(f"{2**i},{i * 2**i}\n" for i in range(14, 25)))
+    assert (
+        f'"verdict": "{expected}"'
+        in lab.capdp("fit", "t.csv", "--cost", cost, "--bound", "n", "--json", *options).stdout
+    )
+
+
+def test_a_bounded_column_has_a_constant_of_its_own(lab):
+    lab.write("t.csv", "n,pct,ops\n" + "".join(f"{2**i},{p},{p * 2**i}\n" for i in range(5, 12) for p in (5, 20, 80)))
+    for options, expected in ([], "refuted"), (["--bounded", "pct"], "tight"):
+        assert f"against n: {expected}" in lab.capdp("fit", "t.csv", "--cost", "ops", "--bound", "n", *options).stdout

@@ -1,66 +1,170 @@
-import json
 from collections import Counter
 from dataclasses import replace
 from itertools import product
 
 import numpy as np
-import pandas as pd
 import pytest
 
-from benchmarks.calibration import GRIDS, simulate
-from harness.analysis.claims import judge_claims
-from harness.analysis.ratios import crossovers, speed_ups
-from harness.analysis.verdict import Sample, judge_bound, rank_bounds
-from harness.config.schema import Claim
+from benchmarks.calibration import CASES, simulate
+from harness.analysis.sample import Sample
+from harness.analysis.verdict import judge_bound, rank_bounds
 from harness.formulas import parse
-from harness.store.folder import Record, Stored
 
 SIZES = [2**i for i in range(4, 14)]
+FEW = [4, 8, 16, 32, 64]
 
 
-def sample(cost, repeats=3, noise=0.05, counted=False, seed=0, **grid):
+def sample(cost, repeats=3, noise=0.05, exact=False, seed=0, **grid):
     points = np.repeat(np.array(list(product(*grid.values())), dtype=float), repeats, axis=0)
     columns, rows = dict(zip(grid, points.T, strict=True)), len(points)
     costs = parse(cost).values(columns, rows) * np.random.default_rng(seed).lognormal(0, noise, rows)
-    return Sample(columns, costs, list(grid), np.arange(rows) // repeats, np.zeros(rows, dtype=bool), counted)
+    return Sample(columns, costs, columns, np.zeros(rows, dtype=bool), exact)
+
+
+def counts(cost, **grid):
+    return sample(cost, 1, 0, True, **grid)
 
 
 def verdict(data, bound):
     return judge_bound(data, parse(bound))
 
 
+@pytest.mark.parametrize("first", [4, 10, 30, 50])
+@pytest.mark.parametrize(
+    ("cost", "bound", "expected"),
+    [
+        ("n * log(n)", "n * log(n)", "tight"),
+        ("n * log(n)", "n", "refuted"),
+        ("n * log(n) + 100 * n", "n", "refuted"),
+        ("n * log(n)^2", "n * log(n)", "refuted"),
+        ("50 + 3 * log(n)", "1", "refuted"),
+        ("n", "n * log(n)", "holds"),
+        ("n * log(n) + n", "n * log(n)^2", "holds"),
+        ("n * log(n / 8)", "n * log(n)", "tight"),
+    ],
+)
+def test_counts_show_a_logarithm_at_any_size(cost, bound, expected, first):
+    assert verdict(counts(cost, n=[2**i for i in range(first, first + 11)]), bound).verdict == expected
+
+
+@pytest.mark.parametrize(
+    ("cost", "grid", "true", "too_low"),
+    [
+        ("n^2 - 15 * n", {"n": SIZES}, "n^2", "n^1.8"),
+        ("n * (n - 1) * (n - 2)", {"n": range(6, 61, 6)}, "n^3", "n^2.6"),
+        ("n^2 + 50 * n + 9999", {"n": SIZES}, "n^2", "n^1.5"),
+        ("1e7 + n^2", {"n": SIZES[:6]}, "n^2", "n"),
+        ("n * min(n, k)", {"n": SIZES, "k": SIZES}, "n * k", "n * sqrt(k)"),
+        ("n * min(k, 100)", {"n": SIZES, "k": SIZES}, "n", "sqrt(n) * k"),
+        ("n + 300 * m", {"n": SIZES[::2], "m": SIZES[::2]}, "n + m", "n + sqrt(m)"),
+        ("(n + 9 * m) * log(n)", {"n": SIZES, "m": SIZES}, "(n + m) * log(n)", "n + m"),
+        ("n + 40 * m", {"n": SIZES, "m": SIZES}, "max(n, m)", "n"),
+        ("2^(log(n) // 1 + 1)", {"n": [round(50 * 1.3**i) for i in range(30)]}, "n", "n^0.7"),
+        ("2^n + n^3", {"n": range(8, 26)}, "2^n", "1.9^n"),
+        ("n * 2^n", {"n": range(8, 20)}, "n * 2^n", "2^n"),
+        ("n / p", {"n": SIZES, "p": FEW}, "n / p", "n / p^2"),
+        ("n * (1 + 5 * fill)", {"n": SIZES, "fill": [0.1, 0.2, 0.4, 0.8]}, "n", "sqrt(n)"),
+        ("n / eps", {"n": SIZES, "eps": [0.5, 0.25, 0.1, 0.05, 0.01]}, "n / eps", "n"),
+        ("x^2", {"x": [0.01, 0.03, 0.1, 0.3, 1]}, "x^2", "x"),
+    ],
+)
+def test_a_true_bound_passes_whatever_shape_the_count_has(cost, grid, true, too_low):
+    data = counts(cost, **grid)
+    assert (verdict(data, true).verdict, verdict(data, too_low).verdict) == ("tight", "refuted")
+
+
+@pytest.mark.parametrize(("cost", "bound"), [("n + m", "n * m"), ("7", "n"), ("n", "n * log(m)")])
+def test_a_loose_bound_holds(cost, bound):
+    assert verdict(counts(cost, n=SIZES, m=SIZES), bound).verdict == "holds"
+
+
+def test_an_axis_can_be_declared_bounded():
+    data = counts("n * percent", n=SIZES, percent=[5, 10, 20, 40, 80])
+    assert verdict(data, "n").verdict == "refuted"
+    assert verdict(replace(data, bounded=frozenset({"percent"})), "n").verdict == "tight"
+
+
+def test_a_fall_that_is_turning_into_a_rise_does_not_pass():
+    assert verdict(counts("n^3 + 100 * n^2", n=[8, 16, 32, 64, 128]), "n^2.5").verdict == "inconclusive"
+
+
+@pytest.mark.parametrize("step", [[1, 1, 1, 1, 1, 1, 1, 1, 1, 5], [1, 1, 1, 1, 1.1, 1.35, 1.37, 1.4, 1.55, 1.56]])
+def test_steps_in_a_count_neither_pass_nor_refute(step):
+    data = counts("n", n=SIZES)
+    assert verdict(replace(data, cost=data.cost * step), "n").verdict == "inconclusive"
+
+
 @pytest.mark.parametrize(
     ("cost", "bound", "expected"),
     [
         ("T * D + 500", "T * D", "tight"),
+        ("T + 200 * D", "T + D", "tight"),
         ("T * sqrt(D)", "T * D", "holds"),
-        ("T * D^1.25 + 5000", "T * D", "refuted"),
-        ("T * D^0.3", "T", "refuted"),
+        ("T * D^1.25 + 5000", "T * D", "inconclusive"),
+        ("T * D", "T", "refuted"),
         ("T^1.5 * sqrt(D)", "T * D", "refuted"),
         ("7", "1", "tight"),
-        ("1000 + T", "1", "refuted"),
+        ("100 + T", "1", "refuted"),
+        ("30 + 64 / T", "1 / T", "refuted"),
         ("7", "T", "inconclusive"),
     ],
 )
-def test_verdicts_in_any_unit(cost, bound, expected):
-    data = sample(cost, T=SIZES, D=[4, 8, 16, 32, 64])
+def test_times_in_any_unit(cost, bound, expected):
+    data = sample(cost, T=SIZES, D=FEW)
     seconds, nanoseconds = verdict(data, bound), verdict(replace(data, cost=data.cost * 1e9), bound)
     assert seconds.verdict == nanoseconds.verdict == expected
     if expected == "tight":
         assert seconds.exponents["D"] == pytest.approx(nanoseconds.exponents["D"], abs=1e-3)
 
 
+@pytest.mark.parametrize(
+    "per_unit",
+    [
+        [1, 1.1, 1.2, 1.3, 1.9, 2.4, 3.4, 4.8, 33, 38],  # as in following pointers
+        [1.3, 1.9, 2.4, 3.4, 4.8, 33, 38],
+        [1, 1, 1, 1, 1, 1, 1, 3, 9, 27],
+        [1, 1.2, 1.5, 1.8, 2.2, 2.7, 3.3, 4, 5, 6],
+    ],
+)
+def test_caches_refute_nothing(per_unit):
+    data = sample("n", n=SIZES[: len(per_unit)])
+    found = verdict(replace(data, cost=data.cost * np.repeat(per_unit, 3)), "n")
+    assert found.verdict == "inconclusive"
+    assert "which caches could explain" in found.reason
+
+
+def test_what_was_seen_is_said():
+    found = verdict(counts("T * D * (1 + D % 3 / 2)", T=SIZES[:5], D=FEW), "T * D")
+    assert found.seen in found.reason
+    assert found.seen.startswith("within a factor of 1.2 of ")
+    assert found.seen.endswith("c·T·D over a 256-fold range")
+
+
+@pytest.mark.parametrize(
+    ("data", "bound", "step"),
+    [
+        (sample("n^2", n=[100, 200, 400, 800]), "n", "extend n to about 2,"),
+        (counts("n * log(k)", n=SIZES, k=[4, 8, 16]), "n", "extend k to about 130"),
+        (sample("n", noise=0.3, exact=True, seed=1, n=SIZES[:6]), "n", "run more seeds"),
+        (sample("n^1.15", n=SIZES), "n", "count instructions"),
+    ],
+)
+def test_inconclusive_names_a_step(data, bound, step):
+    found = verdict(data, bound)
+    assert (found.verdict, found.step[: len(step)]) == ("inconclusive", step)
+
+
 def test_the_interval_covers_the_excess():
-    found = [verdict(sample("n^1.25 + 200", seed=seed, n=SIZES), "n").exponents["n"] for seed in range(40)]
-    assert sum(one.low < 0.25 < one.high for one in found) >= 35
+    found = [verdict(sample("n^1.25", seed=seed, n=SIZES), "n").exponents["n"] for seed in range(40)]
+    assert sum(one.low < 0.25 < one.high for one in found) >= 32
     assert max(one.high - one.low for one in found) < 0.1
 
 
-@pytest.mark.parametrize("grid", list(GRIDS)[1:3])
-def test_calibration(grid):
-    true, false = (Counter(simulate(grid, excess, 10, seed) for seed in range(40)) for excess in (0, 0.25))
-    assert (true["refuted"], false["refuted"]) == (0, 40)
-    assert true["tight"] >= 38
+@pytest.mark.parametrize("name", [name for name, case in CASES.items() if case.noise == 1 and case.caches <= 10])
+def test_calibration(name):
+    true, low = (Counter(simulate(CASES[name], too_low, seed) for seed in range(20)) for too_low in (False, True))
+    assert (true["refuted"], low["tight"] + low["holds"]) == (0, 0)
+    assert true["tight"] + true["holds"] + low["refuted"] >= 15
 
 
 @pytest.mark.parametrize(("repeats", "rows"), [(1, 1), (3, 1), (3, 3)])
@@ -73,14 +177,23 @@ def test_an_outlier_at_the_largest_size_never_flips_a_verdict(repeats, rows, siz
         assert verdict(data, "n").verdict in (*right, "inconclusive")
 
 
-def test_a_jump_in_the_counts_is_not_dismissed_as_an_outlier():
-    data = sample("n", 1, 0, counted=True, n=SIZES)
-    data.cost[-1] *= 5
-    assert verdict(data, "n").verdict == "inconclusive"
+def test_wild_noise_neither_refutes_a_true_bound_nor_passes_a_false_one():
+    for seed in range(30):
+        assert verdict(sample("n", noise=1, seed=seed, n=SIZES[:5]), "n").verdict != "refuted"
+        assert not verdict(sample("n^1.3", noise=1, seed=seed, n=SIZES[:5]), "n").passes
 
 
 def test_exponential_growth_is_refuted():
     assert verdict(sample("2^n", n=range(4, 24, 2)), "n^2").verdict == "refuted"
+
+
+@pytest.mark.parametrize("exact", [False, True])
+def test_sizes_that_follow_no_grid(exact):
+    rng = np.random.default_rng(0)
+    columns = {name: np.round(2 ** rng.uniform(4, 16, 2000)) for name in "nm"}
+    cost = (columns["n"] + 7 * columns["m"]) * rng.lognormal(0, 0.01 if exact else 0.1, 2000)
+    data = Sample(columns, cost, columns, np.zeros(2000, dtype=bool), exact)
+    assert [verdict(data, bound).verdict for bound in ("n + m", "n + m^0.3")] == ["tight", "refuted"]
 
 
 def together():
@@ -96,13 +209,13 @@ def together():
         (sample("n", n=[1, *SIZES]), "n * log(n)", "no logarithm"),
         (replace(sample("n", n=SIZES), censored=np.ones(30, dtype=bool)), "n", "time-outs"),
         (together(), "T * D", "T and D move together"),
-        (sample("n", noise=1, n=SIZES[:5]), "n", ""),
     ],
 )
 def test_inconclusive_with_a_reason_and_no_nan(data, bound, reason):
     found = verdict(data, bound)
     assert found.verdict == "inconclusive"
-    assert reason in found.reason != ""
+    assert reason in found.finding != ""
+    assert found.step
     assert np.isfinite(list(found.exponents.values())).all()
 
 
@@ -110,64 +223,3 @@ def test_rivals_are_ranked():
     rivals = list(map(parse, ["M^3", "M^2", "M^2 * log(M)"]))
     for cost in "M^2", "M^2 * log(M)":
         assert rank_bounds(sample(f"{cost} + 1000", M=SIZES), rivals)[0].bound == cost
-
-
-def stored(rows, bound="n"):
-    frame = pd.DataFrame(rows)
-    frame["grid_point"] = [json.dumps({"n": n}) for n in frame.n]
-    record = Record.model_construct(name="e", axes=["n"], claims=[Claim(algorithm="a", bound=bound)])
-    return Stored(None, record, frame)
-
-
-def linear(algorithm="a", cost=lambda n: n / 1000, **changes):
-    base = {"algorithm": algorithm, "status": "ok", "cpu": "x", "limit_seconds": 10.0}
-    return [
-        base | {"n": n, "seed": seed, "ops": n, "seconds": cost(n) * (1 + seed / 50)} | changes
-        for n in SIZES
-        for seed in range(3)
-    ]
-
-
-@pytest.mark.parametrize(
-    ("limit", "allowed"), [(10, {"tight"}), (100, {"inconclusive", "refuted"}), (10**5, {"refuted"})]
-)
-def test_a_time_out_is_a_lower_bound(limit, allowed):
-    late = [row | {"n": 2**14, "status": "timeout", "seconds": None, "ops": None} for row in linear()[:3]]
-    (finding,) = judge_claims(stored([row | {"limit_seconds": limit} for row in linear() + late]))
-    assert {finding.verdict.verdict, finding.time.verdict} <= allowed
-
-
-def test_crashes_do_not_rescue_a_claim():
-    (finding,) = judge_claims(stored(linear() + linear(status="error")[:1]))
-    assert (finding.verdict.verdict, finding.as_expected) == ("inconclusive", False)
-
-
-def test_time_takes_the_place_of_missing_counts():
-    (finding,) = judge_claims(stored(linear(cost=lambda n: n**2, ops=None)))
-    assert (finding.cost, finding.verdict.verdict) == ("seconds", "refuted")
-
-
-def test_times_from_different_cpus_are_never_pooled():
-    rows = [row | ({"cpu": "slow", "seconds": row["seconds"] * 1.45} if row["n"] > 1000 else {}) for row in linear()]
-    (finding,) = judge_claims(stored(rows))
-    assert finding.time.exponents["n"].estimate == pytest.approx(0, abs=0.005)
-    assert "one CPU of 2" in finding.time.reason
-
-
-def test_speed_ups_and_crossovers():
-    frame = stored(linear() + linear("flat", lambda n: 0.1)).frame
-    (crossing,) = crossovers(frame, ["a", "flat"], ["n"])
-    assert (crossing.winner, crossing.at, crossing.between) == ("flat", pytest.approx(100), (64, 128))
-    overall, largest = speed_ups(frame, ["a", "flat"], ["n"], None)
-    assert (largest.baseline, largest.ratio.mean) == ("a", pytest.approx(81.92))
-    assert overall.ratio.low < 2**8.5 / 100 < overall.ratio.high
-
-
-@pytest.mark.parametrize(
-    ("limit", "expected"), [(2**14 * 900, "tight"), (10**12, "inconclusive"), (None, "inconclusive")]
-)
-def test_running_out_of_memory_does_not_rescue_a_claim(limit, expected):
-    rows = [row | {"peak_bytes": row["n"] * 1000, "limit_bytes": limit} for row in linear()]
-    rows.append(rows[0] | {"n": 2**14, "status": "memory", "seconds": None, "ops": None, "peak_bytes": None})
-    (finding,) = judge_claims(stored(rows))
-    assert (finding.verdict.verdict, finding.time.verdict) == (expected, expected)

@@ -1,0 +1,82 @@
+"""The words that go with a verdict: what was seen, and what to do if that settles nothing."""
+
+import re
+
+import numpy as np
+
+from harness.analysis.curves import Curve, Ratios
+from harness.analysis.pace import slope
+from harness.analysis.rule import CACHES, DRIFT, POWER, Trend
+from harness.formulas import Formula, pretty, short_number
+
+COUNT_INSTRUCTIONS = "count instructions (`cost: instructions`), which no cache or load can move"
+
+
+def _rounded(number: float) -> str:
+    return short_number(float(f"{number:.{3 if 100 <= number < 1000 or number < 1.1 else 2}g}"))
+
+
+def seen(ratios: Ratios, bound: Formula) -> str:
+    """As in "within a factor of 1.4 of c·T·D over a 256-fold range"."""
+    overhead, weights = ratios.constants
+    cost, text = ratios.points.cost, pretty(bound.text)
+    off = cost / (overhead + ratios.bound)
+    is_sum = re.search(r"[+−-]", re.sub(r"\(.*?\)", "", text))
+    model = "a constant" if not bound.names else f"c·({text})" if is_sum else f"c·{text}"
+    if overhead > 0.1 * cost.min():
+        model = f"{_rounded(overhead)} + {model}"
+    reach, of = ratios.bound.max() / ratios.bound.min(), ""
+    if reach < 4:
+        axis = max(ratios.directions, key=lambda name: np.ptp(ratios.sizes(name)))
+        reach, of = 2 ** np.ptp(ratios.sizes(axis)), f" of {axis}"
+    each = ", with a c for each term," if len(weights) > 1 else ""
+    article = "an" if re.match(r"8|1[18]\b", fold := _rounded(reach)) else "a"
+    factor = max(1.01, np.sqrt(off.max() / off.min()))
+    return f"within a factor of {_rounded(factor)} of {model}{each} over {article} {fold}-fold range{of}"
+
+
+def _size(ratios: Ratios, axis: str, doublings: float) -> float:
+    return float(2 ** (ratios.directions[axis] * doublings))
+
+
+def movement(ratios: Ratios, axis: str, curve: Curve, trend: Trend) -> str:
+    if trend == "falling":
+        return f"cost ÷ bound keeps falling in {axis}"
+    if len(curve := curve.above_overhead(0 if ratios.sample.exact else 1 / 2)) < 2:
+        return f"the cost hardly grows with {axis}, so overhead may hide anything"
+    if trend == "unclear":
+        return f"it is unclear whether cost ÷ bound levels off in {axis}"
+    rising = curve.from_lowest(1) if curve.ratio.argmin() < len(curve) - 1 else curve
+    first, last = (short_number(_size(ratios, axis, end)) for end in rising.doublings[[0, -1]])
+    rise = (
+        f"cost ÷ bound rises {_rounded(rising.ratio[-1] / rising.ratio[0])}-fold as {axis} goes from {first} to {last}"
+    )
+    if trend == "climbing":
+        return f"{rise}, and keeps rising"
+    return rise + (", but may yet level off" if ratios.sample.exact else ", which caches could explain")
+
+
+def _extend(ratios: Ratios, axis: str, curve: Curve, doublings: float) -> str:
+    target = _size(ratios, axis, curve.doublings[-1] + doublings)
+    return f"extend {axis} to about {short_number(float(f'{target:.2g}'))}"
+
+
+def next_step(ratios: Ratios, axis: str, curve: Curve, trend: Trend) -> str:
+    """Name the one step that is most likely to settle an axis."""
+    exact = ratios.sample.exact
+    affordable = 8 / max(1, abs(ratios.claimed[axis]))  # doublings that raise the bound 256-fold
+    further = _extend(ratios, axis, curve, min(3, affordable))
+    if len(visible := curve.above_overhead(0 if exact else 1 / 2)) < 3 or (len(visible) < 5 and trend == "unclear"):
+        return further
+    if not exact and trend == "rising":
+        pace = slope(visible.upper(1 / 2, 3)).estimate
+        missing = max(1, np.log2(2 * CACHES * curve.lenient.ratio.min() / curve.lenient.ratio[-1]) / max(pace, 1e-9))
+        return _extend(ratios, axis, curve, missing) if pace > POWER and missing <= affordable else COUNT_INSTRUCTIONS
+    tail = visible.upper(2 / 3, 5)
+    if tail.freedom.any():
+        noisy = np.sqrt(tail.variance.mean()) * (curve.in_logs / DRIFT if exact else 1 / POWER) > 1 / 2
+    else:
+        noisy = np.count_nonzero(np.diff(np.sign(np.diff(tail.ratio)))) > 1
+    if noisy:
+        return f"run more seeds, about {int(max(5, 4 * (np.median(tail.freedom) + 1)))} for each size"
+    return further if exact else COUNT_INSTRUCTIONS

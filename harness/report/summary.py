@@ -1,0 +1,121 @@
+"""The answer that opens a report: a few sentences, and one row for each result."""
+
+from collections import Counter
+from typing import NamedTuple
+
+from harness.analysis.claims import Finding
+from harness.analysis.verdict import worst
+from harness.report.export import TextTable
+from harness.report.tables import statement
+
+_BASES = {
+    "ops": "counted operations",
+    "instructions": "machine instructions",
+    "seconds": "time",
+    "peak_bytes": "memory",
+    "answer": "the size of the answer",
+}
+
+
+class Result(NamedTuple):
+    """The claims whose sources are the same up to the first comma."""
+
+    name: str
+    findings: list[Finding]
+
+    @property
+    def says(self) -> str:
+        given = " ".join(dict.fromkeys(one.claim.says for one in self.findings if one.claim.says))
+        return given or "; ".join(dict.fromkeys(f"{one.claim.algorithm}: {statement(one)}" for one in self.findings))
+
+    @property
+    def verdict(self) -> str:
+        return worst([one.verdict for one in self.findings]).verdict
+
+    @property
+    def outcome(self) -> str:
+        if self.verdict in ("refuted", "inconclusive"):
+            return self.verdict
+        # Such a claim is about a construction, whose cost may be measured but proves nothing.
+        return "checked" if any(one.cost == "checks" for one in self.findings) else "confirmed"
+
+    @property
+    def lead(self) -> Finding:
+        """The claim that fails, or else the one that states the result."""
+        return min(
+            self.findings,
+            key=lambda one: (one.verdict.verdict != self.verdict or one.verdict.passes, not one.claim.says),
+        )
+
+    @property
+    def evidence(self) -> str:
+        verdict = self.lead.verdict
+        return f"{self.lead.claim.algorithm}: {(verdict.passes and verdict.seen) or verdict.reason}"
+
+
+def results(findings: list[Finding]) -> list[Result]:
+    groups: dict[str, list[Finding]] = {}
+    for one in findings:
+        if not one.is_control:
+            unnamed = one.claim.source == "claim"
+            name = f"{one.claim.algorithm}, {statement(one)}" if unnamed else one.claim.source.partition(",")[0]
+            groups.setdefault(name, []).append(one)
+    # Where claims say what they mean, those that do not are side remarks, unless they fail.
+    worded = any(one.claim.says for one in findings)
+    return [
+        Result(name, group)
+        for name, group in groups.items()
+        if not worded or any(one.claim.says or not one.verdict.passes for one in group)
+    ]
+
+
+def results_table(findings: list[Finding]) -> TextTable:
+    rows = [[result.name, result.says, result.outcome, result.evidence] for result in results(findings)]
+    return TextTable(["Result", "What it says", "Finding", "Evidence"], rows)
+
+
+def _listed(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def opening(findings: list[Finding], conclusions: list[str]) -> str:
+    found, sentences = results(findings), []
+    names = {outcome: [one.name for one in found if one.outcome == outcome] for outcome in ("refuted", "inconclusive")}
+    sentences += [f"{outcome.title()}: {_listed(listed)}." for outcome, listed in names.items() if listed]
+    tally = Counter(result.outcome for result in found)
+    if count := tally["confirmed"]:
+        confirmed = [one for result in found if result.outcome == "confirmed" for one in result.findings]
+        bases = _listed([words for cost, words in _BASES.items() if any(one.cost == cost for one in confirmed)])
+        if any(names.values()):
+            subject = "One result is" if count == 1 else f"{count} results are"
+        else:
+            subject = "Every bound tested here is"
+        timed = [one.time.verdict for one in confirmed if one.time and one.cost != "seconds"]
+        by_time = ", and none is refuted by time" if timed and "refuted" not in timed else ""
+        sentences.append(f"{subject} confirmed by {bases}{by_time}.")
+    controls = [one for one in findings if one.is_control]
+    if controls and all(one.verdict.verdict == "refuted" for one in controls):
+        sentences.append("The same rule refutes every control, a bound known to be too low.")
+    sentences += filter(None, conclusions)
+    if tally["checked"]:
+        sentences.append("A result marked as checked gave the right answer on every instance, which is no proof.")
+    return " ".join(sentences)
+
+
+def warnings(findings: list[Finding]) -> list[str]:
+    """What a reader must not miss, and the rows for the results do not show."""
+    controls = [one for one in findings if one.is_control and not one.as_expected]
+    slow = [one for one in findings if one.verdict.passes and one.time and one.time.verdict == "refuted"]
+    return [
+        f"In {one.experiment}, the control {one.claim.algorithm} against {statement(one)} is {one.verdict.verdict}."
+        for one in controls
+    ] + [f"{one.claim.algorithm} against {statement(one)} passes on counts, but is refuted by time." for one in slow]
+
+
+def load_warning(findings: list[Finding]) -> str:
+    if not (loaded := [one for one in findings if one.load]):
+        return ""
+    names = list(dict.fromkeys(one.experiment for one in loaded))
+    where = _listed(names) if len(names) < 4 else f"{len(names)} experiments"
+    most = max(one.load or 0 for one in loaded)
+    return f"In {where}, load stretched wall times up to {most:.1f}-fold, so CPU time is judged."
