@@ -10,7 +10,6 @@ from typing import Any, TypeAlias
 
 from harness.config.code import Code
 from harness.config.experiment import Experiment, Point
-from harness.config.schema import Limits
 from harness.problems.model import Instance
 
 Row: TypeAlias = dict[str, Any]
@@ -102,15 +101,17 @@ def plan(experiment: Experiment) -> Iterator[list[Trial]]:
             turn = (turn + 1) % len(variants)
 
 
-def is_settled(row: Mapping[str, Any] | None, limits: Limits) -> bool:
+def is_settled(row: Mapping[str, Any] | None, experiment: Experiment) -> bool:
     """Would running the trial again tell nothing new? Errors are always tried again."""
     if row is None or row["status"] in ("error", "skipped"):
         return False
+    limits = experiment.config.limits
     if row["status"] == "timeout":
         return limits.seconds <= row["limit_seconds"] and limits.warmup <= (row["limit_warmup"] or math.inf)
     if row["status"] == "memory":
         return row["limit_bytes"] is not None and int(limits.memory or 2**63) <= row["limit_bytes"]
-    return True
+    wanted = row["status"] == "ok" and row["algorithm"] in experiment.by_instructions
+    return not wanted or row.get("instructions") is not None
 
 
 class TimeOuts:
@@ -135,13 +136,21 @@ def triage(
     experiment: Experiment, groups: list[list[Trial]], rows: dict[str, Row], timeouts: TimeOuts
 ) -> Iterator[tuple[Trial, str | None]]:
     """Yield each unsettled trial, with the reason to skip it if there is one by the time it is reached."""
-    limits, waiting = experiment.config.limits, []
+    waiting = []
     for group in groups:
         for trial in group:
-            if not is_settled(rows.get(trial.key), limits):
+            if not is_settled(rows.get(trial.key), experiment):
                 waiting.append(trial)
             elif rows[trial.key]["status"] == "timeout":
                 timeouts.add(trial)
+    ends = {
+        one.label: entry.up_to for one, entry in zip(experiment.variants, experiment.config.algorithms, strict=True)
+    }
     for trial in waiting:
-        smaller = timeouts.below(trial)
-        yield trial, trial.variant.missing or (f"timed out at {describe(smaller.point)}" if smaller else None)
+        past = [f"{name} = {end:g}" for name, end in ends[trial.variant.label].items() if trial.values[name] > end]
+        if past:
+            yield trial, f"runs only up to {past[0]}"
+        elif smaller := timeouts.below(trial):
+            yield trial, f"timed out at {describe(smaller.point)}"
+        else:
+            yield trial, trial.variant.missing

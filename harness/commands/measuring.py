@@ -11,6 +11,7 @@ from harness.errors import InputError
 from harness.plan import describe, is_settled, plan
 from harness.run.backends import Backend, dask_backend, local_backend
 from harness.run.runner import Runner, export_task, instance_name
+from harness.run.valgrind import require_valgrind
 
 
 def _measure(experiment: Experiment, out: Path, backend: Backend, quick: bool) -> None:
@@ -21,8 +22,7 @@ def _measure(experiment: Experiment, out: Path, backend: Backend, quick: bool) -
     keys = {trial.key for group in groups for trial in group}
     store = Measurements(folder, keys, experiment.folder)
     write_record(folder, experiment, quick)
-    limits = experiment.config.limits
-    store.release({key for key, row in store.rows.items() if not is_settled(row, limits)})
+    store.release({key for key, row in store.rows.items() if not is_settled(row, experiment)})
     for variant in experiment.variants:
         if variant.missing:
             print(
@@ -42,6 +42,8 @@ def _measure(experiment: Experiment, out: Path, backend: Backend, quick: bool) -
 
 
 def measure_all(experiments: list[Experiment], out: Path, *, jobs: int, scheduler: str | None, quick: bool) -> None:
+    if not scheduler and any(experiment.by_instructions for experiment in experiments):
+        require_valgrind()
     try:
         with dask_backend(scheduler) if scheduler else local_backend(jobs) as backend:
             for experiment in experiments:

@@ -10,6 +10,7 @@ import shutil
 import signal
 import sys
 import traceback
+from functools import cache
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
@@ -37,11 +38,12 @@ def _describe(error: BaseException) -> str:
 
 
 def _serve(connection: Connection, clock: int, scratch: Path) -> None:
-    from harness.run import export, loading, measure
+    from harness.run import counting, export, loading, measure
     from harness.run.clock import Clock
     from harness.run.identity import installed_code
 
     stopwatch = measure.Stopwatch(Clock(clock), scratch)
+    counter = cache(lambda: counting.Counter(stopwatch))
 
     def generate(recipe: Any) -> tuple[bytes, dict[str, Any]]:
         instance = loading.make_instance(recipe)
@@ -53,6 +55,9 @@ def _serve(connection: Connection, clock: int, scratch: Path) -> None:
         "export": lambda recipe: export.as_file(recipe.problem, loading.make_instance(recipe)),
         "warm up": lambda *request: measure.warm_up(stopwatch, *request),
         "measure": lambda *request: measure.measure(stopwatch, *request),
+        "warm up counting": lambda *request: counter().warm_up(*request),
+        "count": lambda *request: counter().count(*request),
+        "count command": lambda *request: counting.count_command(stopwatch, *request),
     }
     while True:
         name, arguments = connection.recv()

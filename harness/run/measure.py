@@ -31,7 +31,8 @@ from harness.run.usage import Meter, Usage
 
 _SAMPLING = 0.02  # seconds to spend on the repeats of a fast call
 _FEWEST, _MOST = 3, 9
-_SINGLE = 0.25  # a call this long is timed once; seeds give the replication
+_COLD = 0.005  # a shorter first call is mostly cold caches, and is no sample
+_SINGLE = 0.05  # a call this long is timed once; seeds give the replication
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +83,7 @@ class Stopwatch(event.Listener):  # type: ignore[misc]
         instance, limits, variant = unpickle(pickled, job.recipe), job.limits, job.variant
         allowed = limits.seconds if phase is Phase.CALL else max(limits.seconds, limits.warmup)
         if variant.kind == "command":
-            suffix, text = as_file(job.recipe.problem, instance)
-            (file := self.scratch / f"instance{suffix}").write_text(text)
+            file = instance_file(job, instance, self.scratch)
         self._extra = int(limits.memory) if limits.memory and phase is Phase.CALL else None
         self.compiling = 0.0
         try:
@@ -91,7 +91,7 @@ class Stopwatch(event.Listener):  # type: ignore[misc]
             self._restrain(phase, time.monotonic() + allowed, cap=variant.kind != "command")
             if variant.kind == "command":
                 return run_command(variant, file, watch)
-            solve = _function(job)
+            solve = function_of(job)
             meter, start = Meter(), time.perf_counter()
             result = solve(*instance.arguments, **instance.options)
             seconds = time.perf_counter() - start - self.compiling
@@ -102,7 +102,13 @@ class Stopwatch(event.Listener):  # type: ignore[misc]
             self.release()
 
 
-def _function(job: Job) -> Callable[..., Any]:
+def instance_file(job: Job, instance: Instance, scratch: Path) -> Path:
+    suffix, text = as_file(job.recipe.problem, instance)
+    (file := scratch / f"instance{suffix}").write_text(text)
+    return file
+
+
+def function_of(job: Job) -> Callable[..., Any]:
     if job.variant.kind == "builtin":
         return PROBLEMS[job.recipe.problem].variants[job.variant.target[0]].solve
     return load_function(job.variant)
@@ -171,7 +177,7 @@ def measure(stopwatch: Stopwatch, job: Job, pickled: bytes) -> Row:
     seconds, usage = max(first.seconds, 1e-9), first.usage
     del first, answer, instance
     calibrated = 1 if seconds >= _SINGLE else min(_MOST, max(_FEWEST, math.ceil(_SAMPLING / seconds)))
-    timed = [(seconds, usage)] if seconds >= _SAMPLING else []  # a short first call is slowed by cold caches
+    timed = [(seconds, usage)] if seconds >= _COLD else []
     while len(timed) < (job.repeats or calibrated):
         timed.append(_timing(stopwatch.call(job, pickled, Phase.CALL)))
     samples = [seconds for seconds, _ in timed]

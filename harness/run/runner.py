@@ -4,6 +4,7 @@ import json
 import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import replace
 from typing import Protocol
 
 from harness.config.code import Code
@@ -44,6 +45,10 @@ class Runner:
         job = Job(trial.recipe, variant, self.experiment.check, self.experiment.config.limits, repeats)
         return Task(job, trial.warmup, installed_code())
 
+    def _measuring(self, trial: Trial) -> Task:
+        task = self._task(trial, trial.variant, self.experiment.config.repeats)
+        return replace(task, instructions=trial.variant.label in self.experiment.by_instructions)
+
     def _row(self, trial: Trial, measured: Row) -> Row:
         limits = self.experiment.config.limits
         parameters = trial.values | measured.pop("parameters", {})
@@ -80,9 +85,9 @@ class Runner:
 
     def run(self, advance: Callable[[int], None]) -> int:
         """Return the number of trials measured. `advance` hears of every trial that is out of the way."""
-        limits, timeouts = self.experiment.config.limits, TimeOuts()
+        timeouts = TimeOuts()
         left = {
-            key: sum(not is_settled(self.sink.rows.get(trial.key), limits) for trial in group)
+            key: sum(not is_settled(self.sink.rows.get(trial.key), self.experiment) for trial in group)
             for key, group in self.groups.items()
         }
         advance(sum(map(len, self.groups.values())) - sum(left.values()))
@@ -108,9 +113,7 @@ class Runner:
                     skipped.append(self._row(trial, {"status": "skipped", "detail": reason}))
                     finish(trial)
                 else:
-                    running[self.backend.submit(self._task(trial, trial.variant, self.experiment.config.repeats))] = (
-                        trial
-                    )
+                    running[self.backend.submit(self._measuring(trial))] = trial
             if not running:
                 self.sink.put([row for row in skipped if not self._already_skipped(row)])
                 return measured

@@ -11,7 +11,8 @@ from harness.plan import Recipe, Row
 from harness.run.clock import Phase
 from harness.run.identity import cpu_name
 from harness.run.measure import Job
-from harness.run.supervisor import FailureError, Supervisor
+from harness.run.supervisor import FailureError, Mode, Supervisor
+from harness.run.valgrind import UNSEEN, require_valgrind
 
 _MOST_PROCESSES = 8
 
@@ -23,6 +24,7 @@ class Task:
     job: Job
     warmup: Recipe | None
     installed: str  # the fingerprint of the capdp that planned it
+    instructions: bool = False  # also count them
 
 
 class Slot:
@@ -48,8 +50,8 @@ class Slot:
                 (root / path).chmod(0o700)
         return replace(code, root=str(root))
 
-    def _supervisor(self, code: Code, installed: str) -> Supervisor:
-        home = (code.root, code.fingerprint) if code.kind == "python" else ()
+    def _supervisor(self, code: Code, installed: str, mode: Mode = "native") -> Supervisor:
+        home = (mode, code.root, code.fingerprint) if code.kind == "python" else (mode,)
         supervisor = self._supervisors.pop(home, None)
         if self._stopped:
             raise FailureError("error", "the run was stopped")
@@ -58,7 +60,7 @@ class Slot:
             return supervisor
         if len(self._supervisors) >= _MOST_PROCESSES:
             self._supervisors.pop(next(iter(self._supervisors))).close()
-        supervisor = self._supervisors[home] = Supervisor()
+        supervisor = self._supervisors[home] = Supervisor(mode)
         if supervisor.request("identify") != installed:
             supervisor.close()
             raise InputError(
@@ -86,6 +88,24 @@ class Slot:
                     raise
             supervisor.warmed.add(name)
 
+    def _count(self, job: Job, pickled: bytes, smallest: Recipe, installed: str) -> int:
+        require_valgrind()  # a worker may lack it
+        try:
+            if job.variant.kind == "command":
+                return self._supervisor(job.variant, installed).request("count command", job, pickled)
+            self._supervisor(job.variant, installed, "portable").request("warm up", job, pickled)
+            counting = self._supervisor(job.variant, installed, "counting")
+            if (name := (job.recipe.problem, job.variant.fingerprint)) not in counting.warmed:
+                counting.request("warm up counting", job, self._generate(smallest, installed)[0])
+                counting.warmed.add(name)
+            counted = counting.request("count", job, pickled)
+            if counting.has_workers():
+                counting.close()
+                raise FailureError("error", UNSEEN)
+            return counted
+        except FailureError as failure:
+            raise FailureError("error", f"counting instructions failed: {failure.detail}") from None
+
     def run(self, task: Task) -> Row:
         """Return the measured columns, with the instance's parameters under "parameters"."""
         job = task.job
@@ -104,9 +124,14 @@ class Slot:
                     "file": self._supervisor(generator, task.installed).request("export", job.recipe),
                 }
             pickled, row["parameters"] = self._generate(job.recipe, task.installed)
-            self._warm_up(replace(job, recipe=replace(task.warmup, generator=generator)), task)
+            smallest = replace(task.warmup, generator=generator)
+            self._warm_up(replace(job, recipe=smallest), task)
             row |= self._supervisor(job.variant, task.installed).request("measure", job, pickled)
-            return row | {"imports": None} if self._unpacked else row  # a worker's paths mean nothing to the client
+            if self._unpacked:
+                row["imports"] = None  # a worker's paths mean nothing to the client
+            if task.instructions and row["status"] == "ok":
+                row["instructions"] = self._count(job, pickled, smallest, task.installed)
+            return row
         except FailureError as failure:
             if failure.phase is Phase.WARMUP:
                 row["limit_warmup"] = job.limits.warmup

@@ -11,15 +11,19 @@ import tempfile
 import time
 from contextlib import suppress
 from multiprocessing.connection import Connection
-from typing import Any
+from pathlib import Path
+from typing import Any, Literal
 
 import psutil
 
-from harness.run import memory
+from harness.run import memory, valgrind
 from harness.run.clock import SETUP_SECONDS, SIZE, Clock, Phase
 
 _POLL = 0.05
 _THREADS = "OMP", "OPENBLAS", "MKL", "NUMEXPR", "NUMBA"
+
+# A portable process compiles the kernels that a counting one, under Valgrind, then loads.
+Mode = Literal["native", "portable", "counting"]
 
 
 class FailureError(Exception):
@@ -30,21 +34,24 @@ class FailureError(Exception):
         self.status, self.detail, self.phase = status, detail, phase
 
 
-def _environment() -> dict[str, str]:
+def _environment(mode: Mode) -> dict[str, str]:
     """Fix what shifts timings, which Dask's workers set, and pass on the rest."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith(("MALLOC_", "DASK_"))}
     threads = {f"{library}_NUM_THREADS": "1" for library in _THREADS}
+    if mode != "native":
+        kept |= valgrind.PORTABLE | valgrind.STEADY
     return kept | threads | {"PYTHONHASHSEED": "0", "MPLBACKEND": "agg"}
 
 
 class Supervisor:
     """One measuring process. It is a subprocess, since Dask's workers may not use `multiprocessing`."""
 
-    def __init__(self) -> None:
+    def __init__(self, mode: Mode = "native") -> None:
         self.warmed: set[tuple[str, str]] = set()
         self.alive = True
         self._scratch = tempfile.mkdtemp(prefix="capdp-")
         self._log = os.open(f"{self._scratch}/log", os.O_RDWR | os.O_CREAT | os.O_APPEND)
+        launcher = valgrind.for_process(Path(self._scratch)) if mode == "counting" else []
         ours, theirs = socket.socketpair()
         lifeline, self._lifeline = os.pipe()
         with theirs, tempfile.TemporaryFile() as page:
@@ -52,12 +59,12 @@ class Supervisor:
             self._clock = Clock(page.fileno())
             shared = theirs.fileno(), lifeline, page.fileno()
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "harness.run.child", *map(str, shared), self._scratch],
+                [*launcher, sys.executable, "-P", "-m", "harness.run.child", *map(str, shared), self._scratch],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=self._log,
                 pass_fds=shared,
-                env=_environment(),
+                env=_environment(mode),
                 start_new_session=True,
             )
         os.close(lifeline)
@@ -77,6 +84,10 @@ class Supervisor:
         if status != "ok":
             raise FailureError(status, reply + self._last_words())
         return reply
+
+    def has_workers(self) -> bool:
+        """Does the process have any descendant besides its guard?"""
+        return len(memory.family(self._process.pid)) > 2
 
     def _enforce(self) -> None:
         phase, deadline, ceiling = self._clock.get()

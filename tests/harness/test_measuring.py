@@ -313,3 +313,34 @@ def test_a_knapsack_plug_in_may_give_indices(lab):
     lab.knapsack()
     lab.run()
     assert lab.rows().verified.all()
+
+
+def test_a_call_that_waits_or_runs_in_parallel_says_so(lab):
+    lab.write(
+        "p.py",
+        """
+        import threading, time
+        def spin(n=None):
+            end = time.thread_time() + 0.05
+            while time.thread_time() < end: pass
+        def sleep(n): time.sleep(0.3)
+        def thread(n):
+            (other := threading.Thread(target=spin)).start()
+            other.join()
+        """,
+    )
+    command = {"name": "command", "command": [sys.executable, "-c", "import time; time.sleep(1); print('null')"]}
+    lab.config(grid={"n": 1}, algorithms=["p.py:spin", "p.py:sleep", "p.py:thread", command])
+    lab.run()
+    rows = lab.rows().set_index("algorithm")
+    assert rows.index[~rows.waits_or_parallel].tolist() == ["p.py:spin"]
+    assert rows.cpu_seconds["p.py:sleep"] < 0.05 <= rows.cpu_seconds[["p.py:spin", "p.py:thread"]].min()
+
+
+def test_a_slow_rival_can_be_spared_the_larger_sizes(lab):
+    algorithms = ["auto", {"function": "bellman", "up_to": {"n": 10}}]
+    lab.knapsack(algorithms=algorithms)
+    lab.run()
+    assert (lab.statuses("auto"), lab.statuses("bellman")) == (["ok", "ok"], ["ok", "skipped"])
+    lab.knapsack(algorithms=algorithms, grid={"n": [20, 30]}, claims=[{"algorithm": "bellman", "bound": "1"}])
+    assert "runs only up to n = 10" in lab.run(status=1).stderr

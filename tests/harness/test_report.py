@@ -16,6 +16,7 @@ from harness.report import export
 from harness.report.export import TextTable
 
 FORMAT_1 = Path(__file__).parent / "format-1"
+FORMAT_2 = Path(__file__).parent / "format-2"
 
 
 @pytest.mark.parametrize("name", ["variant", "generator", "problem", "command"])
@@ -97,6 +98,17 @@ def test_format_version_1_opens_whole(lab, figures):
     assert "no regression" in lab.capdp("compare", FORMAT_1, FORMAT_1).stdout
 
 
+def test_format_version_2_opens_whole(lab):
+    lab.capdp("report", FORMAT_2, "--out", lab.out)
+    assert [(claim["cost"], claim["verdict"]) for claim in lab.claims()] == [("instructions", "tight")]
+    assert "Summing is linear." in (lab.out / "report.html").read_text()
+    assert pd.read_parquet(FORMAT_2 / "sample/measurements")[["instructions", "cpu_seconds"]].count().tolist() == [
+        10,
+        10,
+    ]
+    assert "1.00×" in lab.capdp("compare", FORMAT_2, FORMAT_2, "--instructions").stdout
+
+
 def test_empty_partial_and_read_only_folders(lab, figures, monkeypatch):
     assert "no such folder" in lab.capdp("report", lab.out, status=2).stderr
     lab.out.mkdir()
@@ -150,3 +162,24 @@ def test_a_quick_run_may_expect_another_verdict(lab):
     for options, expected in ([], "refuted"), (["--quick"], "inconclusive"):
         lab.run(*options)
         assert (lab.claims()[0]["expect"], lab.claims()[0]["verdict"]) == (expected, expected)
+
+
+def test_the_report_opens_with_an_answer_that_follows_the_verdicts(lab, figures):
+    grid = {"n": [10, 20, 40, 80, 160], "T": 1000, "R": 20}
+    control = {"source": "control", "algorithm": "bellman", "bound": "T", "expect": "refuted"}
+    for bound, status, words in ("n * T", 0, "confirmed by counted operations"), ("T", 1, "Refuted: Lemma 1."):
+        claim = {"source": "Lemma 1, in n", "says": "Tables are quick.", "algorithm": "bellman", "bound": bound}
+        lab.knapsack(algorithms=["bellman"], grid=grid, claims=[claim, control], conclusion="So it is.")
+        lab.run(status=status)
+        opening = (lab.out / "report.html").read_text().split("Every claim and control")[0]
+        assert words in opening
+        assert ("So it is." in opening) == (status == 0)
+        assert "<img" in opening
+        (row,) = csv.DictReader((lab.out / "summary.csv").open())
+        assert list(row.values())[:3] == ["Lemma 1", "Tables are quick.", "refuted" if status else "confirmed"]
+
+
+def test_a_time_panel_draws_the_overhead(lab):
+    lab.write("t.csv", "n,seconds\n" + "".join(f"{2**i},{0.5 + 2**i / 1000}\n" for i in range(4, 16)))
+    lab.capdp("fit", "t.csv", "--cost", "seconds", "--bound", "n")
+    assert "+ overhead, 0.5<" in (lab.folder / "t-fit.svg").read_text()
