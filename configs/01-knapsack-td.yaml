@@ -1,5 +1,6 @@
 name: knapsack-td
 description: Algorithm 1 computes the best value for every capacity. T, D and n vary independently.
+conclusion: Algorithm 1 solves 0/1 knapsack in O(TD), however many items share a weight, once they are grouped.
 problem: knapsack_profile
 generator: distinct_weights
 grid:
@@ -13,6 +14,7 @@ algorithms: [smawk, bellman, auto]
 baseline: bellman
 claims:
   - source: Theorem 3.1
+    says: 0/1 knapsack takes O(TD), for a capacity T and D distinct weights.
     algorithm: smawk
     bound: T * D + n
     rivals: [T * D, T * D + n * log(n)]

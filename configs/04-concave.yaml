@@ -5,7 +5,10 @@ generator: concave
 grid: {n: {from: 256, to: 65536, factor: 2}}
 algorithms: [concave, naive]
 claims:
-  - {source: Lemma 3.2, algorithm: concave, bound: n}
+  - source: Lemma 3.2
+    says: A (max,+) convolution with a concave sequence takes linear time.
+    algorithm: concave
+    bound: n
   - {source: control, algorithm: naive, bound: n, expect: refuted, rivals: n^2}
 figures:
   - name: linear

@@ -8,7 +8,10 @@ grid:
 seeds: 2
 algorithms: [step_concave, naive]
 claims:
-  - {source: Lemma 3.3, algorithm: step_concave, bound: n}
+  - source: Lemma 3.3
+    says: So does one with a sequence that is concave in steps of k.
+    algorithm: step_concave
+    bound: n
 figures:
   - name: flat-in-k
     title: The k-step concave convolution is linear in n, whatever k is

@@ -3,7 +3,7 @@ description: Every weight up to M occurs. The items are recovered too.
 problem: knapsack
 generator: bounded_weights
 grid:
-  T: {from: 8192, to: 131072, factor: 2}
+  T: {from: 8192, to: 262144, factor: 2}
   M: [16, 32, 64, 128]
   V: [1e3, 1e6, 1e9]
   n: 16 * T / M
@@ -11,6 +11,7 @@ seeds: 2
 algorithms: [smawk, auto]
 claims:
   - source: Corollary 3.4
+    says: With weights up to M, knapsack takes O(TM).
     algorithm: smawk
     bound: T * M
     table: {setting: "0/1, weights up to M", lower_bound: Ω((TM)^(1−o(1)))}
@@ -21,5 +22,5 @@ figures:
     show: {smawk: T * M}
     by: [M, V]
 quick:
-  grid: {T: [2048, 4096, 8192, 16384], M: [16, 32, 64], V: [1e3, 1e9]}
+  grid: {T: {from: 2048, to: 131072, factor: 2}, M: [16, 32, 64], V: [1e3, 1e9]}
   seeds: 1

@@ -8,7 +8,10 @@ grid:
 seeds: 2
 algorithms: [smawk, auto]
 claims:
-  - {source: "Corollary 3.5, weights", algorithm: smawk, bound: n * M^2}
+  - source: Corollary 3.5, weights
+    says: Whatever the capacity, n items take O(nM²), or O(nV²) with values up to V.
+    algorithm: smawk
+    bound: n * M^2
 figures:
   - name: nm2
     title: With T at most nM, Algorithm 1 costs n·M²
@@ -16,5 +19,5 @@ figures:
     show: {smawk: n * M^2}
     by: M
 quick:
-  grid: {n: [500, 1000, 2000, 4000], M: [16, 32, 64]}
+  grid: {n: {from: 500, to: 16000, factor: 2}, M: [16, 32, 64]}
   seeds: 1

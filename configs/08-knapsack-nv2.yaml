@@ -3,7 +3,7 @@ description: Algorithm 1 with weights and values swapped. The capacity is half t
 problem: knapsack
 generator: bounded_values
 grid:
-  n: {from: 500, to: 4000, factor: 2}
+  n: {from: 500, to: 8000, factor: 2}
   V: [16, 32, 64, 128]
   M: [1e6, 1e10, 1e15]
 seeds: 2
@@ -12,7 +12,6 @@ claims:
   - source: "Corollary 3.5, values"
     algorithm: by_value
     bound: n * V^2
-    expect_quick: inconclusive
     table: {setting: "0/1, values up to V"}
 figures:
   - name: nv2
@@ -21,5 +20,5 @@ figures:
     show: {by_value: n * V^2}
     by: [V, M]
 quick:
-  grid: {n: [250, 500, 1000, 2000], V: [16, 32, 64], M: [1e6, 1e15]}
+  grid: {n: {from: 250, to: 8000, factor: 2}, V: [16, 32, 64], M: [1e6, 1e15]}
   seeds: 1

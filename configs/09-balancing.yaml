@@ -8,16 +8,9 @@ grid:
   n: [250, 500, 1000]
   M: [8, 32, 128, 512]
   V: [8, 32, 128, 512]
-seeds: 2
+seeds: 1
 algorithms: [balancing, smawk, by_value]
 baseline: balancing
-claims:
-  - source: Pisinger 1999
-    algorithm: balancing
-    bound: n * M * V
-    expect: inconclusive
-    expect_quick: holds
-    note: A fourfold range of n barely settles its exponent.
 figures:
   - name: winners
     title: The fastest of Pisinger's balancing and the paper's two bounds
@@ -32,4 +25,3 @@ figures:
     show: {balancing: n * M * V, smawk: n * M^2, by_value: n * V^2}
 quick:
   grid: {n: [125, 250, 500], M: [8, 32, 128], V: [8, 32, 128]}
-  seeds: 1

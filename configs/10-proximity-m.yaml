@@ -6,20 +6,16 @@ problem: knapsack
 generator: bounded_weights
 grid:
   M: [24, 32, 48, 64, 96, 128, 192, 256]
-  per_weight: [32, 64, 128, 256]
+  per_weight: [16, 32, 64, 128, 256, 512]
   n: per_weight * M
 seeds: 2
 algorithms: [proximity, auto]
 claims:
   - source: Footnote 2
+    says: Starting from the greedy solution, it takes O(M³) after reading the items.
     algorithm: proximity
     bound: n + M^3
     rivals: M^3
-    expect: inconclusive
-    note: >-
-      The excess in M is positive, and its interval straddles the tolerance. The count's two terms have different
-      constants, where the fit has one, so these sizes neither confirm nor refute this bound. See the rival M³.
-      With M from 16 to 96 and n from 2,000 to 32,000, where n often dominates, the same fit says refuted.
 figures:
   - name: cubic
     title: Proximity stays close to M³ while the items and the capacity grow eightfold
@@ -27,5 +23,4 @@ figures:
     show: {proximity: n + M^3}
     by: per_weight
 quick:
-  grid: {M: [24, 32, 48, 64, 96, 128]}
   seeds: 1

@@ -11,10 +11,9 @@ claims:
   - source: "Footnote 2, small capacities"
     algorithm: proximity
     bound: n + M^3
-    expect: refuted
     note: >-
-      The cost is not flat in T here. A small greedy solution holds only the lighter weights, so fewer classes
-      can be removed. The cost rises until it holds all M of them, and O(M³) still bounds it.
+      The cost is bounded in T, but not flat. A small greedy solution holds only the lighter weights, so fewer
+      classes can be removed, and the cost rises until it holds all M of them.
 figures:
   - name: share
     title: Proximity is cheaper while the greedy solution holds only the lighter weights

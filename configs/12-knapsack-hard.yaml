@@ -8,8 +8,11 @@ grid: {k: [12, 16, 24, 32, 48, 64, 96, 128, 192, 256]}
 seeds: 2
 algorithms: [smawk, bellman]
 claims:
-  - {source: "Table 1, construction", algorithm: smawk, check: the optimum decodes to the convolution's}
-  - {source: "Table 1, cost on it", algorithm: smawk, bound: k^2, expect_quick: inconclusive}
+  - source: Table 1, construction
+    says: Knapsack can encode (max,+) convolution, so O(TD) is unlikely to be beaten.
+    algorithm: smawk
+    check: the optimum decodes to the convolution's
+  - {source: "Table 1, cost on it", algorithm: smawk, bound: k^2}
 figures:
   - name: quadratic
     title: On the hardness construction, Algorithm 1 is quadratic like Bellman

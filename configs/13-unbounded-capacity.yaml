@@ -7,7 +7,10 @@ grid:
   M: [125, 251, 503, 1009]
 algorithms: [doubling, steinitz, residue]
 claims:
-  - {source: Theorem 3.6, algorithm: doubling, bound: M^2 * log(T)}
+  - source: Theorem 3.6
+    says: Unbounded knapsack takes O(M² log T).
+    algorithm: doubling
+    bound: M^2 * log(T)
 figures:
   - name: against-t
     title: Algorithm 2 grows with log T; after the Steinitz step the capacity no longer matters

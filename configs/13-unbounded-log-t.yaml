@@ -1,7 +1,5 @@
 name: unbounded-log-t
-description: >-
-  A logarithm of T is within the tolerance of a constant over any range of T. This grid varies L = log T,
-  in which it is a whole power.
+description: This grid varies L = log T, so that the logarithm of the capacity is a whole power.
 problem: unbounded
 generator: undominated
 grid:
@@ -14,7 +12,7 @@ claims:
     algorithm: doubling
     bound: M^2 * log(T / M)
     rivals: M^2 * log(T)
-    note: Algorithm 2 doubles ⌈log(T/M)⌉ times, which the theorem rounds up to log T. Across this grid, log(T/M) rises faster than log T does, though it is smaller.
+    note: Algorithm 2 doubles ⌈log(T/M)⌉ times, which the theorem rounds up to log T.
   - {source: control, algorithm: doubling, bound: M^2, expect: refuted}
   - {source: "Corollary 3.7, flat in T", algorithm: residue, bound: M^2}
 figures:

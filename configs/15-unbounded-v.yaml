@@ -1,26 +1,30 @@
 name: unbounded-v
-description: Algorithm 2 with weights and values swapped. Like `steinitz`, it carries a logarithm.
+description: Shortest paths over residues of the value, and Algorithm 2 with weights and values swapped.
 problem: unbounded
 generator: undominated_values
 grid:
   V: {from: 16, to: 2048, factor: 2}
   M: [1e6, 1e9, 1e12]
-  T: [1e16, 1e18]
+  T: [1e16, 1e17, 1e18]
 seeds: 2
-algorithms: [by_value, auto]
+algorithms: [by_value, residue_by_value, auto]
 claims:
-  - source: "Corollary 3.8, as printed"
-    algorithm: by_value
+  - source: Corollary 3.8
+    says: It takes O(V²) as well. This too is reached, and the paper's route again costs a logarithm more.
+    algorithm: residue_by_value
     bound: V^2
-    expect: refuted
-    table: {setting: "Unbounded, values up to V"}
-  - {source: "Corollary 3.8, with the log", algorithm: by_value, bound: V^2 * log(V)}
+    table: &row {setting: "Unbounded, values up to V"}
+  - source: Corollary 3.8, the paper's route
+    algorithm: by_value
+    bound: V^2 * log(V)
+    note: This is its cost with the quadratic loop in place of Williams's convolution.
+    table: *row
+  - {source: "control, a missing logarithm", algorithm: by_value, bound: V^2, expect: refuted}
 figures:
   - name: against-v
-    title: By value the cost follows V²·log V
+    title: residue_by_value reaches V²; the paper's route, by_value, costs a logarithm more
     x: V
     where: {M: max, T: max}
-    show: {by_value: [V^2 * log(V), V^2]}
+    show: {by_value: V^2 * log(V), residue_by_value: V^2}
 quick:
   grid: {V: {from: 16, to: 1024, factor: 2}, M: [1e6, 1e12]}
-  seeds: 1

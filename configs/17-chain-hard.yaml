@@ -7,7 +7,10 @@ generator: convolution_chain
 grid: {length: {from: 64, to: 4096, factor: 2}}
 algorithms: [dp]
 claims:
-  - {source: "Lemma 4.2, construction", algorithm: dp, check: the best chain decodes to the convolution's optimum}
+  - source: Lemma 4.2, construction
+    says: Such paths can encode (max,+) convolution, so O(mk) is unlikely to be beaten.
+    algorithm: dp
+    check: the best chain decodes to the convolution's optimum
   - {source: "Lemma 4.2, cost on it", algorithm: dp, bound: length^2, note: That is m·k on this family.}
 figures:
   - name: mk

@@ -9,7 +9,10 @@ grid:
 seeds: 2
 algorithms: [lagrangian, dp]
 claims:
-  - {source: Lemma 4.3, algorithm: lagrangian, bound: m * log(n * W)}
+  - source: Lemma 4.3
+    says: If the best reward is concave in the length k, the path takes near-linear time.
+    algorithm: lagrangian
+    bound: m * log(n * W)
   - {source: control, algorithm: dp, bound: m * log(n * W), expect: refuted, rivals: m * k}
 figures:
   - name: flat-in-k

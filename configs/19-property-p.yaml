@@ -9,6 +9,9 @@ seeds: 1
 repeats: 1
 algorithms: [property_p, all_rewards]
 claims:
-  - {source: Lemma 4.4, algorithm: property_p, check: property P holds exactly on the concave orders}
+  - source: Lemma 4.4
+    says: It is concave for all rewards exactly when the DAG has property P.
+    algorithm: property_p
+    check: property P holds exactly on the concave orders
 quick:
   grid: {n: [1, 2, 3, 4, 5]}

@@ -9,7 +9,10 @@ grid:
 seeds: 2
 algorithms: [lagrangian, dp, auto]
 claims:
-  - {source: Lemma 4.5, algorithm: lagrangian, bound: n * log(n * W)}
+  - source: Lemma 4.5
+    says: The best k entries that lie Δ apart take near-linear time.
+    algorithm: lagrangian
+    bound: n * log(n * W)
 figures:
   - name: flat-in-k
     title: The Δ-separated subsequence costs the same for every k, where the DP costs n·k

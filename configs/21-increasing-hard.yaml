@@ -8,7 +8,10 @@ grid: {length: {from: 32, to: 2048, factor: 2}}
 seeds: 2
 algorithms: [dp]
 claims:
-  - {source: "Lemma 4.6, construction", algorithm: dp, check: the best subsequence decodes to the convolution's optimum}
+  - source: Lemma 4.6, construction
+    says: The best increasing subsequence of k entries can encode the convolution too.
+    algorithm: dp
+    check: the best subsequence decodes to the convolution's optimum
   - {source: "Lemma 4.6, cost on it", algorithm: dp, bound: length^2 * log(length), note: That is n·k·log n on this family.}
 figures:
   - name: nk

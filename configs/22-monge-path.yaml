@@ -9,6 +9,7 @@ seeds: 2
 algorithms: [lagrangian, smawk, auto]
 claims:
   - source: Lemma 5.1
+    says: One best path of k edges in a Monge DAG takes near-linear time.
     algorithm: lagrangian
     bound: n * log(n)^2
     note: One logarithm is each pass's, and the other is the search over penalties, as the weights grow with n².
@@ -20,5 +21,5 @@ figures:
     where: {k: max}
     show: {lagrangian: n * log(n)^2, smawk: n * k, auto: []}
 quick:
-  grid: {n: {from: 1024, to: 16384, factor: 2}, k: [4, 16, 64]}
+  grid: {n: {from: 1024, to: 16384, factor: 2}, k: [4, 16, 64, 256]}
   seeds: 1

@@ -7,6 +7,9 @@ seeds: 1
 repeats: 1
 algorithms: [parametric, dp]
 claims:
-  - {source: "Lemma 5.2, construction", algorithm: parametric, check: best paths take nearly equal steps}
+  - source: Lemma 5.2, construction
+    says: The best paths to all nodes of such a DAG can need n^1.5 edges.
+    algorithm: parametric
+    check: best paths take nearly equal steps
 quick:
   grid: {n: [4, 16, 64, 256]}

@@ -9,7 +9,8 @@ grid:
 seeds: 2
 algorithms: [parametric, dp]
 claims:
-  - source: "Lemma 5.3, all targets"
+  - source: Lemma 5.3, all targets
+    says: In a sparse one, all targets or all k take near-linear time in the edges.
     algorithm: parametric
     bound: m * log(n) * log(n * W)
     rivals: m * log(n * W)

@@ -1,11 +1,12 @@
 name: smoke
 description: A few seconds of every knapsack method, for CI. Answers are cross-checked, and verdicts rest on counts.
+also: smoke-unbounded
 problem: knapsack
 generator: distinct_weights
 grid:
-  T: [1024, 2048, 4096, 8192]
+  T: {from: 1024, to: 65536, factor: 2}
   D: [12, 24, 48]
-  n: [300, 600, 1200]
+  n: [300, 600, 1200, 2400]
   M: D
   V: 30
 seeds: 1
@@ -15,6 +16,4 @@ claims:
   - source: Theorem 3.1
     algorithm: smawk
     bound: T * D + n
-    expect: inconclusive
-    note: These sizes are too small to settle the exponent of T. `knapsack-td` tests the theorem.
   - {source: control, algorithm: bellman, bound: T * D, expect: refuted}

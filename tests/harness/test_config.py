@@ -143,3 +143,18 @@ def test_bundled_configs_are_valid_and_cover_the_paper(quick):
     lemmas = "3.2 3.3 4.1 4.2 4.3 4.4 4.5 4.6 5.1 5.2 5.3"
     assert sources >= {"Theorem 3.1", "Theorem 3.6", "Footnote 2", "control"}
     assert sources >= {f"Lemma {n}" for n in lemmas.split()} | {f"Corollary 3.{n}" for n in (4, 5, 7, 8)}
+
+
+def test_also_brings_other_configs_along_once(lab):
+    lab.write("more/f.yaml", lab.knapsack(name="f", algorithms=["auto"], also="../e.yaml").read_text())
+    lab.knapsack(algorithms=["auto"], also=["more/f.yaml", "smoke"])
+    lines = lab.run("--dry-run").stdout.splitlines()
+    assert [line.split(":")[0] for line in lines if line[0] != " "] == ["e", "f", "smoke", "smoke-unbounded"]
+    lab.knapsack(algorithms=["auto"], also="smoky")
+    assert "did you mean 'smoke'" in lab.run(status=2).stderr
+
+
+@pytest.mark.parametrize("path", bundled_configs().values(), ids=bundled_configs())
+def test_only_a_bundled_control_expects_to_fail(path):
+    for claim in load_experiment(path).config.claims:
+        assert (claim.expect, claim.expect_quick) == ("refuted" if claim.source.startswith("control") else None, None)
