@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from harness.analysis.samples import CENSORS, as_sample, load_factor, nominal, numeric_axes, with_cost
+from harness.analysis.rows import CENSORS, as_sample, load_factor, nominal, numeric_axes, with_cost
 from harness.analysis.verdict import Rank, Verdict, judge_bound, rank_bounds, with_lost_trials, worst
 from harness.config.schema import WORK, Claim
 from harness.formulas import parse

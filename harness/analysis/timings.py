@@ -12,8 +12,8 @@ import pyarrow as pa
 
 from algorithms.limits import fits_in_memory
 from algorithms.results import Array
+from harness.analysis.rows import CENSORS, floats, load_factor, without_load
 from harness.analysis.sample import EXACT_COSTS, Sample, moves_with, varies
-from harness.analysis.samples import CENSORS, floats, load_factor, without_load
 from harness.config.experiment import COLUMNS, YIELDING_COLUMNS
 from harness.config.grid import is_value
 from harness.config.schema import WORK

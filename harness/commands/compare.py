@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from harness.analysis import compare as analysis
+from harness.analysis import regressions
 from harness.commands.console import show_table
 from harness.report.tables import comparison_table
 from harness.store.folder import open_results
 
 
 def compare(old: Path, new: Path, *, costs: list[str], threshold: float | None, markdown: Path | None) -> int:
-    changes = analysis.compare(open_results(old), open_results(new), costs=costs, threshold=threshold)
+    changes = regressions.compare(open_results(old), open_results(new), costs=costs, threshold=threshold)
     table, failed = comparison_table(changes), sum(bool(one.faults) for one in changes)
     summary = f"{failed} of {len(changes)} variants fail" if failed else "no changed answer and no regression"
     show_table(*table)

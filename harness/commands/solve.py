@@ -18,8 +18,8 @@ from algorithms import knapsack_profile, solve_knapsack, solve_unbounded
 from algorithms.results import Packing
 from algorithms.unbounded.api import unbounded_profile
 from harness.errors import InputError
+from harness.files.formats import read_instances
 from harness.files.instance import FileInstance
-from harness.files.knapsack import read_instances
 from harness.files.numerals import read_number
 
 R = TypeVar("R")

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from algorithms.items import read_items
 from harness.errors import InputError
+from harness.files.formats import read_instances
 from harness.files.instance import FileInstance
-from harness.files.knapsack import read_instances
 from harness.files.numerals import Exact
 from harness.files.table import find_table
 from harness.files.text import read_text

@@ -10,7 +10,7 @@ from algorithms.items import read_items
 from algorithms.knapsack import api
 from algorithms.limits import exact_dot
 from algorithms.unbounded import api as unbounded_api
-from harness.files.knapsack import as_kp, as_ukp
+from harness.files.formats import as_kp, as_ukp
 from harness.problems import knapsack_generators, unbounded_generators
 from harness.problems.folders import folder_generator
 from harness.problems.model import Answer, Problem, method_variants, require

@@ -7,9 +7,9 @@ import numpy as np
 from algorithms.results import Array
 from harness.analysis.claims import Finding
 from harness.analysis.curves import fit_ratios
-from harness.analysis.ratios import at_largest, crossovers, log_times
+from harness.analysis.rows import as_sample, load_factor, nominal, numeric_axes, with_cost
 from harness.analysis.sample import Sample, varies
-from harness.analysis.samples import as_sample, load_factor, nominal, numeric_axes, with_cost
+from harness.analysis.speed_ups import at_largest, crossovers, log_times
 from harness.analysis.verdict import Verdict, unusable_rows
 from harness.config.experiment import safe_name
 from harness.config.grid import is_value

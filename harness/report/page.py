@@ -16,9 +16,9 @@ from harness.analysis.claims import Finding, judge_claims
 from harness.config.experiment import safe_name
 from harness.report import summary, tables
 from harness.report.drawing import Plot, render
-from harness.report.export import TextTable
 from harness.report.figures import plots
 from harness.report.style import Look, looks
+from harness.report.text_table import TextTable
 from harness.store.folder import Stored, write_text
 
 _EXPERIMENTS_PER_PROCESS = 5  # fewer do not repay its start

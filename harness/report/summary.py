@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from harness.analysis.claims import Finding
 from harness.analysis.verdict import worst
-from harness.report.export import TextTable
 from harness.report.tables import statement
+from harness.report.text_table import TextTable
 
 _BASES = {
     "ops": "counted operations",

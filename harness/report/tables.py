@@ -4,13 +4,13 @@ import json
 from typing import Any
 
 from harness.analysis.claims import Finding
-from harness.analysis.compare import COST_NAMES, Change
-from harness.analysis.ratios import crossovers, speed_ups
-from harness.analysis.samples import on_one_cpu
+from harness.analysis.regressions import COST_NAMES, Change
+from harness.analysis.rows import on_one_cpu
+from harness.analysis.speed_ups import crossovers, speed_ups
 from harness.analysis.verdict import Rank, Verdict
 from harness.formulas import pretty, short_number
 from harness.plan import describe
-from harness.report.export import TextTable
+from harness.report.text_table import TextTable
 from harness.store.folder import Stored
 
 _BASIS = {

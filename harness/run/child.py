@@ -38,9 +38,9 @@ def _describe(error: BaseException) -> str:
 
 
 def _serve(connection: Connection, clock: int, scratch: Path) -> None:
+    from harness.identity import installed_code
     from harness.run import counting, export, loading, measure
     from harness.run.clock import Clock
-    from harness.run.identity import installed_code
 
     stopwatch = measure.Stopwatch(Clock(clock), scratch)
     counter = cache(lambda: counting.Counter(stopwatch))

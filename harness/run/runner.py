@@ -9,10 +9,10 @@ from typing import Protocol
 
 from harness.config.code import Code
 from harness.config.experiment import COLUMNS, YIELDING_COLUMNS, Experiment, safe_name
+from harness.identity import installed_code, without_paths
 from harness.plan import Row, TimeOuts, Trial, is_settled, triage
+from harness.run.agreement import reconcile
 from harness.run.backends import Backend
-from harness.run.identity import installed_code, without_paths
-from harness.run.judge import judge
 from harness.run.measure import Job
 from harness.run.slot import Task
 
@@ -77,7 +77,9 @@ class Runner:
             found = backend.result(backend.submit(self._task(group[0], referee, 1)))
             return found["answer"] if found["status"] == "ok" else None
 
-        self.sink.put(judge([stored[trial.key] for trial in group if trial.key in stored], self.trusted, ask_referee))
+        self.sink.put(
+            reconcile([stored[trial.key] for trial in group if trial.key in stored], self.trusted, ask_referee)
+        )
         if any(stored[trial.key]["status"] == "wrong" for trial in group if trial.key in stored):
             exported = backend.result(backend.submit(export_task(self.experiment, group[0])))
             if "file" in exported:

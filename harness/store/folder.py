@@ -15,7 +15,7 @@ from pydantic import BaseModel, ValidationError
 from harness.config.experiment import Experiment, safe_name
 from harness.config.schema import Claim, Figure
 from harness.errors import InputError
-from harness.run.identity import cpu_name, installed_code, without_paths
+from harness.identity import cpu_name, installed_code, without_paths
 from harness.store.measurements import read_frame
 from harness.store.parts import replacing
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from harness.analysis.claims import judge_claims
-from harness.analysis.ratios import crossovers, speed_ups
+from harness.analysis.speed_ups import crossovers, speed_ups
 from harness.config.schema import Claim
 from harness.store.folder import Record, Stored
 

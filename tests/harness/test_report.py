@@ -12,8 +12,8 @@ import pandas as pd
 import pytest
 
 from examples.kmeans import kmeans
-from harness.report import export
-from harness.report.export import TextTable
+from harness.report import text_table
+from harness.report.text_table import TextTable
 
 FORMAT_1 = Path(__file__).parent / "format-1"
 FORMAT_2 = Path(__file__).parent / "format-2"
@@ -122,7 +122,7 @@ def test_empty_partial_and_read_only_folders(lab, figures, monkeypatch):
     def refuse(path, text):  # permissions would not stop root
         raise OSError(errno.EROFS, "Read-only file system", str(path))
 
-    monkeypatch.setattr(export, "write_text", refuse)
+    monkeypatch.setattr(text_table, "write_text", refuse)
     assert re.search("Read-only file system.*--out", lab.capdp("report", lab.out, status=2).stderr)
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from harness.analysis.ratios import Ratio, mean_ratio
-from harness.analysis.samples import floats
+from harness.analysis.rows import floats
+from harness.analysis.speed_ups import Ratio, mean_ratio
 from harness.errors import InputError
 from harness.plan import describe
 from harness.run.answers import same_answer

@@ -25,7 +25,7 @@ def _right_answer(rows: list[Row], trusted: Collection[str], ask_referee: Callab
     return right
 
 
-def judge(rows: list[Row], trusted: Collection[str], ask_referee: Callable[[], Any]) -> list[Row]:
+def reconcile(rows: list[Row], trusted: Collection[str], ask_referee: Callable[[], Any]) -> list[Row]:
     """Return the rows of one instance whose status must change, changed.
 
     The right answer is that of most trusted variants, else the referee's, else that of most variants.

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from algorithms.results import Array
-from harness.analysis.samples import nominal, numeric_axes, with_cost
+from harness.analysis.rows import nominal, numeric_axes, with_cost
 
 CONFIDENCE = 0.95
 _CLEAR = np.log(1.1)  # a smaller lead is not a win
