@@ -8,9 +8,9 @@ import numpy as np
 
 from harness.analysis.rows import floats
 from harness.analysis.speed_ups import Ratio, mean_ratio
+from harness.answers import same_answer
 from harness.errors import InputError
 from harness.plan import describe
-from harness.run.answers import same_answer
 from harness.store.folder import Stored
 
 COUNT_THRESHOLD = 0.05

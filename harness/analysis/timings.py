@@ -14,7 +14,7 @@ from algorithms.limits import fits_in_memory
 from algorithms.results import Array
 from harness.analysis.rows import CENSORS, floats, load_factor, without_load
 from harness.analysis.sample import EXACT_COSTS, Sample, moves_with, varies
-from harness.config.experiment import COLUMNS, YIELDING_COLUMNS
+from harness.columns import COLUMNS, YIELDING_COLUMNS
 from harness.config.grid import is_value
 from harness.config.schema import WORK
 from harness.errors import InputError, unknown

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from harness.columns import COLUMNS
 from harness.config import code
 from harness.config.bundled import bundled_configs
 from harness.config.code import Code, Signature
@@ -23,32 +24,6 @@ from harness.errors import unknown
 from harness.formulas import parse
 from harness.problems.model import Generator, Instance, Problem
 from harness.problems.registry import PROBLEMS
-
-# The columns that every row has, with their types. No parameter may take one of these names.
-COLUMNS = {
-    "algorithm": "text",
-    "seed": "int",
-    "status": "text",
-    "seconds": "float",
-    "samples": "floats",
-    "ops": "int",
-    "peak_bytes": "int",
-    "answer": None,
-    "chosen_method": "text",
-    "detail": "text",
-    "verified": "bool",
-    "outvoted": "bool",
-    "grid_point": "text",
-    "trial_key": "text",
-    "code_key": "text",
-    "imports": "text",
-    "cpu": "text",
-    "limit_seconds": "float",
-    "limit_warmup": "float",
-    "limit_bytes": "int",
-}
-# Columns that a parameter of the same name takes the place of, since configs were once free to use these.
-YIELDING_COLUMNS = "cpu_seconds", "waits_or_parallel", "instructions"
 
 
 class Point(NamedTuple):

@@ -1,1 +1,1 @@
-"""Measure trials in separate processes. Nothing that the measuring process imports may import pandas."""
+"""The side of the pipe that schedules and supervises trials, and what both sides share."""

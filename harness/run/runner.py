@@ -7,13 +7,14 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import replace
 from typing import Protocol
 
+from harness.columns import COLUMNS, YIELDING_COLUMNS
 from harness.config.code import Code
-from harness.config.experiment import COLUMNS, YIELDING_COLUMNS, Experiment, safe_name
+from harness.config.experiment import Experiment, safe_name
 from harness.identity import installed_code, without_paths
 from harness.plan import Row, TimeOuts, Trial, is_settled, triage
 from harness.run.agreement import reconcile
 from harness.run.backends import Backend
-from harness.run.measure import Job
+from harness.run.job import Job
 from harness.run.slot import Task
 
 

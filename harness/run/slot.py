@@ -10,7 +10,7 @@ from harness.errors import InputError
 from harness.identity import cpu_name
 from harness.plan import Recipe, Row
 from harness.run.clock import Phase
-from harness.run.measure import Job
+from harness.run.job import Job
 from harness.run.supervisor import FailureError, Mode, Supervisor
 from harness.run.valgrind import UNSEEN, require_valgrind
 

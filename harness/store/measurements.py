@@ -4,14 +4,15 @@ Rows of other code or other grids wait in `set-aside/`, and come back if a later
 A new file is always complete before an old one goes, so a kill at any moment loses no finished row.
 """
 
+import json
 import logging
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from harness.config.experiment import COLUMNS
+from algorithms.sources import digest
+from harness.columns import COLUMNS
 from harness.plan import Row
-from harness.run.imports import stale_code
 from harness.store.parts import as_table, part_files, read_part, replacing, widen, write_part
 
 log = logging.getLogger("capdp")
@@ -42,9 +43,19 @@ def read_frame(folder: Path) -> Any:
     return as_table(rows, widen(COLUMNS, rows)).to_pandas()
 
 
+def _stale_code(rows: Iterable[Mapping[str, Any]], folder: Path) -> set[str]:
+    """Return the code keys of the rows with a recorded import that has since changed."""
+    return {
+        key
+        for key, imports in {(row["code_key"], row["imports"]) for row in rows if row["imports"]}
+        for path, content in json.loads(imports).items()
+        if not (folder / path).is_file() or digest([folder / path]) != content
+    }
+
+
 def _valid(rows: dict[str, Row], wanted: Collection[str], config_folder: Path) -> dict[str, Row]:
     rows = {key: row for key, row in rows.items() if key in wanted}
-    stale = stale_code(rows.values(), config_folder)
+    stale = _stale_code(rows.values(), config_folder)
     return {key: row for key, row in rows.items() if row["code_key"] not in stale}
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from harness.config.experiment import COLUMNS, YIELDING_COLUMNS
+from harness.columns import COLUMNS, YIELDING_COLUMNS
 from harness.plan import Row
 
 Kinds = dict[str, str | None]  # each column's type, or None while it has held no value

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from harness.config.experiment import COLUMNS
+from harness.columns import COLUMNS
 from harness.store.measurements import read_rows
 from harness.store.parts import part_files, widen, write_part
 

@@ -6,10 +6,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from harness.answers import same_answer
 from harness.problems.model import Answer, Instance, WrongAnswerError
 from harness.problems.registry import PROBLEMS
-from harness.run.answers import as_answer, same_answer, stored_form
-from harness.run.export import as_file
+from harness.run.child.answers import as_answer, stored_form
+from harness.run.child.instance_file import as_file
 
 SMALL = {"n": 24, "D": 4, "M": 40, "V": 8, "T": 200, "k": 3, "R": 30, "gap": 2, "items": 4, "length": 3}
 CASES = [

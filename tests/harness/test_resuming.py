@@ -6,7 +6,7 @@ import signal
 import pandas as pd
 import pytest
 
-from harness.config.experiment import COLUMNS
+from harness.columns import COLUMNS
 from harness.store import measurements, parts
 from harness.store.folder import locked
 

@@ -7,7 +7,6 @@ import pickle
 import statistics
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -15,33 +14,23 @@ import numpy as np
 from numba.core import event
 
 from algorithms.results import Counted
-from harness.config.code import Code
-from harness.config.schema import Limits
 from harness.plan import Recipe, Row
 from harness.problems.model import Answer, Instance, WrongAnswerError, require
 from harness.problems.registry import PROBLEMS
 from harness.run import memory
-from harness.run.answers import as_answer, stored_form
+from harness.run.child.answers import as_answer, stored_form
+from harness.run.child.command import Call, run_command
+from harness.run.child.imports import unlisted_imports
+from harness.run.child.instance_file import as_file
+from harness.run.child.loading import load_function
+from harness.run.child.usage import Meter, Usage
 from harness.run.clock import SETUP_SECONDS, Clock, Phase
-from harness.run.command import Call, run_command
-from harness.run.export import as_file
-from harness.run.imports import unlisted_imports
-from harness.run.loading import load_function
-from harness.run.usage import Meter, Usage
+from harness.run.job import Job
 
 _SAMPLING = 0.02  # seconds to spend on the repeats of a fast call
 _FEWEST, _MOST = 3, 9
 _COLD = 0.005  # a shorter first call is mostly cold caches, and is no sample
 _SINGLE = 0.05  # a call this long is timed once; seeds give the replication
-
-
-@dataclass(frozen=True, eq=False)
-class Job:
-    recipe: Recipe
-    variant: Code
-    check: Code | None
-    limits: Limits
-    repeats: int | None
 
 
 class Stopwatch(event.Listener):  # type: ignore[misc]

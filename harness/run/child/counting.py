@@ -11,9 +11,10 @@ from typing import Any
 from numba.core import event
 
 from harness.run import valgrind
+from harness.run.child.command import run_command
+from harness.run.child.measure import Stopwatch, function_of, instance_file, unpickle
 from harness.run.clock import Phase
-from harness.run.command import run_command
-from harness.run.measure import Job, Stopwatch, function_of, instance_file, unpickle
+from harness.run.job import Job
 
 
 def _allow(stopwatch: Stopwatch, job: Job) -> None:

@@ -10,7 +10,6 @@ import math
 import numbers
 from collections.abc import Mapping
 from decimal import Decimal
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -18,8 +17,6 @@ import numpy as np
 from algorithms.inputs import whole
 from algorithms.results import INT_MAX, Counted
 from harness.problems.model import Answer
-
-_TOLERANCE = 1e-9
 
 
 def as_answer(result: Any, items: int | None = None) -> Answer:
@@ -91,27 +88,3 @@ def stored_form(value: Any) -> int | float | str:
     if isinstance(value, numbers.Real | Decimal):
         return _number(value)
     return "none" if value is None else _array_form(value) or _digest(repr(_canonical(value)).encode())
-
-
-def as_number(stored: Any) -> Fraction | None:
-    """A column that also holds digests or huge integers is text, so read numbers back from either."""
-    try:
-        return Fraction(str(stored))
-    except ValueError:
-        return None
-
-
-def same_answer(first: Any, second: Any) -> bool:
-    """Whole numbers must be equal. Others may differ by one part in 10⁹."""
-    first, second = str(first), str(second)
-    if first == second:
-        return True
-    if first.count(":") == second.count(":") == 2:
-        (kind, total, size), (other_kind, other_total, _) = first.split(":"), second.split(":")
-        if "~" not in kind + other_kind:
-            return kind == other_kind
-        return abs(float(total) - float(other_total)) <= _TOLERANCE * float(size)
-    a, b = as_number(first), as_number(second)
-    if a is None or b is None:
-        return False
-    return a == b or (not (first + second).replace("-", "").isdecimal() and math.isclose(a, b, rel_tol=_TOLERANCE))

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from harness.config.code import Code
 from harness.files.numerals import read_number
 from harness.run import memory
-from harness.run.usage import Meter, Usage
+from harness.run.child.usage import Meter, Usage
 
 
 class Call(NamedTuple):

@@ -39,7 +39,7 @@ def _describe(error: BaseException) -> str:
 
 def _serve(connection: Connection, clock: int, scratch: Path) -> None:
     from harness.identity import installed_code
-    from harness.run import counting, export, loading, measure
+    from harness.run.child import counting, instance_file, loading, measure
     from harness.run.clock import Clock
 
     stopwatch = measure.Stopwatch(Clock(clock), scratch)
@@ -52,7 +52,7 @@ def _serve(connection: Connection, clock: int, scratch: Path) -> None:
     handlers: dict[str, Any] = {
         "identify": installed_code,
         "generate": generate,
-        "export": lambda recipe: export.as_file(recipe.problem, loading.make_instance(recipe)),
+        "export": lambda recipe: instance_file.as_file(recipe.problem, loading.make_instance(recipe)),
         "warm up": lambda *request: measure.warm_up(stopwatch, *request),
         "measure": lambda *request: measure.measure(stopwatch, *request),
         "warm up counting": lambda *request: counter().warm_up(*request),

@@ -8,10 +8,9 @@ import json
 import os
 import sys
 import sysconfig
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 from algorithms.sources import ROOT, digest
 from harness.config.code import Code
@@ -36,13 +35,3 @@ def unlisted_imports(code: Code, listed: Iterable[Code]) -> str | None:
     known = {path for one in listed for path in one.files}
     unlisted = {path: content for path, content in digests.items() if path not in known}
     return json.dumps(unlisted, sort_keys=True) if unlisted else None
-
-
-def stale_code(rows: Iterable[Mapping[str, Any]], folder: Path) -> set[str]:
-    """Return the code keys of the rows with such a file that has since changed."""
-    return {
-        key
-        for key, imports in {(row["code_key"], row["imports"]) for row in rows if row["imports"]}
-        for path, content in json.loads(imports).items()
-        if not (folder / path).is_file() or digest([folder / path]) != content
-    }

@@ -1,0 +1,27 @@
+"""The columns of a row of results, apart from its parameters."""
+
+# The columns that every row has, with their types. No parameter may take one of these names.
+COLUMNS = {
+    "algorithm": "text",
+    "seed": "int",
+    "status": "text",
+    "seconds": "float",
+    "samples": "floats",
+    "ops": "int",
+    "peak_bytes": "int",
+    "answer": None,
+    "chosen_method": "text",
+    "detail": "text",
+    "verified": "bool",
+    "outvoted": "bool",
+    "grid_point": "text",
+    "trial_key": "text",
+    "code_key": "text",
+    "imports": "text",
+    "cpu": "text",
+    "limit_seconds": "float",
+    "limit_warmup": "float",
+    "limit_bytes": "int",
+}
+# Columns that a parameter of the same name takes the place of, since configs were once free to use these.
+YIELDING_COLUMNS = "cpu_seconds", "waits_or_parallel", "instructions"

@@ -1,0 +1,1 @@
+"""The side of the pipe that loads, calls and measures."""

@@ -1,0 +1,16 @@
+"""What the measuring process is asked to do."""
+
+from dataclasses import dataclass
+
+from harness.config.code import Code
+from harness.config.schema import Limits
+from harness.plan import Recipe
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    recipe: Recipe
+    variant: Code
+    check: Code | None
+    limits: Limits
+    repeats: int | None
