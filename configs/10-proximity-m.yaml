@@ -18,7 +18,7 @@ claims:
     rivals: M^3
 figures:
   - name: cubic
-    title: Proximity stays close to M³ while the items and the capacity grow eightfold
+    title: Proximity stays close to M³ while the items and the capacity grow 32-fold
     x: M
     show: {proximity: n + M^3}
     by: per_weight
