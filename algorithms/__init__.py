@@ -4,21 +4,25 @@ Functions take lists, arrays or Series and never change them. Answers are exact.
 ValueError, a sum that cannot be held OverflowError, and a table that cannot fit MemoryError.
 """
 
-from algorithms.convolution.api import maxplus_convolve
-from algorithms.knapsack.api import knapsack_profile, solve_knapsack
-from algorithms.paths.chain import best_chain
-from algorithms.paths.increasing import increasing_subsequence
-from algorithms.paths.monge_graph import monge_witness
-from algorithms.paths.monge_path import monge_path
-from algorithms.paths.monge_queries import (
-    monge_paths_by_length,
-    monge_paths_to_all,
-    monge_values_by_length,
-    monge_values_to_all,
-)
-from algorithms.paths.property_p import concavity_breaking_rewards, property_p_witness
-from algorithms.paths.separated import separated_subsequence
-from algorithms.unbounded.api import solve_unbounded
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from algorithms.convolution.api import maxplus_convolve
+    from algorithms.knapsack.api import knapsack_profile, solve_knapsack
+    from algorithms.paths.chain import best_chain
+    from algorithms.paths.increasing import increasing_subsequence
+    from algorithms.paths.monge_graph import monge_witness
+    from algorithms.paths.monge_path import monge_path
+    from algorithms.paths.monge_queries import (
+        monge_paths_by_length,
+        monge_paths_to_all,
+        monge_values_by_length,
+        monge_values_to_all,
+    )
+    from algorithms.paths.property_p import concavity_breaking_rewards, property_p_witness
+    from algorithms.paths.separated import separated_subsequence
+    from algorithms.unbounded.api import solve_unbounded
 
 __all__ = [
     "best_chain",
@@ -37,3 +41,29 @@ __all__ = [
     "solve_knapsack",
     "solve_unbounded",
 ]
+
+# Each is imported on first use, so that code which needs only `limits` or `results` does not load Numba.
+_MODULES = (
+    "convolution.api",
+    "knapsack.api",
+    "paths.chain",
+    "paths.increasing",
+    "paths.monge_graph",
+    "paths.monge_path",
+    "paths.monge_queries",
+    "paths.property_p",
+    "paths.separated",
+    "unbounded.api",
+)
+
+
+def __getattr__(name: str) -> Any:
+    for module in _MODULES if name in __all__ else ():
+        if found := getattr(importlib.import_module(f"algorithms.{module}"), name, None):
+            globals()[name] = found
+            return found
+    raise AttributeError(f"module 'algorithms' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

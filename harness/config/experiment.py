@@ -23,7 +23,6 @@ from harness.config.schema import Config, validate
 from harness.errors import unknown
 from harness.formulas import parse
 from harness.problems.model import Generator, Instance, Problem
-from harness.problems.registry import PROBLEMS
 
 
 class Point(NamedTuple):
@@ -189,6 +188,8 @@ def _check_references(
 
 def load_experiment(path: Path, *, quick: bool = False) -> Experiment:
     """Raises InputError, naming file, line and cause, for anything that can be known before running."""
+    from harness.problems.registry import PROBLEMS  # which loads Numba, as reading results must not
+
     document = read_document(path)
     config, folder = validate(document), path.resolve().parent
     if quick and config.repeats is None:

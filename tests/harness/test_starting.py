@@ -51,6 +51,11 @@ def test_only_measuring_needs_posix(capdp, arguments, status, printed):
     assert printed in capdp(NO_POSIX, *arguments, status=status)
 
 
+@pytest.mark.parametrize("arguments", [FIT, ["report", FORMAT_1, "--out", "out"]])
+def test_judging_needs_no_numba(capdp, arguments):
+    assert "tight" in capdp("sys.modules['numba'] = None", *arguments)
+
+
 @pytest.mark.parametrize("backend", ["module://absent.backend_inline", "inline-from-elsewhere"])
 def test_figures_are_drawn_whatever_backend_is_inherited(lab, capdp, backend):
     capdp("", *FIT, MPLBACKEND=backend)
