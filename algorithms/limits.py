@@ -1,6 +1,8 @@
 """Refusals that come before the work: sums past 64 bits, and tables past free memory."""
 
 import os
+import re
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -9,6 +11,27 @@ import numpy as np
 from algorithms.results import INT_MAX, Array
 
 _ALWAYS_FITS = 1 << 24
+_ROOT = Path("/")
+# Where each is mounted, and its names for the limit, the usage, and the cached files that would make way.
+_CGROUP_V1 = "sys/fs/cgroup/memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"
+_CGROUP_V2 = "sys/fs/cgroup", "memory.max", "memory.current", "inactive_file"
+
+
+def _room_in_cgroups() -> Iterator[int]:
+    """Yield each limit less what is in use, from this process's group up to the root, in either version."""
+    try:
+        groups = re.findall(r"^\d+:(|.*\bmemory\b.*?):/(.*)$", (_ROOT / "proc/self/cgroup").read_text(), re.MULTILINE)
+    except OSError:
+        groups = [("", "")]
+    for controllers, group in groups:
+        mount, limit, usage, spare = _CGROUP_V1 if controllers else _CGROUP_V2
+        for folder in (_ROOT / mount / part for part in (Path(group), *Path(group).parents)):
+            with suppress(OSError, ValueError):  # no such file, or "max"
+                room = int((folder / limit).read_text())
+                with suppress(OSError, IndexError):
+                    room -= int((folder / usage).read_text())
+                    room += int(re.findall(rf"^{spare} (\d+)", (folder / "memory.stat").read_text(), re.MULTILINE)[0])
+                yield room
 
 
 def free_memory() -> int:
@@ -18,9 +41,7 @@ def free_memory() -> int:
     except (OSError, IndexError):
         pages = os.sysconf("SC_PHYS_PAGES") if hasattr(os, "sysconf") else 0
         return pages * os.sysconf("SC_PAGE_SIZE") if pages else INT_MAX
-    with suppress(OSError, ValueError):
-        free = min(free, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return free
+    return max(0, min([free, *_room_in_cgroups()]))
 
 
 def fits_in_memory(size: int) -> bool:
