@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numba
 import numpy as np
+from numba.core.errors import NumbaError, UnsupportedBytecodeError
 from numba.extending import is_jitted
 
 from algorithms.compiled import specialised
@@ -29,7 +30,7 @@ def compile_weights(weight: Callable[..., Any], data: tuple[Any, ...]) -> Weight
     try:
         function: Any = weight if is_jitted(weight) else numba.njit(error_model="numpy")(weight)
         sample = function(0, 1, *data)
-    except (numba.core.errors.NumbaError, TypeError) as error:
+    except (NumbaError, UnsupportedBytecodeError, TypeError) as error:
         raise ValueError(
             f"weight(i, j, *data) must be a function that Numba can compile, over numbers and arrays: {error}"
         ) from error

@@ -208,3 +208,13 @@ def test_one_huge_float_weight_does_not_switch_the_check_off():
 def test_a_data_frames_columns_are_found_by_name():
     edges = pd.DataFrame({"weight": [0.5, 2], "head": [1, 2], "tail": [0, 1]})
     assert monge_values_to_all(3, edges, 2).tolist() == [0, 0.5, 2.5]
+
+
+def test_a_weight_function_with_an_import_is_refused():
+    def weight(i, j):
+        import math
+
+        return math.sqrt(j - i)
+
+    with pytest.raises(ValueError, match="Numba can compile"):
+        monge_path(5, weight, 2)
