@@ -1,5 +1,6 @@
 """The general solvers that people use for knapsack, as variants. Each runs on one thread, to optimality."""
 
+import warnings
 from functools import partial
 from typing import Any
 
@@ -8,6 +9,9 @@ import numpy as np
 from algorithms.limits import exact_dot
 from algorithms.results import Array
 from harness.problems.model import Answer, Variant, source_file
+
+# The defaults accept answers that are not optimal, or that overfill the knapsack by a share of 10⁻⁶.
+_HIGHS = {"mip_rel_gap": 0, "mip_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-10, "threads": 1}
 
 
 def _answer(counts: Any, values: Array) -> Answer:
@@ -45,12 +49,13 @@ def cpsat(weights: Array, values: Array, capacity: int, *, unbounded: bool) -> A
 def highs(weights: Array, values: Array, capacity: int, *, unbounded: bool) -> Answer:
     from scipy.optimize import Bounds, LinearConstraint, milp
 
+    warnings.filterwarnings("ignore", "Unrecognized options")  # SciPy passes them on
     result = milp(
         -np.asarray(values, dtype=float),
         constraints=LinearConstraint(np.asarray([weights], dtype=float), ub=capacity),
         integrality=np.ones(len(weights)),
         bounds=Bounds(0, _most_copies(weights, capacity, unbounded)),
-        options={"mip_rel_gap": 0},  # the default gap accepts answers that are not optimal
+        options=_HIGHS.copy(),
     )
     if not result.success:
         raise RuntimeError(f"HiGHS ended with: {result.message}")

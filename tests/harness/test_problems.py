@@ -122,3 +122,11 @@ def test_exports_lose_nothing():
     assert json.loads(as_file("mine", instance)[1])["arguments"] == [[[[0, 1], 2]], [3], {"w": list(range(2000))}]
     with pytest.raises(TypeError, match="bytes"):
         as_file("mine", Instance((b"",)))
+
+
+def test_highs_tells_large_weights_apart():
+    for seed in range(12):
+        weights, values = 10**7 + np.random.default_rng(seed).integers(0, 21, (2, 10))
+        instance = weights, values, int(weights.sum()) // 2
+        variants = PROBLEMS["knapsack"].variants
+        assert variants["highs"].solve(*instance).value == variants["auto"].solve(*instance).value
