@@ -1,6 +1,8 @@
 """Where trials run: threads that each drive a local slot, or the workers of a Dask scheduler."""
 
 import logging
+import pickle
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -62,8 +64,25 @@ def local_backend(jobs: int) -> Iterator[Backend]:
 _WORKER_POOLS: dict[str, _Pool] = {}  # by client
 
 
-def _run_on_worker(client: str, task: Task) -> Row:
-    return _WORKER_POOLS.setdefault(client, _Pool(remote=True)).run(task)
+def _run_on_worker(client: str, pickled: bytes) -> Row:
+    """If the client dies, the scheduler cancels its tasks, but cannot stop one. So watch for that."""
+    import distributed
+
+    pool, finished = _WORKER_POOLS.setdefault(client, _Pool(remote=True)), threading.Event()
+    worker = distributed.get_worker()
+    state = worker.state.tasks[worker.get_current_task()]
+
+    def watch() -> None:
+        while not finished.wait(0.5):
+            if state.state == "cancelled":
+                _leave_worker(client)
+                return
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        return pool.run(pickle.loads(pickled))
+    finally:
+        finished.set()
 
 
 def _leave_worker(client: str) -> None:
@@ -99,15 +118,24 @@ def dask_backend(address: str) -> Iterator[Backend]:
             raise lost("its tasks were cancelled")
         try:
             return future.result()
+        except ImportError as error:
+            raise InputError(f"a worker at {address} lacks this capdp ({error}); install it there") from None
         except distributed.KilledWorker:
             return {"status": "error", "detail": "every worker that tried this trial was lost"}
+
+    def run(client: str, pickled: bytes) -> Row:
+        """Being nested, this travels by value, so the scheduler needs no capdp."""
+        from harness.run.backends import _run_on_worker
+
+        return _run_on_worker(client, pickled)
 
     with client:
         if not client.nthreads():
             log.warning("the scheduler has no workers yet; waiting for one")
         try:
             # Without pure=False, Dask would merge equal submissions.
-            yield Backend(partial(client.get_executor(pure=False).submit, _run_on_worker, client.id), width, result)
+            submit = partial(client.get_executor(pure=False).submit, run, client.id)
+            yield Backend(lambda task: submit(pickle.dumps(task)), width, result)
         finally:
             with suppress(Exception):  # the scheduler may be gone, and workers end their own slots at exit
                 client.run(_leave_worker, client.id)

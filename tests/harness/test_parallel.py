@@ -48,19 +48,20 @@ def free_port():
 
 @pytest.fixture
 def cluster(tmp_path_factory):
-    """A scheduler and two workers on loopback, in a folder of their own."""
+    """A scheduler that cannot import capdp and two workers, on loopback, in a folder of their own."""
     folder, port = tmp_path_factory.mktemp("cluster"), free_port()
     address, flag = f"tcp://127.0.0.1:{port}", folder / "flag"
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    worker = ["distributed.cli.dask_worker", address, "--nthreads", "1", "--no-nanny"]
+    worker = ["-m", "distributed.cli.dask_worker", address, "--nthreads", "1", "--no-nanny"]
+    without = "import sys; sys.modules['harness'] = None; from distributed.cli.dask_scheduler import main; main()"
     processes = [
         subprocess.Popen(
-            [sys.executable, "-m", *command, *local],
+            [sys.executable, *command, *local],
             cwd=folder,
             env=os.environ | {"HANG_FLAG": str(flag)},
             stderr=subprocess.DEVNULL,
         )
-        for command in (["distributed.cli.dask_scheduler", "--port", str(port)], worker, worker)
+        for command in (["-c", without, "--port", str(port)], worker, worker)
     ]
     yield address, flag, {process.pid: process for process in processes}
     for process in processes:
@@ -80,6 +81,17 @@ def test_dask_gives_the_same_rows_and_survives_the_loss_of_a_worker(lab, cluster
     assert not file.startswith(str(lab.folder))  # the worker used its own copy
     lab.wait_for(lambda: lab.gone(child))
     pd.testing.assert_frame_equal(comparable(lab), serial)
+
+
+def test_measuring_stops_when_the_client_is_killed(lab, cluster):
+    address, flag, _ = cluster
+    lab.write("p.py", PLUG_IN)
+    lab.write("helper.py", "from algorithms import solve_knapsack as best")
+    lab.knapsack(grid={"n": [10, 30], "R": 30}, limits={"seconds": 500})
+    with lab.start("run", "e.yaml", "--out", lab.out, "--scheduler", address) as run:
+        lab.wait_for(lambda: flag.exists() or run.poll() is not None)
+        run.kill()
+    lab.wait_for(lambda: lab.gone(flag.read_text().split()[0]))
 
 
 def test_an_address_that_is_not_one(lab):
