@@ -25,6 +25,9 @@ class Interval(NamedTuple):
         margin = self.high - self.estimate
         return self.high + 2 * max(0, margin - 0.5 * abs(limit)) < limit
 
+    def proves(self, least: float) -> bool:
+        return self.times(-1).rules_out(-least)
+
     def times(self, factor: float) -> "Interval":
         return Interval(factor * self.estimate, *sorted((factor * self.low, factor * self.high)))
 

@@ -24,22 +24,23 @@ CLIFF = 200  # times: more than lies between the first cache and main memory
 
 
 def excess(curve: Curve) -> Interval:
-    return slope(curve.upper(3 / 4, 8))
+    """The pace over the upper three quarters of the range, or the last nine doublings of a long one."""
+    return slope(curve.upper(min(3 / 4, 9 / np.ptp(curve.doublings)), 8))
 
 
 def _outruns_caches(curve: Curve) -> bool:
     """A cache is a step with level ground beside it. A missing power climbs all the way."""
-    if len(curve := curve.from_lowest(1.25)) < 3:
+    rise = curve.lenient.ratio[-1] / curve.lenient.ratio.min()
+    if len(curve := curve.above_overhead(1 / 2)) < 3 or len(curve := curve.lenient.from_lowest(1.25)) < 3:
         return False
     paces, steps = thirds(curve), curve.ratio[1:] / curve.ratio[:-1]
-    rise = curve.ratio[-1] / curve.ratio.min()
     steady = paces.min() > max(POWER, paces.mean() / 3) and paces[-1] > 0.7 * paces.mean()
-    smooth = steps.max() < 3 * np.median(steps) and slope(curve).low > POWER
+    smooth = steps.max() < 3 * np.median(steps) and slope(curve).proves(POWER)
     return bool((rise > CACHES and steady and smooth) or (rise > CLIFF and paces[-1] > POWER))
 
 
 def by_time(curve: Curve) -> Trend:
-    if _outruns_caches(curve.lenient):
+    if _outruns_caches(curve):
         return "climbing"
     if len(curve := curve.above_overhead(1 / 2)) < 2:
         return "unclear"
@@ -79,7 +80,7 @@ def _keeps_gaining(curve: Curve) -> bool:
     even = least > (0 if tail.ratio[-1] > 2 * tail.ratio[0] else 0.6 * gains.mean())
     # Gains that shrink faster than 1/log n add up to a constant.
     early, late = (gains * depths).reshape(2, 2).mean(axis=1) / curve.depth
-    return bool(even and late > max(early, HALF_A_LOG) and slope(tail).times(-curve.in_logs).rules_out(-DRIFT))
+    return bool(even and late > max(early, HALF_A_LOG) and slope(tail).times(curve.in_logs).proves(DRIFT))
 
 
 def _gains_die_out(curve: Curve) -> bool:
