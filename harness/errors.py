@@ -1,5 +1,6 @@
 """The one error that means "the input is at fault"."""
 
+import signal
 from collections.abc import Iterable
 from difflib import get_close_matches
 from importlib.util import find_spec
@@ -14,6 +15,14 @@ def require_posix() -> None:
         raise InputError(
             "running experiments needs Linux or macOS; fit, report, compare, solve and --dry-run work here"
         )
+
+
+def ending(status: int | None) -> str:
+    """Word how a process ended."""
+    if status is None or status >= 0:
+        return f"exited with status {status}"
+    names = {number.value: number.name for number in signal.Signals}
+    return f"was killed by {names.get(-status, f'signal {-status}')}"
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
