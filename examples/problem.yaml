@@ -1,5 +1,4 @@
 name: problem
-problem: inversions
 generator: inversions.py:shuffled
 grid: {n: {from: 32, to: 1024, factor: 2}}
 seeds: 1

@@ -6,10 +6,12 @@ import math
 import pickle
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import Any, TypeAlias
 
 from harness.config.code import Code
 from harness.config.experiment import Experiment, Point
+from harness.formulas import Formula
 from harness.problems.model import Instance
 
 Row: TypeAlias = dict[str, Any]
@@ -55,33 +57,38 @@ def _recipe(experiment: Experiment, point: Point, text: str, seed: int) -> Recip
     return Recipe(key, problem, generator, arguments, seed, point.instance)
 
 
+def shapes(experiment: Experiment) -> list[tuple[tuple[Any, ...], tuple[Any, ...], Point]]:
+    """Return each point's kind and size, as a trial has them, from small to large."""
+    signs = {"higher": 1, "lower": -1, "neither": 0}
+    ordered = {
+        axis: sign
+        for axis in experiment.axes
+        if (sign := signs[experiment.config.harder.get(axis, "higher")])
+        and all(type(choice) in (int, float, Formula) for choice in experiment.grid.choices.get(axis, [""]))
+    }
+    unordered = [axis for axis in experiment.axes if axis not in ordered]
+    found = [
+        (
+            tuple([str(point.values[axis]) for axis in unordered]),
+            tuple([sign * point.values[axis] for axis, sign in ordered.items()]),
+            point,
+        )
+        for point in experiment.points
+    ]
+    return sorted(found, key=itemgetter(0, 1))
+
+
 def plan(experiment: Experiment) -> Iterator[list[Trial]]:
     """Yield the trials of each instance.
 
     Smaller instances come first, so that a time-out can spare larger ones. Each seed covers the whole grid
     before the next, and the variants take turns going first, so that drift favours no size or variant.
     """
-    signs = {"higher": 1, "lower": -1, "neither": 0}
-    ordered = {
-        axis: sign
-        for axis in experiment.axes
-        if (sign := signs[experiment.config.harder.get(axis, "higher")])
-        and all(type(point.values[axis]) in (int, float) for point in experiment.points)
-    }
-    shapes = [
-        (
-            tuple(str(point.values[axis]) for axis in experiment.axes if axis not in ordered),
-            tuple(sign * point.values[axis] for axis, sign in ordered.items()),
-            point.text,
-            point,
-        )
-        for point in experiment.points
-    ]
-    shapes.sort(key=lambda shape: shape[:3])
+    ordered = [(kind, size, point.text, point) for kind, size, point in shapes(experiment)]
     variants, smallest, turn = experiment.variants, {}, 0
     check = experiment.check and experiment.check.fingerprint
     for seed in experiment.seeds:
-        for kind, size, text, point in shapes:
+        for kind, size, text, point in ordered:
             recipe = _recipe(experiment, point, text, seed)
             if kind not in smallest:
                 smallest[kind] = recipe
@@ -122,14 +129,23 @@ class TimeOuts:
 
     def add(self, trial: Trial) -> None:
         known = self._smallest.setdefault((trial.variant.label, trial.kind), [])
-        if not self.below(trial) and all(other.size != trial.size for other in known):
+        if not self.below(trial.variant, trial.kind, trial.size) and all(other.size != trial.size for other in known):
             known.append(trial)
 
-    def below(self, trial: Trial) -> Trial | None:
-        for other in self._smallest.get((trial.variant.label, trial.kind), []):
-            if other.size != trial.size and all(a <= b for a, b in zip(other.size, trial.size, strict=True)):
+    def below(self, variant: Code, kind: tuple[Any, ...], size: tuple[Any, ...]) -> Trial | None:
+        for other in self._smallest.get((variant.label, kind), []):
+            if other.size != size and all(a <= b for a, b in zip(other.size, size, strict=True)):
                 return other
         return None
+
+
+def reason_to_skip(
+    experiment: Experiment, variant: Code, values: Mapping[str, Any], timed_out: Trial | None
+) -> str | None:
+    for name, end in experiment.up_to[variant.label].items():
+        if values[name] > end:
+            return f"runs only up to {name} = {end:g}"
+    return f"timed out at {describe(timed_out.point)}" if timed_out else variant.missing
 
 
 def triage(
@@ -143,14 +159,6 @@ def triage(
                 waiting.append(trial)
             elif rows[trial.key]["status"] == "timeout":
                 timeouts.add(trial)
-    ends = {
-        one.label: entry.up_to for one, entry in zip(experiment.variants, experiment.config.algorithms, strict=True)
-    }
     for trial in waiting:
-        past = [f"{name} = {end:g}" for name, end in ends[trial.variant.label].items() if trial.values[name] > end]
-        if past:
-            yield trial, f"runs only up to {past[0]}"
-        elif smaller := timeouts.below(trial):
-            yield trial, f"timed out at {describe(smaller.point)}"
-        else:
-            yield trial, trial.variant.missing
+        smaller = timeouts.below(trial.variant, trial.kind, trial.size)
+        yield trial, reason_to_skip(experiment, trial.variant, trial.values, smaller)

@@ -3,10 +3,12 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from harness.analysis.best import Growth, find_growth
 from harness.analysis.rows import CENSORS, as_sample, load_factor, nominal, numeric_axes, with_cost
-from harness.analysis.verdict import Rank, Verdict, judge_bound, rank_bounds, with_lost_trials, worst
+from harness.analysis.verdict import Rank, Verdict, judge_bound, rank_bounds, verdict_json, with_lost_trials, worst
 from harness.config.schema import WORK, Claim
 from harness.formulas import parse
+from harness.plan import describe
 from harness.store.folder import Record, Stored
 
 
@@ -19,11 +21,16 @@ class Finding:
     time: Verdict | None = None
     ranking: list[Rank] = field(default_factory=list)
     excused: bool = False  # a peer that is not installed
+    growth: Growth | None = None
     load: float | None = None  # the most that load stretched a wall time, where CPU time was judged instead
 
     @property
     def expect(self) -> str:
         return self.claim.expect or "tight or holds"
+
+    @property
+    def best(self) -> str | None:
+        return self.growth.best if self.growth else None
 
     @property
     def is_control(self) -> bool:
@@ -44,27 +51,13 @@ class Finding:
             "expect": self.expect,
             "as_expected": self.as_expected,
             **verdict_json(self.verdict, self.ranking),
+            "best": self.best,
+            "alternatives": self.growth.alternatives if self.growth else [],
             "time_verdict": self.time and self.time.verdict,
             "time_cost": self.time and ("cpu_seconds" if self.load else "seconds"),
             "time_reason": self.time and self.time.reason,
             "time_exponents": self.time and verdict_json(self.time, [])["exponents"],
         }
-
-
-def verdict_json(verdict: Verdict, ranking: list[Rank]) -> dict[str, Any]:
-    return {
-        "verdict": verdict.verdict,
-        "reason": verdict.reason,
-        "seen": verdict.seen,
-        "next_step": verdict.step or None,
-        "exponents": {
-            name: {part: round(number, 4) for part, number in interval._asdict().items()}
-            for name, interval in verdict.exponents.items()
-        },
-        "overhead": float(f"{verdict.overhead:.4g}"),
-        "outliers": verdict.outliers,
-        "ranking": [rank._replace(misfit=round(rank.misfit, 4))._asdict() for rank in ranking],
-    }
 
 
 def _by_kind(rows: Any, axes: list[str], bound: str) -> list[tuple[str, Any]]:
@@ -92,7 +85,9 @@ def _judge(rows: Any, cost: str, record: Record, bound: str) -> Verdict:
 def _with_unfinished(verdict: Verdict, rows: Any, cost: str, record: Record, bound: str) -> Verdict:
     """A trial that did not finish may have no such cost. Leaving it out must not rescue the claim."""
     if failed := int(rows.status.isin(["wrong", "error"]).sum()):
-        return verdict.unsettled(f"{failed} trials were wrong or crashed", "mend those")
+        first = rows[rows.status.isin(["wrong", "error"])].iloc[0]
+        cause = f", as at {describe(first.grid_point)}: {first.detail}" if "detail" in rows else ""
+        return verdict.unsettled(f"{failed} trials were wrong or crashed{cause}", "mend those")
     if cost == "instructions" and (uncounted := (rows.status == "ok").sum() - len(with_cost(rows, cost))):
         return verdict.unsettled(f"{uncounted} trials have no count of instructions", "run the config again")
     for other, (status, limit) in CENSORS.items():
@@ -121,29 +116,48 @@ def _checked(claim: Claim, stored: Stored) -> Verdict:
     return Verdict("holds", f"checked in {passed} trials, not timed")
 
 
-def _find(claim: Claim, stored: Stored) -> Finding:
-    record = stored.record
-    name, axes = record.name, record.axes
+def cost_column(rows: Any, wanted: str) -> str:
+    """Time stands in where a variant counts nothing."""
+    return "seconds" if wanted == "ops" and rows.ops.isna().all() else wanted
+
+
+def growth_of(rows: Any, cost: str, record: Record) -> Growth | None:
+    """Over several kinds of instance, it is that of the kind with the costliest trial."""
+    samples = [as_sample(part, cost, record.axes, [], record.bounded) for _, part in _by_kind(rows, record.axes, "1")]
+    return find_growth(max(samples, key=lambda sample: sample.cost.max(initial=0)))
+
+
+def _shared(rows: Any, claim: Claim, cost: str, record: Record) -> tuple[list[Rank], Growth | None]:
+    """The ranking and the growth, which all claims on one variant and cost have in common."""
+    alike = [other for other in record.claims if (other.algorithm, other.cost) == (claim.algorithm, claim.cost)]
+    texts = [other.bound for other in alike] + [rival for other in alike for rival in other.rivals]
+    bounds, ranking = [parse(text) for text in dict.fromkeys(texts) if text], []
+    if len(bounds) > 1 and len(_by_kind(rows, record.axes, claim.bound or "1")) == 1:
+        names = [name for one in bounds for name in one.names]
+        ranking = rank_bounds(as_sample(rows, cost, record.axes, names, record.bounded), bounds)
+    return ranking, growth_of(rows, cost, record)
+
+
+def _find(claim: Claim, stored: Stored, shared: dict[tuple[str, str], tuple[list[Rank], Growth | None]]) -> Finding:
+    record, name = stored.record, stored.record.name
     if claim.bound is None:
         return Finding(name, claim, "checks", _checked(claim, stored))
     rows = stored.frame[stored.frame.algorithm == claim.algorithm]
     if len(rows) and (rows.status == "skipped").all():
         skipped = Verdict("inconclusive", rows.detail.iloc[0], "let it run")
         return Finding(name, claim, claim.cost, skipped, skipped, excused=not rows.code_key.any())
-    cost = "seconds" if claim.cost == "ops" and rows.ops.isna().all() else claim.cost
+    cost = cost_column(rows, claim.cost)
     verdicts = {
         kind: _with_unfinished(_judge(rows, kind, record, claim.bound), rows, kind, record, claim.bound)
         for kind in {cost, "seconds" if cost in WORK else cost}
     }
-    rivals = [other.bound for other in record.claims if (other.algorithm, other.cost) == (claim.algorithm, claim.cost)]
-    bounds = [parse(text) for text in dict.fromkeys([*rivals, *claim.rivals]) if text]
-    ranking = []
-    if len(bounds) > 1 and len(_by_kind(rows, axes, claim.bound)) == 1:
-        names = [name for one in bounds for name in one.names]
-        ranking = rank_bounds(as_sample(rows, cost, axes, names, record.bounded), bounds)
+    if (key := (claim.algorithm, claim.cost)) not in shared:
+        shared[key] = _shared(rows, claim, cost, record)
+    ranking, growth = shared[key]
     load = load_factor(with_cost(rows, "seconds")) if "seconds" in verdicts else None
-    return Finding(name, claim, cost, verdicts[cost], verdicts.get("seconds"), ranking, load=load)
+    return Finding(name, claim, cost, verdicts[cost], verdicts.get("seconds"), ranking, growth=growth, load=load)
 
 
 def judge_claims(stored: Stored) -> list[Finding]:
-    return [_find(claim, stored) for claim in stored.record.claims]
+    shared: dict[tuple[str, str], tuple[list[Rank], Growth | None]] = {}
+    return [_find(claim, stored, shared) for claim in stored.record.claims]

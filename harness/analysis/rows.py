@@ -9,6 +9,7 @@ import pandas as pd
 
 from algorithms.results import Array
 from harness.analysis.sample import EXACT_COSTS, Sample
+from harness.columns import REMEMBERS
 
 # The status that makes a row a lower bound on a cost, and the column that holds the bound.
 CENSORS = {"seconds": ("timeout", "limit_seconds"), "peak_bytes": ("memory", "limit_bytes")}
@@ -39,6 +40,15 @@ def on_one_cpu(frame: Any) -> Any:
     return frame[frame.cpu == counts.sort_index().idxmax()] if len(counts) > 1 else frame
 
 
+def _first_calls(rows: Any) -> Any:
+    """Where a variant remembers results, a time far below its first calls is one that it looked up."""
+    if "detail" not in rows or (flagged := rows.detail == REMEMBERS).sum() < 2:
+        return rows
+    least = rows.algorithm.map(rows[flagged].groupby("algorithm").seconds.min())
+    habitual = flagged.groupby(rows.algorithm).transform("mean") > 0.2
+    return rows[~(habitual & (rows.seconds < least))]
+
+
 def load_factor(rows: Any) -> float | None:
     """Return how far load stretched one variant's wall times, if it did and CPU time can stand in for them."""
     if not {"cpu_seconds", "waits_or_parallel"} <= set(rows) or rows.waits_or_parallel.dtype.kind not in "bO":
@@ -62,7 +72,7 @@ def with_cost(frame: Any, cost: str) -> Any:
     status, limit = CENSORS.get(cost, (None, cost))
     rows = frame[frame.status.isin(["ok", status])]
     rows = rows if cost in rows else rows.assign(**{cost: np.nan})
-    rows = on_one_cpu(rows) if cost == "seconds" else rows
+    rows = _first_calls(on_one_cpu(rows)) if cost == "seconds" else rows
     censored = (rows.status != "ok").to_numpy(dtype=bool)
     values = np.where(censored, floats(rows[limit]), floats(rows[cost]))
     for index in rows.groupby("algorithm").indices.values() if cost == "seconds" else ():

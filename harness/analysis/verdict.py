@@ -118,11 +118,21 @@ def _unexplained(sample: Sample, ratios: Ratios, bound: Formula) -> Array:
     return sample.censored & (off - centred @ np.linalg.lstsq(centred[larger], off[larger])[0] > np.log(_EARLY))
 
 
+def _slowest_outgrow(ratios: Ratios, bound: Formula) -> bool:
+    sample = ratios.sample
+    slowest = np.lexsort((sample.cost, sample.point))[np.bincount(sample.point).cumsum() - 1]
+    apart = np.count_nonzero(sample.cost[slowest] > 3 * ratios.points.cost) > 2
+    return bool(apart) and _along_axes(fit_ratios(sample.where(slowest), bound), bound).verdict == "refuted"
+
+
 def _judge_usable(sample: Sample, bound: Formula) -> Verdict:
     if refusal := _too_little(sample):
         return refusal
     ratios = fit_ratios(sample.where(~sample.censored), bound)
     verdict = _along_axes(ratios, bound)
+    if verdict.verdict != "refuted" and _slowest_outgrow(ratios, bound):
+        finding = "the slowest repeat of each size outgrows the bound, so the rows may mix two programs"
+        verdict = verdict.unsettled(finding, "tell them apart in a column")
     if verdict.verdict != "refuted" and (together := _moving_together(ratios.sample, bound)):
         finding = f"{' and '.join(together)} move together, so their effects cannot be told apart"
         verdict = verdict.unsettled(finding, f"vary {together[-1]} on its own")
@@ -159,11 +169,12 @@ def judge_bound(sample: Sample, bound: Formula) -> Verdict:
     return rest.unsettled(f"{cause}; without those rows: {rest.verdict}", rest.step or "leave those sizes out")
 
 
-def with_lost_trials(verdict: Verdict, lost: int) -> Verdict:
+def with_lost_trials(verdict: Verdict, lost: int, example: str = "") -> Verdict:
     """Trials that ended with no cost, nor a bound on it, can leave a refutation standing but not a pass."""
     if not lost or verdict.verdict == "refuted":
         return verdict
     cause = f"{lost} trials hit time-outs or memory limits or failed, and their cost is unknown"
+    cause += example and f" ({example})"
     return verdict.unsettled(f"{cause}; without them: {verdict.verdict}", "run those to their end")
 
 
@@ -184,3 +195,19 @@ def rank_bounds(sample: Sample, bounds: list[Formula]) -> list[Rank]:
         if not unusable_rows(finished, bound) and len(np.unique(finished.point)) > 2
     ]
     return sorted(ranks, key=lambda rank: rank.misfit)
+
+
+def verdict_json(verdict: Verdict, ranking: list[Rank]) -> dict[str, Any]:
+    return {
+        "verdict": verdict.verdict,
+        "reason": verdict.reason,
+        "seen": verdict.seen,
+        "next_step": verdict.step or None,
+        "exponents": {
+            name: {part: round(number, 4) for part, number in interval._asdict().items()}
+            for name, interval in verdict.exponents.items()
+        },
+        "overhead": float(f"{verdict.overhead:.4g}"),
+        "outliers": verdict.outliers,
+        "ranking": [rank._replace(misfit=round(rank.misfit, 4))._asdict() for rank in ranking],
+    }

@@ -3,54 +3,32 @@
 import sys
 import time
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 
+from harness import pipeline
 from harness.commands.console import progress
 from harness.config.experiment import Experiment, load_experiment
-from harness.errors import InputError
-from harness.plan import describe, is_settled, plan
-from harness.run.backends import Backend, dask_backend, local_backend
-from harness.run.runner import Runner, export_task, instance_name
-from harness.run.valgrind import require_valgrind
-
-
-def _measure(experiment: Experiment, out: Path, backend: Backend, quick: bool) -> None:
-    from harness.store.folder import experiment_folder, write_record
-    from harness.store.measurements import Measurements
-
-    start, groups, folder = time.monotonic(), list(plan(experiment)), experiment_folder(out, experiment)
-    keys = {trial.key for group in groups for trial in group}
-    store = Measurements(folder, keys, experiment.folder)
-    write_record(folder, experiment, quick)
-    store.release({key for key, row in store.rows.items() if not is_settled(row, experiment)})
-    for variant in experiment.variants:
-        if variant.missing:
-            print(
-                f"{experiment.config.name}: skipping {variant.label}, which {variant.missing}",
-                file=sys.stderr,
-            )
-    with progress(experiment.config.name, len(keys)) as advance:
-        measured = Runner(experiment, groups, store, backend).run(advance)
-    store.merge()
-    statuses = Counter(row["status"] for row in store.rows.values())
-    tally = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
-    elapsed = time.monotonic() - start
-    print(
-        f"{experiment.config.name}: ran {measured} of {len(keys)} trials in {elapsed:.0f} s; {tally}",
-        file=sys.stderr,
-    )
+from harness.plan import Row, describe, plan
+from harness.run.backends import local_backend
+from harness.run.runner import export_task, instance_name
 
 
 def measure_all(experiments: list[Experiment], out: Path, *, jobs: int, scheduler: str | None, quick: bool) -> None:
-    if not scheduler and any(experiment.by_instructions for experiment in experiments):
-        require_valgrind()
+    start = time.monotonic()
+
+    def finished(experiment: Experiment, measured: int, rows: Iterable[Row]) -> None:
+        nonlocal start
+        statuses = Counter(row["status"] for row in rows)
+        tally = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
+        elapsed, start = time.monotonic() - start, time.monotonic()
+        ran = f"ran {measured} of {statuses.total()} trials in {elapsed:.0f} s"
+        print(f"{experiment.config.name}: {ran}; {tally}", file=sys.stderr)
+
     try:
-        with dask_backend(scheduler) if scheduler else local_backend(jobs) as backend:
-            for experiment in experiments:
-                _measure(experiment, out, backend, quick)
-    except OSError as error:
-        cause = f"{error.filename or out}: {error.strerror or error}"
-        raise InputError(f"{cause}; finished trials are kept, and the next run does the rest") from None
+        pipeline.measure_all(
+            experiments, out, jobs=jobs, scheduler=scheduler, quick=quick, progress=progress, finished=finished
+        )
     except KeyboardInterrupt:
         print("Finished trials are kept, and the same command does the rest.", file=sys.stderr)
         raise
@@ -58,6 +36,8 @@ def measure_all(experiments: list[Experiment], out: Path, *, jobs: int, schedule
 
 def generate(config: Path, out: Path, quick: bool) -> int:
     experiment = load_experiment(config, quick=quick)
+    for axis in experiment.grid.endless:
+        raise experiment.document.error(["grid", axis], "writing instances needs a range with a `to`")
     groups = list(plan(experiment))
     out.mkdir(parents=True, exist_ok=True)
     with local_backend(1) as backend, progress(experiment.config.name, len(groups)) as advance:

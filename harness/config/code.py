@@ -28,6 +28,8 @@ class Code:
     files: dict[str, bytes] = field(default_factory=dict)  # by path from the root
     trusted: bool = False  # one of our own exact variants
     missing: str | None = None  # why it cannot run here
+    pickled: bytes | None = None  # a function that was passed in from Python, and has no file
+    exit_codes: tuple[int, ...] = (0,)  # by which a command means success
 
 
 class Signature(NamedTuple):
@@ -131,7 +133,7 @@ def python_function(text: str, folder: Path, name: str | None, extra: list[str])
     return code, _signature(files[entry], file, function)
 
 
-def command(given: list[str], folder: Path, name: str | None, extra: list[str]) -> Code:
+def command(given: list[str], folder: Path, name: str | None, extra: list[str], exit_codes: list[int]) -> Code:
     """Resolve a command, whose fingerprint covers its program and every file that it names."""
     words = shlex.split(given[0]) if len(given) == 1 else given
     if not words:
@@ -144,4 +146,4 @@ def command(given: list[str], folder: Path, name: str | None, extra: list[str]) 
     files = _bundle(folder, named | scripts | {folder / other for other in extra})
     fingerprint = _hash(*words, _files_hash(files), digest([Path(program)]))
     label = name or " ".join(Path(word).name for word in words if word != "{instance}")
-    return Code(label, "command", fingerprint, tuple(words), str(folder), files)
+    return Code(label, "command", fingerprint, tuple(words), str(folder), files, exit_codes=tuple(exit_codes))

@@ -3,8 +3,9 @@
 YAML 1.1 would make `no` a boolean, `010` eight and `1e6` a string. Here the schema decides what is a number.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from harness.files.text import read_text
 
 MAX_BYTES = 10**6
 MAX_DEPTH = 50
+OBJECT = "python:"  # starts the name of a function that was passed in
 _TOO_DEEP = f"the config is nested deeper than the limit of {MAX_DEPTH} levels"
 
 Place = Sequence[str | int]
@@ -32,6 +34,7 @@ class Document:
     path: Path
     text: str
     _root: _Node
+    functions: dict[str, Callable[..., Any]] | None = None  # by the names that stand for them; None for a file
 
     @property
     def data(self) -> Any:
@@ -45,7 +48,8 @@ class Document:
                 if isinstance(node.value, str):
                     break
                 node, found = node.value[key], found + (f"[{key}]" if isinstance(key, int) else f".{key}")
-        return InputError(f"{self.path}, line {node.line}: {found[1:] + ': ' if found else ''}{cause}")
+        where = f"{self.path}, line {node.line}: " if self.functions is None else ""
+        return InputError(f"{where}{found[1:] + ': ' if found else ''}{cause}")
 
 
 def _plain(node: _Node) -> Any:
@@ -112,7 +116,30 @@ class _Builder:
 
 
 def read_document(path: Path) -> Document:
-    text = read_text(path, MAX_BYTES)
+    return _parse(read_text(path, MAX_BYTES), path)
+
+
+def as_document(config: Mapping[str, Any]) -> Document:
+    """Take a config from Python, where a function may stand wherever a plug-in's name could."""
+    functions: dict[str, Callable[..., Any]] = {}
+
+    def plain(value: Any) -> Any:
+        if callable(value):
+            own = getattr(getattr(value, "func", value), "__name__", type(value).__name__).strip("<>")
+            names = (own if number == 1 else f"{own}-{number}" for number in count(1))
+            return OBJECT + next(name for name in names if functions.setdefault(OBJECT + name, value) is value)
+        if isinstance(value, Mapping):
+            return {str(key): plain(item) for key, item in value.items() if item is not None}
+        value = value.tolist() if hasattr(value, "tolist") else value
+        if isinstance(value, list | tuple | range):
+            return [plain(item) for item in value[:MAX_BYTES]]
+        return value if isinstance(value, int | float) else str(value)
+
+    text = yaml.safe_dump(plain(config), sort_keys=False, allow_unicode=True, default_flow_style=None)
+    return replace(_parse(text, Path("python.yaml")), functions=functions)
+
+
+def _parse(text: str, path: Path) -> Document:
     events = yaml.parse(text, Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader))
     builder, roots = _Builder(path, events), []
     try:
@@ -132,5 +159,5 @@ def read_document(path: Path) -> Document:
     if len(roots) > 1:
         raise builder.refuse(roots[1].line, "a config holds one experiment, so put this one in a file of its own")
     if not roots or not isinstance(roots[0].value, dict):
-        raise builder.refuse(1, "expected the keys name, problem, generator, grid and algorithms")
+        raise builder.refuse(1, "expected the keys name, generator, grid and algorithms")
     return Document(path, text, roots[0])

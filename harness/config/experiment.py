@@ -3,9 +3,9 @@
 import hashlib
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -13,12 +13,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from harness.columns import COLUMNS
+from harness.columns import COLUMNS, GROWTH_COLUMNS
 from harness.config import code
 from harness.config.bundled import bundled_configs
 from harness.config.code import Code, Signature
-from harness.config.document import Document, Place, read_document
+from harness.config.document import OBJECT, Document, Place, read_document
 from harness.config.grid import MAX_TRIALS, Grid, is_value, read_grid
+from harness.config.passed import passed_function
 from harness.config.schema import Config, validate
 from harness.errors import unknown
 from harness.formulas import parse
@@ -43,6 +44,7 @@ class Experiment:
     variants: list[Code]
     check: Code | None
     referee: Code | None  # settles a disagreement
+    grid: Grid
     axes: list[str]
     points: list[Point]
     seeds: list[int]
@@ -51,6 +53,17 @@ class Experiment:
     def folder(self) -> Path:
         """Where the config's paths start."""
         return self.document.path.resolve().parent
+
+    def grown(self, extent: Mapping[str, int]) -> "Experiment":
+        """Give each range with no `to` this many sizes. Raises InputError if the generator cannot take them."""
+        grid = self.grid.grown(extent)
+        _require_few_trials(self.document, grid.size * len(self.variants) * len(self.seeds))
+        points = _distinct(map(Point, grid.points()))
+        if self.generator.kind == "builtin":
+            _check_conditions(
+                grid, points, _problems()[self.config.problem].generators[self.generator.label], self.signature
+            )
+        return replace(self, grid=grid, points=points)
 
     @property
     def companions(self) -> list[Path]:
@@ -61,6 +74,10 @@ class Experiment:
             missing = self.config.also[paths.index(None)]
             raise self.document.error(["also"], f"no such file, and {unknown('bundled config', missing, bundled)}")
         return list(filter(None, paths))
+
+    @cached_property
+    def up_to(self) -> dict[str, dict[str, float]]:
+        return {one.label: entry.up_to for one, entry in zip(self.variants, self.config.algorithms, strict=True)}
 
     @cached_property
     def by_instructions(self) -> set[str]:
@@ -91,14 +108,53 @@ def _require_known(kind: str, names: Any, known: Any) -> None:
             raise ValueError(unknown(kind, name, known))
 
 
+def _problems() -> dict[str, Problem]:
+    from harness.problems.registry import PROBLEMS  # which loads Numba, as reading results must not
+
+    return PROBLEMS
+
+
+def _distinct(points: Iterable[Point]) -> list[Point]:
+    return list({tuple(point.values.values()): point for point in points}.values())
+
+
+def _require_few_trials(document: Document, trials: int) -> None:
+    if not 0 < trials <= MAX_TRIALS:
+        cause = f"points × seeds × algorithms make {trials:,} trials; the limit is {MAX_TRIALS:,}"
+        raise (document.error(["grid"], cause) if trials else document.error(["seeds"], "needs at least one seed"))
+
+
+def _plug_in(
+    document: Document, text: str, name: str | None = None, files: Iterable[str] = ()
+) -> tuple[Code, Signature]:
+    folder = document.path.resolve().parent
+    if document.functions and text in document.functions:
+        return passed_function(document.functions[text], name or text.removeprefix(OBJECT), folder)
+    return code.python_function(text, folder, name, list(files))
+
+
+def _with_defaults(config: Config, variants: list[Code], grid: Grid, quick: bool) -> Config:
+    """Fill in what depends on the rest of the config."""
+    only = variants[0].label if len(variants) == 1 else ""
+    claims = [one.model_copy(update={"algorithm": one.algorithm.removeprefix(OBJECT) or only}) for one in config.claims]
+    changes: dict[str, Any] = {"claims": claims}
+    for key in "reference", "baseline":
+        changes[key] = getattr(config, key) and getattr(config, key).removeprefix(OBJECT)
+    if quick and config.repeats is None:
+        changes["repeats"] = 1
+    if grid.endless and "seconds" not in config.limits.model_fields_set:  # or one call could outlast the budget
+        changes["limits"] = config.limits.model_copy(update={"seconds": min(config.limits.seconds, config.budget / 2)})
+    return config.model_copy(update=changes)
+
+
 def _variants(config: Config, document: Document, problem: Problem | None, folder: Path) -> list[Code]:
     found: dict[str, Code] = {}
     for index, entry in enumerate(config.algorithms):
         with _blaming(document, "algorithms", index):
             if entry.function is None:
-                variant = code.command(entry.command or [], folder, entry.name, entry.files)
+                variant = code.command(entry.command or [], folder, entry.name, entry.files, entry.exit_codes)
             elif problem is None or ":" in entry.function or entry.function.endswith(".py"):
-                variant = code.python_function(entry.function, folder, entry.name, entry.files)[0]
+                variant = _plug_in(document, entry.function, entry.name, entry.files)[0]
             else:
                 _require_known("algorithm", [entry.function], problem.variants)
                 label = entry.name or entry.function
@@ -111,6 +167,8 @@ def _variants(config: Config, document: Document, problem: Problem | None, folde
 def _grid(config: Config, document: Document, signature: Signature, measured: list[str], quick: bool) -> Grid:
     smaller = config.quick.grid if quick else {}
     given = config.grid | smaller
+    if not given and document.functions:  # nobody has to guess sizes
+        given = {name: {"from": "16"} for name in signature.required}
     places: dict[str, Place] = {name: ("quick", "grid", name) if name in smaller else ("grid", name) for name in given}
     grid = read_grid(document, given, places, signature.kinds)
     helpers = set().union(*map(grid.needs, given))
@@ -171,6 +229,8 @@ def _check_references(
             _require_known("grid parameter", entry.up_to, [name for name in names if name in numeric])
     for index, claim in enumerate(config.claims):
         with _blaming(document, "claims", index, "algorithm"):
+            if not claim.algorithm:
+                raise ValueError(f"the key 'algorithm' is missing; choose from {', '.join(labels)}")
             _require_known("algorithm", [claim.algorithm], labels)
         for text in filter(None, [claim.bound, *claim.rivals]):
             with _blaming(document, "claims", index, "bound" if text == claim.bound else "rivals"):
@@ -186,39 +246,35 @@ def _check_references(
                 raise ValueError(f"two figures are named {figure.name!r}")
 
 
-def load_experiment(path: Path, *, quick: bool = False) -> Experiment:
+def load_experiment(source: Path | Document, *, quick: bool = False) -> Experiment:
     """Raises InputError, naming file, line and cause, for anything that can be known before running."""
-    from harness.problems.registry import PROBLEMS  # which loads Numba, as reading results must not
-
-    document = read_document(path)
-    config, folder = validate(document), path.resolve().parent
-    if quick and config.repeats is None:
-        config = config.model_copy(update={"repeats": 1})
-    problem, builtin = PROBLEMS.get(config.problem), None
+    document = source if isinstance(source, Document) else read_document(source)
+    config, folder = validate(document), document.path.resolve().parent
+    given = "problem" in config.model_fields_set
+    problem, builtin = _problems().get(config.problem) if given else None, None
     named = [config.generator, *(entry.function for entry in config.algorithms if entry.function)]
     if problem is None and any(":" not in name for name in named):  # a new problem has only plug-ins
-        raise document.error(["problem"], unknown("problem", config.problem, PROBLEMS))
+        cause = "the key 'problem' is missing, which a built-in generator or variant needs"
+        raise document.error(["problem"], unknown("problem", config.problem, _problems()) if given else cause)
     with _blaming(document, "generator"):
         if problem is None or ":" in config.generator:
-            generator, signature = code.python_function(config.generator, folder, None, [])
+            generator, signature = _plug_in(document, config.generator)
         else:
             _require_known("generator", [config.generator], problem.generators)
             builtin = problem.generators[config.generator]
             generator, signature = code.builtin_generator(config.generator, builtin)
     variants = _variants(config, document, problem, folder)
     with _blaming(document, "check"):
-        check = code.python_function(config.check, folder, None, [])[0] if config.check else None
+        check = _plug_in(document, config.check)[0] if config.check else None
 
     measured = list(problem.parameters) if problem else []
     grid = _grid(config, document, signature, measured, quick)
+    config = _with_defaults(config, variants, grid, quick)
     from_files = builtin is not None and builtin.catalogue
     seeds = config.quick.seeds if quick and config.quick.seeds is not None else config.seeds
     if from_files and "seeds" not in config.model_fields_set:
         seeds = 1
-    trials = grid.size * len(variants) * (seeds if isinstance(seeds, int) else len(seeds))
-    if not 0 < trials <= MAX_TRIALS:
-        cause = f"points × seeds × algorithms make {trials:,} trials; the limit is {MAX_TRIALS:,}"
-        raise (document.error(["grid"], cause) if trials else document.error(["seeds"], "needs at least one seed"))
+    _require_few_trials(document, grid.size * len(variants) * (seeds if isinstance(seeds, int) else len(seeds)))
     points = _catalogue(grid, builtin, folder) if builtin and from_files else list(map(Point, grid.points()))
     if builtin:
         _check_conditions(grid, points, builtin, signature)
@@ -229,7 +285,7 @@ def load_experiment(path: Path, *, quick: bool = False) -> Experiment:
     for key in "harder", "bounded":
         with _blaming(document, key):
             _require_known("grid parameter", getattr(config, key), points[0].values)
-    for index, figure in enumerate([] if quick else config.figures):
+    for index, figure in enumerate([] if quick or grid.endless else config.figures):
         for name, wanted in figure.where.items():
             if wanted not in ("min", "max") and not any(is_value(point.values[name], wanted) for point in points):
                 raise document.error(
@@ -246,10 +302,29 @@ def load_experiment(path: Path, *, quick: bool = False) -> Experiment:
         variants,
         check,
         referee,
+        grid,
         ["file"] if from_files else grid.axes,
-        list({point.text: point for point in points}.values()),
+        _distinct(points),
         list(range(seeds)) if isinstance(seeds, int) else list(dict.fromkeys(seeds)),
     )
-    if experiment.by_instructions and "instructions" in first:
-        raise document.error(["grid", "instructions"], "`cost: instructions` needs this column; choose another name")
+    needed = {"instructions": experiment.by_instructions} | dict.fromkeys(GROWTH_COLUMNS, grid.endless)
+    for name in (name for name in first if needed.get(name)):
+        raise document.error(["grid", name], "this experiment needs a column of that name; choose another name")
     return experiment
+
+
+def load_all(configs: Sequence[Path | Document], quick: bool) -> list[Experiment]:
+    """Load these configs, and those that they name under `also`, each once."""
+    experiments: dict[str, Experiment] = {}
+    waiting, seen = list(configs), set()
+    while waiting:
+        source = waiting.pop(0)
+        if (identity := source.resolve() if isinstance(source, Path) else id(source)) in seen:
+            continue
+        seen.add(identity)
+        experiment = load_experiment(source, quick=quick)
+        waiting[:0] = experiment.companions
+        other = experiments.setdefault(safe_name(experiment.config.name).casefold(), experiment)
+        if other is not experiment:
+            raise experiment.document.error(["name"], f"{other.document.path} has this name too")
+    return list(experiments.values())

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import product
 from typing import Any, Literal, get_args, get_origin
@@ -14,6 +14,7 @@ from harness.errors import unknown
 from harness.formulas import Formula, parse
 
 MAX_TRIALS = 10**6
+MOST_SIZES = 64  # of a range with no `to`
 _TOO_MANY = f"the limit is {MAX_TRIALS:,} trials"
 
 
@@ -25,6 +26,11 @@ class Grid:
     places: dict[str, Place]
     choices: dict[str, Any]
     kinds: Mapping[str, Any]
+    endless: dict[str, list[Any]]  # every size that each range with no `to` may come to have
+
+    def grown(self, extent: Mapping[str, int]) -> "Grid":
+        """Give each such range this many sizes."""
+        return replace(self, choices=self.choices | {name: self.endless[name][:size] for name, size in extent.items()})
 
     @property
     def size(self) -> int:
@@ -33,7 +39,7 @@ class Grid:
     @property
     def axes(self) -> list[str]:
         """The names that vary freely."""
-        return [name for name, choices in self.choices.items() if len(choices) > 1]
+        return [name for name, choices in self.choices.items() if len(choices) > 1 or name in self.endless]
 
     def needs(self, name: str) -> set[str]:
         listed = self.choices[name] if isinstance(self.choices[name], list) else []
@@ -71,10 +77,14 @@ def _range(given: dict[str, Any], kind: Any) -> Any:
             raise ValueError(unknown("key", key, ["from", "to", "factor", "step"]))
         if not isinstance(value, str):
             raise ValueError(f"`{key}` must be a number")
-    if not {"from", "to"} <= set(given) or {"factor", "step"} <= set(given):
-        raise ValueError("a range needs `from` and `to`, and `factor` (2 by default) or `step`")
-    first, last = number(given["from"]), number(given["to"])
-    step, factor = number(given.get("step", "1")), number(given.get("factor", "2"))
+    if "from" not in given or {"factor", "step"} <= set(given):
+        raise ValueError("a range needs `from`, perhaps `to`, and `factor` (2 by default) or `step`")
+    first, step, factor = number(given["from"]), number(given.get("step", "1")), number(given.get("factor", "2"))
+    if "to" in given:
+        last = number(given["to"])
+    else:
+        far = first + (MOST_SIZES - 1) * step if "step" in given else first * min(factor, 2**8) ** (MOST_SIZES - 1)
+        last = min(far, 2**62)
     if last < first or step <= 0 or factor <= 1 or (first <= 0 and "step" not in given):
         raise ValueError("a range needs from <= to, and either step > 0 or from > 0 and factor > 1")
     steps = (last - first) / step if "step" in given else math.log(last / first) / math.log(factor)
@@ -123,11 +133,13 @@ def is_value(value: Any, text: str) -> bool:
 
 def read_grid(document: Document, given: dict[str, Any], places: dict[str, Place], kinds: Mapping[str, Any]) -> Grid:
     """`kinds` gives the type that the generator wants for a name, where it says."""
-    choices = {}
+    choices, endless = {}, {}
     for name, entry in given.items():
         try:
             if isinstance(entry, dict):
                 choices[name] = _range(entry, kinds.get(name))
+                if "to" not in entry:
+                    endless[name], choices[name] = list(choices[name]), choices[name][:1]
             else:
                 listed = entry if isinstance(entry, list) else [entry]
                 choices[name] = list(dict.fromkeys(_choice(text, kinds.get(name), given) for text in listed))
@@ -139,4 +151,4 @@ def read_grid(document: Document, given: dict[str, Any], places: dict[str, Place
                 )
         except ValueError as error:
             raise document.error(places[name], str(error)) from None
-    return Grid(document, places, choices, kinds)
+    return Grid(document, places, choices, kinds, endless)

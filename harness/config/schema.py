@@ -88,7 +88,7 @@ class TableRow(_Section):
 
 
 class Claim(_Section):
-    algorithm: Text
+    algorithm: str = ""  # the only variant, by default
     source: Text = "claim"
     bound: FormulaText | None = None
     check: Text | None = None
@@ -124,6 +124,7 @@ class Algorithm(_Section):
     function: Text | None = None
     command: OneOrMore[str] | None = None
     files: OneOrMore[str] = []
+    exit_codes: OneOrMore[Whole] = Field([0], min_length=1)
     up_to: dict[str, Annotated[float, BeforeValidator(number)]] = {}
 
     @model_validator(mode="after")
@@ -143,7 +144,7 @@ class Quick(_Section):
 
 class Config(_Section):
     name: Text
-    problem: Text
+    problem: Text = "own"
     generator: Text
     algorithms: OneOrMore[
         Annotated[Algorithm, BeforeValidator(lambda given: {"function": given} if isinstance(given, str) else given)]
@@ -156,6 +157,7 @@ class Config(_Section):
     bounded: OneOrMore[str] = []
     seeds: Seeds = 3
     repeats: Annotated[Whole, Field(ge=1, le=10_000)] | None = None
+    budget: Seconds = 60
     limits: Limits = Limits()
     check: Text | None = None
     reference: Text | None = None

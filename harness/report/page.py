@@ -12,7 +12,7 @@ from pathlib import Path
 
 import jinja2
 
-from harness.analysis.claims import Finding, judge_claims
+from harness.analysis.claims import Finding
 from harness.config.experiment import safe_name
 from harness.report import summary, tables
 from harness.report.drawing import Plot, render
@@ -44,7 +44,7 @@ class Section:
 
 @contextmanager
 def _renderer(experiments: int) -> Iterator[Callable[[Plot, Path], object]]:
-    """Draw in other processes, while the next experiment is judged, if there is enough to draw."""
+    """Draw in other processes, while the next experiment is prepared, if there is enough to draw."""
     if (processes := min(os.cpu_count() or 1, experiments // _EXPERIMENTS_PER_PROCESS)) < 2:
         yield render
         return
@@ -56,12 +56,11 @@ def _renderer(experiments: int) -> Iterator[Callable[[Plot, Path], object]]:
 
 
 def _write_section(
-    stored: Stored, folder: Path, styles: dict[str, Look], draw: Callable[[Plot, Path], object]
+    stored: Stored, own: list[Finding], folder: Path, styles: dict[str, Look], draw: Callable[[Plot, Path], object]
 ) -> Section:
     folder.mkdir(parents=True, exist_ok=True)
     for stale in (*folder.glob("fig-*.*"), *folder.glob("table-*.*")):
         stale.unlink()
-    own = judge_claims(stored)
     section = Section(stored, folder, own, plots(stored, own, styles), tables.experiment_tables(stored, own))
     for name, table in section.tables.items():
         table.write(folder / f"table-{name}")
@@ -70,12 +69,12 @@ def _write_section(
     return section
 
 
-def write_report(experiments: list[Stored], out: Path) -> list[Finding]:
-    styles = looks({name for stored in experiments for name in stored.record.algorithms})
-    with _renderer(len(experiments)) as draw:
-        sections = [_write_section(stored, out / stored.folder.name, styles, draw) for stored in experiments]
+def write_report(judged: dict[Stored, list[Finding]], out: Path) -> None:
+    styles = looks({name for stored in judged for name in stored.record.algorithms})
+    with _renderer(len(judged)) as draw:
+        sections = [_write_section(one, own, out / one.folder.name, styles, draw) for one, own in judged.items()]
 
-    findings = [finding for section in sections for finding in section.findings]
+    findings = [finding for own in judged.values() for finding in own]
     write_text(out / "claims.json", json.dumps([one.as_json() for one in findings], indent=1, allow_nan=False) + "\n")
     tables.claims_table(findings).write(out / "claims")
     if (results := summary.results_table(findings)).rows:
@@ -93,4 +92,3 @@ def write_report(experiments: list[Stored], out: Path) -> list[Finding]:
         sections=sections, findings=findings, paper=paper, words=tables, summary=summary, anchor=safe_name
     )
     write_text(out / "report.html", page)
-    return findings

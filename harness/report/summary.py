@@ -1,12 +1,16 @@
 """The answer that opens a report: a few sentences, and one row for each result."""
 
 from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from harness.analysis.claims import Finding
 from harness.analysis.verdict import worst
+from harness.columns import NO_ANSWER, REMEMBERS
+from harness.plan import describe
 from harness.report.tables import statement
 from harness.report.text_table import TextTable
+from harness.store.folder import Stored
 
 _BASES = {
     "ops": "counted operations",
@@ -119,3 +123,36 @@ def load_warning(findings: list[Finding]) -> str:
     where = _listed(names) if len(names) < 4 else f"{len(names)} experiments"
     most = max(one.load or 0 for one in loaded)
     return f"In {where}, load stretched wall times up to {most:.1f}-fold, so CPU time is judged."
+
+
+def cautions(experiments: Iterable[Stored]) -> list[str]:
+    """What casts doubt on a run without failing it."""
+    lines = []
+    for stored in experiments:
+        name, frame = stored.record.name, stored.frame
+        if len(frame) < stored.record.trials:
+            lines.append(f"{name}: partial, with {len(frame)} of {stored.record.trials} trials")
+        lines += [f"{name}: {one}: {REMEMBERS}" for one in frame.algorithm[frame.detail == REMEMBERS].unique()]
+        silent = frame.algorithm[frame.detail == NO_ANSWER].unique()
+        if len(silent) and len(stored.record.algorithms) > 1:
+            lines.append(f"{name}: nothing was compared where {_listed(list(silent))} gave no answer that can be seen")
+    return lines
+
+
+def faults(judged: dict[Stored, list[Finding]]) -> list[str]:
+    """What fails a run: unexpected verdicts, wrong answers and crashes."""
+    lines = []
+    for stored, findings in judged.items():
+        name, frame = stored.record.name, stored.frame
+        lines += [
+            f"{name}: {one.claim.algorithm} against {statement(one)} is {one.verdict.verdict}, "
+            f"but {one.expect} was expected ({one.verdict.reason})"
+            for one in findings
+            if not one.as_expected
+        ]
+        for (algorithm, status), rows in frame[frame.status.isin(["wrong", "error"])].groupby(["algorithm", "status"]):
+            first = rows.iloc[0]
+            saved = f" (instances are in {stored.folder / 'wrong'})" if status == "wrong" else ""
+            place = f"{describe(first.grid_point)}, seed {first.seed}"
+            lines.append(f"{name}: {algorithm} has {len(rows)} {status} trials{saved}; at {place}: {first.detail}")
+    return lines

@@ -24,7 +24,7 @@ class Clock:
         self._numbers = memoryview(mmap.mmap(descriptor, SIZE)).cast("d")
 
     def set(self, phase: Phase, deadline: float, ceiling: float = math.inf) -> None:
-        """`deadline` is on the monotonic clock, and `ceiling` is resident bytes with all descendants."""
+        """`deadline` is on the monotonic clock, and `ceiling` is the bytes in use with all descendants."""
         self._numbers[1] = math.inf
         self._numbers[0], self._numbers[2] = float(phase), float(ceiling)
         self._numbers[1] = float(deadline)
@@ -32,3 +32,12 @@ class Clock:
     def get(self) -> tuple[Phase, float, float]:
         phase, deadline, ceiling = self._numbers[:3]
         return Phase(int(phase)), deadline, ceiling
+
+    @property
+    def peak(self) -> int:
+        """The most memory that the supervisor has seen in use. It looks only while this is not 0."""
+        return int(self._numbers[3])
+
+    @peak.setter
+    def peak(self, size: int) -> None:
+        self._numbers[3] = float(size)

@@ -1,43 +1,37 @@
-"""Measure and cap the memory of a process. Peaks need Linux; elsewhere they are None."""
+"""Measure the memory of a process and its descendants. Peaks need Linux; elsewhere they are None."""
 
 import ctypes
-import resource
-import sys
+import re
 from contextlib import suppress
 from pathlib import Path
 
 import psutil
 
 _TRIM = getattr(ctypes.CDLL(None), "malloc_trim", None)
-_INHERITED = resource.getrlimit(resource.RLIMIT_DATA)
 
 
-def status(field: str, pid: int | str = "self") -> int | None:
+def _fields(path: str, names: bytes) -> int | None:
+    """Add up the sizes in a file of /proc that a pattern names."""
     try:
-        return 1024 * int(Path(f"/proc/{pid}/status").read_bytes().split(field.encode() + b":")[1].split()[0])
-    except (OSError, IndexError):
+        sizes = re.findall(rb"^(?:%s):\s+(\d+) kB" % names, Path(path).read_bytes(), re.MULTILINE)
+    except OSError:
         return None
+    return 1024 * sum(map(int, sizes)) if sizes else None
+
+
+def highest(pid: int | str = "self") -> int | None:
+    return _fields(f"/proc/{pid}/status", b"VmHWM")
 
 
 def reset_peak() -> int | None:
-    """Return the resident size, from which VmHWM now rises. `ru_maxrss` would carry the parent's peak."""
+    """Return the resident size, from which `highest` now rises. `ru_maxrss` would carry the parent's peak."""
     if _TRIM:
         _TRIM(0)  # or freed memory would be used again unseen
     try:
         Path("/proc/self/clear_refs").write_text("5")
     except OSError:
         return None
-    return status("VmRSS")
-
-
-def cap(extra: int | None) -> None:
-    """Make allocations fail past `extra` bytes more than now, or lift the cap."""
-    if sys.platform == "linux":
-        soft, hard = _INHERITED
-        if extra is not None:
-            wanted = min((status("VmData") or 0) + extra, 2**62)
-            soft = wanted if soft == resource.RLIM_INFINITY else min(soft, wanted)
-        resource.setrlimit(resource.RLIMIT_DATA, (soft, hard))
+    return _fields("/proc/self/status", b"VmRSS")
 
 
 def family(pid: int) -> list[psutil.Process]:
@@ -49,9 +43,27 @@ def family(pid: int) -> list[psutil.Process]:
         return []
 
 
-def resident(processes: list[psutil.Process]) -> int:
-    total = 0
-    for process in processes:
-        with suppress(psutil.Error):
-            total += process.memory_info().rss
-    return total
+class Family:
+    """A process and its descendants, cheap enough to look at every few milliseconds."""
+
+    def __init__(self, pid: int) -> None:
+        self._pid, self._newest, self._members = pid, b"", family(pid)
+
+    @property
+    def members(self) -> list[psutil.Process]:
+        """Finding them means reading every process, so do that only after the system has started one."""
+        newest = b""
+        with suppress(OSError):
+            newest = Path("/proc/loadavg").read_bytes().split()[-1]
+        if not newest or newest != self._newest:
+            self._newest, self._members = newest, family(self._pid)
+        return self._members
+
+    def in_use(self) -> int:
+        """Return the bytes of data that they hold. Shared pages count once, and untouched ones not at all."""
+        total, members = 0, self.members
+        file, names = ("status", b"RssAnon|RssShmem") if len(members) == 1 else ("smaps_rollup", b"Pss_Anon|Pss_Shmem")
+        for process in members:
+            with suppress(psutil.Error):
+                total += _fields(f"/proc/{process.pid}/{file}", names) or process.memory_full_info().uss
+        return total

@@ -7,7 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import replace
 from typing import Protocol
 
-from harness.columns import COLUMNS, YIELDING_COLUMNS
+from harness.columns import COLUMNS, GROWTH_COLUMNS, YIELDING_COLUMNS
 from harness.config.code import Code
 from harness.config.experiment import Experiment, safe_name
 from harness.identity import installed_code, without_paths
@@ -53,6 +53,8 @@ class Runner:
     def _row(self, trial: Trial, measured: Row) -> Row:
         limits = self.experiment.config.limits
         parameters = trial.values | measured.pop("parameters", {})
+        if not self.experiment.grid.endless:
+            measured = {name: value for name, value in measured.items() if name not in GROWTH_COLUMNS}
         row = dict.fromkeys([*COLUMNS, "cpu_seconds"]) | parameters | measured
         row |= {name: parameters[name] for name in YIELDING_COLUMNS if name in parameters}
         return row | {

@@ -1,6 +1,7 @@
 """One trial at a time, on this machine, in measuring processes that are kept warm between trials."""
 
 import tempfile
+import time
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -34,7 +35,15 @@ class Slot:
         self._supervisors: dict[tuple[Any, ...], Supervisor] = {}
         self._instances: dict[str, tuple[bytes, dict[str, Any]]] = {}
         self._unpacked = tempfile.TemporaryDirectory(prefix="capdp-") if remote else None
-        self._stopped = False
+        self._stopped, self._spent = False, 0.0
+
+    def _timed(self, supervisor: Supervisor, *request: Any) -> Any:
+        """What counts against a budget. Starting and warming a process do not, as a resumed run repeats them."""
+        start = time.perf_counter()
+        try:
+            return supervisor.request(*request)
+        finally:
+            self._spent += time.perf_counter() - start
 
     def _local(self, code: Code) -> Code:
         """On a worker, lay out the files that came with the code."""
@@ -51,7 +60,9 @@ class Slot:
         return replace(code, root=str(root))
 
     def _supervisor(self, code: Code, installed: str, mode: Mode = "native") -> Supervisor:
-        home = (mode, code.root, code.fingerprint) if code.kind == "python" else (mode,)
+        home: tuple[Any, ...] = (mode,)
+        if code.kind == "python":
+            home += ("passed",) if code.pickled else (code.root, code.fingerprint)
         supervisor = self._supervisors.pop(home, None)
         if self._stopped:
             raise FailureError("error", "the run was stopped")
@@ -71,7 +82,7 @@ class Slot:
     def _generate(self, recipe: Recipe, installed: str) -> tuple[bytes, dict[str, Any]]:
         if recipe.key not in self._instances:
             try:
-                made = self._supervisor(recipe.generator, installed).request("generate", recipe)
+                made = self._timed(self._supervisor(recipe.generator, installed), "generate", recipe)
             except FailureError as failure:
                 raise FailureError("error", f"the generator failed: {failure.detail}") from None
             self._instances = {recipe.key: made}
@@ -92,13 +103,13 @@ class Slot:
         require_valgrind()  # a worker may lack it
         try:
             if job.variant.kind == "command":
-                return self._supervisor(job.variant, installed).request("count command", job, pickled)
+                return self._timed(self._supervisor(job.variant, installed), "count command", job, pickled)
             self._supervisor(job.variant, installed, "portable").request("warm up", job, pickled)
             counting = self._supervisor(job.variant, installed, "counting")
             if (name := (job.recipe.problem, job.variant.fingerprint)) not in counting.warmed:
                 counting.request("warm up counting", job, self._generate(smallest, installed)[0])
                 counting.warmed.add(name)
-            counted = counting.request("count", job, pickled)
+            counted = self._timed(counting, "count", job, pickled)
             if counting.has_workers():
                 counting.close()
                 raise FailureError("error", UNSEEN)
@@ -108,6 +119,10 @@ class Slot:
 
     def run(self, task: Task) -> Row:
         """Return the measured columns, with the instance's parameters under "parameters"."""
+        self._spent = 0.0
+        return self._attempt(task) | {"spent_seconds": self._spent}
+
+    def _attempt(self, task: Task) -> Row:
         job = task.job
         row: Row = {"cpu": cpu_name()}
         generator = self._local(job.recipe.generator)
@@ -124,9 +139,12 @@ class Slot:
                     "file": self._supervisor(generator, task.installed).request("export", job.recipe),
                 }
             pickled, row["parameters"] = self._generate(job.recipe, task.installed)
+            row["instance_bytes"] = len(pickled)
             smallest = replace(task.warmup, generator=generator)
             self._warm_up(replace(job, recipe=smallest), task)
-            row |= self._supervisor(job.variant, task.installed).request("measure", job, pickled)
+            row |= self._timed(self._supervisor(job.variant, task.installed), "measure", job, pickled)
+            if row.pop("tainted", False):  # its next call would not be a first one
+                self._supervisor(job.variant, task.installed).close()
             if self._unpacked:
                 row["imports"] = None  # a worker's paths mean nothing to the client
             if task.instructions and row["status"] == "ok":

@@ -16,10 +16,11 @@ from typing import Any, Literal
 
 import psutil
 
+from harness.errors import ending
 from harness.run import memory, valgrind
 from harness.run.clock import SETUP_SECONDS, SIZE, Clock, Phase
 
-_POLL = 0.05
+_POLL = 0.01
 _THREADS = "OMP", "OPENBLAS", "MKL", "NUMEXPR", "NUMBA"
 
 # A portable process compiles the kernels that a counting one, under Valgrind, then loads.
@@ -68,6 +69,7 @@ class Supervisor:
                 start_new_session=True,
             )
         os.close(lifeline)
+        self._family = memory.Family(self._process.pid)
         self._connection = Connection(ours.detach())
 
     def request(self, name: str, *arguments: Any) -> Any:
@@ -86,8 +88,8 @@ class Supervisor:
         return reply
 
     def has_workers(self) -> bool:
-        """Does the process have any descendant besides its guard?"""
-        return len(memory.family(self._process.pid)) > 2
+        """Does the process have any descendant?"""
+        return len(memory.family(self._process.pid)) > 1
 
     def _enforce(self) -> None:
         phase, deadline, ceiling = self._clock.get()
@@ -102,9 +104,11 @@ class Supervisor:
             raise FailureError(
                 "timeout", "stopped in warm-up" if phase is Phase.WARMUP else "stopped at the limit", phase
             )
-        if ceiling < math.inf and memory.resident(memory.family(self._process.pid)) > max(
-            ceiling, self._clock.get()[2]
-        ):
+        watched = self._clock.peak and len(self._family.members) > 1
+        used = self._family.in_use() if watched or ceiling < math.inf else 0
+        if watched and (peak := self._clock.peak):
+            self._clock.peak = max(peak, used)
+        if used > max(ceiling, self._clock.get()[2]):
             self.close()
             raise FailureError("memory", "stopped at the limit", phase)
 
@@ -117,13 +121,9 @@ class Supervisor:
     def _crashed(self) -> FailureError:
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(1)
-        words, code, capped = self._last_words(), self._process.returncode, self._clock.get()[2] < math.inf
+        words, status = self._last_words(), self._process.returncode
         self.close()
-        cause = (
-            f"exited with status {code}" if code is None or code >= 0 else f"was killed by {signal.Signals(-code).name}"
-        )
-        starved = capped and any(sign in words.lower() for sign in ("alloc", "out of memory"))
-        return FailureError("memory" if starved else "error", f"the process {cause}{words}")
+        return FailureError("error", f"the process {ending(status)}{words}")
 
     def kill(self) -> None:
         """End the process and all that it started. Safe to call from another thread."""

@@ -43,6 +43,7 @@ class Record(BaseModel):
     trials: int
     claims: list[Claim]
     figures: list[Figure]
+    default_figures: bool = True  # if there are no others
     environment: dict[str, str]
 
 
@@ -116,6 +117,7 @@ def write_record(folder: Path, experiment: Experiment, quick: bool) -> None:
             for claim in config.claims
         ],
         figures=config.figures,
+        default_figures="figures" not in config.model_fields_set,
         environment={
             "CPU": cpu_name(),
             "cores": str(os.cpu_count()),

@@ -59,9 +59,10 @@ def _valid(rows: dict[str, Row], wanted: Collection[str], config_folder: Path) -
     return {key: row for key, row in rows.items() if row["code_key"] not in stale}
 
 
-def known_rows(folder: Path, wanted: Collection[str], config_folder: Path) -> dict[str, Row]:
-    """Return the rows that a run would start from, changing nothing."""
-    return _valid(read_rows(folder / "set-aside")[0] | read_rows(folder / "measurements")[0], wanted, config_folder)
+def known_rows(folder: Path, code_keys: Collection[str], config_folder: Path) -> dict[str, Row]:
+    """Return the rows of these variants' code that a run could start from, changing nothing."""
+    rows = read_rows(folder / "set-aside")[0] | read_rows(folder / "measurements")[0]
+    return _valid(rows, {key for key, row in rows.items() if row["code_key"] in code_keys}, config_folder)
 
 
 class Measurements:

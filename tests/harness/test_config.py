@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+from harness import plan
 from harness.config.bundled import bundled_configs, paper_configs
 from harness.config.experiment import load_experiment, safe_name
 from harness.errors import InputError
@@ -158,3 +159,9 @@ def test_also_brings_other_configs_along_once(lab):
 def test_only_a_bundled_control_expects_to_fail(path):
     for claim in load_experiment(path).config.claims:
         assert (claim.expect, claim.expect_quick) == ("refuted" if claim.source.startswith("control") else None, None)
+
+
+def test_a_dry_run_of_a_million_trials_makes_no_key(lab, monkeypatch):
+    monkeypatch.setattr(plan, "_key", None)
+    lab.knapsack(algorithms=["auto", "core"], grid={"n": {"from": 1, "to": 5000, "step": 1}}, seeds=100)
+    assert "1000000 to run" in lab.run("--dry-run").stdout

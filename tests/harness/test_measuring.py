@@ -237,11 +237,12 @@ def test_the_measuring_process_is_lean_and_has_a_fixed_environment(lab, monkeypa
     assert lab.rows().answer.tolist() == [1]
 
 
-def test_a_missing_peer_is_skipped_with_a_hint(lab, monkeypatch):
+def test_a_missing_peer_is_skipped_with_a_hint(lab, monkeypatch, caplog):
     variants = PROBLEMS["knapsack"].variants
     monkeypatch.setitem(variants, "cpsat", variants["cpsat"].__class__(None, "", None, "not_installed"))
     lab.knapsack(algorithms=["auto", "cpsat", "highs"], claims=[{"algorithm": "cpsat", "bound": "n"}])
-    assert "peers" in lab.run().stderr
+    lab.run()
+    assert "peers" in caplog.text
     assert (lab.statuses("cpsat"), lab.statuses("highs")) == (["skipped"] * 2, ["ok"] * 2)
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from examples.kmeans import kmeans
-from harness.report import text_table
+from harness.report import page, text_table
 from harness.report.text_table import TextTable
 
 FORMAT_1 = Path(__file__).parent / "format-1"
@@ -44,10 +44,10 @@ def test_hostile_names_stay_text_and_inside_the_folder(lab, figures):
     lab.knapsack(name=name, algorithms=[{"name": label, "function": "bellman"}, "auto"], grid=grid, claims=claims)
     lab.run()
     assert sorted(path.name for path in lab.folder.iterdir()) == ["e.yaml", "out", "sizes.py"]
-    page = (lab.out / "report.html").read_text()
-    assert "<script" not in page
-    assert "../&lt;script&gt;$a_b$" in page
-    assert set(re.findall(r'(?:src|href)="(.)', page)) == {"d", "#"}  # data: and anchors only
+    html = (lab.out / "report.html").read_text()
+    assert "<script" not in html
+    assert "../&lt;script&gt;$a_b$" in html
+    assert set(re.findall(r'(?:src|href)="(.)', html)) == {"d", "#"}  # data: and anchors only
     assert list(csv.reader((lab.out / "claims.csv").open()))[1][:3] == ["'=1+1", name, f"'{label}"]
     assert r"\textless{}script\textgreater{}\$a\_b\$" in (lab.out / "claims.tex").read_text()
     drawn = sorted(lab.out.glob("*/fig-claim-1.*"))
@@ -183,3 +183,19 @@ def test_a_time_panel_draws_the_overhead(lab):
     lab.write("t.csv", "n,seconds\n" + "".join(f"{2**i},{0.5 + 2**i / 1000}\n" for i in range(4, 16)))
     lab.capdp("fit", "t.csv", "--cost", "seconds", "--bound", "n")
     assert "+ overhead, 0.5<" in (lab.folder / "t-fit.svg").read_text()
+
+
+def test_no_figures_if_none_are_asked_for_and_verdicts_come_first(lab, figures, monkeypatch):
+    keys = {
+        "algorithms": ["bellman"],
+        "grid": {"n": [100, 200, 400, 800, 1600], "T": 999, "R": 9},
+        "claims": [{"bound": "n"}],
+    }
+    lab.knapsack(figures=[], **keys)
+    lab.run()
+    assert not list(lab.out.glob("*/fig-*"))
+    lab.knapsack(**keys)
+    monkeypatch.setattr(page, "render", lambda *arguments: print("drawing"))
+    monkeypatch.setattr(page.Section, "embedded", lambda *arguments: "")
+    printed = lab.run().stdout
+    assert printed.index("tight") < printed.index("drawing")

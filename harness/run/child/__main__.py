@@ -5,7 +5,6 @@ It answers requests on a connection of its own, so nothing that a plug-in prints
 
 import faulthandler
 import os
-import pickle
 import shutil
 import signal
 import sys
@@ -19,13 +18,17 @@ from typing import Any
 def _guard(connection: int, lifeline: int, scratch: str) -> None:
     """Fork a process that ends this whole group once the supervisor is gone, even by SIGKILL.
 
-    A thread could not, since a compiled loop may never release the GIL.
+    A thread could not, since a compiled loop may never release the GIL. It is forked twice, so that it is
+    no descendant, and its memory is not the variant's.
     """
     if os.fork() == 0:
+        if os.fork():
+            os._exit(0)
         os.close(connection)
         os.read(lifeline, 1)
         shutil.rmtree(scratch, ignore_errors=True)
         os.killpg(0, signal.SIGKILL)
+    os.wait()
     os.close(lifeline)
     os.set_inheritable(connection, False)
 
@@ -38,16 +41,20 @@ def _describe(error: BaseException) -> str:
 
 
 def _serve(connection: Connection, clock: int, scratch: Path) -> None:
+    import cloudpickle
+
     from harness.identity import installed_code
     from harness.run.child import counting, instance_file, loading, measure
     from harness.run.clock import Clock
 
+    sys.path.append(str(scratch))
+    os.environ[loading.SCRATCH] = str(scratch)
     stopwatch = measure.Stopwatch(Clock(clock), scratch)
     counter = cache(lambda: counting.Counter(stopwatch))
 
     def generate(recipe: Any) -> tuple[bytes, dict[str, Any]]:
         instance = loading.make_instance(recipe)
-        return pickle.dumps(instance, 5), loading.measured_parameters(recipe.problem, instance)
+        return cloudpickle.dumps(instance, 5), loading.measured_parameters(recipe.problem, instance)
 
     handlers: dict[str, Any] = {
         "identify": installed_code,

@@ -8,15 +8,25 @@ is `#digest`.
 import hashlib
 import math
 import numbers
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence, Set
 from decimal import Decimal
+from enum import Enum
 from typing import Any
 
 import numpy as np
 
 from algorithms.inputs import whole
 from algorithms.results import INT_MAX, Counted
-from harness.problems.model import Answer
+from harness.answers import is_residue
+from harness.problems.model import Answer, Instance
+from harness.run.child.calling import LAZY
+
+NOTHING = "none"
+
+
+class _OpaqueError(Exception):
+    pass
 
 
 def as_answer(result: Any, items: int | None = None) -> Answer:
@@ -49,18 +59,35 @@ def _number(value: Any) -> int | float | str:
     return int(value) if value == math.floor(value) and not rounded else float(value)
 
 
+def _state(value: Any) -> Any:
+    """Return what an object holds, for one whose `repr` leaves something out."""
+    if isinstance(value, Sequence | Set):
+        return set(value) if isinstance(value, Set) else list(value)
+    slots = [name for kind in type(value).__mro__ for name in getattr(kind, "__slots__", ())]
+    if state := getattr(value, "__dict__", {}) | {name: getattr(value, name) for name in slots if hasattr(value, name)}:
+        return state
+    raise _OpaqueError
+
+
 def _canonical(value: Any) -> Any:
     if hasattr(value, "tolist"):
         value = value.tolist()
+    elif hasattr(value, "columns") and hasattr(value, "to_numpy"):  # a data frame
+        value = [list(value.columns), value.to_numpy()]
+    elif hasattr(value, "tocoo"):  # a sparse matrix
+        value = [value.shape, {place: entry for place, entry in value.todok().items() if entry}]
     if isinstance(value, numbers.Real | Decimal):
         number = _number(value)
-        return _number(float(f"{number:.9g}")) if isinstance(number, float) else number
+        return number if not isinstance(number, float) else 0 if is_residue(number) else _number(float(f"{number:.9g}"))
     if isinstance(value, list | tuple | range):
         return [item if type(item) is int else _canonical(item) for item in value]
     if isinstance(value, Mapping | set | frozenset):
         return sorted(repr(_canonical(item)) for item in (value.items() if isinstance(value, Mapping) else value))
-    shows_only_address = repr(value) == object.__repr__(value)
-    return _canonical(vars(value)) if shows_only_address and hasattr(value, "__dict__") else value
+    if isinstance(value, LAZY):
+        raise TypeError(f"the answer holds a {type(value).__name__} that was never run; return it alone, or run it")
+    if isinstance(value, str | bytes | Enum | type) or type(value).__name__ == "NAType":
+        return value
+    return _canonical(_state(value)) if re.search(r"\.\.\.|<.*>|\n", repr(value)) else value
 
 
 def _digest(content: bytes) -> str:
@@ -70,7 +97,7 @@ def _digest(content: bytes) -> str:
 def _array_form(value: Any) -> str | None:
     try:
         array = np.asarray(value)
-    except ValueError:  # ragged
+    except (ValueError, TypeError):  # ragged
         return None
     if np.ma.is_masked(value) or array.dtype.kind not in "bif" or not np.isfinite(array).all():
         return None
@@ -82,9 +109,21 @@ def _array_form(value: Any) -> str | None:
     return f"~{'x'.join(map(str, array.shape))}:{sums}" if isinstance(value, np.ndarray) or flat.max() < 2**63 else None
 
 
-def stored_form(value: Any) -> int | float | str:
+def stored_form(value: Any) -> int | float | str | None:
+    """Return None for a value whose content cannot be seen, which is then compared with nothing."""
     if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
         value = value.item()
     if isinstance(value, numbers.Real | Decimal):
         return _number(value)
-    return "none" if value is None else _array_form(value) or _digest(repr(_canonical(value)).encode())
+    try:
+        return NOTHING if value is None else _array_form(value) or _digest(repr(_canonical(value)).encode())
+    except (_OpaqueError, RecursionError):
+        return None
+
+
+def changed_arguments(before: Instance, after: Instance) -> int | float | str | None:
+    """The answer of a function that works in place: the forms of the arguments that it changed."""
+    pairs = zip((*before.arguments, *before.options.values()), (*after.arguments, *after.options.values()), strict=True)
+    forms = [(stored_form(old), stored_form(new)) for old, new in pairs if not isinstance(old, LAZY)]
+    changed = [new for old, new in forms if old != new]
+    return NOTHING if not changed else changed[0] if len(changed) == 1 else stored_form(changed)

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from harness.config.code import Code
+from harness.errors import ending
 from harness.files.numerals import read_number
 from harness.run import memory
 from harness.run.child.usage import Meter, Usage
@@ -23,6 +24,7 @@ class Call(NamedTuple):
     seconds: float
     peak: int | None
     usage: Usage | None
+    cached: bool = False  # a cache had to be emptied first
 
 
 def _last_line(output: bytes) -> Any:
@@ -36,9 +38,9 @@ def _last_line(output: bytes) -> Any:
 
 def _watch_peak(pid: int, peaks: list[int], finished: threading.Event) -> None:
     """A child's `ru_maxrss` starts from ours, so sample VmHWM, which starts afresh at exec."""
-    pause = 0.001
+    pause, family = 0.001, memory.Family(pid)
     while not finished.is_set():
-        peaks.append(sum(memory.status("VmHWM", process.pid) or 0 for process in memory.family(pid)))
+        peaks.append(family.in_use() if len(family.members) > 1 else memory.highest(pid) or 0)
         finished.wait(pause := min(0.05, pause * 1.2))
 
 
@@ -55,8 +57,9 @@ def run_command(code: Code, file: Path, watch: bool) -> Call:
             threading.Thread(target=_watch_peak, args=(process.pid, peaks, finished), daemon=True).start()
         seconds, usage = meter.of_command(process, start)
         finished.set()
-        if status := process.returncode:
-            raise ChildProcessError(f"the command exited with status {status}")
+        if (status := process.returncode) not in code.exit_codes:
+            hint = "; if that means success, list it under `exit_codes`" if status >= 0 else ""
+            raise ChildProcessError(f"the command {ending(status)}{hint}")
         output.seek(max(0, os.fstat(output.fileno()).st_size - 10**8))
         result = _last_line(output.read())
     if isinstance(result, dict) and "items" in result and "counts" in result:  # as `capdp solve --json` prints

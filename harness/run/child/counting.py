@@ -11,6 +11,7 @@ from typing import Any
 from numba.core import event
 
 from harness.run import valgrind
+from harness.run.child.calling import clear_caches, finish
 from harness.run.child.command import run_command
 from harness.run.child.measure import Stopwatch, function_of, instance_file, unpickle
 from harness.run.clock import Phase
@@ -62,12 +63,13 @@ class Counter(event.Listener):  # type: ignore[misc]
     def _call(self, job: Job, pickled: bytes) -> int:
         instance, solve, scratch = unpickle(pickled, job.recipe), function_of(job), self._stopwatch.scratch
         arguments, options, mark = instance.arguments, instance.options, getattr(os, valgrind.MARKER)
+        clear_caches(solve)
         gc.collect()  # so that collections fall at the same places in every run
         valgrind.take_counts(scratch)
         was_counting, before = self._counting, _children_cpu()
         _allow(self._stopwatch, job)
         mark()
-        result = solve(*arguments, **options)
+        result = finish(solve(*arguments, **options))
         mark()
         self._stopwatch.release()
         del result  # freeing it is not part of the call

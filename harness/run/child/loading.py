@@ -1,9 +1,10 @@
 """Inside the measuring process: turn a config's code into functions, and a recipe into an instance."""
 
-import importlib.util
+import importlib
 import inspect
 import json
 import os
+import pickle
 import random
 import sys
 import zlib
@@ -22,6 +23,14 @@ from harness.plan import Recipe
 from harness.problems.model import Instance
 from harness.problems.registry import PROBLEMS
 
+SCRATCH = "CAPDP_SCRATCH"  # names a folder on `sys.path` that goes with the process
+_STAND_IN = """
+import importlib.util, sys
+spec = importlib.util.spec_from_file_location(__name__, {path!r})
+sys.modules[__name__] = module = importlib.util.module_from_spec(spec)
+spec.loader.exec_module(module)
+"""
+
 
 @cache
 def _load_module(root: str, file: str, module: str, fingerprint: str) -> ModuleType:
@@ -35,23 +44,27 @@ def _load_module(root: str, file: str, module: str, fingerprint: str) -> ModuleT
         return importlib.import_module(module)
     # Its own name may be taken, by a library or by a plug-in in another folder.
     name = f"{module}_{zlib.crc32(file.encode() + path.read_bytes()):08x}"
-    if name not in sys.modules:
-        spec = importlib.util.spec_from_file_location(name, path)
-        assert spec is not None
-        assert spec.loader is not None
-        sys.modules[name] = importlib.util.module_from_spec(spec)
-        try:
-            spec.loader.exec_module(sys.modules[name])
-        except BaseException:
-            del sys.modules[name]
-            raise
-    return sys.modules[name]
+    # A worker that is spawned rather than forked imports it by that name, so a stand-in must be on the path.
+    Path(os.environ[SCRATCH], f"{name}.py").write_text(_STAND_IN.format(path=str(path)), encoding="utf-8")
+    importlib.invalidate_caches()
+    return importlib.import_module(name)
+
+
+@cache
+def _unpickle(pickled: bytes) -> Callable[..., Any]:
+    """The function's modules are found along the path of the process that passed it."""
+    sys.dont_write_bytecode = True
+    path, function = pickle.loads(pickled)
+    sys.path[:0] = [folder for folder in path if folder not in sys.path]
+    return pickle.loads(function)
 
 
 _UNCHANGED: set[str] = set()  # fingerprints whose files were found as planned
 
 
 def load_function(code: Code) -> Callable[..., Any]:
+    if code.pickled:
+        return _unpickle(code.pickled)
     file, module, function = code.target
     if code.fingerprint not in _UNCHANGED:
         for path, content in code.files.items():

@@ -14,16 +14,18 @@ import numpy as np
 from numba.core import event
 
 from algorithms.results import Counted
+from harness.columns import NO_ANSWER, REMEMBERS
 from harness.plan import Recipe, Row
 from harness.problems.model import Answer, Instance, WrongAnswerError, require
 from harness.problems.registry import PROBLEMS
 from harness.run import memory
-from harness.run.child.answers import as_answer, stored_form
+from harness.run.child.answers import NOTHING, as_answer, changed_arguments, stored_form
+from harness.run.child.calling import LAZY, clear_caches, finish
 from harness.run.child.command import Call, run_command
 from harness.run.child.imports import unlisted_imports
 from harness.run.child.instance_file import as_file
 from harness.run.child.loading import load_function
-from harness.run.child.usage import Meter, Usage
+from harness.run.child.usage import Meter
 from harness.run.clock import SETUP_SECONDS, Clock, Phase
 from harness.run.job import Job
 
@@ -31,6 +33,8 @@ _SAMPLING = 0.02  # seconds to spend on the repeats of a fast call
 _FEWEST, _MOST = 3, 9
 _COLD = 0.005  # a shorter first call is mostly cold caches, and is no sample
 _SINGLE = 0.05  # a call this long is timed once; seeds give the replication
+_RECALLED = 50  # a repeat this many times faster than the first call has looked its answer up,
+_SURELY_WORK = 5e-4  # if the first took too many seconds to have been merely cold
 
 
 class Stopwatch(event.Listener):  # type: ignore[misc]
@@ -40,54 +44,59 @@ class Stopwatch(event.Listener):  # type: ignore[misc]
         self.clock, self.scratch, self.compiling = clock, scratch, 0.0
         self._depth, self._since, self._suspended = 0, 0.0, clock.get()
         self._extra: int | None = None  # the memory allowed to the call in progress
+        self._pid, self._family = os.getpid(), memory.Family(os.getpid())
         event.register("numba:compiler_lock", self)
 
     def on_start(self, _: Any) -> None:
         self._depth += 1
-        if self._depth == 1:
+        if self._depth == 1 and os.getpid() == self._pid:  # a forked worker shares the clock, but must not stop it
             self._since, self._suspended = time.monotonic(), self.clock.get()
             self.release()
 
     def on_end(self, _: Any) -> None:
         self._depth -= 1
-        if self._depth == 0:
+        if self._depth == 0 and os.getpid() == self._pid:
             phase, deadline, _ceiling = self._suspended
             self.compiling += (paused := time.monotonic() - self._since)
             self._restrain(phase, deadline + paused)
 
-    def _restrain(self, phase: Phase, deadline: float, cap: bool = True) -> None:
-        if self._extra is None:
-            self.clock.set(phase, deadline)
-            return
-        self.clock.set(phase, deadline, self._extra + memory.resident(memory.family(os.getpid())))
-        if cap:  # the supervisor's look at the ceiling could come too late
-            memory.cap(self._extra)
+    def _restrain(self, phase: Phase, deadline: float) -> None:
+        self.clock.set(phase, deadline, math.inf if self._extra is None else self._extra + self._family.in_use())
 
     def release(self) -> None:
-        memory.cap(None)
         self.clock.set(Phase.SETUP, time.monotonic() + SETUP_SECONDS)
 
-    def call(self, job: Job, pickled: bytes, phase: Phase, *, watch: bool = False) -> Call:
-        """Make one call on a fresh copy of the instance. `watch` also measures its peak memory."""
-        instance, limits, variant = unpickle(pickled, job.recipe), job.limits, job.variant
+    def _call_function(self, solve: Callable[..., Any], instance: Instance, watch: bool) -> Call:
+        resident = memory.reset_peak() if watch else None
+        self.clock.peak = held = self._family.in_use() if resident else 0
+        meter, start = Meter(), time.perf_counter()
+        result = solve(*instance.arguments, **instance.options)
+        end = time.perf_counter()
+        if isinstance(result, LAZY):
+            result, end = finish(result), time.perf_counter()
+        seconds = end - start - self.compiling
+        usage = None if self.compiling else meter.of_call(seconds)
+        # Our own peak is exact. That of workers is what the supervisor saw.
+        peak = resident and max(0, (memory.highest() or 0) - resident, self.clock.peak - held)
+        return Call(result, seconds, peak, usage)
+
+    def call(self, job: Job, instance: Instance, phase: Phase, *, watch: bool = False) -> Call:
+        """Make one call, which may change the instance. `watch` also measures its peak memory."""
+        limits, variant = job.limits, job.variant
         allowed = limits.seconds if phase is Phase.CALL else max(limits.seconds, limits.warmup)
         if variant.kind == "command":
             file = instance_file(job, instance, self.scratch)
         self._extra = int(limits.memory) if limits.memory and phase is Phase.CALL else None
         self.compiling = 0.0
         try:
-            before = memory.reset_peak() if watch else None
-            self._restrain(phase, time.monotonic() + allowed, cap=variant.kind != "command")
+            self._restrain(phase, time.monotonic() + allowed)
             if variant.kind == "command":
                 return run_command(variant, file, watch)
             solve = function_of(job)
-            meter, start = Meter(), time.perf_counter()
-            result = solve(*instance.arguments, **instance.options)
-            seconds = time.perf_counter() - start - self.compiling
-            usage = None if self.compiling else meter.of_call(seconds)
-            return Call(result, seconds, before and max(0, (memory.status("VmHWM") or 0) - before), usage)
+            cached = variant.kind == "python" and clear_caches(solve)
+            return self._call_function(solve, instance, watch)._replace(cached=cached)
         finally:
-            self._extra = None
+            self._extra, self.clock.peak = None, 0
             self.release()
 
 
@@ -112,7 +121,7 @@ def unpickle(pickled: bytes, recipe: Recipe) -> Instance:
 
 
 def warm_up(stopwatch: Stopwatch, job: Job, pickled: bytes) -> None:
-    stopwatch.call(job, pickled, Phase.WARMUP)
+    stopwatch.call(job, unpickle(pickled, job.recipe), Phase.WARMUP)
     gc.freeze()
 
 
@@ -138,39 +147,61 @@ def _verify(job: Job, instance: Instance, result: Any, answer: Answer) -> bool:
     return backed
 
 
-def _timing(call: Call) -> tuple[float, Usage | None]:
-    """Let go of the result, which the next call should not have to make room beside."""
-    return call.seconds, call.usage
-
-
-def measure(stopwatch: Stopwatch, job: Job, pickled: bytes) -> Row:
-    """The first call gives the answer, the count and the peak memory, and sets the number of repeats."""
-    first = stopwatch.call(job, pickled, Phase.CALL, watch=True)
-    if stopwatch.compiling:  # the compiler's memory is not the solver's
-        first = stopwatch.call(job, pickled, Phase.CALL, watch=True)
+def _first_call(stopwatch: Stopwatch, job: Job, pickled: bytes) -> tuple[Call, Row]:
+    """It gives the answer, the count and the peak memory."""
+    for _ in range(2):
+        used = unpickle(pickled, job.recipe)
+        first = stopwatch.call(job, used, Phase.CALL, watch=True)
+        if not stopwatch.compiling:  # the compiler's memory is not the solver's
+            break
     if first.seconds > job.limits.seconds:
-        return {"status": "timeout", "detail": f"took {first.seconds:.3g} s"}
+        return first, {"status": "timeout", "detail": f"took {first.seconds:.3g} s"}
     if job.limits.memory and (first.peak or 0) > job.limits.memory:
-        return {"status": "memory", "detail": f"peaked at {first.peak:,} bytes"}
+        return first, {"status": "memory", "detail": f"peaked at {first.peak:,} bytes"}
     instance, problem = unpickle(pickled, job.recipe), PROBLEMS.get(job.recipe.problem)
     answer = as_answer(first.result, len(instance.arguments[0]) if problem and problem.counts else None)
-    row = {"ops": answer.ops, "peak_bytes": first.peak, "answer": stored_form(answer.value)}
-    row["chosen_method"] = answer.method
+    stored = changed_arguments(instance, used) if answer.value is None else stored_form(answer.value)
+    row = {"ops": answer.ops, "peak_bytes": first.peak, "answer": stored, "chosen_method": answer.method}
+    if stored is None or stored == NOTHING:
+        row["detail"] = NO_ANSWER
     if job.variant.kind == "python":
         row["imports"] = unlisted_imports(job.variant, filter(None, [job.variant, job.recipe.generator, job.check]))
     try:
         row |= {"status": "ok", "verified": _verify(job, instance, first.result, answer)}
     except WrongAnswerError as fault:
         row |= {"status": "wrong", "detail": str(fault)}
+    return first._replace(result=None), row
 
-    seconds, usage = max(first.seconds, 1e-9), first.usage
-    del first, answer, instance
+
+_FORGETFUL: set[str] = set()  # variants that were seen to do their work again
+
+
+def _remembers(stopwatch: Stopwatch, job: Job, pickled: bytes, first: Call, timed: list[Call]) -> bool:
+    """A cache of the function's own making cannot be emptied, but it shows in a repeat."""
+    if job.variant.kind != "python" or not first.usage or first.usage.cpu < _SURELY_WORK:
+        return False
+    repeats = [call.seconds for call in timed if call is not first]
+    if not repeats and job.variant.fingerprint not in _FORGETFUL:
+        repeats = [stopwatch.call(job, unpickle(pickled, job.recipe), Phase.CALL).seconds]
+    _FORGETFUL.add(job.variant.fingerprint)  # or else this process ends
+    return bool(repeats) and first.usage.cpu > _RECALLED * max(repeats)
+
+
+def measure(stopwatch: Stopwatch, job: Job, pickled: bytes) -> Row:
+    first, row = _first_call(stopwatch, job, pickled)
+    if "answer" not in row:
+        return row
+    seconds = max(first.seconds, 1e-9)
     calibrated = 1 if seconds >= _SINGLE else min(_MOST, max(_FEWEST, math.ceil(_SAMPLING / seconds)))
-    timed = [(seconds, usage)] if seconds >= _COLD else []
+    timed = [first] if seconds >= _COLD else []
     while len(timed) < (job.repeats or calibrated):
-        timed.append(_timing(stopwatch.call(job, pickled, Phase.CALL)))
-    samples = [seconds for seconds, _ in timed]
-    if usages := [usage for _, usage in timed if usage]:
+        timed.append(stopwatch.call(job, unpickle(pickled, job.recipe), Phase.CALL)._replace(result=None))
+    if _remembers(stopwatch, job, pickled, first, timed):
+        timed, row["tainted"] = [first], True
+    if row["status"] == "ok" and ("tainted" in row or any(call.cached for call in (first, *timed))):
+        row["detail"] = REMEMBERS
+    if usages := [call.usage for call in timed if call.usage]:
         row["cpu_seconds"] = statistics.median(usage.cpu for usage in usages)
         row["waits_or_parallel"] = statistics.median_high(usage.own_gap for usage in usages)
+    samples = [call.seconds for call in timed]
     return row | {"seconds": statistics.median(samples), "samples": samples}

@@ -1,0 +1,41 @@
+"""Call a user's function so that all of its work happens, and happens every time."""
+
+import asyncio
+import inspect
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from concurrent.futures import Future
+from functools import cache
+from typing import Any
+
+LAZY = Iterator, Awaitable, AsyncIterator, Future
+_CACHED = type(cache(len))
+
+
+async def _awaited(result: Any) -> Any:
+    return [item async for item in result] if isinstance(result, AsyncIterator) else await result
+
+
+def finish(result: Any) -> Any:
+    """Run a generator, coroutine or future to its end."""
+    while isinstance(result, LAZY):
+        if isinstance(result, Future):
+            result = result.result()
+        else:
+            result = list(result) if isinstance(result, Iterator) else asyncio.run(_awaited(result))
+    return result
+
+
+def clear_caches(function: Callable[..., Any]) -> bool:
+    """Empty the `functools` caches on a function and in its module, and return whether one held anything.
+
+    One that takes no arguments holds set-up and no answer, so it stays.
+    """
+    outermost = inspect.unwrap(function, stop=lambda layer: isinstance(layer, _CACHED))
+    inner = inspect.unwrap(function)
+    near = [*getattr(inner, "__globals__", {}).values()]
+    near = [one for one in near if isinstance(one, _CACHED) and one.__module__ == inner.__module__]
+    held = [one for one in (outermost, *near) if isinstance(one, _CACHED) and one.cache_info().currsize]
+    held = [one for one in held if inspect.signature(one).parameters]
+    for one in held:
+        one.cache_clear()
+    return bool(held)
