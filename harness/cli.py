@@ -39,6 +39,7 @@ Mark = Annotated[
     Option(help="The decimal mark, . or , for a table that leaves it open.", callback=_decimal_mark),
 ]
 Encoding = Annotated[str | None, Option(help="The code page of a file that is not Unicode, such as cp1250.")]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of an .xlsx workbook with several.")]
 
 
 @contextmanager
@@ -102,9 +103,14 @@ def report(
 
 @app.command()
 def fit(
-    table: Annotated[Path, Argument(help="A CSV, tab-separated or Parquet table, or a folder of Parquet parts.")],
-    cost: Annotated[str, Option(metavar="COLUMN", help="The column of times, counts or bytes.")],
-    bound: Annotated[str, Option(metavar="EXPR", help="A formula of columns, such as 'n * log(n)'.")],
+    table: Annotated[Path, Argument(help="A CSV, .xlsx or Parquet table, or a benchmark tool's JSON or CSV.")],
+    cost: Annotated[
+        str | None, Option(metavar="COLUMN", help="The column of times, counts or bytes, or a formula of columns.")
+    ] = None,
+    bound: Annotated[
+        str | None, Option(metavar="EXPR", help="A formula such as 'n * log(n)'. Without one, the growth is named.")
+    ] = None,
+    predict: Annotated[list[str] | None, Option(metavar="n=SIZE", help="Predict the cost there. Repeatable.")] = None,
     rival: Annotated[list[str] | None, Option(metavar="EXPR", help="Another bound to rank. Repeatable.")] = None,
     parameter: Annotated[
         list[str] | None, Option(metavar="COLUMN", help="Fit the bound's columns and these only. Repeatable.")
@@ -118,14 +124,17 @@ def fit(
     as_json: Json = False,
     decimal: Mark = None,
     encoding: Encoding = None,
+    sheet: Sheet = None,
 ) -> None:
-    """Give a verdict and a figure for anyone's table of timings."""
+    """Give a verdict, the growth and a figure for anyone's table of timings."""
     with _reporting():
-        from harness.analysis.timings import Request
+        from harness.analysis.series import Request
         from harness.commands import fit as command
 
-        request = Request(table, cost, [], parameter or [], where or [], decimal, encoding, exact, tuple(bounded or ()))
-        raise Exit(command.fit(request, [bound, *(rival or [])], out, as_json))
+        if rival and not bound:
+            raise InputError("--rival needs a --bound to rank it against")
+        request = Request(cost, parameter or [], where or [], exact, bounded or [], decimal, encoding, sheet)
+        raise Exit(command.fit(table, request, [bound, *(rival or [])] if bound else [], predict or [], out, as_json))
 
 
 @app.command()
@@ -163,12 +172,13 @@ def solve(
     plot: Annotated[Path | None, Option(metavar="FILE", help="Plot that profile as .png, .svg or .pdf.")] = None,
     decimal: Mark = None,
     encoding: Encoding = None,
+    sheet: Sheet = None,
 ) -> None:
     """Solve knapsack files exactly."""
     with _reporting():
         from harness.commands import solve as command
 
-        instances = command.read_all(files, capacity, unbounded, decimal, encoding)
+        instances = command.read_all(files, capacity, unbounded, decimal, encoding, sheet)
         if (profile or plot) and len(instances) != 1:
             raise InputError(f"--profile and --plot take one instance, and there are {len(instances)}")
         if plot and plot.suffix not in (".png", ".svg", ".pdf"):

@@ -1,58 +1,94 @@
-"""`capdp fit`: a verdict and a figure for anyone's table."""
+"""`capdp fit`: verdicts, growths and a figure for anyone's table."""
 
 import json
 import logging
-from dataclasses import replace
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from harness.analysis.claims import verdict_json
-from harness.analysis.timings import Request, read_timings
-from harness.analysis.verdict import judge_bound, rank_bounds, with_lost_trials
+from harness.analysis.best import Prediction
+from harness.analysis.fits import Fit, fit_table, leading, parse_bounds
+from harness.analysis.series import Request
 from harness.commands.console import show_table
+from harness.config.schema import number
 from harness.errors import InputError
-from harness.formulas import parse, pretty
-from harness.report.drawing import render
-from harness.report.figures import sample_plot
-from harness.report.tables import excess, ranking_rows
+from harness.formulas import short_number
+from harness.report import tables
 
 log = logging.getLogger("capdp")
 
 
-def fit(request: Request, texts: list[str], out: Path | None, as_json: bool) -> int:
+def _sizes(settings: list[str]) -> dict[str, float]:
+    pairs = [part.partition("=") for setting in settings for part in setting.split(",")]
     try:
-        bounds = list(map(parse, dict.fromkeys(texts)))
-    except ValueError as error:
-        raise InputError(str(error)) from None
-    sample, lost, kinds = read_timings(
-        replace(request, names=list(dict.fromkeys(name for one in bounds for name in one.names)))
-    )
-    verdict = with_lost_trials(judge_bound(sample, bounds[0]), lost)
-    for kind, rows in kinds.items():  # pooled, a slow minority could pass for outliers
-        if verdict.verdict != "refuted" and (own := judge_bound(sample.where(rows), bounds[0])).verdict == "refuted":
-            verdict = own.about(f"for {kind}")
-    ranking = rank_bounds(sample, bounds) if len(bounds) > 1 else []
-    if len(bounds) > 1 and (unranked := {bound.text for bound in bounds} - {rank.bound for rank in ranking}):
-        log.warning("cannot rank %s: too few sizes, or 0 or undefined on some rows", ", ".join(sorted(unranked)))
-    stem, figure = (out or Path()) / f"{request.path.resolve().stem}-fit", None
-    if (out or not as_json) and (plot := sample_plot(sample, bounds, verdict, request.cost)):
-        try:
+        return {name.strip(): number(value) for name, _, value in pairs}
+    except ValueError:
+        raise InputError(f"--predict takes sizes such as n=1e7, not {' '.join(settings)!r}") from None
+
+
+def _predictions(fits: dict[str, Fit], at: dict[str, float]) -> dict[str, Prediction]:
+    """Series may differ in their parameters, so each takes the sizes that it knows."""
+    found = {}
+    for name, fit in fits.items():
+        with suppress(InputError):
+            found[name] = fit.predict({key: size for key, size in at.items() if key in fit.sample.axes})
+    known = {key for fit in fits.values() for key in fit.sample.axes}
+    if not found or not set(at) <= known:
+        fits[leading(fits)].predict(at)  # says why
+    return found
+
+
+def _draw(fits: dict[str, Fit], stem: Path) -> str | None:
+    from harness.report.drawing import render
+    from harness.report.figures import fits_plot
+
+    try:
+        if plot := fits_plot(fits):
             stem.parent.mkdir(parents=True, exist_ok=True)
             render(plot, stem)
-            figure = f"{stem}.png"
-        except OSError as error:
-            log.warning("%s: cannot write the figure (%s); choose a folder with --out", stem.parent, error.strerror)
-    if as_json:
-        print(json.dumps({"bound": texts[0], **verdict_json(verdict, ranking), "figure": figure}, allow_nan=False))
-        return 0
-    print(f"{request.cost} against {pretty(texts[0])}: {verdict.verdict}")
-    for line in verdict.finding, verdict.seen, verdict.step and f"to settle it, {verdict.step}":
-        if line:
+            return f"{stem}.png"
+    except OSError as error:
+        log.warning("%s: cannot write the figure (%s); choose a folder with --out", stem.parent, error.strerror)
+    return None
+
+
+def _as_json(fits: dict[str, Fit], predictions: dict[str, Prediction] | None) -> dict[str, Any]:
+    series = {name: fit.as_json() for name, fit in fits.items()}
+    for name in series if predictions is not None else ():
+        series[name]["prediction"] = predictions[name]._asdict() if predictions and name in predictions else None
+    top = series[lead := leading(fits)]
+    return top if len(series) == 1 else top | {"reason": f"for {lead}: {top['reason']}", "series": series}
+
+
+def _print(fits: dict[str, Fit], predictions: dict[str, Prediction], where: str) -> None:
+    if len(fits) > 1:
+        show_table(*tables.series_table(fits))
+    for name, fit in fits.items():
+        print(f"{name}: " * (len(fits) > 1) + fit.title)
+        for line in fit.lines():
             print(f"  {line}")
-    for line in excess(verdict):
-        print(f"  excess exponent in {line}")
-    print(f"  rows: {len(sample.cost)}; outliers: {verdict.outliers}; overhead: {verdict.overhead:.3g}")
-    if ranking:
-        show_table(["Rank", "Bound", "Typical misfit", "Verdict"], ranking_rows(ranking))
-    if figure:
+        for line in tables.excess(fit.verdict) if fit.verdict else []:
+            print(f"  excess exponent in {line}")
+        if name in predictions:
+            print(
+                "  at {}: {}, and 9 times in 10 between {} and {}".format(where, *map(short_number, predictions[name]))
+            )
+        if fit.verdict and fit.verdict.outliers:
+            print(f"  {fit.verdict.outliers} of {len(fit.sample.cost)} rows are outliers among their repeats")
+        if fit.ranking:
+            show_table(["Rank", "Bound", "Typical misfit", "Verdict"], tables.ranking_rows(fit.ranking))
+
+
+def fit(path: Path, request: Request, texts: list[str], predict: list[str], out: Path | None, as_json: bool) -> int:
+    at = _sizes(predict)
+    fits, _ = fit_table(path, request, parse_bounds(texts))
+    predictions = _predictions(fits, at) if at else None
+    if not as_json:
+        _print(fits, predictions or {}, ", ".join(f"{name} = {short_number(size)}" for name, size in at.items()))
+    figure = _draw(fits, (out or Path()) / f"{path.resolve().stem}-fit") if out or not as_json else None
+    if as_json:
+        found = {"bound": next(iter(texts), None), **_as_json(fits, predictions), "figure": figure}
+        print(json.dumps(found, allow_nan=False))
+    elif figure:
         print(f"Figure: {figure} (and .svg, .pdf)")
     return 0

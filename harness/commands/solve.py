@@ -100,7 +100,12 @@ def _print_plain(label: str, instance: FileInstance, packing: Packing) -> None:
 
 
 def read_all(
-    files: list[Path], capacity: str | None, unbounded: bool, decimal: str | None, encoding: str | None
+    files: list[Path],
+    capacity: str | None,
+    unbounded: bool,
+    decimal: str | None,
+    encoding: str | None,
+    sheet: str | None,
 ) -> list[tuple[str, FileInstance]]:
     """Read every file before solving any, so that a bad one costs no time."""
     given = None if capacity is None else read_number(capacity.strip(), decimal or ".")
@@ -108,7 +113,7 @@ def read_all(
         raise InputError(f"--capacity must be a number of at least 0, with a decimal point, not {capacity!r}")
     found = []
     for path in files:
-        instances = read_instances(path, decimal=decimal, encoding=encoding)
+        instances = read_instances(path, decimal=decimal, encoding=encoding, sheet=sheet)
         for position, instance in enumerate(instances, 1):
             if given is None and instance.capacity is None:
                 raise InputError(f"{path}: the file gives no capacity; add --capacity T")

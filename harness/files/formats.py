@@ -10,18 +10,20 @@ from harness.files.instance import FileInstance
 from harness.files.json_instances import read_json
 from harness.files.public_formats import read_collection
 from harness.files.spreadsheet import read_spreadsheet
-from harness.files.text import read_text
+from harness.files.workbook import read_table_text
 
 
-def read_instances(path: Path, *, decimal: str | None = None, encoding: str | None = None) -> list[FileInstance]:
-    text = read_text(path, encoding=encoding)
+def read_instances(
+    path: Path, *, decimal: str | None = None, encoding: str | None = None, sheet: str | None = None
+) -> list[FileInstance]:
+    text = read_table_text(path, encoding, sheet)
     if not text.strip():
         raise InputError(f"{path}: the file is empty")
     instances: list[FileInstance] | None
     if re.match(r"\s*(\{|\[\s*[{\]\[])", text) or (path.suffix == ".json" and '":' in text):
         instances = read_json(text, path)
-    elif "begin data" not in text[:100_000] and (sheet := read_spreadsheet(text, path, decimal)):
-        instances = [sheet]
+    elif "begin data" not in text[:100_000] and (items := read_spreadsheet(text, path, decimal)):
+        instances = [items]
     elif (instances := read_collection(text, path)) is None:
         number, line = next((i, line) for i, line in enumerate(text.split("\n"), 1) if line.strip())
         raise InputError(

@@ -4,6 +4,7 @@ import re
 from decimal import Decimal
 
 Exact = int | Decimal
+MAY_BE_THOUSANDS = "may be a decimal or thousands; write it plainly, or say which mark is decimal with --decimal"
 
 
 def _pattern(mark: str, separator: str) -> re.Pattern[str]:
@@ -25,3 +26,10 @@ def read_number(text: str, mark: str = ".") -> Exact | None:
         return None
     number = Decimal(re.sub(rf"[^\deE+\-{mark}]", "", text).replace(mark, "."))
     return int(number) if number == number.to_integral_value() else number
+
+
+def find_thousands(cells: list[str], mark: str) -> int | None:
+    """In a column of sizes such as 256, 512, 1.024, the mark may group thousands. Return the first such cell."""
+    marked = [index for index, cell in enumerate(cells) if mark in cell]
+    grouped = all(re.fullmatch(rf"[1-9]\d{{0,2}}[{mark}]\d{{3}}", cells[index]) for index in marked)
+    return marked[0] if marked and grouped and any(cell.isdecimal() and int(cell) > 9 for cell in cells) else None

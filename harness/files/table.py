@@ -15,7 +15,7 @@ _TITLE_ROWS = 50
 BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "<na>"})
 
 
-def _is_number(cell: str) -> bool:
+def is_number(cell: str) -> bool:
     return any(read_number(cell, mark) is not None for mark in ".,")
 
 
@@ -32,11 +32,6 @@ class Table:
 
     def error(self, row: int, cause: str) -> InputError:
         return InputError(f"{self.path}, line {self.lines[row]}: {cause}")
-
-    def is_numeric(self, index: int) -> bool:
-        """Are most of the filled cells numbers?"""
-        cells = [cell for cell in self.column(index)[:1000] if cell.casefold() not in BLANKS]
-        return 2 * sum(map(_is_number, cells)) > len(cells)
 
     def decimal_mark(self, columns: list[int]) -> str:
         """Any cell that reads only one way decides. Failing that, the separator may."""
@@ -86,7 +81,10 @@ def _rows(text: str, separator: str, path: Path, strict: bool) -> Iterator[tuple
                 except csv.Error:
                     raise InputError(f"{path}, line {start}: a quotation mark is not closed properly") from None
             start = reader.line_num + 1
-            if any(stripped := [cell.strip() for cell in cells]):
+            stripped = [cell.strip() for cell in cells]
+            if separator == "|":  # Markdown, with its rule under the header and its emphasis
+                stripped = [cell.strip("*`") for cell in stripped] if "".join(stripped).strip(":-+") else []
+            if any(stripped):
                 yield reader.line_num, stripped
     except csv.Error as error:
         if strict:
@@ -107,14 +105,14 @@ def find_table(text: str, path: Path, is_header: Callable[[list[str]], bool]) ->
     headers = [
         found
         for found, below in pairwise(rows)
-        if is_header(found[2]) and below[1] == found[1] and len(below[2]) > 1 and any(map(_is_number, below[2]))
+        if is_header(found[2]) and below[1] == found[1] and len(below[2]) > 1 and any(map(is_number, below[2]))
     ] or [found for found in rows if is_header(found[2]) and not found[2][0].startswith("#")]
     if not headers:
         return None
     start, separator, header = min(headers, key=lambda found: (found[0], -len(found[2])))
     table = Table(path, separator, header, [], [])
     for line, cells in _rows(text if text.endswith("\n") else text + "\n", separator, path, True):
-        if line <= start or cells == header or (cells[0].startswith("#") and not any(cells[1:])):
+        if line <= start or cells == header or (cells[0].startswith(("#", "```")) and not any(cells[1:])):
             continue
         if any(cells[len(header) :]):
             hint = "; quote any number that holds a comma" if separator == "," else ""

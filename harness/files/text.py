@@ -17,8 +17,8 @@ _MARKS = [
     (codecs.BOM_UTF8, "utf-8"),
 ]
 _BINARY = {
-    b"PK\x03\x04": "a workbook or zip archive",
-    b"\xd0\xcf\x11\xe0": "a workbook",
+    b"PK\x03\x04": "a zip archive, or a workbook that is cut short",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted workbook",
     b"\x1f\x8b": "gzipped",
 }
 

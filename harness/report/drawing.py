@@ -1,15 +1,18 @@
 """Draw figures from plain data. Nothing here knows of experiments."""
 
+import io
 import textwrap
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import cycle
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
+import matplotlib.figure
 import numpy as np
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from algorithms.results import Array
@@ -17,6 +20,13 @@ from harness.formulas import short_number
 from harness.report.style import SETTINGS, Look, log_ticks, save, shade
 
 _VISIBLE = 0.05  # of the least cost: a smaller overhead would only stretch the axis
+
+
+class Figure(matplotlib.figure.Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a plain figure only once pyplot has been set up."""
+        self.savefig(image := io.BytesIO(), format="png")
+        return image.getvalue()
 
 
 class Prediction(NamedTuple):
@@ -150,7 +160,9 @@ class Scaling:
             )
             for panel in self.panels
         )
-        foot = 0.65 + 0.17 * ((entries + 1) // 2)
+        longest = max(len(one.label) for panel in self.panels for one in panel.series)
+        columns = 2 if longest < 36 else 1
+        foot = 0.65 + 0.17 * -(-entries // columns)
         width, height = max(6.4, 4.7 * len(self.panels)), (4.9 if ratios else 3.9) + foot
         figure = Figure(figsize=(width, height))
         margins: Any = {"left": 0.85 / width, "right": 1 - 0.25 / width, "bottom": foot / height}
@@ -192,7 +204,7 @@ class Scaling:
             for axis in top.xaxis, top.yaxis, bottom.yaxis:
                 log_ticks(axis)
             anchor = bottom.get_position().x0 - 0.3 / width, (foot - 0.45) / height
-            figure.legend(handles=legend, loc="upper left", bbox_to_anchor=anchor, ncols=2, columnspacing=1.2)
+            figure.legend(handles=legend, loc="upper left", bbox_to_anchor=anchor, ncols=columns, columnspacing=1.2)
         return figure
 
 
@@ -266,7 +278,14 @@ class Staircase:
 Plot = Scaling | Performance | Winners | Staircase
 
 
-def render(plot: Plot, stem: Path, suffixes: tuple[str, ...] = (".png", ".svg", ".pdf")) -> None:
+@contextmanager
+def styled() -> Iterator[None]:
+    """Apply our settings, and afterwards the caller's again."""
     with mpl.rc_context(SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def render(plot: Plot, stem: Path, suffixes: tuple[str, ...] = (".png", ".svg", ".pdf")) -> None:
+    with styled():
         save(plot.draw(), stem, suffixes)

@@ -1,5 +1,7 @@
 """Decide what an experiment's figures show: those that its config lists, or a default set."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,16 +9,17 @@ import numpy as np
 from algorithms.results import Array
 from harness.analysis.claims import Finding
 from harness.analysis.curves import fit_ratios
+from harness.analysis.fits import Fit, leading
 from harness.analysis.rows import as_sample, load_factor, nominal, numeric_axes, with_cost
 from harness.analysis.sample import Sample, varies
 from harness.analysis.speed_ups import at_largest, crossovers, log_times
-from harness.analysis.verdict import Verdict, unusable_rows
+from harness.analysis.verdict import unusable_rows
 from harness.config.experiment import safe_name
 from harness.config.grid import is_value
 from harness.config.schema import WORK, Figure
 from harness.formulas import Formula, parse, pretty, short_number
 from harness.report.drawing import Panel, Performance, Plot, Prediction, Scaling, Series, Winners
-from harness.report.style import UNITS, Look, looks
+from harness.report.style import UNITS, Look, palette
 from harness.store.folder import Stored
 
 
@@ -160,6 +163,8 @@ def plots(stored: Stored, findings: list[Finding], styles: dict[str, Look]) -> d
     """Return the experiment's figures by file name."""
     record = stored.record
     found: dict[str, Plot | None] = {}
+    if not (record.figures or record.default_figures):
+        return {}
     if not len(stored.frame) or (findings and all(finding.cost == "checks" for finding in findings)):
         return {}
     for spec in record.figures or _default_figures(stored, findings):
@@ -172,14 +177,26 @@ def plots(stored: Stored, findings: list[Finding], styles: dict[str, Look]) -> d
     return {f"fig-{safe_name(name)}": plot for name, plot in found.items() if plot}
 
 
-def sample_plot(sample: Sample, bounds: list[Formula], verdict: Verdict, cost: str) -> Scaling | None:
-    """The figure of `capdp fit`."""
-    free, rows = list(sample.axes), len(sample.cost)
-    on_bound = len(free) != 1 and (not free or varies(bounds[0].values(sample.columns, rows)))
-    x = bounds[0].values(sample.columns, rows) if on_bound else sample.columns[free[0]]
-    series = _drawable(
-        "measured", looks(["smawk"])["smawk"], x, sample, bounds, free[::-1][:2] if len(free) > 1 else []
+def fits_plot(fits: Mapping[str, Fit]) -> Scaling | None:
+    """The figure of `capdp fit`. With no bound, each series is drawn against its own growth."""
+    lead, several, series = fits[leading(fits)], len(fits) > 1, []
+    names = [name if several else "measured" for name in fits]
+    styles = palette(names)
+    axes = list(
+        dict.fromkeys(axis for fit in fits.values() for axis, column in fit.sample.axes.items() if varies(column))
     )
-    title = f"{cost} against {pretty(bounds[0].text)}: {verdict.verdict}"
-    x_label = pretty(bounds[0].text) if on_bound else free[0]
-    return Scaling(title, verdict.reason, x_label, [Panel(cost, series)]) if series else None
+    labels = []
+    for name, fit in zip(names, fits.values(), strict=True):
+        sample = replace(fit.sample, columns=fit.sample.axes | fit.sample.columns)
+        bounds = fit.bounds[: 1 if several else None] or ([parse(fit.growth.best)] if fit.growth else [])
+        free = [axis for axis in axes if axis in sample.axes and varies(sample.axes[axis])]
+        shape = bounds[0].values(sample.columns, len(sample.cost)) if bounds else np.ones(len(sample.cost))
+        on_bound = len(free) != 1 and (not free or varies(shape))
+        label = f"{name}: {fit.verdict.verdict}" if several and fit.verdict else name
+        by = free[::-1][:2] if len(free) > 1 and not several else []
+        if drawn := _drawable(label, styles[name], shape if on_bound else sample.axes[free[0]], sample, bounds, by):
+            series += drawn
+            labels.append(free[0] if not on_bound else pretty(bounds[0].text) if bounds else "")
+    title = f"{leading(fits)}: " * several + lead.title
+    subtitle = "; ".join(lead.lines())
+    return Scaling(title, subtitle, ", or ".join(dict.fromkeys(labels)), [Panel(lead.cost, series)]) if series else None

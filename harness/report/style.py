@@ -77,6 +77,12 @@ def looks(names: Iterable[str]) -> dict[str, Look]:
     return {name: Look(_COLOURS[slot], _MARKERS[slot]) for name, slot in slots.items()}
 
 
+def palette(names: list[str]) -> dict[str, Look]:
+    """For series that appear in one figure only. Past ten, colours and markers pair up anew."""
+    size = len(_COLOURS)
+    return {name: Look(_COLOURS[i % size], _MARKERS[(i + i // size) % size]) for i, name in enumerate(names)}
+
+
 def shade(colour: str, depth: float) -> Any:
     """Return the colour, paler as `depth` falls from 1 to 0."""
     return 1 - (1 - np.array(mpl.colors.to_rgb(colour))) * (0.3 + 0.7 * depth)

@@ -1,9 +1,11 @@
 """The report's tables, as text."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
 from harness.analysis.claims import Finding
+from harness.analysis.fits import Fit
 from harness.analysis.regressions import COST_NAMES, Change
 from harness.analysis.rows import on_one_cpu
 from harness.analysis.speed_ups import crossovers, speed_ups
@@ -187,3 +189,16 @@ def comparison_table(changes: list[Change]) -> TextTable:
             for change in changes
         ],
     )
+
+
+def series_table(fits: Mapping[str, Fit]) -> TextTable:
+    rows = [
+        [
+            name,
+            fit.verdict.verdict if fit.verdict else "–",
+            pretty(fit.growth.best) if fit.growth else "–",
+            str(len(fit.sample.cost)),
+        ]
+        for name, fit in fits.items()
+    ]
+    return TextTable(["Series", "Verdict", "Closest growth", "Rows"], rows)

@@ -49,7 +49,7 @@ def test_several_algorithms_are_not_pooled(lab):
     pd.concat([frame.assign(algorithm="a"), frame.assign(algorithm="b", n=frame.n**0.5)]).to_csv(
         "both.csv", index=False
     )
-    assert "--where" in lab.capdp("fit", "both.csv", "--cost", "Time (s)", "--bound", "n", status=2).stderr
+    assert [one["verdict"] for one in fit(lab, "both.csv")["series"].values()] == ["tight", "inconclusive"]
     assert fit(lab, "both.csv", "--where", "algorithm=a") == fit(lab, "t.csv")
 
 

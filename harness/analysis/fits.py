@@ -1,0 +1,96 @@
+"""What is found of one series: a verdict if there is a bound, and the growth in any case."""
+
+import logging
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from algorithms.results import Array
+from harness.analysis.best import Growth, Prediction, find_growth
+from harness.analysis.sample import Sample
+from harness.analysis.series import Request, Series, split
+from harness.analysis.verdict import Rank, Verdict, judge_bound, rank_bounds, verdict_json, with_lost_trials, worst
+from harness.errors import InputError
+from harness.formulas import Formula, parse, pretty
+
+log = logging.getLogger("capdp")
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    cost: str
+    sample: Sample
+    bounds: list[Formula]  # the claim, then its rivals
+    verdict: Verdict | None
+    growth: Growth | None
+    ranking: list[Rank] = field(default_factory=list)
+    unfinished: int = 0  # trials that the growth knows nothing of
+    rows: Array | None = None  # marks its own among a table's
+
+    @property
+    def title(self) -> str:
+        if self.verdict:
+            return f"{self.cost} against {pretty(self.bounds[0].text)}: {self.verdict.verdict}"
+        return f"{self.cost} grows like {pretty(self.growth.best)}" if self.growth else f"{self.cost}: no growth found"
+
+    @property
+    def growth_words(self) -> str:
+        if not self.growth:
+            return "too few finished sizes to name a growth"
+        others = ", ".join(map(pretty, self.growth.alternatives))
+        poor = f", though it is typically off by a factor of {self.growth.misfit:.1f}" * (self.growth.misfit > 1.5)
+        words = f"the closest growth is {pretty(self.growth.best)}{poor}" + (others and f"; not ruled out: {others}")
+        return words + f"; that leaves out {self.unfinished} unfinished trials" * bool(self.unfinished)
+
+    def lines(self) -> list[str]:
+        """What was seen, for under the title."""
+        verdict = self.verdict or Verdict("")
+        step = verdict.step and f"to settle it, {verdict.step}"
+        return [line for line in (verdict.finding, verdict.seen, self.growth_words, step) if line]
+
+    def predict(self, at: Mapping[str, float]) -> Prediction:
+        if not self.growth:
+            raise InputError(f"cannot predict: {self.growth_words}")
+        return self.growth.predict(at)
+
+    def as_json(self) -> dict[str, Any]:
+        found = verdict_json(self.verdict or Verdict("", self.growth_words), self.ranking)
+        return found | {
+            "verdict": self.verdict and self.verdict.verdict,
+            "best": self.growth and self.growth.best,
+            "alternatives": self.growth.alternatives if self.growth else [],
+        }
+
+
+def parse_bounds(texts: list[str]) -> list[Formula]:
+    try:
+        return list(map(parse, dict.fromkeys(texts)))
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
+def _fit(cost: str, series: Series, bounds: list[Formula]) -> Fit:
+    sample, lost, lacks, rows = series
+    verdict, ranking = None, []
+    if lacks:
+        step = "judge it alone, with --where and a bound in its own parameters"
+        verdict = Verdict("inconclusive", f"it has no parameter {' or '.join(lacks)}", step)
+    elif bounds:
+        verdict = with_lost_trials(judge_bound(sample, bounds[0]), len(lost), "".join(lost[:1]))
+        ranking = rank_bounds(sample, bounds) if len(bounds) > 1 else []
+        if len(bounds) > 1 and (unranked := {bound.text for bound in bounds} - {rank.bound for rank in ranking}):
+            log.warning("cannot rank %s: too few sizes, or 0 or undefined on some rows", ", ".join(sorted(unranked)))
+    return Fit(cost, sample, bounds, verdict, find_growth(sample), ranking, len(lost), rows)
+
+
+def fit_table(source: Any, request: Request, bounds: list[Formula]) -> tuple[dict[str, Fit], Any]:
+    """Return a fit for each series of a path or a data frame, and the rows."""
+    cost, frame, series = split(source, request, list(dict.fromkeys(name for one in bounds for name in one.names)))
+    return {name: _fit(cost, one, bounds) for name, one in series.items()}, frame
+
+
+def leading(fits: Mapping[str, Fit]) -> str:
+    """Name the series that speaks for all: that with the worst verdict, or with no bound the fastest growing."""
+    if verdicts := {name: fit.verdict for name, fit in fits.items() if fit.verdict}:
+        return next(name for name, verdict in verdicts.items() if verdict is worst(list(verdicts.values())))
+    return max(fits, key=lambda name: growth.order if (growth := fits[name].growth) else ())

@@ -1,0 +1,156 @@
+"""Open anyone's table of timings: text, a workbook, Parquet, a benchmark tool's file or a data frame."""
+
+import logging
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from algorithms.limits import fits_in_memory
+from harness.errors import InputError, unknown
+from harness.files.benchmarks import Export, read_export
+from harness.files.table import Table, find_table, leading_rows
+from harness.files.units import is_unfinished
+from harness.files.workbook import read_table_text
+
+log = logging.getLogger("capdp")
+
+SERIES = "series"
+USUAL_COSTS = "ops", "instructions", "seconds", "time"
+
+
+def identifier(heading: str) -> str:
+    """Return the name by which a formula can refer to a column."""
+    return re.sub(r"\W+", "_", heading).strip("_")
+
+
+def find_heading(name: str, headings: list[str]) -> str | None:
+    """Match exactly, or as a formula would spell it, or in any case, or without its unit."""
+    keys: list[Callable[[str], str]] = [str, identifier, lambda text: identifier(text).casefold()]
+    for key in *keys, lambda text: keys[2](re.sub(r"\s*[(\[].*", "", text)):
+        if len(matches := [heading for heading in headings if key(heading) == key(name)]) == 1:
+            return matches[0]
+    return None
+
+
+@dataclass(frozen=True, eq=False)
+class Timings:
+    """Cells of a text file are still text, so that rows which nobody asks for are never looked at."""
+
+    name: str
+    frame: Any
+    table: Table | None = None  # its rows are numbered as the frame's are
+    units: dict[str, str] = field(default_factory=dict)  # from a row under the header
+    parameters: list[str] | None = None  # where a tool's file says which they are; then `series` and `seconds` exist
+    aliases: dict[str, str] = field(default_factory=dict)  # other names for those
+
+    def heading(self, name: str) -> str:
+        headings = self.table.header if self.table else list(self.frame)
+        if (
+            found := self.aliases.get(name) or find_heading(name, [*headings, *self.aliases.keys() - headings])
+        ) is None:
+            cause = f"two columns are named {name!r}" if headings.count(name) > 1 else None
+            known = [*self.parameters, "seconds"] if self.parameters else filter(None, headings)
+            raise InputError(f"{self.name}: {cause or unknown('column', name, known)}")
+        return self.aliases.get(found, found)
+
+    def error(self, row: int, cause: str) -> InputError:
+        return self.table.error(row, cause) if self.table else InputError(f"{self.name}, row {row + 1}: {cause}")
+
+
+def _from_export(export: Export, path: Path) -> Timings:
+    rows, unsized = [], []
+    for run in export.runs:
+        sizes = {identifier(name): value for name, value in run.parameters.items() if isinstance(value, float)}
+        kinds = {name: str(value) for name, value in run.parameters.items() if not isinstance(value, float)}
+        series = run.series + "".join(
+            f", {name} = {kind}" for name, kind in kinds.items() if kind not in run.series.split()
+        )
+        if not sizes:
+            unsized.append(series)
+            continue
+        outcome = {"seconds": run.seconds, "status": "error" if run.seconds is None else "ok"}
+        rows.append((sizes, run.columns | kinds | {SERIES: series} | outcome | sizes))
+    if unsized and not rows:
+        raise InputError(f"{path}: no benchmark in this file of {export.tool}'s has a numeric parameter to grow with")
+    if unsized:
+        log.warning(
+            "%s: leaving out what has no numeric parameter: %s", path, ", ".join(map(repr, dict.fromkeys(unsized)))
+        )
+    parameters = list(dict.fromkeys(name for sizes, _ in rows for name in sizes))
+    aliases = {spelling(export.prefix + name): name for name in parameters for spelling in (str, identifier)}
+    if len(sized := [name for name in parameters if name != "threads"]) == 1:
+        aliases.setdefault("n", sized[0])
+    return Timings(str(path), pd.DataFrame([row for _, row in rows]), None, {}, parameters, aliases)
+
+
+def _from_text(text: str, path: Path, cost: list[list[str]], names: list[str]) -> Timings:
+    def is_header(cells: list[str]) -> bool:
+        has_cost = any(all(find_heading(name, cells) for name in option) for option in cost or zip(USUAL_COSTS))
+        return len(cells) > 1 and has_cost and all(find_heading(name, cells) for name in names)
+
+    if (table := find_table(text, path, is_header)) is None:
+        rows = [cells for _, _, cells in leading_rows(text, path)]
+        wanted = [*names, *(name for option in cost for name in option)]
+        nearest = max(rows, key=lambda cells: (sum(name in cells for name in wanted), len(cells)), default=None)
+        if nearest and len(nearest) == 1:
+            raise InputError(f"{path}: found no columns; separate them by commas, semicolons or tabs")
+        if not nearest:
+            raise InputError(f"{path}: found no header with the cost and a parameter")
+        header = Timings(str(path), None, Table(path, ",", nearest, [], []))
+        for name in [*names, *cost[-1]] if cost else names:
+            header.heading(name)
+        raise InputError(f"{path}: name the cost with --cost; the columns are {', '.join(nearest)}")
+    first, units = table.rows[0] if len(table.rows) > 1 else [], {}
+    if first and not any(
+        re.search(r"\d", cell.replace("1/", "")) or (len(cell) > 1 and is_unfinished(cell)) for cell in first
+    ):
+        units = dict(zip(table.header, first, strict=True))
+    frame = pd.DataFrame(
+        dict(zip(table.header, map(table.column, range(len(table.header))), strict=True)), dtype=object
+    )
+    return Timings(str(path), frame.iloc[1:] if units else frame, table, units)
+
+
+def from_frame(frame: Any, name: str = "the data frame") -> Timings:
+    if frame.columns.nlevels > 1:  # as groupby(...).agg(...) leaves them
+        frame = frame.set_axis(["_".join(filter(None, map(str, levels))) for levels in frame.columns], axis=1)
+    unnamed = frame.index.names == [None] or bool(set(frame.index.names) & set(frame.columns))
+    frame = frame.reset_index(drop=unnamed).rename(columns=str)
+    if frame.columns.has_duplicates:
+        raise InputError(f"{name}: two columns are named {frame.columns[frame.columns.duplicated()][0]!r}")
+    return Timings(name, frame)
+
+
+def _from_parquet(path: Path) -> Timings:
+    files = sorted(file for file in path.glob("*.parquet") if file.name[0] not in "._") if path.is_dir() else [path]
+    if not files:
+        raise InputError(f"{path}: the folder holds no Parquet files; in a results folder, name one experiment")
+    if not fits_in_memory(10 * sum(file.stat().st_size for file in files)):
+        raise InputError(f"{path}: the table would not fit in free memory")
+    parts = [from_frame(pd.read_parquet(file), str(file)).frame for file in files]  # their columns may differ
+    return Timings(str(path), pd.concat(parts, ignore_index=True))
+
+
+def open_timings(
+    path: Path, cost: list[list[str]], names: list[str], decimal: str | None, encoding: str | None, sheet: str | None
+) -> Timings:
+    """A plain table's header is the first row with all the `names`, and with all of one of the lists in `cost`
+    or else a usual cost."""
+    try:
+        if path.is_dir():
+            return _from_parquet(path / "measurements" if (path / "measurements").is_dir() else path)
+        if path.is_file():
+            with path.open("rb") as file:
+                if file.read(4) == b"PAR1":
+                    return _from_parquet(path)
+    except (OSError, pa.ArrowException) as error:
+        cause = getattr(error, "strerror", None) or f"not readable as Parquet ({error})"
+        raise InputError(f"{path}: {cause}") from None
+    text = read_table_text(path, encoding, sheet)
+    export = read_export(text, path, decimal)
+    return _from_export(export, path) if export else _from_text(text, path, cost, names)

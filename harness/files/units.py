@@ -1,0 +1,79 @@
+"""Costs as people write them: with a unit, as a rate, or as a word for a trial that never ended."""
+
+import re
+from typing import NamedTuple
+
+from harness.files.numerals import read_number
+
+
+class Unit(NamedTuple):
+    kind: str  # "seconds", "bytes", or the unit itself if it is none that we know
+    size: float = 1
+    rate: bool = False  # of calls, so that its inverse is a cost
+
+    def convert(self, number: float) -> float:
+        return self.size / number if self.rate and number > 0 else self.size * number
+
+
+_TIMES = {
+    1e-12: "ps",
+    1e-9: "ns nsec nanosecond",
+    1e-6: "us μs usec μsec microsecond",
+    1e-3: "ms msec millisecond",
+    1: "s sec second",
+    60: "min minute",
+    3600: "h hr hour",
+}
+_SECONDS = {name + end: size for size, names in _TIMES.items() for name in names.split() for end in ("s", "")}
+_BYTES = {"b": 1, "byte": 1, "bytes": 1} | {
+    prefix + suffix: base**power
+    for power, prefix in enumerate("kmgt", 1)
+    for suffix, base in (("b", 1000), ("ib", 1024))
+}
+_CALL = r"(?:op|operation|it|iter|iteration|call|run|loop|req|request)s?"
+_MULTIPLES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
+_UNFINISHED = re.compile(
+    r"#?n/?a|nan|<na>|null|none|[-–—?x]+|\+?inf(inity)?|∞|#[a-z/0]+[!?]|[>≥].*\d.*|"
+    r"t/?o|tle|time[d _-]*(out|limit).*|oo[mt]|mle|mo|mem(ory)?[ _-]*(out|limit).*|out of .*|"
+    r"dnf|err?(or)?|fail(ed|ure)?|crash(ed)?|killed|abort(ed)?|segfault"
+)
+_QUANTITY = re.compile(r"(.*?\d)\s*([^\W\d_][^\d]*)?")
+
+
+def read_unit(text: str) -> Unit:
+    name = re.sub(r"[\s_]+per[\s_]+|\s*/\s*", "/", text.casefold().strip(" ()[]."))
+    plain = re.sub(rf"/{_CALL}$", "", name)
+    if plain in _SECONDS:
+        return Unit("seconds", _SECONDS[plain])
+    if plain in _BYTES:
+        return Unit("bytes", _BYTES[plain])
+    found = re.fullmatch(rf"([kmg]?)\s?(?:(?:{_CALL}|1)?/(\w+)|hz)", name)
+    if found and (found[2] or "s") in _SECONDS:
+        return Unit("seconds", _SECONDS[found[2] or "s"] / _MULTIPLES[found[1]], rate=True)
+    return Unit(name)
+
+
+def is_throughput(text: str) -> bool:
+    """Bytes or items in a second. That is no call's inverse, since the call's size is in it."""
+    return bool(re.search(r"(/|per[ _]?)(s|sec|second|ms|us|ns|min)\b|throughput|bandwidth|flops", text.casefold()))
+
+
+def heading_unit(heading: str) -> str | None:
+    """Return the unit in `Time (ms)` or `Score [ops/s]`, or the heading if that is a rate."""
+    if found := re.search(r"[(\[]([^()\[\]]+)[)\]]\s*$", heading):
+        return found[1]
+    return heading if read_unit(heading).rate else None
+
+
+def is_unfinished(cell: str) -> bool:
+    return bool(_UNFINISHED.fullmatch(cell.casefold()))
+
+
+def split_quantity(cell: str) -> tuple[str, str | None]:
+    """Return the number and the unit of `3,032.8 us` or `1.2 s ± 0.1`."""
+    if clock := re.fullmatch(r"(\d+)m\s?(\d+[.,]?\d*)s", cell):  # as the shell's `time` prints
+        return f"{60 * int(clock[1]) + float(clock[2].replace(',', '.')):e}", "s"
+    parts = [_QUANTITY.fullmatch(part.strip()) for part in re.split(r"±|\+/?-", cell, maxsplit=1)]
+    if not parts[0] or read_number(cell) is not None:
+        return cell, None
+    return parts[0][1], next((part[2] for part in parts if part and part[2]), None)

@@ -1,0 +1,270 @@
+"""Other people's timings: benchmark tools' files, units, unfinished trials and series."""
+
+import json
+
+import openpyxl
+import pytest
+
+SIZES = [2**i for i in range(6, 15)]
+COSTS = {"scan": lambda n: n * 1e-7, "pairs": lambda n: n * n * 1e-9}
+LINEAR = "".join(f"{n},{n * 1e-6:f},{{}}\n" for n in SIZES)
+
+
+def fit(lab, text, *options, name="t.csv"):
+    path = lab.write(name, text if isinstance(text, str) else json.dumps(text))
+    return json.loads(lab.capdp("fit", path, "--json", *options).stdout)
+
+
+def refusal(lab, text, *options):
+    return lab.capdp("fit", lab.write("t.csv", text), *options, status=2).stderr
+
+
+def verdicts(found):
+    return {name: one["verdict"] for name, one in found["series"].items()}
+
+
+def each():
+    return [(name, n, cost(n)) for name, cost in COSTS.items() for n in SIZES]
+
+
+def google_json():
+    def record(name, n, seconds, aggregate):
+        unit, scale = ("us", 1e6) if n > 1000 else ("ns", 1e9)
+        run = f"{name}/size:{n}/repeats:3/real_time"
+        kind = {"name": f"{run}_{aggregate}", "run_name": run, "run_type": "aggregate", "aggregate_name": aggregate}
+        time = seconds * scale if aggregate != "stddev" else 1
+        return kind | {"real_time": time, "cpu_time": time, "time_unit": unit}
+
+    rows = [record(*run, aggregate) for run in each() for aggregate in ("mean", "median", "stddev")]
+    return {
+        "context": {},
+        "benchmarks": [
+            *rows,
+            {"name": "scan_BigO", "run_name": "scan", "run_type": "aggregate", "aggregate_name": "BigO"},
+        ],
+    }
+
+
+def google_csv():
+    rows = [
+        f'"{name}/{n}{end}",9,{time},{time},ms\n'
+        for name, n, s in each()
+        for end, time in (("", s * 1e3), ("_mean", 1), ("_stddev", 5))
+    ]
+    return (
+        "Running ./bench\nname,iterations,real_time,cpu_time,time_unit\n" + "".join(rows) + '"scan_BigO",,1.6,1.6,N\n'
+    )
+
+
+def hyperfine_json():
+    results = [
+        {"command": f"{name} -j 64 {n}", "mean": s, "median": s, "parameters": {"size": str(n)}}
+        for name, n, s in each()
+    ]
+    return {"results": [{"command": "reference", "mean": 1, "median": 1}, *results]}
+
+
+def hyperfine_csv(parameter=True):
+    rows = [f"{name} {n},{s},0,{s},0,0,{s},{s}" + f",{n}" * parameter for name, n, s in each()]
+    return "\n".join(
+        [
+            "command,mean,stddev,median,user,system,min,max" + ",parameter_n" * parameter,
+            *rows,
+            "reference,1,0,1,0,0,1,1,",
+        ]
+    )
+
+
+def pytest_json():
+    def record(name, n, seconds):
+        ids = {"name": f"test_it[{name}-{n}]", "fullname": f"t.py::test_it[{name}-{n}]"}
+        return ids | {"params": {"how": name, "size": n}, "stats": {"median": seconds, "ops": 1 / seconds}}
+
+    return {"machine_info": {}, "benchmarks": [record(*run) for run in each()]}
+
+
+def jmh_csv():
+    rows = [
+        f'"B.{name}{end}","thrpt",1,5,"{1e-3 / s:.6f}",NaN,"ops/ms",{n}'.replace(".", ",").replace("B,", "B.")
+        for name, n, s in each()
+        for end in ("", ":gc")
+    ]
+    return "\n".join(
+        ['"Benchmark","Mode","Threads","Samples","Score","Score Error (99.9%)","Unit","Param: size"', *rows]
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "size", "series"),
+    [
+        (google_json(), "size", "{}"),
+        (google_csv(), "n", "{}"),
+        (hyperfine_json(), "size", "{} -j 64 {{size}}"),
+        (hyperfine_csv(), "n", "{} {{n}}"),
+        (hyperfine_csv(), "parameter_n", "{} {{n}}"),
+        (hyperfine_csv(False), "n", "{} {{n}}"),
+        (pytest_json(), "size", "test_it, how = {}"),
+        (jmh_csv(), "size", "B.{}"),
+        (jmh_csv(), "Param_size", "B.{}"),
+    ],
+    ids=lambda given: given if isinstance(given, str) and len(given) < 20 else "",
+)
+def test_a_tools_file_gets_a_verdict_for_each_series(lab, content, size, series):
+    scan, pairs = map(series.format, COSTS)
+    found = fit(lab, content, "--bound", size, "--predict", f"{size}=1e5")
+    assert (found["verdict"], verdicts(found)) == ("refuted", {scan: "tight", pairs: "refuted"})
+    assert [found["series"][name]["prediction"]["estimate"] for name in (scan, pairs)] == pytest.approx(
+        [0.01, 10], rel=0.02
+    )
+    alone = fit(lab, content, "--where", "name=" + ("scan" if "it" not in series else scan))
+    assert (alone["verdict"], "series" in alone, alone["best"]) == (None, False, size.split("_")[-1])
+
+
+def test_a_row_with_no_parameter_is_left_out_with_a_note(lab, caplog):
+    fit(lab, hyperfine_csv(), "--cost", "user + mean", "--bound", "n")
+    assert [record.getMessage().split(": ")[-1] for record in caplog.records] == ["'reference'"]
+
+
+def test_google_benchmarks_errors_and_several_arguments(lab):
+    def record(name, time, **more):
+        return {"name": name, "run_type": "iteration", "real_time": time, "cpu_time": time, "time_unit": "ns"} | more
+
+    rows = [record(f"BM<a/b>/dense/{n}/{m}", n * m) for n in SIZES for m in SIZES[:5]]
+    rows += [record(f"BM_fails/{n}/{m}", n * (n < 9000), error_occurred=n > 9000) for n in SIZES for m in SIZES[:5]]
+    rows += [record(f"BM_one/{n}", n) for n in SIZES]
+    found = fit(lab, {"benchmarks": rows}, "--bound", "n * m")
+    assert verdicts(found) == {"BM<a/b>/dense": "tight", "BM_fails": "inconclusive", "BM_one": "inconclusive"}
+    assert "no parameter m" in found["series"]["BM_one"]["reason"]
+
+
+def test_series_share_one_table_and_one_figure(lab):
+    printed = lab.capdp("fit", lab.write("t.csv", hyperfine_csv()), "--bound", "n").stdout
+    assert printed.split("─\n")[1].split()[:8] == ["scan", "{n}", "tight", "n", "9", "pairs", "{n}", "refuted"]
+    assert all(label in (lab.folder / "t-fit.svg").read_text() for label in ("scan {n}: tight", "pairs {n}: refuted"))
+
+
+@pytest.mark.parametrize(
+    ("heading", "label"), [("case", lambda name, n: f"{name}/{n}"), ("fast", lambda name, n: int(name == "scan"))]
+)
+def test_a_slow_series_among_many_is_no_outlier(lab, heading, label):
+    rows = [f"{n},{s},{label(name, n)}" for name, n, s in each() for _ in range(9 if name == "scan" else 1)]
+    assert sorted(verdicts(fit(lab, "\n".join([f"n,seconds,{heading}", *rows]), "--bound", "n")).values()) == [
+        "refuted",
+        "tight",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("heading", "good", "bad"),
+    [("status", "OK", word) for word in ("OOM", "ER", "FAIL", "TO", "TLE", "what")]
+    + [("timed_out", "false", "true"), ("exit_code", "0", "137"), ("solved", "yes", "no"), ("error", "", "disk full")],
+)
+def test_only_a_word_known_to_mean_success_counts_as_one(lab, heading, good, bad):
+    text = f"n,seconds,{heading}\n" + LINEAR.replace("{}", good)
+    assert fit(lab, text, "--bound", "n")["verdict"] == "tight"
+    found = fit(lab, f"{text}32768,0.032768,{bad}\n", "--bound", "n")
+    assert (found["verdict"], f"{heading} is {bad!r}" in found["reason"]) == ("inconclusive", True)
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "TIMEOUT", "-1", "inf", ">60"])
+def test_an_unfinished_trial_can_refute_and_never_rescues(lab, cell):
+    text = "n,seconds,who\n" + LINEAR.replace("{}", "a") + f"32768,{cell},a\n"
+    assert [fit(lab, text, "--bound", bound)["verdict"] for bound in ("n", "1")] == ["inconclusive", "refuted"]
+
+
+def test_rows_that_are_left_out_are_not_looked_at(lab):
+    text = "n,seconds,who\n" + LINEAR.replace("{}", "a") + "many,whatever,b\n"
+    assert fit(lab, text, "--bound", "n", "--where", "who=a")["verdict"] == "tight"
+
+
+def spelled(seconds):
+    return (
+        f'"{seconds * 1e6:,.1f} us"'
+        if seconds < 0.01
+        else f"{seconds * 1e3:.2f}ms"
+        if seconds < 0.1
+        else f"{seconds:.4f} s"
+    )
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("n,Score,Unit", lambda n, s: f"{n},{1 / s},ops/s"),
+        ("n,Score (ops/ms)", lambda n, s: f"{n},{1e-3 / s}"),
+        ("n,Score", lambda n, s: f"{n},{spelled(s)}"),
+        ("n,Score,Unit", lambda n, s: f"{n},{s * 1e6},us/op" if n < 999 else f"{n},{s},s/op"),
+        ("n,Score\nitems,ms", lambda n, s: f"{n},{s * 1e3}"),
+        ("| n | Score [ms] |\n|--:|:-:|", lambda n, s: f"| `{n}` | {s * 1e3:.4f} ± 0.1 |"),
+        ("n,Score,min,max,stddev", lambda n, s: f"{n},{s},{s / 2},{s * 2},{s / 9}"),
+    ],
+)
+def test_units_are_converted(lab, caplog, header, row):
+    text = "\n".join([header, *(row(n, COSTS["pairs"](n)) for n in SIZES)])
+    found = fit(lab, text, "--cost", "Score", "--bound", "n", "--predict", "n=1e5")
+    assert (found["verdict"], found["prediction"]["estimate"]) == ("refuted", pytest.approx(10, rel=0.02))
+    assert all("is a rate" in record.getMessage() for record in caplog.records)
+
+
+def test_a_floor_under_a_falling_bound_is_the_finding(lab):
+    text = "p,seconds\n" + "".join(f"{2**i},{30 + 64 / 2**i}\n" for i in range(7))
+    assert fit(lab, text, "--bound", "1 / p")["verdict"] == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("n,seconds\n", [], "no rows"),
+        ("n,seconds\n512,0.5\n1.024,1.5\n", [], "line 3: '1.024' may be a decimal or thousands"),
+        ("n,seconds\n1,2 s\n2,3 kB\n", [], "mixes units"),
+        ("n,seconds\n1,2 ms\n2,3\n", [], "mixes units"),
+        ("n,MB/s\n1,2\n2,3\n", ["--cost", "MB/s"], "throughput"),
+        ("n,x\n1,2\n2,3\n", [], "name the cost with --cost"),
+        ("n,seconds\n" + LINEAR.replace(",{}", ""), ["--predict", "m=5"], "unknown parameter 'm'"),
+        ("n,seconds\n1,2\n", ["--predict", "n"], "such as n=1e7"),
+        ('{"results": [{"command": "a 1"', [], "cut short"),
+        ('{"results": [{"mean": 1}]}', [], "not as its tool writes it"),
+        ('{"other": 1}', [], "not from Google Benchmark"),
+    ],
+)
+def test_refusals(lab, text, options, message):
+    assert message in refusal(lab, text, *options)
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+
+
+def test_workbooks_for_fit_and_for_solve(lab):
+    timings = [["My timings"], [], ["n", "seconds"], *([n, n * 1e-6] for n in SIZES)]
+    items = [["name", "weight", "value"], ["a", 0.1 + 0.2, 5], ["b", 0.7, 4], ["c", 0.8, 6]]
+    workbook("t.xlsx", notes=[["Ask me"]], timings=timings)
+    assert '"tight"' in lab.capdp("fit", "t.xlsx", "--bound", "n", "--json").stdout
+    workbook("t.xlsx", items=items, timings=timings)
+    assert "choose one with --sheet" in lab.capdp("solve", "t.xlsx", "--capacity", 1, status=2).stderr
+    assert '"value": 9' in lab.capdp("solve", "t.xlsx", "--capacity", 1, "--sheet", "items", "--json").stdout
+    (lab.folder / "t.xlsx").write_bytes((lab.folder / "t.xlsx").read_bytes()[:2000])
+    assert "cut short" in lab.capdp("fit", "t.xlsx", status=2).stderr
+
+
+def test_slow_rows_with_no_label_are_no_outliers_either(lab):
+    rows = [f"{n},{s}" for name, n, s in each() for _ in range(3 if name == "scan" else 1)]
+    assert "may mix two programs" in fit(lab, "\n".join(["n,seconds", *rows]), "--bound", "n")["reason"]
+
+
+@pytest.mark.parametrize(
+    "resave",
+    [
+        str.upper,
+        lambda text: f"```csv\n{text}\n```",
+        lambda text: text.replace(",", ";").replace(".", ",").replace(";1024\n", ";1.024\n"),
+        lambda text: text + "\nTotal,9,9,9,9,9,9,9,64",
+    ],
+)
+def test_a_tools_table_after_a_spreadsheet(lab, resave):
+    assert list(verdicts(fit(lab, resave(hyperfine_csv()), "--bound", "n")).values()) == ["tight", "refuted"]
