@@ -24,3 +24,4 @@ assert read == {"algorithms"}, f"importing capdp parses other packages: {read}"
 PYTHON
 capdp solve examples/items.csv --capacity 5
 capdp run smoke
+python -c 'import capdp; capdp.assert_bound(lambda n: {"ops": n * n}, lambda n: n, "n^2", budget=1)'

@@ -1,0 +1,139 @@
+"""What the Python functions return, and how it shows at a prompt, in a notebook and in a failed test."""
+
+import base64
+import io
+from dataclasses import dataclass
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from harness.analysis.best import Prediction
+from harness.analysis.fits import Fit, leading
+from harness.errors import InputError
+from harness.formulas import pretty, short_number
+
+_LISTED_SIZES = 12
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The verdict and growth of one series, or of the worst of several. `frame` holds the rows."""
+
+    fits: dict[str, Fit]
+    frame: Any
+
+    @property
+    def _lead(self) -> Fit:
+        return self.fits[leading(self.fits)]
+
+    @property
+    def verdict(self) -> str | None:
+        """`tight`, `holds`, `refuted` or `inconclusive`, or None without a bound."""
+        return self._lead.verdict.verdict if self._lead.verdict else None
+
+    @property
+    def reason(self) -> str:
+        return f"for {leading(self.fits)}: " * (len(self.fits) > 1) + self._lead.as_json()["reason"]
+
+    @property
+    def best(self) -> str | None:
+        """The formula of the growth that fits best, or None if there are too few sizes."""
+        return self._lead.as_json()["best"]
+
+    @property
+    def alternatives(self) -> list[str]:
+        """Other growths that the data cannot rule out."""
+        return self._lead.as_json()["alternatives"]
+
+    @property
+    def series(self) -> dict[str, "Result"]:
+        return {
+            name: Result({name: fit}, self.frame if fit.rows is None else self.frame[fit.rows])
+            for name, fit in self.fits.items()
+        }
+
+    def predict(self, **sizes: float) -> Prediction:
+        """Return the cost at other sizes as `estimate`, `low` and `high`. The interval holds it 9 times in 10."""
+        try:
+            return self._lead.predict(sizes)
+        except InputError as error:
+            raise ValueError(str(error)) from None
+
+    def _plot(self) -> Any:
+        from harness.report.figures import fits_plot
+
+        if (plot := fits_plot(self.fits)) is None:
+            raise ValueError("no finished trial has a cost that can be drawn")
+        return plot
+
+    def figure(self) -> Any:
+        """Return a Matplotlib figure of the cost, its prediction, and their ratio."""
+        from harness.report.drawing import styled
+
+        with styled():
+            return self._plot().draw()
+
+    def save(self, stem: Path) -> None:
+        """Write the figure as PNG, SVG and PDF."""
+        from harness.report.drawing import render
+
+        Path(stem).parent.mkdir(parents=True, exist_ok=True)
+        render(self._plot(), Path(stem))
+
+    def __repr__(self) -> str:
+        parts = ([f"{name}: " * bool(name) + fit.title, *fit.lines()] for name, fit in self.fits.items())
+        return "\n".join("\n  ".join(lines) for lines in parts)
+
+    def explanation(self) -> str:
+        """The verdict, with cost ÷ bound at the largest sizes."""
+        sample, (bound, *_) = self._lead.sample, self._lead.bounds
+        if not len(sample.cost) or not sample.axes:
+            return repr(self)
+        costs = pd.DataFrame(
+            sample.axes | {"cost": sample.cost, "ratio": sample.cost / bound.values(sample.columns, len(sample.cost))}
+        )
+        costs = costs.groupby(list(sample.axes)).median().tail(_LISTED_SIZES)
+        costs["ratio"] /= np.min(costs.ratio)
+        header = [self._lead.cost, f"÷ ({pretty(bound.text)}), least = 1"]
+        table = costs.set_axis(header, axis=1).reset_index().to_string(index=False, float_format=short_number)
+        return f"{self!r}\n\n{table}"
+
+    def _repr_html_(self) -> str:
+        html = "".join(
+            f"<p><b>{escape(f'{name}: ' * bool(name) + fit.title)}</b><br>{'<br>'.join(map(escape, fit.lines()))}</p>"
+            for name, fit in self.fits.items()
+        )
+        try:
+            self.figure().savefig(image := io.BytesIO(), format="png", dpi=100)
+        except ValueError:
+            return html
+        source = "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
+        return f'{html}<img alt="{escape(self._lead.title)}" src="{source}">'
+
+
+class Entry(dict[str, Any]):
+    """One claim, as claims.json has it. Its keys are also attributes."""
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self[name]
+        except KeyError:
+            raise AttributeError(name) from None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Results:
+    claims: list[Entry]
+    frames: dict[str, Any]  # each experiment's rows
+    faults: list[str]  # unexpected verdicts, wrong answers and crashes
+
+    def __repr__(self) -> str:
+        lines = [
+            f"{one.algorithm}, {one.check or pretty(one.bound)}: {one.verdict}; {one.reason}" for one in self.claims
+        ]
+        return "\n".join(
+            [*(f"{name}: {len(frame)} trials" for name, frame in self.frames.items()), *lines, *self.faults]
+        )

@@ -1,0 +1,58 @@
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import capdp
+from harness.formulas import parse
+
+SIZES = [2**i for i in range(6, 16)]
+
+
+def table(cost, noise=0.0, seed=0, **grid):
+    frame = pd.DataFrame(list(product(*grid.values())) * 3, columns=list(grid))
+    return frame.assign(
+        cost=parse(cost).values(frame, len(frame)) * np.random.default_rng(seed).lognormal(0, noise, len(frame))
+    )
+
+
+@pytest.mark.parametrize(
+    ("cost", "grid", "best"),
+    [
+        ("77", {"n": SIZES}, "1"),
+        ("40 + 3 * log(n)", {"n": SIZES}, "log(n)"),
+        ("5 * sqrt(n) + 9", {"n": SIZES}, "sqrt(n)"),
+        ("3 * n + 5000", {"n": SIZES}, "n"),
+        ("n * log(n) + 30 * n", {"n": SIZES}, "n * log(n)"),
+        ("n * log(n)^2", {"n": SIZES}, "n * log(n)^2"),
+        ("n * (n - 40)", {"n": SIZES}, "n^2"),
+        ("n^1.585", {"n": SIZES}, "n^1.585"),
+        ("n^2.37", {"n": SIZES}, "n^2.37"),
+        ("n * 2^n", {"n": range(5, 20)}, "n * 2^n"),
+        ("1.618^n", {"n": range(5, 30)}, "1.618^n"),
+        ("n + 50 * m", {"n": SIZES, "m": SIZES}, "n + m"),
+        ("n * log(k)", {"n": SIZES, "k": SIZES}, "n * log(k)"),
+        ("n^2 / p", {"n": SIZES, "p": [1, 2, 4, 8]}, "n^2 * p^-1"),
+        ("T * D + 90 * n", {"T": SIZES[::2], "D": [2, 4, 8, 16], "n": SIZES[::2]}, "n + T * D"),
+    ],
+)
+def test_counts_get_their_name(cost, grid, best):
+    assert capdp.fit(table(cost, **grid), cost="cost", exact=True).best == best
+
+
+@pytest.mark.parametrize("growth", ["n", "n^2", "n^3"])
+def test_of_two_that_fit_noisy_times_alike_the_simpler_is_named(growth):
+    found = [capdp.fit(table(f"{growth} + 100", 0.15, seed, n=SIZES), cost="cost") for seed in range(10)]
+    assert {one.best for one in found} == {growth}
+
+
+def test_a_short_range_rules_out_little():
+    assert "n * log(n)" in capdp.fit(table("n", 0.1, n=[1000, 2000, 3000, 4000, 5000]), cost="cost").alternatives
+
+
+def test_the_interval_holds_the_cost_and_widens_with_the_distance():
+    found = [capdp.fit(table("n * log(n) + 3000", 0.1, seed, n=SIZES), cost="cost") for seed in range(20)]
+    near, far = ([one.predict(n=2**power) for one in found] for power in (17, 25))
+    assert sum(low < 17 * 2**17 < high for _, low, high in near) >= 18
+    assert all(a.high / a.low < min(5, b.high / b.low) for a, b in zip(near, far, strict=True))

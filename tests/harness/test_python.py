@@ -1,0 +1,130 @@
+"""`import capdp`, at a prompt, under pytest and in a notebook."""
+
+import os
+import subprocess
+import sys
+import threading
+
+import matplotlib as mpl
+import nbclient
+import nbformat
+import pandas as pd
+import pytest
+
+import capdp
+
+GRID = {"n": [16, 32, 64, 128, 256, 512]}
+
+
+def shuffled(n, rng):
+    return rng.permutation(n).tolist()
+
+
+def inversions(numbers):
+    return {"value": 0, "ops": sum(1 for index in range(len(numbers)) for _ in range(index))}
+
+
+def test_a_closure_over_a_test_modules_helper(lab, capsys):
+    settings, factor = dict(mpl.rcParams), 3
+    found = capdp.measure(lambda x: {"ops": factor * inversions(x)["ops"]}, shuffled, "n^2", grid=GRID, seeds=2)
+    assert (found.verdict, found.best, len(found.frame)) == ("tight", "n^2", 12)
+    assert "of c·n²" in found.reason
+    estimate, low, high = found.predict(n=10**4)
+    assert low < 3 * 10**4 * 9999 / 2 < high < 1.6 * estimate
+    assert found.figure().axes[0].get_ylabel() == "ops"
+    assert (list(lab.folder.iterdir()), capsys.readouterr().out, dict(mpl.rcParams)) == ([], "", settings)
+
+
+def test_no_bound_and_no_grid(lab):
+    found = capdp.measure(lambda n, m: {"ops": n * n + 5 * m}, lambda n, m: (n, m), budget=1, seeds=1)
+    assert (found.verdict, found.best) == (None, "n^2 + m")
+
+
+def test_the_limits_are_the_command_lines(lab):
+    def hangs(n):
+        while n > 100:
+            pass
+        return {"ops": n}
+
+    found = capdp.measure(hangs, lambda n: n, "n", grid=GRID, seeds=1, limits={"seconds": 0.3})
+    assert found.frame.status.tolist() == ["ok"] * 3 + ["timeout", "skipped", "skipped"]
+    with pytest.raises(AssertionError, match="exited with 3"):
+        capdp.assert_bound(lambda n: sys.exit(3), lambda n: n, "n", grid=GRID, seeds=1)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "keys", "message"),
+    [
+        ((sorted, shuffled, "n +"), {}, "not a formula"),
+        ((sorted, shuffled, "m"), {}, "unknown parameter 'm'"),
+        ((sorted, shuffled), {"gird": GRID}, "did you mean 'grid'"),
+        ((sorted, shuffled), {"grid": {"size": [1]}}, "^grid.size: unknown parameter"),
+        ((sorted, shuffled), {"cost": "second"}, "did you mean 'seconds'"),
+        ((sorted, [3, 1, 2]), {}, "must be callable"),
+        ((sorted, shuffled), {"jobs": 0}, "jobs"),
+        ((lambda x, lock=threading.Lock(): x, shuffled), {}, "cannot be sent.*lock"),  # noqa: B008
+    ],
+)
+def test_bad_input_is_a_value_error(lab, arguments, keys, message):
+    with pytest.raises(ValueError, match=message):
+        capdp.measure(*arguments, **keys)
+
+
+def test_run_takes_a_dict_or_a_file_and_resumes(lab):
+    def config(step):
+        algorithms = [inversions, {"name": "other", "function": lambda x: {"value": 0, "ops": step * len(x)}}]
+        claims = [{"algorithm": inversions, "bound": "n"}, {"algorithm": "other", "bound": "n"}]
+        return {"name": "e", "generator": shuffled, "algorithms": algorithms, "grid": GRID, "claims": claims}
+
+    first = capdp.run(config(1), out=lab.out)
+    assert [(claim.algorithm, claim["verdict"]) for claim in first.claims] == [
+        ("inversions", "refuted"),
+        ("other", "tight"),
+    ]
+    assert (len(first.faults), first.claims) == (1, lab.claims())
+    before, after = (
+        found.frames["e"].set_index("trial_key").seconds for found in (first, capdp.run(config(2), lab.out))
+    )
+    assert (before == after.reindex(before.index)).sum() == 18  # only the changed function ran again
+    assert capdp.run(lab.knapsack(algorithms=["auto"])).frames["e"].status.tolist() == ["ok"] * 2
+    with pytest.raises(ValueError, match="No such file"):
+        capdp.run("absent.yaml")
+
+
+def test_fit_takes_a_frame(lab):
+    frame = pd.DataFrame([(name, 2**i, 2.0 ** (i * power)) for i in range(12) for name, power in (("a", 1), ("b", 2))])
+    frame.columns = ["name", "n", "seconds"]
+    found = capdp.fit(frame, "n")
+    assert (found.verdict, found.best, found.series["a"].verdict, len(found.series["a"].frame)) == (
+        "refuted",
+        "n^2",
+        "tight",
+        12,
+    )
+    assert capdp.fit(frame, where={"name": "a"}, out="figures").best == "n"
+    assert (lab.folder / "figures/table-fit.png").exists()
+    with pytest.raises(ValueError, match="without a size for n"):
+        found.predict()
+
+
+@pytest.mark.parametrize("mode", ["prepend", "importlib"])
+def test_a_failed_bound_explains_itself_in_pytest(lab, examples, mode):
+    lab.write("suite/test_growth.py", (examples / "test_growth.py").read_text().replace('"n * log(n)"', '"n"'))
+    done = subprocess.run([sys.executable, "-m", "pytest", f"--import-mode={mode}"], capture_output=True, text=True)
+    assert "1 failed" in done.stdout
+    assert all(part in done.stdout for part in ("against n: refuted", "closest growth is n·log n", "least = 1"))
+    assert "harness" not in done.stdout
+
+
+def test_a_notebook_shows_the_verdict_and_the_figure(lab, monkeypatch):
+    monkeypatch.setenv("PATH", f"{os.path.dirname(sys.executable)}{os.pathsep}{os.environ['PATH']}")
+    cells = [
+        "import capdp\nclass Box:\n    def __init__(self, n): self.n = n\ndef work(box): return {'ops': box.n**3}",
+        "found = capdp.measure(work, lambda n: Box(n), 'n^2', budget=1)\nfound",
+        "found.figure()",
+    ]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+    nbclient.NotebookClient(notebook, kernel_name="python3").execute()
+    page, figure = (cell.outputs[-1]["data"] for cell in notebook.cells[1:])
+    assert all(part in page["text/html"] for part in ("ops against n²: refuted", "n³", "<img"))
+    assert "image/png" in figure
