@@ -4,15 +4,15 @@ import numpy as np
 
 from algorithms.inputs import Numbers, require_method
 from algorithms.items import read_items
-from algorithms.knapsack.auto import auto_items
-from algorithms.knapsack.balancing import balancing_items
-from algorithms.knapsack.bellman import bellman_items, bellman_profile
 from algorithms.knapsack.by_value import by_value_items
-from algorithms.knapsack.core import core_items
 from algorithms.knapsack.proximity import proximity_items
 from algorithms.knapsack.recover import require_table
+from algorithms.knapsack.rivals.balancing import balancing_items
+from algorithms.knapsack.rivals.bellman import bellman_items, bellman_profile
+from algorithms.knapsack.rivals.core import core_items
 from algorithms.knapsack.smawk import smawk_items, smawk_profile
-from algorithms.knapsack.tuned import tuned_profile
+from algorithms.knapsack.tuned.auto import auto_items
+from algorithms.knapsack.tuned.profile import tuned_profile
 from algorithms.limits import exact_sum, require_int64
 from algorithms.results import Array, Counted, Number, Packing
 

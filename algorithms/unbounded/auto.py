@@ -9,7 +9,7 @@ from contextlib import suppress
 import numpy as np
 
 from algorithms.compiled import kernel
-from algorithms.knapsack.auto import OutOfWorkError, auto_items
+from algorithms.knapsack.tuned.auto import OutOfWorkError, auto_items
 from algorithms.limits import exact_sum, fits_in_memory, require_int64
 from algorithms.products import product_below
 from algorithms.results import INT_MAX, Array, Chosen

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator as Random
 
-from algorithms.knapsack.bellman import bellman_profile
+from algorithms.knapsack.rivals.bellman import bellman_profile
 from algorithms.reductions.convolution_to_chain import ConvolutionAsChain
 from algorithms.reductions.knapsack_to_chain import KnapsackAsChain
 from harness.problems.hardness import checked_by_convolution, random_three_way

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from algorithms import knapsack_profile, solve_knapsack
-from algorithms.knapsack import auto
 from algorithms.knapsack.api import METHODS, PROFILE_METHODS, counted_profile
-from algorithms.knapsack.lanes import convolve_lanes
+from algorithms.knapsack.tuned import auto
+from algorithms.knapsack.tuned.lanes import convolve_lanes
 
 
 def items(weight, value, most=9):

@@ -271,8 +271,8 @@ def test_a_variants_key_covers_its_own_code_and_not_its_rivals():
     variants = PROBLEMS["knapsack"].variants
     files = {name: {path.relative_to(ROOT).as_posix() for path in variants[name].sources()} for name in variants}
     assert {"algorithms/convolution/smawk.py", "algorithms/knapsack/api.py"} <= files["smawk"] & files["auto"]
-    assert "algorithms/knapsack/bellman.py" in files["bellman"] - files["smawk"]
-    assert "algorithms/knapsack/core.py" not in files["smawk"] | files["bellman"]
+    assert "algorithms/knapsack/rivals/bellman.py" in files["bellman"] - files["smawk"]
+    assert "algorithms/knapsack/rivals/core.py" not in files["smawk"] | files["bellman"]
 
 
 def test_plug_ins_in_packages_and_their_data_files(lab, monkeypatch):

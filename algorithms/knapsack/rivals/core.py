@@ -9,7 +9,7 @@ import numpy as np
 
 from algorithms.compiled import at, inlined, kernel
 from algorithms.knapsack.greedy import Exchange, Flips, by_density, improve_greedy
-from algorithms.knapsack.trail import FLIP, PARENT, Trail
+from algorithms.knapsack.rivals.trail import FLIP, PARENT, Trail
 from algorithms.limits import require_memory
 from algorithms.products import product_below
 from algorithms.results import INT_MAX, INT_MIN, Array, Chosen

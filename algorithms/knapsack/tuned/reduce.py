@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from algorithms.compiled import kernel
-from algorithms.knapsack.core import can_beat
 from algorithms.knapsack.greedy import Exchange
+from algorithms.knapsack.rivals.core import can_beat
 from algorithms.limits import exact_sum
 from algorithms.products import product_below
 from algorithms.results import Array

@@ -11,16 +11,16 @@ from functools import partial
 
 import numpy as np
 
-from algorithms.knapsack.bounds import gain_bound
 from algorithms.knapsack.by_value import by_value_items
-from algorithms.knapsack.core import CoreSearch
 from algorithms.knapsack.cover import cover_profile
 from algorithms.knapsack.greedy import Exchange, Flips, by_density, improve_greedy
-from algorithms.knapsack.pairing import pair
 from algorithms.knapsack.proximity import tabulate_exchange
 from algorithms.knapsack.recover import TABLE_BYTES
-from algorithms.knapsack.reduce import drop_costly, drop_dominated, removal_reach
-from algorithms.knapsack.tuned import SMAWK_COST, narrowest_type, tuned_classes, tuned_step
+from algorithms.knapsack.rivals.core import CoreSearch
+from algorithms.knapsack.tuned.bounds import gain_bound
+from algorithms.knapsack.tuned.pairing import pair
+from algorithms.knapsack.tuned.profile import SMAWK_COST, narrowest_type, tuned_classes, tuned_step
+from algorithms.knapsack.tuned.reduce import drop_costly, drop_dominated, removal_reach
 from algorithms.limits import exact_sum, fits_in_memory
 from algorithms.results import INT_MAX, Array, Chosen
 

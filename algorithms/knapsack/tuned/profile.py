@@ -12,7 +12,7 @@ from algorithms.compiled import kernel
 from algorithms.convolution.concave import convolve_residues
 from algorithms.convolution.naive import raise_to
 from algorithms.knapsack.classes import Classes, group
-from algorithms.knapsack.lanes import ROW_OVERHEAD, convolve_lanes
+from algorithms.knapsack.tuned.lanes import ROW_OVERHEAD, convolve_lanes
 from algorithms.limits import exact_sum
 from algorithms.results import Array, Counted
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from algorithms.compiled import kernel
 from algorithms.knapsack.greedy import Exchange, Flips, improve_greedy
-from algorithms.knapsack.trail import FLIP, PARENT, Trail
+from algorithms.knapsack.rivals.trail import FLIP, PARENT, Trail
 from algorithms.limits import require_int64, require_memory
 from algorithms.results import Array, Chosen
 

@@ -10,7 +10,7 @@ from itertools import chain, zip_longest
 import numpy as np
 
 from algorithms.compiled import kernel
-from algorithms.knapsack.core import EXCESS, GAIN, NODE, CoreSearch
+from algorithms.knapsack.rivals.core import EXCESS, GAIN, NODE, CoreSearch
 from algorithms.results import INT_MAX, INT_MIN, Array, Counted
 
 
