@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     )
     from algorithms.paths.property_p import concavity_breaking_rewards, property_p_witness
     from algorithms.paths.separated import separated_subsequence
-    from algorithms.unbounded.api import solve_unbounded
+    from algorithms.unbounded.api import solve_unbounded, unbounded_profile
 
 __all__ = [
     "best_chain",
@@ -40,6 +40,7 @@ __all__ = [
     "separated_subsequence",
     "solve_knapsack",
     "solve_unbounded",
+    "unbounded_profile",
 ]
 
 # Each is imported on first use, so that code which needs only `limits` or `results` does not load Numba.

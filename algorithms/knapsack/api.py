@@ -1,23 +1,27 @@
-"""The checked entry points to 0/1 knapsack."""
+"""The checked entry points to 0/1 knapsack, with or without copies of items."""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from algorithms.inputs import Numbers, require_method
-from algorithms.items import read_items
+from algorithms.items import Items, read_items
 from algorithms.knapsack.by_value import by_value_items
+from algorithms.knapsack.copies import Doubt, in_bundles, near_greedy, one_by_one, that_fit
 from algorithms.knapsack.proximity import proximity_items
 from algorithms.knapsack.recover import require_table
 from algorithms.knapsack.rivals.balancing import balancing_items
 from algorithms.knapsack.rivals.bellman import bellman_items, bellman_profile
 from algorithms.knapsack.rivals.core import core_items
+from algorithms.knapsack.rivals.shuffled import shuffled_items
 from algorithms.knapsack.smawk import smawk_items, smawk_profile
 from algorithms.knapsack.tuned.auto import auto_items
 from algorithms.knapsack.tuned.profile import tuned_profile
-from algorithms.limits import exact_sum, require_int64
-from algorithms.results import Array, Counted, Number, Packing
+from algorithms.limits import exact_dot, exact_sum, require_int64
+from algorithms.results import Array, Chosen, Counted, Number, Packing
 
 PROFILE_METHODS = {"auto": tuned_profile, "bellman": bellman_profile, "smawk": smawk_profile}
-METHODS = {
+METHODS: dict[str, Callable[..., Chosen]] = {
     "auto": auto_items,
     "bellman": bellman_items,
     "smawk": smawk_items,
@@ -25,42 +29,82 @@ METHODS = {
     "proximity": proximity_items,
     "balancing": balancing_items,
     "core": core_items,
+    "shuffled": shuffled_items,
 }
+_LISTED = 10**6  # copies; past that, `auto` bundles them
+
+Listing = Callable[[Array], tuple[Array, Array]]
 
 
-def counted_profile(weights: Numbers, values: Numbers, capacity: Number, method: str = "auto") -> Counted[Array]:
+def _as_zero_one(items: Items, doubt: Doubt, listing: Listing) -> tuple[Array, Array, Array, Array]:
+    """Return each 0/1 item's weight, value, place among the contested items, and number of copies."""
+    weights, values = items.weights.integers[items.contested], items.values.integers[items.contested]
+    require_int64(exact_dot(doubt.open, values), "the value of the copies that might be packed")
+    owners, sizes = listing(doubt.open)
+    require_int64(int((sizes * weights[owners].astype(float)).max(initial=0)), "the weight of a bundle of copies")
+    return sizes * weights[owners], sizes * values[owners], owners, sizes
+
+
+def counted_profile(
+    weights: Numbers, values: Numbers, capacity: Number, method: str = "auto", *, copies: Numbers | int | None = None
+) -> Counted[Array]:
     require_method(method, PROFILE_METHODS)
-    items = read_items(weights, values, capacity)
+    items = read_items(weights, values, capacity, copies)
     require_table(items.capacity + 1)
-    contested = items.contested
+    contested, listed = items.contested, 0
     sizes, gains = items.weights.integers[contested], items.values.integers[contested]
-    free = exact_sum(items.values.integers[items.weightless])
+    if items.copies is not None:
+        doubt = that_fit(sizes, gains, items.copies[contested], items.capacity)
+        sizes, gains, *_ = _as_zero_one(items, doubt, in_bundles if method == "bellman" else one_by_one)
+        listed = doubt.ops
+    free = exact_dot(items.available[items.weightless], items.values.integers[items.weightless])
     require_int64(exact_sum(gains) + free, "the sum of the values")
     profile, ops = PROFILE_METHODS[method](sizes, gains, items.capacity)
     if free:
         profile += free
-    return Counted(items.values.restore_all(np.ascontiguousarray(profile[:: items.weights.scale])), ops)
+    return Counted(items.values.restore_all(np.ascontiguousarray(profile[:: items.weights.scale])), listed + ops)
 
 
-def knapsack_profile(weights: Numbers, values: Numbers, capacity: Number, method: str = "auto") -> Array:
-    """Return the best total value for each whole capacity 0..T, taking each item at most once.
+def knapsack_profile(
+    weights: Numbers, values: Numbers, capacity: Number, method: str = "auto", *, copies: Numbers | int | None = None
+) -> Array:
+    """Return the best total value for each whole capacity 0..T, taking each item at most once, or `copies` times.
 
-    `bellman` takes O(nT). `smawk` (Algorithm 1) and `auto` take O(TD) after grouping. Memory is O(T + n).
-    Raises OverflowError if the values that could be packed add up past 2^63 - 1.
+    `bellman` takes O(nT). `smawk` (Algorithm 1) and `auto` take O(TD) after grouping, however many copies there
+    are. Raises OverflowError if the values that could be packed add up past 2^63 - 1.
     """
-    return counted_profile(weights, values, capacity, method).result
+    return counted_profile(weights, values, capacity, method, copies=copies).result
 
 
-def solve_knapsack(weights: Numbers, values: Numbers, capacity: Number, method: str = "auto") -> Packing:
-    """Return a most valuable set of items whose weight is at most the capacity.
+def _with_copies(items: Items, sizes: Array, gains: Array, method: str) -> Chosen:
+    """The methods that work by weight classes get each copy in doubt as an item. The others get bundles."""
+    stock = sizes, gains, items.available[items.contested], items.capacity
+    if method == "smawk":
+        require_table(items.capacity + 1)
+    doubt = near_greedy(*stock, by_loss=method == "auto") if method in ("auto", "proximity") else that_fit(*stock)
+    few = method == "auto" and exact_sum(doubt.open) <= _LISTED + 4 * len(sizes)
+    listing = one_by_one if few or method in ("smawk", "proximity") else in_bundles
+    weights, values, owners, bundled = _as_zero_one(items, doubt, listing)
+    taken, ops, settled_by = METHODS[method](weights, values, doubt.room)
+    counts = doubt.certain.copy()
+    np.add.at(counts, owners, taken * bundled)
+    return Chosen(counts, doubt.ops + ops, settled_by)
 
-    Methods: `bellman` O(nT), `smawk` O(TD), `by_value` O(nV²), `proximity` O(n + M³), `balancing`
-    O(nMV), `core` (no table), and `auto`, which reduces the instance and then chooses.
-    Raises OverflowError if the values that could be packed add up past 2^63 - 1.
+
+def solve_knapsack(
+    weights: Numbers, values: Numbers, capacity: Number, method: str = "auto", *, copies: Numbers | int | None = None
+) -> Packing:
+    """Return a most valuable set of items whose weight is at most the capacity, with up to `copies` of each.
+
+    Methods: `bellman` O(nT), `smawk` O(TD), `by_value` O(nV²), `proximity` O(n + M³), `balancing` O(nMV), `core` (no
+    table), `shuffled` Õ(n^1.5·M), which errs with probability 10⁻¹², and `auto`, which reduces the instance and then
+    chooses. Raises OverflowError if the values that could be packed add up past 2^63 - 1.
     """
     require_method(method, METHODS)
-    items = read_items(weights, values, capacity)
+    items = read_items(weights, values, capacity, copies)
     contested = items.contested
     sizes, gains = items.weights.integers[contested], items.values.integers[contested]
+    if items.copies is not None:
+        return items.packing(contested, _with_copies(items, sizes, gains, method))
     require_int64(exact_sum(gains), "the sum of the values")
     return items.packing(contested, METHODS[method](sizes, gains, items.capacity))

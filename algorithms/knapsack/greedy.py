@@ -94,15 +94,21 @@ def _is_sorted(weights: Array, values: Array) -> bool:
     return True
 
 
+def density_order(weights: Array, values: Array, guess: Array | None = None) -> Array:
+    """Sort exactly by falling density, ties as in `guess`. Floats do it unless two densities agree to 16 digits."""
+    order = (-(values / weights)).argsort() if guess is None else guess
+    if _is_sorted(weights[order], values[order]):
+        return order
+    densities = list(map(Fraction, values.tolist(), weights.tolist()))
+    return np.array(sorted(order.tolist(), key=densities.__getitem__, reverse=True))
+
+
 def by_density(exchange: Exchange) -> Exchange:
-    """Sort exactly by falling density. Floats do it unless two densities agree to 16 digits."""
+    """The break item keeps its place among those of its density."""
     split, rest = exchange.split, exchange.split + 1
     keys = -(exchange.values / exchange.weights)
-    ordered = exchange.take(np.concatenate((keys[:split].argsort(), [split], rest + keys[rest:].argsort())))
-    if _is_sorted(ordered.weights, ordered.values):
-        return ordered
-    densities = list(map(Fraction, ordered.values.tolist(), ordered.weights.tolist()))
-    return ordered.take(np.array(sorted(range(len(densities)), key=densities.__getitem__, reverse=True)))
+    guess = np.concatenate((keys[:split].argsort(), [split], rest + keys[rest:].argsort()))
+    return exchange.take(density_order(exchange.weights, exchange.values, guess))
 
 
 def improve_greedy(

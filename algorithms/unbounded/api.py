@@ -1,5 +1,8 @@
 """The checked entry point to unbounded knapsack."""
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 
 from algorithms.inputs import Numbers, require_method
@@ -10,11 +13,13 @@ from algorithms.results import Array, Chosen, Counted, Number, Packing
 from algorithms.unbounded.auto import auto_counts
 from algorithms.unbounded.bellman import bellman_counts, bellman_table
 from algorithms.unbounded.by_value import by_value_counts
+from algorithms.unbounded.densest_few import REACH, densest_few_profile
 from algorithms.unbounded.doubling import doubling_counts
 from algorithms.unbounded.residue import residue_counts
 from algorithms.unbounded.residue_by_value import residue_by_value_counts
 from algorithms.unbounded.steinitz import steinitz_counts
 
+_SCALAR_STEP = 4  # in entries of the vectorised loop
 METHODS = {
     "auto": auto_counts,
     "bellman": bellman_counts,
@@ -51,9 +56,33 @@ def solve_unbounded(weights: Numbers, values: Numbers, capacity: Number, method:
     return items.packing(kept, found._replace(ops=ops + found.ops))
 
 
-def unbounded_profile(weights: Numbers, values: Numbers, capacity: Number) -> Array:
-    """Return the best total value for each whole capacity 0..T, in O(DT)."""
+def _auto_profile(weights: Array, values: Array, capacity: int) -> Counted[Array]:
+    """Bellman's loop does more work, but vectorises."""
+    count, reach = len(weights), REACH * int(weights.max(initial=1)) ** 2
+    few = min(count * capacity, capacity + reach * (1 + math.log(count + 1)))
+    return PROFILE_METHODS["densest_few" if _SCALAR_STEP * few < count * capacity else "bellman"](
+        weights, values, capacity
+    )
+
+
+PROFILE_METHODS: dict[str, Callable[..., Counted[Array]]] = {
+    "auto": _auto_profile,
+    "bellman": bellman_table,
+    "densest_few": densest_few_profile,
+}
+
+
+def counted_profile(weights: Numbers, values: Numbers, capacity: Number, method: str = "auto") -> Counted[Array]:
+    require_method(method, PROFILE_METHODS)
     items = read_items(weights, values, capacity)
-    kept = _best_of_each_weight(items).result
-    table, _ = bellman_table(items.weights.integers[kept], items.values.integers[kept], items.capacity)
-    return items.values.restore_all(np.ascontiguousarray(table[:: items.weights.scale]))
+    kept, ops = _best_of_each_weight(items)
+    table, more = PROFILE_METHODS[method](items.weights.integers[kept], items.values.integers[kept], items.capacity)
+    return Counted(items.values.restore_all(np.ascontiguousarray(table[:: items.weights.scale])), ops + more)
+
+
+def unbounded_profile(weights: Numbers, values: Numbers, capacity: Number, method: str = "auto") -> Array:
+    """Return the best total value for each whole capacity 0..T, with any number of each item.
+
+    Methods: `bellman` O(DT), `densest_few` O(M² log M + T), and `auto`, which picks the cheaper.
+    """
+    return counted_profile(weights, values, capacity, method).result

@@ -9,6 +9,7 @@ from contextlib import suppress
 import numpy as np
 
 from algorithms.compiled import kernel
+from algorithms.knapsack.copies import in_bundles
 from algorithms.knapsack.tuned.auto import OutOfWorkError, auto_items
 from algorithms.limits import exact_sum, fits_in_memory, require_int64
 from algorithms.products import product_below
@@ -55,19 +56,12 @@ def _as_zero_one(weights: Array, values: Array, best: int, capacity: int, limit:
     certain = max(0, (capacity - others) // unit)
     capacity -= certain * unit
     most[best] = capacity // unit
-    owners, sizes = [], []
-    for item, count in enumerate(most):
-        bundle = 1
-        while count:
-            owners.append(item)
-            sizes.append(min(bundle, count))
-            count, bundle = count - sizes[-1], 2 * bundle
+    owners, bundles = in_bundles(np.array(most, dtype=np.int64))
     require_int64(value_bound(weights, values, capacity), "the best value")
-    bundles = np.array(sizes, dtype=np.int64)
     require_int64(exact_sum(bundles * values[owners]), "the value of all the items that might be packed")
     taken, ops, method = auto_items(bundles * weights[owners], bundles * values[owners], capacity, limit)
     counts = np.zeros(len(weights), dtype=np.int64)
-    np.add.at(counts, np.array(owners, dtype=np.int64), taken * bundles)
+    np.add.at(counts, owners, taken * bundles)
     counts[best] += certain
     return Chosen(counts, ops, method)
 

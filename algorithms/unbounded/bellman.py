@@ -5,7 +5,7 @@ import numpy as np
 from algorithms.compiled import kernel
 from algorithms.convolution.naive import raise_to
 from algorithms.limits import require_int64, require_memory
-from algorithms.results import Array, Chosen
+from algorithms.results import Array, Chosen, Counted
 from algorithms.unbounded.densest import value_bound
 
 
@@ -41,12 +41,16 @@ def trace_table(sizes: Array, gains: Array, table: Array, copies: Array, counts:
     return ops
 
 
-def bellman_table(weights: Array, values: Array, capacity: int) -> tuple[Array, int]:
-    """Return the best value for each capacity 0..T, and the count."""
+def empty_table(weights: Array, values: Array, capacity: int) -> Array:
     require_memory(16 * capacity, f"a table of {capacity + 1:,} entries", "method='auto' needs no such table")
     require_int64(value_bound(weights, values, capacity), "the best value")
-    table = np.zeros(capacity + 1, dtype=np.int64)
-    return table, fill_table(weights, values, table)
+    return np.zeros(capacity + 1, dtype=np.int64)
+
+
+def bellman_table(weights: Array, values: Array, capacity: int) -> Counted[Array]:
+    """Return the best value for each capacity 0..T."""
+    table = empty_table(weights, values, capacity)
+    return Counted(table, fill_table(weights, values, table))
 
 
 def bellman_counts(weights: Array, values: Array, capacity: int) -> Chosen:

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from algorithms import knapsack_profile, solve_knapsack
 from algorithms.knapsack.api import METHODS, PROFILE_METHODS, counted_profile
+from algorithms.knapsack.rivals.shuffled import shuffled_items
 from algorithms.knapsack.tuned import auto
 from algorithms.knapsack.tuned.lanes import convolve_lanes
 
@@ -216,3 +217,12 @@ def test_inputs_of_any_kind_are_left_unchanged(method):
 
 def test_a_large_integer_beside_a_float_is_not_rounded():
     assert solve_knapsack([1, 1], [2**60 + 1, 1.0], 2).value == 2**60 + 2
+
+
+def test_shuffled_fills_only_a_band_and_needs_its_width():
+    rng = np.random.default_rng(0)
+    weights, values = rng.integers(1, 20, 4000), rng.integers(1, 1000, 4000)
+    capacity = int(weights.sum()) // 2
+    best = solve_knapsack(weights, values, capacity).value
+    assert check(weights, values, capacity, "shuffled", best).ops < 4000 * capacity / 2
+    assert shuffled_items(weights, values, capacity, failure=7999).counts @ values < best

@@ -3,9 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms import solve_unbounded
+from algorithms import solve_unbounded, unbounded_profile
 from algorithms.unbounded import auto
-from algorithms.unbounded.api import METHODS, unbounded_profile
+from algorithms.unbounded.api import METHODS, PROFILE_METHODS
+from algorithms.unbounded.densest_few import densest_few_profile
 
 SCALING = [method for method in METHODS if method != "bellman"]
 
@@ -92,10 +93,21 @@ def test_work_does_not_grow_with_the_capacity(method):
     assert solve(pairs, 10**6 + 77, method).ops == solve(pairs, 10**18 + 77, method).ops
 
 
-@given(items(9, 9), st.integers(0, 40))
-def test_profile(pairs, capacity):
+@pytest.mark.parametrize("method", PROFILE_METHODS)
+@given(items(9, 9), st.integers(0, 400))
+def test_profile(method, pairs, capacity):
     weights, values = [w for w, _ in pairs], [v for _, v in pairs]
-    assert unbounded_profile(weights, values, capacity).tolist() == brute(pairs, capacity)
+    assert unbounded_profile(weights, values, capacity, method).tolist() == brute(pairs, capacity)
+
+
+def test_densest_few_needs_its_constant():
+    wrong = {3: 0, 0.25: 0}
+    for pairs, _ in map(near_ties, range(300)):
+        weights, values = np.array(sorted(dict(pairs).items())).T.copy()
+        right = unbounded_profile(weights, values, 11_000, "bellman")
+        for reach in wrong:
+            wrong[reach] += (densest_few_profile(weights, values, 11_000, reach).result != right).any()
+    assert wrong[3] == 0 < wrong[0.25]
 
 
 def test_a_fractional_capacity():
