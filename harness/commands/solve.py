@@ -14,9 +14,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from algorithms import knapsack_profile, solve_knapsack, solve_unbounded
+from algorithms import knapsack_profile, solve_knapsack, solve_unbounded, unbounded_profile
 from algorithms.results import Packing
-from algorithms.unbounded.api import unbounded_profile
 from harness.errors import InputError
 from harness.files.formats import read_instances
 from harness.files.instance import FileInstance
@@ -81,7 +80,8 @@ def _print_json(label: str, instance: FileInstance, packing: Packing) -> None:
 
 def _print_plain(label: str, instance: FileInstance, packing: Packing) -> None:
     items = np.flatnonzero(packing.counts).tolist()
-    print(f"{label} ({'unbounded' if instance.unbounded else '0/1'}, solved by {packing.method})")
+    kind = "unbounded" if instance.unbounded else "with copies" if instance.copies else "0/1"
+    print(f"{label} ({kind}, solved by {packing.method})")
     print(f"  value   {_plain(packing.value)}\n  weight  {_plain(packing.weight)} of {_plain(instance.capacity)}")
     print(f"  items   {len(items)} of {len(instance.weights)}" + (", by position from 0:" if items else ""))
     columns: dict[str, list[Any]] = {
@@ -89,7 +89,7 @@ def _print_plain(label: str, instance: FileInstance, packing: Packing) -> None:
         "weight": [instance.weights[i] for i in items],
         "value": [instance.values[i] for i in items],
     }
-    if instance.unbounded:
+    if instance.unbounded or instance.copies:
         columns["copies"] = packing.counts[items].tolist()
     cells = [[heading, *map(_plain, column)] for heading, column in columns.items()]
     widths = [max(map(len, column)) for column in cells]
@@ -117,20 +117,23 @@ def read_all(
         for position, instance in enumerate(instances, 1):
             if given is None and instance.capacity is None:
                 raise InputError(f"{path}: the file gives no capacity; add --capacity T")
+            if instance.copies is not None and (unbounded or instance.unbounded):
+                raise InputError(
+                    f"{path}: the file gives quantities, so it cannot be unbounded; remove one or the other"
+                )
             label = instance.name or str(path) + (f"#{position}" if len(instances) > 1 else "")
             room = instance.capacity if given is None else given
             found.append((label, replace(instance, capacity=room, unbounded=unbounded or instance.unbounded)))
     return found
 
 
-def _arguments(instance: FileInstance) -> tuple[Any, Any, Any]:
-    return instance.weights, instance.values, instance.capacity
+def _bind(function: Callable[..., R], instance: FileInstance, *more: Any) -> Callable[[], R]:
+    options = {} if instance.copies is None else {"copies": instance.copies}
+    return partial(function, instance.weights, instance.values, instance.capacity, *more, **options)
 
 
 def write_profile(label: str, instance: FileInstance, table: Path | None, plot: Path | None) -> None:
-    profile = _attended(
-        partial(unbounded_profile if instance.unbounded else knapsack_profile, *_arguments(instance)), label
-    )
+    profile = _attended(_bind(unbounded_profile if instance.unbounded else knapsack_profile, instance), label)
     if table:
         with table.open("w") as file:
             file.write("capacity,value\n")
@@ -148,5 +151,5 @@ def write_profile(label: str, instance: FileInstance, table: Path | None, plot: 
 def solve(instances: list[tuple[str, FileInstance]], method: str, as_json: bool) -> None:
     for label, instance in instances:
         function = solve_unbounded if instance.unbounded else solve_knapsack
-        packing = _attended(partial(function, *_arguments(instance), method), label)
+        packing = _attended(_bind(function, instance, method), label)
         (_print_json if as_json else _print_plain)(label, instance, packing)

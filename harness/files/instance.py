@@ -4,6 +4,21 @@ from dataclasses import dataclass
 
 from harness.files.numerals import Exact
 
+# Headings and keys that give the number of copies of an item.
+QUANTITIES = {
+    "quantity",
+    "quantities",
+    "qty",
+    "copies",
+    "count",
+    "counts",
+    "piece",
+    "pieces",
+    "pcs",
+    "stock",
+    "available",
+}
+
 
 @dataclass(frozen=True)
 class FileInstance:
@@ -14,3 +29,4 @@ class FileInstance:
     item_names: list[str] | None = None
     unbounded: bool = False
     optimum: Exact | None = None  # as published in the file
+    copies: list[int] | None = None

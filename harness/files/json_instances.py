@@ -11,13 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from harness.errors import InputError, unknown
-from harness.files.instance import FileInstance
+from harness.files.instance import QUANTITIES, FileInstance
 from harness.files.numerals import Exact, read_number
 
 log = logging.getLogger("capdp")
 
-_KEYS = {"items", "weights", "values", "names", "capacity", "name", "unbounded", "optimum"}
-_SYNONYMS = {"profit": "value", "profits": "values"}
+_KEYS = {"items", "weights", "values", "names", "capacity", "name", "unbounded", "optimum", "copies"}
+_SYNONYMS = {"profit": "value", "profits": "values"} | dict.fromkeys(QUANTITIES, "copies")
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -37,6 +37,12 @@ def _number(value: Any, place: str) -> Exact:
     return number
 
 
+def _count(value: Any, place: str) -> int:
+    if (number := _number(value, place)) < 0 or number % 1:
+        raise ValueError(f"{place} must be a whole number of copies, not {number}")
+    return int(number)
+
+
 def _field(record: Any, key: str, place: str, kind: type = object) -> Any:
     if not isinstance(record, dict):
         raise ValueError(f"{place} must be an object")
@@ -53,11 +59,15 @@ def _instance(record: Any, place: str, unused: set[str]) -> FileInstance:
         weights, values = (
             [_field(item, key, f"items[{i}] of {place}") for i, item in enumerate(items)] for key in ("weight", "value")
         )
-        unused |= {key for item in items for key in item} - {"weight", "value", "name"}
+        unused |= {key for item in items for key in item} - {"weight", "value", "name", "copies"}
         names = ["" if item.get("name") is None else item["name"] for item in items]
+        copies = [item.get("copies", 1) for item in items] if any("copies" in item for item in items) else None
     else:
         weights, values = _field(record, "weights", place, list), _field(record, "values", place, list)
         names = _field(record, "names", place, list) if "names" in record else [""] * len(weights)
+        copies = None
+    if "copies" in record:
+        copies = _field(record, "copies", place, list)
     if not len(weights) == len(values) == len(names):
         raise ValueError(f"{place} has {len(weights)} weights, {len(values)} values and {len(names)} names")
     unused |= set(record) - _KEYS
@@ -72,6 +82,7 @@ def _instance(record: Any, place: str, unused: set[str]) -> FileInstance:
         list(map(str, names)) if any(names) else None,
         "unbounded" in record and _field(record, "unbounded", place, bool),
         None if record.get("optimum") is None else _number(record["optimum"], f"the optimum of {place}"),
+        None if copies is None else [_count(one, f"quantity {index} of {place}") for index, one in enumerate(copies)],
     )
 
 

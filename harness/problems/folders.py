@@ -32,6 +32,8 @@ def _published(folder: Path) -> dict[tuple[Path, str], Exact]:
 def _as_integers(path: Path, read: FileInstance, optimum: Exact | None) -> Instance:
     if read.capacity is None:
         raise InputError(f"{path}: the file gives no capacity")
+    if read.copies is not None:
+        raise InputError(f"{path}: the file gives quantities, which this problem has no place for")
     try:
         items = read_items(read.weights, read.values, read.capacity)
     except (ValueError, OverflowError) as error:

@@ -187,3 +187,26 @@ def test_a_folder_of_files_is_checked_against_published_optima(lab):
             "a.csv": "ok",
             "deep/b.kp": status,
         }
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "item,weight,value,piece(s)\nrope,2,5,3\nlamp,3,4,1\nflask,4,9,0\n",
+        "name,Max. qty,weight per item,weight,value\nrope,3,0,2,5\nlamp,1,0,3,4\nflask,0,0,4,9\nTotal,,0,9,19\n",
+        '{"items": [{"weight": 2, "value": 5, "Quantity": 3}, {"weight": 3, "value": 4}]}',
+        '{"weights": [2, 3, 4], "values": [5, 4, 9], "copies": [3, 1, 0]}',
+    ],
+)
+def test_a_quantity_means_copies(lab, text):
+    lab.write("q.txt", text)
+    found = json.loads(lab.capdp("solve", "q.txt", "--capacity", 6, "--json", "--profile", "p.csv").stdout)
+    assert (found["value"], found["counts"]) == (15, [3])
+    assert (lab.folder / "p.csv").read_text().endswith("6,15\n")
+    assert "cannot be unbounded" in lab.capdp("solve", "q.txt", "--capacity", 6, "--unbounded", status=2).stderr
+
+
+@pytest.mark.parametrize("cell", ["", "1.5", "-1"])
+def test_a_quantity_must_be_a_count(lab, cell):
+    lab.write("q.csv", f"weight,value,quantity\n1,2,3\n2,3,{cell}\n")
+    assert "line 3: quantity must be a whole" in lab.capdp("solve", "q.csv", "--capacity", 6, status=2).stderr
