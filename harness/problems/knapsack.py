@@ -1,4 +1,4 @@
-"""The three knapsack problems: one capacity, every capacity, and unbounded."""
+"""The knapsack problems: 0/1 or unbounded, for one capacity or every one, and with copies."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,7 +11,7 @@ from algorithms.knapsack import api
 from algorithms.limits import exact_dot
 from algorithms.unbounded import api as unbounded_api
 from harness.files.formats import as_kp, as_ukp
-from harness.problems import knapsack_generators, unbounded_generators
+from harness.problems import bounded_generators, knapsack_generators, unbounded_generators
 from harness.problems.folders import folder_generator
 from harness.problems.model import Answer, Problem, method_variants, require
 from harness.problems.peers import peer_variants
@@ -26,11 +26,11 @@ _PARAMETERS: dict[str, Callable[..., int]] = {
 }
 
 
-def _verify(answer: Answer, weights: Any, values: Any, capacity: Any, *, most: float) -> None:
+def _verify(answer: Answer, weights: Any, values: Any, capacity: Any, *, copies: Any) -> None:
     items, counts = read_items(weights, values, capacity), np.asarray(answer.solution)
     require(counts.shape == (len(weights),), f"gave {counts.size} counts for {len(weights)} items")
     require(
-        ((counts >= 0) & (counts <= most) & (counts % 1 == 0)).all(),
+        ((counts >= 0) & (counts <= copies) & (counts % 1 == 0)).all(),
         "took an item an impossible number of times",
     )
     weight, value = (exact_dot(counts.astype(np.int64), part.integers) for part in (items.weights, items.values))
@@ -55,6 +55,7 @@ KNAPSACK = Problem(
             "proximity": "n + M^3",
             "balancing": "n * M * V",
             "core": "n * T",
+            "shuffled": "n^1.5 * M * sqrt(log(n))",
             "auto": "n * log(n) + min(T * D, M^3, n * V^2)",
         },
         api.METHODS,
@@ -62,9 +63,29 @@ KNAPSACK = Problem(
     | peer_variants(unbounded=False),
     _PARAMETERS,
     "auto",
-    partial(_verify, most=1),
+    partial(_verify, copies=1),
     ".kp",
     as_kp,
+    counts=True,
+)
+
+BOUNDED = Problem(
+    "knapsack with copies of items, which a generator gives as the option `copies`",
+    _ARGUMENTS,
+    bounded_generators.GENERATORS,
+    method_variants(
+        api.solve_knapsack,
+        {
+            "bellman": "n * T * log(T)",
+            "smawk": "T * D + n",
+            "proximity": "n * log(n) + M^3",
+            "auto": "n * log(n) + M^3",
+        },
+        api.METHODS,
+    ),
+    _PARAMETERS,
+    "auto",
+    _verify,
     counts=True,
 )
 
@@ -103,8 +124,22 @@ UNBOUNDED = Problem(
     | peer_variants(unbounded=True),
     _PARAMETERS,
     "auto",
-    partial(_verify, most=np.inf),
+    partial(_verify, copies=np.inf),
     ".ukp",
     as_ukp,
     counts=True,
+)
+
+UNBOUNDED_PROFILE = Problem(
+    "unbounded knapsack for every capacity up to T",
+    _ARGUMENTS,
+    unbounded_generators.GENERATORS,
+    method_variants(
+        unbounded_api.counted_profile,
+        {"bellman": "D * T", "densest_few": "M^2 * log(M) + T", "auto": "min(D * T, M^2 * log(M) + T)"},
+    ),
+    _PARAMETERS,
+    "bellman",
+    suffix=".ukp",
+    write=as_ukp,
 )

@@ -6,6 +6,8 @@ PROBLEMS = {
     "knapsack": knapsack.KNAPSACK,
     "knapsack_profile": knapsack.KNAPSACK_PROFILE,
     "unbounded": knapsack.UNBOUNDED,
+    "unbounded_profile": knapsack.UNBOUNDED_PROFILE,
+    "bounded": knapsack.BOUNDED,
     "convolution": convolution.CONVOLUTION,
     "chain": chains.CHAIN,
     "separated": chains.SEPARATED,

@@ -11,7 +11,7 @@ from matplotlib import ticker
 
 from harness.formulas import short_number
 
-# Okabe and Ito's palette without its yellow, then three of Tol's.
+# Okabe and Ito's palette without its yellow, then four of Tol's.
 _COLOURS = [
     "#0072B2",
     "#D55E00",
@@ -23,8 +23,9 @@ _COLOURS = [
     "#882255",
     "#332288",
     "#999933",
+    "#44AA99",
 ]
-_MARKERS = "osD^vP*X<>"
+_MARKERS = "osD^vP*X<>h"
 # Variants that share a slot never belong to one problem.
 _SLOTS = [
     "smawk concave doubling parametric",
@@ -34,9 +35,10 @@ _SLOTS = [
     "balancing steinitz",
     "proximity residue",
     "core formula residue_by_value",
-    "highs",
+    "highs densest_few",
     "cpsat",
     "ortools_bb",
+    "shuffled",
 ]
 _KNOWN = {name: slot for slot, names in enumerate(_SLOTS) for name in names.split()}
 
@@ -78,7 +80,7 @@ def looks(names: Iterable[str]) -> dict[str, Look]:
 
 
 def palette(names: list[str]) -> dict[str, Look]:
-    """For series that appear in one figure only. Past ten, colours and markers pair up anew."""
+    """For series that appear in one figure only. Past eleven, colours and markers pair up anew."""
     size = len(_COLOURS)
     return {name: Look(_COLOURS[i % size], _MARKERS[(i + i // size) % size]) for i, name in enumerate(names)}
 
