@@ -31,7 +31,7 @@ def _expected(last: float, before: float, most: float) -> float:
 def _next_step(experiment: Experiment, rows: list[tuple[dict[str, Any], Row]], axis: str) -> float | None:
     """Return the seconds that one more size should take, or None if it would come near a limit."""
     sizes, limits = experiment.grid.choices[axis], experiment.config.limits
-    before, last = ([row for values, row in rows if [values[axis]] == size] for size in (sizes[-2:-1], sizes[-1:]))
+    before, last = ([row for values, row in rows if values[axis] in size] for size in (sizes[-2:-1], sizes[-1:]))
     if any(row["status"] not in ("ok", "skipped") for row in last) or not _spent(last):
         return None
     ceilings = {

@@ -46,6 +46,7 @@ def sizes_reached(lab, row, **keys):
         (lambda n: {"seconds": 2**n / 10**6}, {}, {"n": 16}),
         (lambda n: {"seconds": 0.01, "instance_bytes": n * 2**20}, {}, {"n": 256}),
         (lambda n: {"seconds": 0.01, "status": "ok" if n < 50 else "error"}, {}, {"n": 64}),
+        (lambda n: {"seconds": 2**n / 1000}, {"grid": {"n": {"from": 4, "step": 1}}}, {"n": 13}),
         (lambda n: {"seconds": 1e-6}, {}, {"n": 2**62}),
         (lambda n, m: {"seconds": n * m / 100}, {"grid": {"n": {"from": 1}, "m": {"from": 1}}}, {"n": 32, "m": 32}),
     ],
