@@ -26,19 +26,26 @@ def as_number(stored: Any) -> Fraction | None:
         return None
 
 
+def _same_array(first: list[str], second: list[str]) -> bool:
+    floats = (first[0] + second[0]).count("~")
+    if floats != 1 and first[0] != second[0]:  # digests, or shapes
+        return False
+
+    def agree(place: int) -> bool:
+        least, most = sorted(float(form[place + 1]) for form in (first, second))
+        apart = 0 if first[place] == second[place] else abs(float(first[place]) - float(second[place]))
+        return apart <= _TOLERANCE * most or (not least and most < _TOLERANCE)
+
+    return not floats or all(map(agree, range(1, min(len(first), len(second)), 2)))
+
+
 def same_answer(first: Any, second: Any) -> bool:
     """Whole numbers must be equal. Others may differ by one part in 10⁹, or both be 0 but for rounding."""
     first, second = str(first), str(second)
     if first == second:
         return True
-    if first.count(":") == second.count(":") == 2:
-        (kind, total, size), (other_kind, other_total, other_size) = first.split(":"), second.split(":")
-        if "~" not in kind + other_kind:
-            return kind == other_kind
-        sizes = sorted((float(size), float(other_size)))
-        return abs(float(total) - float(other_total)) <= _TOLERANCE * sizes[1] or (
-            not sizes[0] and sizes[1] < _TOLERANCE
-        )
+    if ":" in first and ":" in second:
+        return _same_array(first.split(":"), second.split(":"))
     a, b = as_number(first), as_number(second)
     if a is None or b is None:
         return False

@@ -10,7 +10,7 @@ import pytest
 from scipy import sparse
 
 from harness.answers import same_answer
-from harness.run.child.answers import stored_form
+from harness.run.child.answers import as_answer, stored_form
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="peak memory needs /proc")
 SPIN = "import time\ndef spin(n):\n end = time.thread_time() + n / 1000\n while time.thread_time() < end: pass\n"
@@ -172,3 +172,35 @@ def test_a_commands_good_statuses_and_signals(lab):
     assert lab.statuses() == ["ok", "error", "error"]
     details = lab.rows().sort_values("n").detail.tolist()
     assert ("`exit_codes`" in details[1], "killed by SIGSEGV" in details[2]) == (True, True)
+
+
+@dataclass
+class Node:
+    value: int
+    rest: object = None
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda x: Node(1, Node(x)),
+        lambda x: Node(1, [Node(x)]),
+        lambda x: {"value": 1, "next": {"value": x}},
+        lambda x: pd.DataFrame({"key": [f"k{x}"], "value": [1]}),
+        lambda x: pd.Series({f"k{x}": 1}),
+        lambda x: pd.Series([x, x]).value_counts(),
+        lambda x: pd.DataFrame({"key": [x], "sum": [1]}).groupby("key").sum(),
+        lambda x: np.full((x, 6 // x), 0.5),
+        lambda x: [0.5, *[0] * x],
+        lambda x: np.array([0, x + 0.5, 1e18]),
+        lambda x: np.array([x + 0.5, np.finfo(float).max]),
+    ],
+)
+def test_no_part_of_an_answer_hides_another(make):
+    same, again, other = (stored_form(as_answer(make(x)).value) for x in (2, 2, 3))
+    assert (same_answer(same, again), same_answer(same, other)) == (True, False)
+
+
+def test_a_record_is_its_value_and_row_numbers_are_no_labels():
+    assert as_answer(Node(5, [1, 2])).value == as_answer({"value": 5, "stats": {"depth": 2}}).value == 5
+    assert same_answer(stored_form(pd.Series([3.5, 1e9, 2]).sort_values()), stored_form([2, 3.5, 1e9 + 1e-3]))

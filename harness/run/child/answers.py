@@ -1,8 +1,8 @@
 """Put whatever a variant returned into one form, to store and to compare.
 
 A number is stored as itself. An array of numbers is stored as `#digest:a:b` if they are whole, and as
-`~shape:a:b` if not, where a and b are weighted sums of the entries and of their magnitudes. Anything else
-is `#digest`.
+`~shape:a:b` if not, where a and b are weighted sums of the entries and of their magnitudes. Huge entries would
+drown the rest, so with any the two sums follow again, of entries that are squeezed. Anything else is `#digest`.
 """
 
 import hashlib
@@ -23,10 +23,24 @@ from harness.problems.model import Answer, Instance
 from harness.run.child.calling import LAZY
 
 NOTHING = "none"
+_HUGE = 1e4
 
 
 class _OpaqueError(Exception):
     pass
+
+
+def _is_data(result: Any) -> bool:
+    """A table may have a column called `value`, and so may each node of a list or tree."""
+    if hasattr(result, "to_numpy"):
+        return True
+    try:
+        fields = result if isinstance(result, Mapping) else _state(result)
+    except _OpaqueError:
+        return False
+    members = fields.values() if isinstance(fields, Mapping) else fields
+    near = (one for member in members for one in (member[:1] if isinstance(member, list | tuple) else [member]))
+    return any(type(one) is type(result) and (not isinstance(one, Mapping) or "value" in one) for one in near)
 
 
 def as_answer(result: Any, items: int | None = None) -> Answer:
@@ -43,7 +57,7 @@ def as_answer(result: Any, items: int | None = None) -> Answer:
         return result.get(name) if isinstance(result, Mapping) else getattr(result, name, None)
 
     value, ops, method, solution = map(part, ("value", "ops", "method", "counts"))
-    if callable(value) or (value is None and ops is None):
+    if callable(value) or (ops is None and (value is None or _is_data(result))):
         return Answer(result)
     if ops is not None and (ops := whole("ops", ops)) > INT_MAX:
         raise ValueError(f"ops must be below 2^63, not {ops}")
@@ -69,8 +83,19 @@ def _state(value: Any) -> Any:
     raise _OpaqueError
 
 
+def _labels(value: Any) -> list[Any]:
+    """Return the index of a pandas object, unless it merely numbers the rows."""
+    index: Any = getattr(value, "index", None)
+    if not hasattr(index, "names"):
+        return []
+    counted = str(getattr(value, "name", "")) in ("count", "proportion")
+    return index.tolist() if counted or any(index.names) or index.dtype.kind != "i" else []
+
+
 def _canonical(value: Any) -> Any:
-    if hasattr(value, "tolist"):
+    if labels := _labels(value):
+        value = [labels, list(getattr(value, "columns", [])), value.to_numpy()]
+    elif hasattr(value, "tolist"):
         value = value.tolist()
     elif hasattr(value, "columns") and hasattr(value, "to_numpy"):  # a data frame
         value = [list(value.columns), value.to_numpy()]
@@ -99,11 +124,13 @@ def _array_form(value: Any) -> str | None:
         array = np.asarray(value)
     except (ValueError, TypeError):  # ragged
         return None
-    if np.ma.is_masked(value) or array.dtype.kind not in "bif" or not np.isfinite(array).all():
+    if np.ma.is_masked(value) or _labels(value) or array.dtype.kind not in "bif" or not np.isfinite(array).all():
         return None
     flat = array.ravel().astype(float)
     weights = 1 + np.random.default_rng(0).random(len(flat))
-    sums = f"{float(flat @ weights):.15g}:{float(np.abs(flat) @ weights):.3g}"
+    parts = [flat, _HUGE * np.arcsinh(flat / _HUGE)] if np.abs(flat).max(initial=0) > 100 * _HUGE else [flat]
+    with np.errstate(over="ignore", invalid="ignore"):
+        sums = ":".join(f"{float(part @ weights):.15g}:{float(np.abs(part) @ weights):.3g}" for part in parts)
     if array.dtype.kind != "f" or ((flat % 1 == 0).all() and np.abs(flat).max(initial=0) <= 2**53):
         return f"{_digest(repr(array.shape).encode() + array.astype(np.int64).tobytes())}:{sums}"
     return f"~{'x'.join(map(str, array.shape))}:{sums}" if isinstance(value, np.ndarray) or flat.max() < 2**63 else None
