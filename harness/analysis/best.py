@@ -6,7 +6,7 @@ complexity, and a term of lower order may help the fit without showing in the na
 
 import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import product
@@ -19,7 +19,7 @@ from algorithms.results import Array
 from harness.analysis import family
 from harness.analysis.constants import as_points, per_point
 from harness.analysis.family import Term
-from harness.analysis.sample import Sample, varies
+from harness.analysis.sample import Sample, padded, varies
 from harness.analysis.verdict import judge_bound
 from harness.errors import InputError, unknown
 from harness.formulas import parse
@@ -79,6 +79,7 @@ def _shortlist(columns: Array, target: Array, constant: Array) -> list[tuple[int
 class Growth:
     settings: list[str]
     names: list[str]  # those of the settings that it depends on
+    scales: list[Callable[[Array], Array]]  # each turns a setting into the size that the growth is in
     sizes: list[Array]
     cost: Array
     exact: bool
@@ -112,11 +113,11 @@ class Growth:
         for name, size in at.items():
             if name not in self.settings:
                 raise InputError(f"cannot predict: {unknown('parameter', name, self.settings)}")
-            if not isinstance(size, numbers.Real) or not 0 < float(size) < np.inf:
-                raise InputError(f"cannot predict: {name} must be a positive number, not {size!r}")
+            if not isinstance(size, numbers.Real) or not 0 < size < 1e300:
+                raise InputError(f"cannot predict: {name} must be a positive number below 1e300, not {size!r:.40}")
         if missing := [name for name in self.names if name not in at]:
             raise InputError(f"cannot predict without a size for {' and '.join(missing)}")
-        sizes = [np.array([float(at[name])]) for name in self.names]
+        sizes = [scale(np.array([float(at[name])])) for name, scale in zip(self.names, self.scales, strict=True)]
         logs = np.log2(np.column_stack(self.sizes))
         target = np.log2(np.concatenate(sizes))
         distance = np.abs(logs - target).sum(axis=1)
@@ -165,7 +166,8 @@ def _fit(terms: list[Term], logs: Array, cost: Array, weights: Array, exact: boo
     # A leading term must carry the cost where it is largest, and not by cancelling against another.
     carried = np.where(logs > logs.max(axis=0) - 0.7, design[:, 1:] * shares[1:], 0).max(axis=0)[signs[1:] > 0]
     least = 0.01 if np.abs(errors).max() < _EXACT / 10 else _LEAST_SHARE
-    if carried.min() < least or (exact and carried.max() > 1.7):
+    second = np.sort(design[:, 1:] * shares[1:], axis=0)[-2, signs[1:] > 0]  # one size alone shows no growth
+    if carried.min() < least or second.min() < least / 4 or (exact and carried.max() > 1.7):
         return None
     constants = np.append(shares[0] * cost.min(), shares[1:])
     return _Model(_score(terms, errors, weights, exact), terms, constants, scales, errors)
@@ -180,7 +182,7 @@ def _alike(ranked: list[_Model], names: list[str], sample: Sample) -> dict[str, 
 
     @cache
     def verdict(text: str) -> str:
-        return judge_bound(sample, parse(text)).verdict if all(map(str.isidentifier, names)) else ""
+        return judge_bound(sample, parse(text)).verdict if all(map(str.isidentifier, sample.axes)) else ""
 
     texts = texts[next((index for index, text in enumerate(texts[:4]) if verdict(text) != "refuted"), 0) :]
     texts = [text for text in texts[:_MOST_LISTED] if distinct[text].score < distinct[texts[0]].score + _ALIKE]
@@ -188,6 +190,33 @@ def _alike(ranked: list[_Model], names: list[str], sample: Sample) -> dict[str, 
     by_simplicity = sorted(texts, key=lambda text: family.complexity(distinct[text].terms))
     first = next(text for text in by_simplicity if text == texts[0] or (sample.exact and verdict(text) == "tight"))
     return {text: distinct[text] for text in (first, *texts)}
+
+
+def _ranked(sizes: list[Array], cost: Array, exact: bool) -> list[_Model]:
+    choices = [
+        family.factors(size, len(sizes), *_suggested(size, sizes[:index] + sizes[index + 1 :], cost), exact)
+        for index, size in enumerate(sizes)
+    ]
+    terms: list[Term] = list(product(*choices))
+    logs = _log_terms(terms, sizes)
+    # Counts are cleanest at the large sizes. Times are too, but for caches.
+    rank = np.argsort(np.argsort(cost)) / len(cost)
+    weights = 0.3 + rank if exact else np.interp(rank, [0.5, 0.8], [1, 0.4])
+    relative = logs - np.log(cost)[:, None]
+    listed = _shortlist(np.exp(relative - relative.max(axis=0)) * weights[:, None], weights, weights / cost)
+    fitted = [_fit([terms[i] for i in chosen], logs[:, chosen], cost, weights, exact) for chosen in listed]
+    # Where nothing fits closely, least squares favours what is far too low. So also try each term on a log scale.
+    middle = np.average(relative, axis=0, weights=weights**2)
+    errors = middle - relative
+    for index in {0, *np.argsort(weights**2 @ errors**2)[:10].tolist()}:
+        own = terms[index : index + 1]
+        score = _score(own, errors[:, index], weights, exact)
+        fitted.append(_Model(score, own, np.array([0, 1]), middle[index : index + 1], errors[:, index]))
+    return sorted(filter(None, fitted), key=lambda model: model.score)
+
+
+def _may_be_padded(size: Array) -> bool:
+    return varies(padded(size) / size) and len(np.unique(padded(size))) > 3
 
 
 def find_growth(sample: Sample) -> Growth | None:
@@ -202,24 +231,14 @@ def find_growth(sample: Sample) -> Growth | None:
         return None
     step = 1 + sample.point.max() // _MOST_POINTS
     cost, sizes = as_points(sample).cost[::step], [per_point(sample, sample.axes[name])[::step] for name in names]
-    choices = [
-        family.factors(size, len(names), *_suggested(size, sizes[:index] + sizes[index + 1 :], cost), sample.exact)
-        for index, size in enumerate(sizes)
-    ]
-    terms: list[Term] = list(product(*choices))
-    logs = _log_terms(terms, sizes)
-    # Counts are cleanest at the large sizes. Times are too, but for caches.
-    rank = np.argsort(np.argsort(cost)) / len(cost)
-    weights = 0.3 + rank if sample.exact else np.interp(rank, [0.5, 0.8], [1, 0.4])
-    relative = logs - np.log(cost)[:, None]
-    listed = _shortlist(np.exp(relative - relative.max(axis=0)) * weights[:, None], weights, weights / cost)
-    fitted = [_fit([terms[i] for i in chosen], logs[:, chosen], cost, weights, sample.exact) for chosen in listed]
-    # Where nothing fits closely, least squares favours what is far too low. So also try each term on a log scale.
-    middle = np.average(relative, axis=0, weights=weights**2)
-    errors = middle - relative
-    for index in {0, *np.argsort(weights**2 @ errors**2)[:10].tolist()}:
-        own = terms[index : index + 1]
-        score = _score(own, errors[:, index], weights, sample.exact)
-        fitted.append(_Model(score, own, np.array([0, 1]), middle[index : index + 1], errors[:, index]))
-    ranked = sorted(filter(None, fitted), key=lambda model: model.score)
-    return Growth(list(sample.axes), names, sizes, cost, sample.exact, _alike(ranked, names, sample))
+    # A share on which the cost falls, such as an error, is followed in its inverse.
+    inverse = [size.max() <= 1 and np.cov(np.log(size), np.log(cost))[0, 1] < 0 for size in sizes]
+    options: list[list[Callable[[Array], Array]]] = [[np.reciprocal if flip else np.asarray for flip in inverse]]
+    if sample.exact and any(pads := [size.min() > 1 and _may_be_padded(size) for size in sizes]):
+        options.append([padded if pad else scale for pad, scale in zip(pads, options[0], strict=True)])
+    scaled = [[scale(size) for scale, size in zip(scales, sizes, strict=True)] for scales in options]
+    ranked = [_ranked(own, cost, sample.exact) for own in scaled]
+    pick = int(ranked[-1][0].errors.std() < _FLOOR[True] and ranked[-1][0].score < ranked[0][0].score - _CLOSE)
+    spelled = [f"(1 / {name})" if flip else name for name, flip in zip(names, inverse, strict=True)]
+    models = _alike(ranked[pick], spelled, sample)
+    return Growth(list(sample.axes), names, options[pick], scaled[pick], cost, sample.exact, models)

@@ -31,8 +31,8 @@ class Factor(NamedTuple):
         return fraction + logs + base + 0.25 * (self != ONE) + 2 * (self.power > 3)
 
     def text(self, name: str) -> list[str]:
-        size = f"(1 / {name})" if self.logs and self.power < 0 else name
-        power = {0: "", 0.5: f"sqrt({name})", 1: name}.get(self.power, f"{name}^{self.power:g}")
+        size = name.strip("()")
+        power = {0: "", 0.5: f"sqrt({size})", 1: name}.get(self.power, f"{name}^{self.power:g}")
         logs = {0: "", 1: f"log({size})"}.get(self.logs, f"log({size})^{self.logs}")
         return [part for part in (power, logs, f"{self.base:g}^{name}" * (self.base != 1)) if part]
 

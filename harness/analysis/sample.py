@@ -40,6 +40,11 @@ def varies(column: Array) -> bool:
     return bool(column.size) and bool(np.ptp(column) > 1e-9 * np.abs(column).max())
 
 
+def padded(sizes: Array) -> Array:
+    """Round up to powers of two."""
+    return 2 ** np.ceil(np.log2(sizes) - 1e-12)
+
+
 def moves_with(column: Array, others: list[Array]) -> bool:
     """Is one positive column all but a product of powers of the others?"""
     logs, design = np.log(column), np.column_stack([np.ones(len(column)), *map(np.log, others)])

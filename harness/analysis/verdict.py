@@ -10,7 +10,7 @@ from harness.analysis import remarks, rule
 from harness.analysis.constants import as_points, misfit, terms_of
 from harness.analysis.curves import Ratios, fit_ratios
 from harness.analysis.pace import Interval
-from harness.analysis.sample import Sample, moves_with, varies
+from harness.analysis.sample import Sample, moves_with, padded, varies
 from harness.formulas import Formula, pretty
 
 _EARLY = 2  # a limit hit at this multiple of the expected cost is unexplained
@@ -125,11 +125,27 @@ def _slowest_outgrow(ratios: Ratios, bound: Formula) -> bool:
     return bool(apart) and _along_axes(fit_ratios(sample.where(slowest), bound), bound).verdict == "refuted"
 
 
+def _as_padded(sample: Sample, bound: Formula) -> Sample | None:
+    """A grid can creep up one tooth of a sawtooth. Return the sample with its sizes rounded up to powers of two, if
+    the counts follow the bound far more closely so."""
+    names = [name for name in sample.axes if name in sample.columns and varies(sample.axes[name])]
+    cost = as_points(sample).cost
+    closest, found = misfit(cost, terms_of(sample, bound)) / 5, None
+    for chosen in (*zip(names), names):
+        rounded = {name: padded(sample.axes[name]) for name in chosen}
+        other = replace(sample, columns=sample.columns | rounded)
+        if not unusable_rows(other, bound) and (off := misfit(cost, terms_of(other, bound)) + 0.001) < closest:
+            closest, found = off, replace(other, axes=sample.axes | rounded)
+    return None if found is None or _too_little(found) else found
+
+
 def _judge_usable(sample: Sample, bound: Formula) -> Verdict:
     if refusal := _too_little(sample):
         return refusal
     ratios = fit_ratios(sample.where(~sample.censored), bound)
     verdict = _along_axes(ratios, bound)
+    if sample.exact and not verdict.passes and (rounded := _as_padded(ratios.sample, bound)):
+        verdict = _along_axes(fit_ratios(rounded, bound), bound).about("with sizes padded to powers of two")
     if verdict.verdict != "refuted" and _slowest_outgrow(ratios, bound):
         finding = "the slowest repeat of each size outgrows the bound, so the rows may mix two programs"
         verdict = verdict.unsettled(finding, "tell them apart in a column")
@@ -163,9 +179,7 @@ def judge_bound(sample: Sample, bound: Formula) -> Verdict:
         return _judge_usable(sample, bound)
     bad = np.any(list(unusable.values()), axis=0)
     rest = _judge_usable(sample.where(~bad), bound)
-    cause = (
-        f"{next(iter(unusable))} is 0, negative or undefined in {bad.sum()} of {len(bad)} rows, and has no logarithm"
-    )
+    cause = f"{next(iter(unusable))} is 0, negative, undefined or past 10^308 in {bad.sum()} of {len(bad)} rows, and has no logarithm"
     return rest.unsettled(f"{cause}; without those rows: {rest.verdict}", rest.step or "leave those sizes out")
 
 

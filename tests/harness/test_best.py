@@ -34,6 +34,7 @@ def table(cost, noise=0.0, seed=0, **grid):
         ("n + 50 * m", {"n": SIZES, "m": SIZES}, "n + m"),
         ("n * log(k)", {"n": SIZES, "k": SIZES}, "n * log(k)"),
         ("n^2 / p", {"n": SIZES, "p": [1, 2, 4, 8]}, "n^2 * p^-1"),
+        ("n / e * log(2 / e)", {"n": SIZES, "e": [2.0**-i for i in range(1, 9)]}, "n * (1 / e) * log(1 / e)"),
         ("T * D + 90 * n", {"T": SIZES[::2], "D": [2, 4, 8, 16], "n": SIZES[::2]}, "n + T * D"),
     ],
 )
@@ -56,3 +57,16 @@ def test_the_interval_holds_the_cost_and_widens_with_the_distance():
     near, far = ([one.predict(n=2**power) for one in found] for power in (17, 25))
     assert sum(low < 17 * 2**17 < high for _, low, high in near) >= 18
     assert all(a.high / a.low < min(5, b.high / b.low) for a, b in zip(near, far, strict=True))
+
+
+@pytest.mark.parametrize("growth", ["n", "n * log(n)", "n^2"])
+@pytest.mark.parametrize(
+    "sizes",
+    [[int(1000 * 1.9**i) for i in range(8)], [10**i for i in range(1, 8)], [100, 200, 500, 1000, 2000, 5000, 10000]],
+)
+def test_padding_changes_neither_the_verdict_nor_the_growth(growth, sizes):
+    *ops, later = parse(growth).values({"n": 2 ** np.ceil(np.log2([*sizes, 1e8]))}, len(sizes) + 1)
+    found = capdp.fit({"n": sizes, "ops": ops}, growth)
+    assert (found.verdict, found.best) == ("tight", growth)
+    assert found.predict(n=1e8).estimate == pytest.approx(later, rel=0.01)
+    assert capdp.fit({"n": sizes, "ops": ops}, f"{growth} / sqrt(n)").verdict == "refuted"
