@@ -35,6 +35,7 @@ class Document:
     text: str
     _root: _Node
     functions: dict[str, Callable[..., Any]] | None = None  # by the names that stand for them; None for a file
+    texts: frozenset[tuple[str, str]] = frozenset()  # the grid's names, with each value that Python gave as a string
 
     @property
     def data(self) -> Any:
@@ -136,7 +137,11 @@ def as_document(config: Mapping[str, Any]) -> Document:
         return value if isinstance(value, int | float) else str(value)
 
     text = yaml.safe_dump(plain(config), sort_keys=False, allow_unicode=True, default_flow_style=None)
-    return replace(_parse(text, Path("python.yaml")), functions=functions)
+    grids = [part.get("grid") for part in (config, config.get("quick")) if isinstance(part, Mapping)]
+    entries = [(str(name), plain(entry)) for grid in grids if isinstance(grid, Mapping) for name, entry in grid.items()]
+    values = [(name, one) for name, entry in entries for one in (entry if isinstance(entry, list) else [entry])]
+    texts = frozenset(value for value in values if isinstance(value[1], str))
+    return replace(_parse(text, Path("python.yaml")), functions=functions, texts=texts)
 
 
 def _parse(text: str, path: Path) -> Document:

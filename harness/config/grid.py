@@ -121,6 +121,15 @@ def _choice(text: Any, kind: Any, names: Mapping[str, Any]) -> Any:
     return _typed(formula.value({}), kind, rounding=not re.fullmatch(r"[\d._eE+-]+", text))
 
 
+def _is_text(text: str, own: str, names: Mapping[str, Any]) -> bool:
+    """A string from Python stays one, unless it is a formula of the other entries or a power such as 1e6."""
+    try:
+        uses = set(parse(text).names)
+    except ValueError:
+        return True
+    return own in uses or (uses.isdisjoint(names) and not re.fullmatch(r"[\d.]+(e|\^|\*\*)-?\d+", text))
+
+
 def is_value(value: Any, text: str) -> bool:
     """Does the text, as a config or a command line would spell it, stand for this value?"""
     if isinstance(value, str | bool):
@@ -142,7 +151,9 @@ def read_grid(document: Document, given: dict[str, Any], places: dict[str, Place
                     endless[name], choices[name] = list(choices[name]), choices[name][:1]
             else:
                 listed = entry if isinstance(entry, list) else [entry]
-                choices[name] = list(dict.fromkeys(_choice(text, kinds.get(name), given) for text in listed))
+                texts = [text for own, text in document.texts if own == name and _is_text(text, name, given)]
+                read = (_choice(one, kinds.get(name) or (str if one in texts else None), given) for one in listed)
+                choices[name] = list(dict.fromkeys(read))
             if not choices[name]:
                 raise ValueError("the list is empty")
             if math.prod(map(len, choices.values())) > MAX_TRIALS:

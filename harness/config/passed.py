@@ -7,6 +7,7 @@ import pickle
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache, lru_cache
 from importlib.machinery import PathFinder
 from pathlib import Path
 from types import CodeType, ModuleType
@@ -48,7 +49,23 @@ def _by_value() -> Iterator[None]:
             cloudpickle.unregister_pickle_by_value(module)
 
 
-class _Placeless(cloudpickle.Pickler):  # type: ignore[misc]
+def _cached(function: Callable[..., Any], parameters: dict[str, Any]) -> Callable[..., Any]:
+    return lru_cache(**parameters)(function)
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """A `functools` cache pickles as its name, which another process may not know. Then it is made anew there."""
+
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, type(cache(len))):
+            home = value.__module__
+            unknown = home in ("__main__", *cloudpickle.list_registry_pickle_by_value())
+            if unknown or getattr(sys.modules.get(home), getattr(value, "__qualname__", ""), None) is not value:
+                return _cached, (value.__wrapped__, value.cache_parameters())
+        return super().reducer_override(value)
+
+
+class _Placeless(_Pickler):
     """Leaves out where code was typed, which changes with a notebook's every start. For fingerprints only."""
 
     def reducer_override(self, value: Any) -> Any:
@@ -77,11 +94,11 @@ def passed_function(function: Callable[..., Any], label: str, folder: Path) -> t
     """Raises ValueError if it cannot be pickled. The modules that it imports are tracked as it runs."""
     with _by_value():
         try:
-            pickled = cloudpickle.dumps(function)
+            _Pickler(whole := io.BytesIO()).dump(function)
             _Placeless(content := io.BytesIO()).dump(function)
         except Exception as error:  # each object has its own way to refuse
             raise ValueError(f"{label} cannot be sent to the measuring process, as it holds on to: {error}") from None
     path = [str(Path(entry).resolve()) for entry in sys.path]
     fingerprint = hashlib.sha256(content.getvalue()).hexdigest()[:16]
-    code = Code(label, "python", fingerprint, (label,), str(folder), pickled=pickle.dumps((path, pickled)))
+    code = Code(label, "python", fingerprint, (label,), str(folder), pickled=pickle.dumps((path, whole.getvalue())))
     return code, _signature(function)

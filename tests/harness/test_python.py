@@ -128,3 +128,27 @@ def test_a_notebook_shows_the_verdict_and_the_figure(lab, monkeypatch):
     page, figure = (cell.outputs[-1]["data"] for cell in notebook.cells[1:])
     assert all(part in page["text/html"] for part in ("ops against n²: refuted", "n³", "<img"))
     assert "image/png" in figure
+
+
+def test_strings_in_a_grid_stay_strings(lab):
+    texts = ["01", "3.10", "2024-01", "true", "C++", "(a+)+b"]
+    grid = {"n": "1e3", "m": "2 * n", "s": texts}
+    config = {"generator": lambda n, m, s: (n + m, s), "algorithms": [lambda k, s: k + texts.index(s)], "grid": grid}
+    assert sorted(capdp.run(config | {"seeds": 1}).frames["experiment"].answer) == list(range(3000, 3006))
+
+
+def test_a_cached_function_of_a_script_is_measured(lab):
+    script = """
+        import functools, capdp
+        @functools.cache
+        def depth(n): return n and 1 + depth(n - 1)
+        print(capdp.measure(lambda n: {"ops": depth(n)}, lambda n: n, "n", grid={"n": {"from": 4, "to": 256}}).verdict)
+    """
+    done = subprocess.run([sys.executable, lab.write("s.py", script)], capture_output=True, text=True)
+    assert done.stdout == "tight\n"
+
+
+@pytest.mark.parametrize("key", ["where", "parameters", "cost", "rivals", "bounded", "out", "sheet"])
+def test_an_option_of_the_wrong_type_is_a_value_error(key):
+    with pytest.raises(ValueError, match="not 3"):
+        capdp.fit({"n": [1, 2], "ops": [1, 2]}, "n", **{key: 3})
