@@ -17,7 +17,8 @@ from harness.config.grid import is_value
 from harness.config.schema import WORK
 from harness.errors import InputError
 from harness.files.benchmarks import templates
-from harness.files.costs import Cells, is_outcome, outcomes
+from harness.files.costs import Cells
+from harness.files.outcomes import is_outcome, outcomes
 from harness.files.timings import SERIES, USUAL_COSTS, Timings, find_heading, from_frame, identifier, open_timings
 from harness.formulas import Formula, parse
 

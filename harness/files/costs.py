@@ -1,10 +1,8 @@
-"""Read numbers, costs and outcomes from the chosen rows of a table of timings."""
+"""Read sizes and costs from the chosen rows of a table of timings."""
 
 import logging
-import re
 from dataclasses import replace
 from typing import Any
-from unicodedata import normalize
 
 import numpy as np
 
@@ -12,74 +10,10 @@ from algorithms.results import Array
 from harness.errors import InputError
 from harness.files.numerals import MAY_BE_THOUSANDS, find_thousands, read_number
 from harness.files.table import BLANKS
-from harness.files.timings import Timings, identifier
+from harness.files.timings import Timings, cell_texts, identifier
 from harness.files.units import Unit, heading_unit, is_throughput, is_unfinished, read_unit, split_quantity
 
 log = logging.getLogger("capdp")
-
-_STATUS = re.compile(r"((run|exit|solver)_?)?(status|state|outcome)|(exit|return)_?(code|status)|rc")
-_PERHAPS_STATUS = "result", "verdict"  # these may also hold answers
-_FAILURE_FLAG = re.compile(
-    r"(is_|has_)?(timed?_?out|tle|oom|out_of_memory|fail(ed|ure)?|error(_occurred)?|crash(ed)?|killed|censored|aborted)"
-)
-_SUCCESS_FLAG = re.compile(r"(is_)?(ok|success|succeeded|solved|finished|completed|passed)")
-_SUCCESS = re.compile(
-    r"ok(ay)?|success(ful)?|succeeded|done|finished|completed?|pass(ed)?|opt(imal)?|solved|ac(cepted)?|"
-    r"(un)?sat(isfiable)?|converged|true|yes|0"
-)
-_TIME_OUT = re.compile(r"to|tle|timed?out|timelimit.*")
-_YES, _NO = {"true", "yes", "y", "t", "1", "x"}, {"false", "no", "n", "f", "0", ""}
-
-
-def _texts(column: Any) -> list[str]:
-    missing = column.isna().tolist()
-    return [
-        "" if gone else f"{cell:g}" if type(cell) is float else str(cell).strip()
-        for cell, gone in zip(column.tolist(), missing, strict=True)
-    ]
-
-
-def is_outcome(heading: str) -> bool:
-    name = identifier(heading).casefold()
-    return name in _PERHAPS_STATUS or any(one.fullmatch(name) for one in (_STATUS, _FAILURE_FLAG, _SUCCESS_FLAG))
-
-
-def outcomes(frame: Any) -> tuple[Array, Array]:
-    """Return each row's outcome, as "ok", "timeout", "memory", "skipped" or "failed", and the table's word for it.
-
-    Only a word that is known to mean success counts as one.
-    """
-    found, said = np.full(len(frame), "ok", dtype=object), np.full(len(frame), "", dtype=object)
-    for heading in filter(is_outcome, frame):
-        name = identifier(heading).casefold()
-        failure, success = _FAILURE_FLAG.fullmatch(name), _SUCCESS_FLAG.fullmatch(name)
-        cells = _texts(frame[heading])
-        words = [re.sub(r"[\W_]", "", normalize("NFKC", cell).casefold()) for cell in cells]
-        if failure or success:
-            if (
-                not set(words) <= _YES | _NO
-                and frame[heading].map(lambda cell: read_number(str(cell)) is not None).any()
-            ):
-                continue  # a limit, or an error of approximation
-            bad = "timeout" if _TIME_OUT.fullmatch(re.sub(r"^(is|has)_|_", "", name)) else "failed"
-            own = ["ok" if word in (_NO | {"none", "nan"} if failure else _YES) else bad for word in words]
-        elif name in _PERHAPS_STATUS:
-            own = ["failed" if word and is_unfinished(cell) else "ok" for cell, word in zip(cells, words, strict=True)]
-        else:
-            own = [
-                "ok"
-                if _SUCCESS.fullmatch(word) or not cell
-                else "timeout"
-                if _TIME_OUT.fullmatch(word)
-                else word
-                if word in ("memory", "skipped")
-                else "failed"
-                for cell, word in zip(cells, words, strict=True)
-            ]
-        news = (found == "ok") & (np.array(own, dtype=object) != "ok")
-        found[news] = np.array(own, dtype=object)[news]
-        said[news] = np.array([f"{heading} is {cell!r}" for cell in cells], dtype=object)[news]
-    return found, said
 
 
 class Cells:
@@ -90,7 +24,7 @@ class Cells:
         self.timings, self.frame, self.inverted = timings, frame, False
         self._told = decimal is not None
         textual = [heading for heading in headings if frame[heading].dtype.kind not in "iufb"]
-        self._split = {heading: list(map(split_quantity, _texts(frame[heading]))) for heading in textual}
+        self._split = {heading: list(map(split_quantity, cell_texts(frame[heading]))) for heading in textual}
         rows = [[cell for cell, _ in row] for row in zip(*self._split.values(), strict=True)]
         if table := timings.table:
             lines = [table.lines[row] for row in frame.index]
@@ -108,7 +42,7 @@ class Cells:
         return np.array([np.nan if numbers[cell] is None else float(numbers[cell] or 0) for cell in cells])
 
     def _refuse(self, heading: str, position: int) -> InputError:
-        cell = _texts(self.frame[heading].iloc[[position]])[0]
+        cell = cell_texts(self.frame[heading].iloc[[position]])[0]
         if cell.casefold() in BLANKS:
             cause = (
                 "is missing; fill it in, delete the row, or write TIMEOUT as the cost of a trial that did not finish"
@@ -130,7 +64,9 @@ class Cells:
         """A cell's own unit comes first, then that in a column of units, then the heading's."""
         names = {"unit", "units", "time_unit", f"{identifier(heading)}_unit".casefold()}
         column = next((other for other in self.frame if identifier(other).casefold() in names), None)
-        beside = _texts(self.frame[column]) if column and self.timings.parameters is None else [""] * len(self.frame)
+        beside = (
+            cell_texts(self.frame[column]) if column and self.timings.parameters is None else [""] * len(self.frame)
+        )
         own = [unit for _, unit in self._split.get(heading, [("", None)] * len(self.frame))]
         general = self.timings.units.get(heading, "").strip("-") or heading_unit(heading)
         return [first or second or general for first, second in zip(own, beside, strict=True)]

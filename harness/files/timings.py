@@ -28,6 +28,14 @@ def identifier(heading: str) -> str:
     return re.sub(r"\W+", "_", heading).strip("_")
 
 
+def cell_texts(column: Any) -> list[str]:
+    missing = column.isna().tolist()
+    return [
+        "" if gone else f"{cell:g}" if type(cell) is float else str(cell).strip()
+        for cell, gone in zip(column.tolist(), missing, strict=True)
+    ]
+
+
 def find_heading(name: str, headings: list[str]) -> str | None:
     """Match exactly, or as a formula would spell it, or in any case, or without its unit."""
     keys: list[Callable[[str], str]] = [str, identifier, lambda text: identifier(text).casefold()]
