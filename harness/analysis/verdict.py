@@ -179,7 +179,8 @@ def judge_bound(sample: Sample, bound: Formula) -> Verdict:
         return _judge_usable(sample, bound)
     bad = np.any(list(unusable.values()), axis=0)
     rest = _judge_usable(sample.where(~bad), bound)
-    cause = f"{next(iter(unusable))} is 0, negative, undefined or past 10^308 in {bad.sum()} of {len(bad)} rows, and has no logarithm"
+    cause = f"{next(iter(unusable))} is 0, negative or undefined in {bad.sum()} of {len(bad)} rows"
+    cause += " (or past what a float can hold), and has no logarithm"
     return rest.unsettled(f"{cause}; without those rows: {rest.verdict}", rest.step or "leave those sizes out")
 
 
