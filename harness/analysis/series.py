@@ -18,8 +18,17 @@ from harness.config.schema import WORK
 from harness.errors import InputError
 from harness.files.benchmarks import templates
 from harness.files.costs import Cells
-from harness.files.outcomes import is_outcome, outcomes
-from harness.files.timings import SERIES, USUAL_COSTS, Timings, find_heading, from_frame, identifier, open_timings
+from harness.files.outcomes import outcomes
+from harness.files.timings import (
+    NAMES,
+    SERIES,
+    USUAL_COSTS,
+    Timings,
+    find_heading,
+    from_frame,
+    identifier,
+    open_timings,
+)
 from harness.formulas import Formula, parse
 
 log = logging.getLogger("capdp")
@@ -31,10 +40,6 @@ _LABELS = re.compile(
 _MEASURED = re.compile(
     r"(\w+_)?(min|max|mean|avg|average|median|std|stddev|stdev|sd|sem|var|variance|iqr|q[13]|p\d\d|error|user|system|sys|"
     r"time|seconds|iterations|rounds|samples|relative)(_\w+)?"
-)
-_NAMES = re.compile(
-    r"(algorithm|algo|variant|method|solver|implementation|impl|cpu|machine|host|name|benchmark|command|function|func|"
-    r"test|series|program|library|language)(_?(name|id))?"
 )
 
 
@@ -117,12 +122,13 @@ def _sort_columns(cells: Cells, axes: dict[str, Array], used: list[str], keep: A
     """Add to `axes` each other column that is a setting which moves on its own, unless they are `fixed`. Return
     the columns that may tell series apart."""
     kinds, frame = [], cells.frame
+    keep = keep if keep.any() else ~keep  # with no finished row, the others still show what each column is
     for heading in sorted(frame, key=lambda heading: heading.casefold() not in ("n", "size")):
         name = identifier(heading).casefold()
-        if heading in used or _LABELS.fullmatch(name) or is_outcome(heading):
+        if heading in used or _LABELS.fullmatch(name):
             continue
         column = cells.loosely(heading)[keep]
-        if _NAMES.fullmatch(name) and not (np.isfinite(column) & (column % 1 != 0)).any():
+        if NAMES.fullmatch(name) and not (np.isfinite(column) & (column % 1 != 0)).any():
             kinds.append(heading)
         elif heading in (*COLUMNS, *YIELDING_COLUMNS) or _MEASURED.fullmatch(name):
             continue
@@ -143,6 +149,13 @@ def _sort_columns(cells: Cells, axes: dict[str, Array], used: list[str], keep: A
     return kinds
 
 
+def _only_at_the_end(texts: Any, settings: Any) -> str | None:
+    """Return the word with which an otherwise constant column ends, as it may tell of a failure."""
+    last = settings.isin([max(settings)])
+    odd = set(texts[last]) - set(texts[~last])
+    return min(odd) if odd and texts[~last].nunique() == 1 and settings.nunique() > 2 else None
+
+
 def _series_names(frame: Any, kinds: list[str], axes: dict[str, Array]) -> Array:
     """A column tells series apart by its name, or because two of its values each cover several shared sizes."""
     settings = pd.Series(list(zip(*axes.values(), strict=True)) if axes else 0, index=frame.index)
@@ -154,10 +167,12 @@ def _series_names(frame: Any, kinds: list[str], axes: dict[str, Array]) -> Array
             sizes = [dict(zip(axes, setting, strict=True)) for setting in distinct.setting]
             texts = texts.map(dict(zip(distinct.text, templates(distinct.text.tolist(), list(sizes)), strict=True)))
         covered = settings.groupby(texts).nunique()
-        named = bool(_NAMES.fullmatch(identifier(heading).casefold()))
+        named = bool(NAMES.fullmatch(identifier(heading).casefold()))
         shared = texts.groupby(settings).nunique().max() > 1
         if len(covered) > 1 and (covered.max() > 1 if named else (covered > 2).sum() > 1 and shared):
             parts.append(texts if named else f"{heading} = " + texts)
+        elif (odd := _only_at_the_end(texts, settings)) is not None:
+            log.warning("%s is %r only at the largest size; such rows are taken as finished trials", heading, odd)
     return np.array([", ".join(row) for row in zip(*parts, strict=True)] or [""] * len(frame), dtype=object)
 
 
@@ -208,8 +223,12 @@ def split(source: Any, request: Request, names: list[str]) -> Split:
     formula, cost_headings = _cost(timings, request.cost)
     headings = {name: timings.heading(name) for name in [*names, *request.parameters]}
     frame = _without_totals(_select(timings, request.where), timings)
-    ended, said = outcomes(frame)
-    frame, ended, said = (part[ended != "skipped"] for part in (frame, ended, said))
+    # What a blank or a word means shows in the whole column, so outcomes are read before rows are chosen.
+    ended, said, flags = outcomes(timings.frame, [*cost_headings.values()], [*headings.values()])
+    chosen = timings.frame.index.isin(frame.index) & (ended != "skipped")
+    frame, ended, said = (part[chosen] for part in (timings.frame, ended, said))
+    if frame.empty:
+        raise InputError(f"{timings.name}: every row was skipped")
     cells = Cells(timings, frame, [*cost_headings.values(), *headings.values()], request.decimal)
     values, censored, at_limit = _costs(cells, formula, cost_headings, ended)
     usable = ((ended == "ok") & ~np.isnan(values)) | censored
@@ -220,7 +239,7 @@ def split(source: Any, request: Request, names: list[str]) -> Split:
         kinds = _sort_columns(
             cells,
             axes,
-            [*([] if formula else cost_headings.values()), *headings.values()],
+            [*([] if formula else cost_headings.values()), *headings.values(), *flags],
             usable,
             bool(request.parameters),
         )
@@ -245,8 +264,6 @@ def split(source: Any, request: Request, names: list[str]) -> Split:
         own = labels == label
         causes = [cause or "the cost is no number" for cause in said[own & lost]]
         series |= _one_series(label, everything.where(own & usable), causes, own)
-    if not series:
-        raise InputError(f"{timings.name}: every row was skipped")
     return Split(cost, frame, series)
 
 

@@ -80,7 +80,9 @@ class Cells:
                 numbers[position] = float(number)
             elif needed[position] and (cell or self.timings.table) and not is_unfinished(cell):
                 raise self._refuse(heading, position)
-        numbers[~np.isfinite(numbers) | ((numbers < 0) & alone)] = np.nan
+        # A formula may add a signed column, but that has more negative values than the -1 that marks a failure.
+        signed = not alone and len(np.unique(numbers[numbers < 0])) > 2
+        numbers[~np.isfinite(numbers) | ((numbers < 0) & (not signed))] = np.nan
         texts = self._units(heading)
         units = {text: read_unit(text) if text else Unit("none") for text in set(texts)}
         used = {texts[position]: position for position in np.flatnonzero(~np.isnan(numbers))[::-1]}

@@ -1,68 +1,144 @@
 """Tell which rows of a table of timings are trials that finished."""
 
 import re
+from collections import Counter
+from collections.abc import Callable
 from typing import Any
 from unicodedata import normalize
 
 import numpy as np
 
 from algorithms.results import Array
-from harness.files.numerals import read_number
-from harness.files.timings import cell_texts, identifier
-from harness.files.units import is_unfinished
+from harness.files.timings import NAMES, NOTES, cell_texts, identifier
+from harness.files.units import is_skipped, split_quantity
 
-_STATUS = re.compile(r"((run|exit|solver)_?)?(status|state|outcome)|(exit|return)_?(code|status)|rc")
-_PERHAPS_STATUS = "result", "verdict"  # these may also hold answers
+# Headings
+_STATUS = re.compile(r"((run|exit|solver)_?)?(status|outcome)(_?code)?|(exit|ret|return)_?(code|status)|rc")
+_PERHAPS_STATUS = re.compile(  # these may also hold answers, or tell series apart
+    r"(\w+_|job|task|http)?(status|state|outcome|result|verdict|exit|termination|signal|reason)"
+    r"(_?(code|reason|condition|status|type|message))?"
+)
+_LIMIT_FLAG = r"timed?_?outs?|tle|(hit|reached|exceeded|over|at)_?(time_?)?limit|(time_?)?limit_?(hit|reached|exceeded)"
 _FAILURE_FLAG = re.compile(
-    r"(is_|has_)?(timed?_?out|tle|oom|out_of_memory|fail(ed|ure)?|error(_occurred)?|crash(ed)?|killed|censored|aborted)"
+    rf"((is|has|was|did|got|hit|num|n)_)?({_LIMIT_FLAG}|oom(_?killed)?|mle|out_of_memory|fail(s|ed|ures?)?|"
+    r"errors?(_?(occurred|code|message|msg))?|errno|exception|crash(e[ds])?|killed|censored|aborted|cancell?ed|"
+    r"interrupted|diverged|wrong|incorrect|invalid|mismatch(es)?|dnf|unfinished|incomplete)(_flag)?"
 )
-_SUCCESS_FLAG = re.compile(r"(is_)?(ok|success|succeeded|solved|finished|completed|passed)")
-_SUCCESS = re.compile(
-    r"ok(ay)?|success(ful)?|succeeded|done|finished|completed?|pass(ed)?|opt(imal)?|solved|ac(cepted)?|"
-    r"(un)?sat(isfiable)?|converged|true|yes|0"
+_SUCCESS_FLAG = re.compile(
+    r"(is|\w+_)?(ok|success(ful)?|succeeded|solved|finished|completed|passed|correct|valid|verified|converged)(_flag)?"
+    r"|(is_?)?(pass|done)"
 )
-_TIME_OUT = re.compile(r"to|tle|timed?out|timelimit.*")
-_YES, _NO = {"true", "yes", "y", "t", "1", "x"}, {"false", "no", "n", "f", "0", ""}
+
+# Cells, as `_word` spells them
+_SUCCESS = re.compile(r"ok(ay)?|success(ful)?|succeeded|done|finished|completed|pass(ed)?|solved|ac(cepted)?|converged")
+_PERHAPS_SUCCESS = re.compile(r"opt(imal)?|complete|normal|good|correct|valid|(un)?sat(isfiable)?")  # or kinds of input
+_TIME_OUT = re.compile(r"to|tle|timed?out.*|timelimit.*")
+_FAILURE = re.compile(
+    rf"{_TIME_OUT.pattern}|oo[mt](kill.*)?|mle|mem(ory)?(out|limit).*|outof.*|dnf|wa|wrong.*|\w*error|err|"
+    r"(fail|crash|kill|abort|cancel|segfault|segmentationfault|sig(kill|segv|term|abrt)).*"
+)
+_YES, _NO = {"true", "yes", "y", "t", "1", "✓"}, {"false", "no", "n", "f", "0"}
+_BLANK, _CROSSES = {"", "none", "nan", "null", "na"}, {"x", "✗"}
 
 
-def is_outcome(heading: str) -> bool:
+def _word(cell: str) -> str:
+    """Spell a cell in one way. A number keeps its point and sign, and a measurement keeps a mark of its unit."""
+    number, unit = split_quantity(cell.removesuffix("%").lstrip("± "))
+    if re.fullmatch(r"[-+]?[.,]?\d[\d.,]*(e[-+]?\d+)?", number.casefold()) and " " not in (unit or ""):
+        return re.sub(r"[.,]0*$", "", number) + "%" * bool(unit or cell.endswith("%"))
+    letters = re.sub(r"[\W_]", "", normalize("NFKC", cell).casefold())
+    return letters or ("✓" if set(cell) & set("✓✔✅☑√") else "✗" if set(cell) & set("✗✘✕✖❌×") else cell.strip("-–—"))
+
+
+def _is_number(word: str) -> bool:
+    return bool(re.fullmatch(r"[-+.,\d][-+.,\deE]*%?", word))
+
+
+def _share(words: Counter[str], test: Callable[[str], Any]) -> float:
+    return sum(count for word, count in words.items() if test(word)) / words.total()
+
+
+def _is_success(word: str) -> bool:
+    return bool(_SUCCESS.fullmatch(word) or _PERHAPS_SUCCESS.fullmatch(word))
+
+
+def _failure_flag(name: str, words: Counter[str]) -> set[str]:
+    """Numbers may instead be a limit, as under `timeout`, or a spread, as under `error`."""
+    good = _NO | _BLANK | set(filter(_SUCCESS.fullmatch, words))
+    if "✓" in words or set(words) == {"✗"}:
+        good |= _CROSSES
+    numbers = set(filter(_is_number, words))
+    if name in ("timeout", "time_out"):
+        return good | (numbers - {"1"} if good & set(words) else numbers)
+    codes = all(word.lstrip("-").isdecimal() for word in numbers) and _share(words, good.__contains__) > 0.5
+    return good | numbers if name in ("error", "errors") and not (codes or numbers <= {"0", "1"}) else good
+
+
+def _success_flag(words: Counter[str]) -> set[str]:
+    """Numbers may instead count successes. Then a row fails if it has fewer than most rows."""
+    if (numbers := set(filter(_is_number, words))) - {"0", "1"}:
+        usual, count = words.most_common(1)[0]
+        full = usual in numbers and 2 * count > words.total()
+        sizes = {word: float(re.sub(r"[,%]", "", word)) for word in numbers if re.fullmatch(r"\d+([.,]\d+)?%?", word)}
+        return {word for word in numbers | _BLANK if not full or sizes.get(word, -1) >= sizes.get(usual, -1)}
+    return {word for word in words if word in _YES or _is_success(word)} or ({"x"} if any(words) else {""})
+
+
+def _status(words: Counter[str]) -> set[str]:
+    """A blank means success only where nothing else does."""
+    good = {word for word in words if _is_success(word) or word in ("0", "true", "yes", "✓")}
+    return good or {"200"} & set(words) or {""}
+
+
+def _good_words(heading: str, words: Counter[str]) -> set[str] | None:
+    """Return the words that mean success in a column, or None if it says nothing of outcomes."""
     name = identifier(heading).casefold()
-    return name in _PERHAPS_STATUS or any(one.fullmatch(name) for one in (_STATUS, _FAILURE_FLAG, _SUCCESS_FLAG))
+    if _FAILURE_FLAG.fullmatch(name):
+        return _failure_flag(name, words)
+    if _SUCCESS_FLAG.fullmatch(name):
+        return _success_flag(words)
+    if _STATUS.fullmatch(name):
+        return _status(words)
+    if NAMES.fullmatch(name):
+        return None
+    failures = set(filter(_FAILURE.fullmatch, words))
+    if named := _PERHAPS_STATUS.fullmatch(name):
+        coded = not re.search("result|verdict", name) and _share(words, {"0", "200", ""}.__contains__) > 0.5
+        if coded or "✓" in words or any(map(_SUCCESS.fullmatch, words)) or _share(words, _is_success) > 0.5:
+            return _status(words)
+    others = [word for word in words if not _is_success(word) and word not in failures]
+    if _share(words, _SUCCESS.fullmatch) > 0.5 or (
+        _share(words, _is_success) > 0.5 and all(words[word] < 3 for word in others)
+    ):
+        return _status(words)
+    if failures and (named or NOTES.fullmatch(name) or others == [""]):
+        return set(words) - failures
+    return None
 
 
-def outcomes(frame: Any) -> tuple[Array, Array]:
-    """Return each row's outcome, as "ok", "timeout", "memory", "skipped" or "failed", and the table's word for it.
+def _outcome(heading: str, cell: str, word: str) -> str:
+    """Say how a trial failed."""
+    if is_skipped(cell):
+        return "skipped"
+    if _TIME_OUT.fullmatch(word) or re.search(_LIMIT_FLAG, identifier(heading).casefold()):
+        return "timeout"
+    return "memory" if word == "memory" else "failed"
 
-    Only a word that is known to mean success counts as one.
-    """
-    found, said = np.full(len(frame), "ok", dtype=object), np.full(len(frame), "", dtype=object)
-    for heading in filter(is_outcome, frame):
-        name = identifier(heading).casefold()
-        failure, success = _FAILURE_FLAG.fullmatch(name), _SUCCESS_FLAG.fullmatch(name)
+
+def outcomes(frame: Any, costs: list[str], sizes: list[str]) -> tuple[Array, Array, list[str]]:
+    """Return each row's outcome, as "ok", "timeout", "memory", "skipped" or "failed", the table's word for it, and
+    the columns that hold outcomes. Only a word that is known to mean success counts as one."""
+    found, said, columns = np.full(len(frame), "ok", dtype=object), np.full(len(frame), "", dtype=object), []
+    for heading in costs:
+        found[list(map(is_skipped, cell_texts(frame[heading])))] = "skipped"
+    ours = {"trial_key", "status"} <= set(frame)  # where `verified` is false if nothing could be checked
+    for heading in ["status"] if ours else [one for one in frame if one not in (*costs, *sizes)]:
         cells = cell_texts(frame[heading])
-        words = [re.sub(r"[\W_]", "", normalize("NFKC", cell).casefold()) for cell in cells]
-        if failure or success:
-            if (
-                not set(words) <= _YES | _NO
-                and frame[heading].map(lambda cell: read_number(str(cell)) is not None).any()
-            ):
-                continue  # a limit, or an error of approximation
-            bad = "timeout" if _TIME_OUT.fullmatch(re.sub(r"^(is|has)_|_", "", name)) else "failed"
-            own = ["ok" if word in (_NO | {"none", "nan"} if failure else _YES) else bad for word in words]
-        elif name in _PERHAPS_STATUS:
-            own = ["failed" if word and is_unfinished(cell) else "ok" for cell, word in zip(cells, words, strict=True)]
-        else:
-            own = [
-                "ok"
-                if _SUCCESS.fullmatch(word) or not cell
-                else "timeout"
-                if _TIME_OUT.fullmatch(word)
-                else word
-                if word in ("memory", "skipped")
-                else "failed"
-                for cell, word in zip(cells, words, strict=True)
-            ]
-        news = (found == "ok") & (np.array(own, dtype=object) != "ok")
-        found[news] = np.array(own, dtype=object)[news]
-        said[news] = np.array([f"{heading} is {cell!r}" for cell in cells], dtype=object)[news]
-    return found, said
+        spelled = {cell: _word(cell) for cell in set(cells)}
+        if (good := _good_words(heading, Counter(map(spelled.__getitem__, cells)))) is None:
+            continue
+        columns.append(heading)
+        for row, cell in enumerate(cells):
+            if found[row] == "ok" and spelled[cell] not in good:
+                found[row], said[row] = _outcome(heading, cell, spelled[cell]), f"{heading} is {cell!r}"
+    return found, said, columns

@@ -21,6 +21,11 @@ log = logging.getLogger("capdp")
 
 SERIES = "series"
 USUAL_COSTS = "ops", "instructions", "seconds", "time"
+NAMES = re.compile(
+    r"(algorithm|algo|variant|method|solver|implementation|impl|cpu|machine|host|name|benchmark|command|function|func|"
+    r"test|series|program|library|language)(_?(name|id))?"
+)
+NOTES = re.compile(r"(\w+_)?(notes?|comments?|remarks?|message)")
 
 
 def identifier(heading: str) -> str:
@@ -31,7 +36,7 @@ def identifier(heading: str) -> str:
 def cell_texts(column: Any) -> list[str]:
     missing = column.isna().tolist()
     return [
-        "" if gone else f"{cell:g}" if type(cell) is float else str(cell).strip()
+        "" if gone else f"{cell:.15g}" if type(cell) is float else str(cell).strip()
         for cell, gone in zip(column.tolist(), missing, strict=True)
     ]
 

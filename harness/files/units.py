@@ -69,6 +69,10 @@ def is_unfinished(cell: str) -> bool:
     return bool(_UNFINISHED.fullmatch(cell.casefold()))
 
 
+def is_skipped(cell: str) -> bool:
+    return cell.casefold().strip("()[]<>") in ("skip", "skipped")
+
+
 def split_quantity(cell: str) -> tuple[str, str | None]:
     """Return the number and the unit of `3,032.8 us` or `1.2 s ± 0.1`."""
     if clock := re.fullmatch(r"(\d+)m\s?(\d+[.,]?\d*)s", cell):  # as the shell's `time` prints

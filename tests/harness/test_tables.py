@@ -157,7 +157,14 @@ def test_a_slow_series_among_many_is_no_outlier(lab, heading, label):
 @pytest.mark.parametrize(
     ("heading", "good", "bad"),
     [("status", "OK", word) for word in ("OOM", "ER", "FAIL", "TO", "TLE", "what")]
-    + [("timed_out", "false", "true"), ("exit_code", "0", "137"), ("solved", "yes", "no"), ("error", "", "disk full")],
+    + [("timed_out", "false", "true"), ("exit_code", "0", "137"), ("solved", "yes", "no"), ("error", "", "disk full")]
+    + [("timed_out", good, bad) for good in ("0.0", "") for bad in ("1.0", "✓")]
+    + [("verdict", "AC", "WA"), ("result", "ok", "RE"), ("anything", "solved", "unknown"), ("status", "ok", "")]
+    + [("job_status", "COMPLETED", "OOM"), ("job_status", "", "OOM"), ("termination", "normal", "time limit")]
+    + [("Status Code", "0", "137"), ("Status Code", "200", "500"), ("exit", "0", "137"), ("exit_code", "0.0", "-9.0")]
+    + [(heading, "True", "False") for heading in ("correct", "is_valid", "converged")]
+    + [("hit_limit", "False", "True"), ("status", "✓", "✗"), ("success", "✓", ""), ("errors", "0", "3")]
+    + [("solved", "10", "7"), ("notes", "", "killed by hand"), ("state", "cold", "OOM"), ("timeout", "0", "1")],
 )
 def test_only_a_word_known_to_mean_success_counts_as_one(lab, heading, good, bad):
     text = f"n,seconds,{heading}\n" + LINEAR.replace("{}", good)
@@ -268,3 +275,50 @@ def test_slow_rows_with_no_label_are_no_outliers_either(lab):
 )
 def test_a_tools_table_after_a_spreadsheet(lab, resave):
     assert list(verdicts(fit(lab, resave(hyperfine_csv()), "--bound", "n")).values()) == ["tight", "refuted"]
+
+
+def table(header, row, sizes=SIZES):
+    return "\n".join([header, *map(row, sizes)]) + "\n"
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [("Error", "1.2 ns"), ("Error", "1 ns"), ("error", "2%"), ("error", "1e-9"), ("timeout", "1"), ("result", "false")],
+)
+def test_a_spread_a_limit_or_an_answer_is_no_failure(lab, caplog, heading, cell):
+    assert fit(lab, f"n,seconds,{heading}\n" + LINEAR.replace("{}", cell), "--bound", "n")["verdict"] == "tight"
+    assert not caplog.records
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize(("error", "verdict"), [("1.2 ns", "tight"), ("disk full", "inconclusive")])
+def test_benchmarkdotnets_table(lab, error, verdict):
+    header = "| Method | N | Mean | Error | StdDev | Gen0 |\n|--|--|--|--|--|--|"
+    text = table(header, lambda n: f"| Sum | {n} | {n * 3.1:,.1f} ns | {error} | 0.9 ns | - |")
+    assert fit(lab, text, "--cost", "Mean", "--bound", "N")["verdict"] == verdict
+
+
+def test_a_column_that_changes_only_at_the_end_is_reported(lab, caplog):
+    fit(lab, "n,seconds,agrees\n" + LINEAR.replace("{}", "True") + "32768,0.03,False\n", "--bound", "n")
+    assert "agrees is 'False' only at the largest size" in caplog.text
+
+
+def test_a_blank_status_fails_even_where_only_blanks_are_chosen(lab):
+    text = "n,seconds,who,status\n" + LINEAR.replace("{}", "a,ok") + LINEAR.replace("{}", "b,")
+    assert fit(lab, text, "--bound", "n", "--where", "who=b")["verdict"] == "inconclusive"
+
+
+@pytest.mark.parametrize(("cell", "verdict"), [("-1", "inconclusive"), ("skipped", "tight")])
+def test_one_term_of_a_formula_can_mark_the_row(lab, cell, verdict):
+    text = "n,user,system\n" + LINEAR.replace("{}", "0") + f"32768,2,{cell}\n"
+    assert fit(lab, text, "--cost", "user + system", "--bound", "n")["verdict"] == verdict
+
+
+@pytest.mark.parametrize(
+    ("heading", "labels"),
+    [("state", ("cold", "warm")), ("cache_status", ("hit", "miss")), ("input", ("normal", "bad"))],
+)
+def test_words_that_are_no_outcomes_tell_series_apart(lab, heading, labels):
+    rows = [f"{n},{s},{labels[name == 'pairs']}" for name, n, s in each() for _ in range(3 if name == "scan" else 1)]
+    found = fit(lab, "\n".join([f"n,seconds,{heading}", *rows]), "--bound", "n")
+    assert list(verdicts(found).values()) == ["tight", "refuted"]
