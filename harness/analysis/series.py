@@ -239,7 +239,7 @@ def split(source: Any, request: Request, names: list[str]) -> Split:
         kinds = _sort_columns(
             cells,
             axes,
-            [*([] if formula else cost_headings.values()), *headings.values(), *flags],
+            [*([] if formula else cost_headings.values()), *headings.values(), *flags, *cells.unit_columns],
             usable,
             bool(request.parameters),
         )

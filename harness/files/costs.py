@@ -11,6 +11,7 @@ from harness.errors import InputError
 from harness.files.numerals import MAY_BE_THOUSANDS, find_thousands, read_number
 from harness.files.table import BLANKS
 from harness.files.timings import Timings, cell_texts, identifier
+from harness.files.unit_columns import unit_column, unit_columns
 from harness.files.units import Unit, heading_unit, is_throughput, is_unfinished, read_unit, split_quantity
 
 log = logging.getLogger("capdp")
@@ -22,6 +23,7 @@ class Cells:
     def __init__(self, timings: Timings, frame: Any, headings: list[str], decimal: str | None) -> None:
         """`headings` are the columns that must hold numbers, and so decide the mark."""
         self.timings, self.frame, self.inverted = timings, frame, False
+        self.unit_columns = unit_columns(timings.frame) if timings.parameters is None else {}
         self._told = decimal is not None
         textual = [heading for heading in headings if frame[heading].dtype.kind not in "iufb"]
         self._split = {heading: list(map(split_quantity, cell_texts(frame[heading]))) for heading in textual}
@@ -62,11 +64,9 @@ class Cells:
 
     def _units(self, heading: str) -> list[str | None]:
         """A cell's own unit comes first, then that in a column of units, then the heading's."""
-        names = {"unit", "units", "time_unit", f"{identifier(heading)}_unit".casefold()}
-        column = next((other for other in self.frame if identifier(other).casefold() in names), None)
-        beside = (
-            cell_texts(self.frame[column]) if column and self.timings.parameters is None else [""] * len(self.frame)
-        )
+        counted = heading.casefold() in ("ops", "instructions", "answer")
+        column = unit_column(heading, list(self.frame), self.unit_columns, shared=not counted)
+        beside = cell_texts(self.frame[column]) if column else [""] * len(self.frame)
         own = [unit for _, unit in self._split.get(heading, [("", None)] * len(self.frame))]
         general = self.timings.units.get(heading, "").strip("-") or heading_unit(heading)
         return [first or second or general for first, second in zip(own, beside, strict=True)]

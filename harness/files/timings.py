@@ -118,14 +118,14 @@ def _from_text(text: str, path: Path, cost: list[list[str]], names: list[str]) -
         for name in [*names, *cost[-1]] if cost else names:
             header.heading(name)
         raise InputError(f"{path}: name the cost with --cost; the columns are {', '.join(nearest)}")
+    # Trailing spaces keep apart the columns whose headings are the same, or blank.
+    headings = [heading + " " * table.header[:index].count(heading) for index, heading in enumerate(table.header)]
     first, units = table.rows[0] if len(table.rows) > 1 else [], {}
     if first and not any(
         re.search(r"\d", cell.replace("1/", "")) or (len(cell) > 1 and is_unfinished(cell)) for cell in first
     ):
-        units = dict(zip(table.header, first, strict=True))
-    frame = pd.DataFrame(
-        dict(zip(table.header, map(table.column, range(len(table.header))), strict=True)), dtype=object
-    )
+        units = dict(zip(headings, first, strict=True))
+    frame = pd.DataFrame(dict(zip(headings, map(table.column, range(len(table.header))), strict=True)), dtype=object)
     return Timings(str(path), frame.iloc[1:] if units else frame, table, units)
 
 

@@ -53,6 +53,21 @@ def read_unit(text: str) -> Unit:
     return Unit(name)
 
 
+def is_known(unit: str) -> bool:
+    return read_unit(unit).kind in ("seconds", "bytes")
+
+
+def named_kind(heading: str) -> str | None:
+    """Return "seconds" or "bytes" if a heading says what it measures."""
+    if is_known(unit := heading_unit(heading) or ""):
+        return read_unit(unit).kind
+    if re.search(r"time|sec|elapsed|duration|latency|wall", heading.casefold()):
+        return "seconds"
+    return (
+        "bytes" if re.search(r"(\b|_)(mem|memory|bytes|(max)?rss|allocated|size)(\b|_)", heading.casefold()) else None
+    )
+
+
 def is_throughput(text: str) -> bool:
     """Bytes or items in a second. That is no call's inverse, since the call's size is in it."""
     return bool(re.search(r"(/|per[ _]?)(s|sec|second|ms|us|ns|min)\b|throughput|bandwidth|flops", text.casefold()))

@@ -322,3 +322,27 @@ def test_words_that_are_no_outcomes_tell_series_apart(lab, heading, labels):
     rows = [f"{n},{s},{labels[name == 'pairs']}" for name, n, s in each() for _ in range(3 if name == "scan" else 1)]
     found = fit(lab, "\n".join([f"n,seconds,{heading}", *rows]), "--bound", "n")
     assert list(verdicts(found).values()) == ["tight", "refuted"]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("n,time,Time Units", "{}"),
+        ("n,time,scale", "{}"),
+        ("n,mem,unit,time,time_unit", "5,MB,{}"),
+        ("n,time,unit,mem,unit", "{},5,MB"),
+        ("n,setup,setup_unit,time,in", "5,h,{}"),
+    ],
+)
+def test_a_cost_takes_its_own_column_of_units(lab, header, row):
+    cells = {10: "500,ns", 100: "50,us", 1000: "5,ms", 10000: "500,ms", 100000: "50,s"}
+    found = fit(
+        lab, table(header, lambda n: f"{n},{row.format(cells[n])}", cells), "--bound", "n", "--predict", "n=1e6"
+    )
+    assert (found["verdict"], found["prediction"]["estimate"]) == ("refuted", pytest.approx(5000, rel=0.02))
+
+
+@pytest.mark.parametrize("cost", ["time", "ops"])
+def test_a_cost_takes_no_other_columns_units(lab, cost):
+    text = table(f"n,mem,unit,{cost}", lambda n: f"{n},5,{'kB' if n < 999 else 'MB'},{n}")
+    assert fit(lab, text, "--bound", "n")["verdict"] == "tight"

@@ -1,0 +1,46 @@
+"""Find the column that holds another column's units."""
+
+import re
+from typing import Any
+
+from harness.files.timings import NAMES, cell_texts, identifier
+from harness.files.units import heading_unit, is_known, named_kind, read_unit
+
+
+def _stem(heading: str) -> str:
+    return identifier(re.sub(r"\s*[(\[].*|\.\d+$", "", heading)).casefold()  # pandas numbers a repeated heading
+
+
+def unit_columns(frame: Any) -> dict[str, set[str]]:
+    """Return each column that is named for units or holds nothing else, with what its known units measure."""
+    found = {}
+    for heading in frame:
+        if frame[heading].dtype.kind in "iufb" or NAMES.fullmatch(_stem(heading)):
+            continue
+        texts = set(cell_texts(frame[heading])) - {"", "-"}
+        sure = texts - {"b", "B", "s", "S", "h", "H", "min"}  # which could be labels
+        if re.fullmatch(r"(\w+_|time)?units?|units?_\w+", _stem(heading)) or (sure and all(map(is_known, texts))):
+            found[heading] = {read_unit(text).kind for text in texts if is_known(text)}
+    return found
+
+
+def unit_column(heading: str, headings: list[str], candidates: dict[str, set[str]], *, shared: bool) -> str | None:
+    """Take the one named for the heading. Failing that, if one may be `shared`, take the nearest that is named for
+    no other column and measures the right thing, looking first to the right."""
+    owners = {one: re.sub(r"_?units?$|^units?_(of_)?", "", _stem(one)) for one in candidates}
+    if own := [one for one in candidates if owners[one] == _stem(heading)]:
+        return own[0]
+    kind, place = named_kind(heading), headings.index(heading)
+    taken = {_stem(one) for one in headings if one not in candidates} - {""}
+    fitting = [
+        headings.index(one) - place
+        for one, kinds in candidates.items()
+        if (owners[one] not in taken or (kind and named_kind(owners[one]) == kind))
+        and (not kind or not kinds or kind in kinds)
+        and one != heading
+    ]
+    if is_known(heading_unit(heading) or ""):
+        fitting = [offset for offset in fitting if offset == 1]
+    if not shared or not fitting:
+        return None
+    return headings[place + min(fitting, key=lambda offset: (offset < 0, abs(offset)))]
