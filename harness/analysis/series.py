@@ -12,6 +12,7 @@ import pandas as pd
 from algorithms.results import Array
 from harness.analysis.rows import CENSORS, floats, load_factor, without_load
 from harness.analysis.sample import EXACT_COSTS, Sample, moves_with, varies
+from harness.analysis.screening import falling_axes
 from harness.columns import COLUMNS, YIELDING_COLUMNS
 from harness.config.grid import is_value
 from harness.config.schema import WORK
@@ -29,6 +30,7 @@ from harness.files.timings import (
     identifier,
     open_timings,
 )
+from harness.files.units import may_be_rate
 from harness.formulas import Formula, parse
 
 log = logging.getLogger("capdp")
@@ -41,6 +43,7 @@ _MEASURED = re.compile(
     r"(\w+_)?(min|max|mean|avg|average|median|std|stddev|stdev|sd|sem|var|variance|iqr|q[13]|p\d\d|error|user|system|sys|"
     r"time|seconds|iterations|rounds|samples|relative)(_\w+)?"
 )
+_WORKERS = re.compile(r"p|(\w+_)?n?(threads|cores|cpus|procs|processes|workers|jobs)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -264,7 +267,19 @@ def split(source: Any, request: Request, names: list[str]) -> Split:
         own = labels == label
         causes = [cause or "the cost is no number" for cause in said[own & lost]]
         series |= _one_series(label, everything.where(own & usable), causes, own)
+    _check_direction(timings.name, cost, series, plain=not formula and not cells.inverted and not request.exact)
     return Split(cost, frame, series)
+
+
+def _check_direction(source: str, cost: str, series: dict[str, Series], *, plain: bool) -> None:
+    """A cost that falls as a size rises may be a rate, which would pass any bound."""
+    falling = [axis for one in series.values() for axis in falling_axes(one.sample) if not _WORKERS.fullmatch(axis)]
+    if not falling:
+        return
+    cause = f"{source}: {cost} falls as {falling[0]} rises"
+    if plain and may_be_rate(cost):
+        raise InputError(f"{cause}, so it seems to be a rate; give --cost '1 / {identifier(cost)}'")
+    log.warning("%s; if it is a rate, give its inverse with --cost", cause)
 
 
 def _one_series(label: str, sample: Sample, lost: list[str], rows: Array) -> dict[str, Series]:

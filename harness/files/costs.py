@@ -93,10 +93,12 @@ class Cells:
             )
         if any(units[text].rate for text in used):
             if not alone:
-                return numbers
+                sizes = np.array([units[text].size for text in texts])
+                return numbers / sizes if len(used) > 1 else numbers
             self.inverted = True
             log.warning("%s: %s is a rate, so its inverse is the cost", self.timings.name, heading)
         elif alone and any(is_throughput(f"{heading} {text}") for text in used):
-            hint = f"give one as a formula, such as --cost 'n / {identifier(heading)}'"
+            name = identifier(heading)
+            hint = f"give --cost 'n / {name}' if it counts items, or '1 / {name}' if it counts calls"
             raise InputError(f"{self.timings.name}: {heading} is a throughput and no cost; {hint}")
         return np.array([units[text].convert(number) for text, number in zip(texts, numbers.tolist(), strict=True)])

@@ -126,7 +126,10 @@ def _from_text(text: str, path: Path, cost: list[list[str]], names: list[str]) -
     ):
         units = dict(zip(headings, first, strict=True))
     frame = pd.DataFrame(dict(zip(headings, map(table.column, range(len(table.header))), strict=True)), dtype=object)
-    return Timings(str(path), frame.iloc[1:] if units else frame, table, units)
+    frame = frame.iloc[1:] if units else frame
+    if {"ops", "rounds", "iqr"} <= set(headings):  # pytest-benchmark's CSV
+        units["ops"] = "ops/s"
+    return Timings(str(path), frame, table, units)
 
 
 def from_frame(frame: Any, name: str = "the data frame") -> Timings:

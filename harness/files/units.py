@@ -37,11 +37,16 @@ _UNFINISHED = re.compile(
     r"t/?o|tle|time[d _-]*(out|limit).*|oo[mt]|mle|mo|mem(ory)?[ _-]*(out|limit).*|out of .*|"
     r"dnf|err?(or)?|fail(ed|ure)?|crash(ed)?|killed|abort(ed)?|segfault"
 )
+_THROUGHPUT = re.compile(
+    r"(/|per[ _]?)(s|sec|second|ms|us|ns|min)\b|throughput|bandwidth|flops|^(rate|speed)\b|"
+    r"(\b|_)([kmg]bps|[kmg]?iops|mips|([kmg]i?b|bytes|items|rows)_(s|sec))\b"
+)
 _QUANTITY = re.compile(r"(.*?\d)\s*([^\W\d_][^\d]*)?")
 
 
 def read_unit(text: str) -> Unit:
     name = re.sub(r"[\s_]+per[\s_]+|\s*/\s*", "/", text.casefold().strip(" ()[]."))
+    name = re.sub(r"^([kmg]?)(?:[fiqrt]ps|(?:ops|reqs?|requests|iters)[_ ](?:s|sec))$", r"\1ops/s", name)
     plain = re.sub(rf"/{_CALL}$", "", name)
     if plain in _SECONDS:
         return Unit("seconds", _SECONDS[plain])
@@ -70,14 +75,22 @@ def named_kind(heading: str) -> str | None:
 
 def is_throughput(text: str) -> bool:
     """Bytes or items in a second. That is no call's inverse, since the call's size is in it."""
-    return bool(re.search(r"(/|per[ _]?)(s|sec|second|ms|us|ns|min)\b|throughput|bandwidth|flops", text.casefold()))
+    return bool(_THROUGHPUT.search(text.casefold()))
+
+
+def may_be_rate(heading: str) -> bool:
+    """`OPS` and `Mops` are counts to some and rates to others. Lower-case `ops` is capdp's own count."""
+    return heading != "ops" and bool(re.search(r"(\b|_)([kmg]?ops|rate|speed(up)?)(\b|_)", heading.casefold()))
 
 
 def heading_unit(heading: str) -> str | None:
-    """Return the unit in `Time (ms)` or `Score [ops/s]`, or the heading if that is a rate."""
+    """Return the unit in `Time (ms)` or `Score [ops/s]`, or the rate with which a heading such as `read_qps` ends."""
     if found := re.search(r"[(\[]([^()\[\]]+)[)\]]\s*$", heading):
         return found[1]
-    return heading if read_unit(heading).rate else None
+    endings = (heading[word.start() :] for word in re.finditer(r"(?<![^\s_])\w", heading))
+    # Only the whole heading may be in hertz or "per second", since `MB per second` is a throughput.
+    rates = (one for one in endings if one == heading or not re.match(r"per|hz|[kmg]hz", one.casefold()))
+    return next((one for one in rates if read_unit(one).rate), None)
 
 
 def is_unfinished(cell: str) -> bool:

@@ -346,3 +346,31 @@ def test_a_cost_takes_its_own_column_of_units(lab, header, row):
 def test_a_cost_takes_no_other_columns_units(lab, cost):
     text = table(f"n,mem,unit,{cost}", lambda n: f"{n},5,{'kB' if n < 999 else 'MB'},{n}")
     assert fit(lab, text, "--bound", "n")["verdict"] == "tight"
+
+
+def rates(heading):
+    return table(f"n,{heading}", lambda n: f"{n},{1e12 / n**2}")
+
+
+@pytest.mark.parametrize("heading", ["qps", "rps", "TPS", "fps", "ops_s", "read_qps", "OPS (Kops/s)"])
+def test_a_rate_of_calls_is_inverted(lab, heading):
+    assert fit(lab, rates(heading), "--cost", heading, "--bound", "n")["verdict"] == "refuted"
+
+
+@pytest.mark.parametrize("heading", ["Mops", "rate", "OPS", "MB_s", "MB per second"])
+def test_any_other_rate_needs_a_formula(lab, heading):
+    formula = f"1 / {heading.replace(' ', '_')}"
+    assert formula in refusal(lab, rates(heading), "--cost", heading, "--bound", "n")
+    assert fit(lab, rates(heading), "--cost", formula, "--bound", "n")["verdict"] == "refuted"
+
+
+@pytest.mark.parametrize("heading", ["ops", "score"])
+def test_a_falling_cost_is_reported(lab, caplog, heading):
+    fit(lab, rates(heading), "--cost", heading, "--bound", "n")
+    assert f"{heading} falls as n rises" in caplog.text
+
+
+def test_ops_is_a_count_unless_the_table_shows_otherwise(lab):
+    assert fit(lab, table("n,OPS", lambda n: f"{n},{n}"), "--bound", "n")["verdict"] == "tight"
+    text = table("n,iqr,ops,rounds", lambda n: f"{n},0,{1e12 / n**2},5")
+    assert fit(lab, text, "--bound", "n")["verdict"] == "refuted"
