@@ -26,3 +26,25 @@ def falling_axes(sample: Sample) -> list[str]:
 
     found = {axis: [falls(line.to_numpy()) for line in _lines(sample, axis) if len(line) > 2] for axis in sample.axes}
     return [axis for axis, lines in found.items() if 2 * sum(lines) > len(lines)]
+
+
+def _is_round(number: float) -> bool:
+    digits = f"{number:.9e}".partition("e")[0].rstrip("0")
+    return len(digits) == 2 or digits in ("1.5", "2.5") or number % 30 == 0
+
+
+def at_ceiling(sample: Sample) -> Array:
+    """Mark the rows at a round greatest cost, if the cost rises to it and stays there, as under a time limit."""
+    none = np.zeros(len(sample.cost), dtype=bool)
+    if not len(none) or sample.cost.max() <= 0:
+        return none
+    ceiling = float(f"{sample.cost.max():.3g}")
+    top = np.abs(sample.cost - ceiling) <= 0.005 * ceiling  # stopping a program takes a moment
+    if top.all() or not _is_round(ceiling):
+        return none
+    # A coarse clock repeats its readings too, but then the next lower one is a single tick away.
+    ticks = np.append(sample.cost[~top], ceiling) / (ceiling - sample.cost[~top].max())
+    if np.allclose(ticks, ticks.round()) and np.log10(ceiling / ticks[-1]).round(6) % 1 == 0:
+        return none
+    lines = (line.to_numpy() / ceiling for axis in sample.axes for line in _lines(sample, axis))
+    return top if any(len(line) > 2 and line[0] < 0.5 and line[-2:].min() >= 0.995 for line in lines) else none

@@ -12,7 +12,7 @@ import pandas as pd
 from algorithms.results import Array
 from harness.analysis.rows import CENSORS, floats, load_factor, without_load
 from harness.analysis.sample import EXACT_COSTS, Sample, moves_with, varies
-from harness.analysis.screening import falling_axes
+from harness.analysis.screening import at_ceiling, falling_axes
 from harness.columns import COLUMNS, YIELDING_COLUMNS
 from harness.config.grid import is_value
 from harness.config.schema import WORK
@@ -30,7 +30,7 @@ from harness.files.timings import (
     identifier,
     open_timings,
 )
-from harness.files.units import may_be_rate
+from harness.files.units import may_be_rate, named_kind
 from harness.formulas import Formula, parse
 
 log = logging.getLogger("capdp")
@@ -234,6 +234,11 @@ def split(source: Any, request: Request, names: list[str]) -> Split:
         raise InputError(f"{timings.name}: every row was skipped")
     cells = Cells(timings, frame, [*cost_headings.values(), *headings.values()], request.decimal)
     values, censored, at_limit = _costs(cells, formula, cost_headings, ended)
+    cost = request.cost or next(iter(cost_headings))
+    exact = request.exact or (not formula and cost.casefold() in EXACT_COSTS and not cells.inverted)
+    if not exact and named_kind(first := next(iter(cost_headings.values()))) != "bytes" and "trial_key" not in frame:
+        stopped = (ended == "ok") & cells.at_time_limit(first, values)
+        censored, said = censored | stopped, np.where(stopped, "the cost is at the time limit", said)
     usable = ((ended == "ok") & ~np.isnan(values)) | censored
     lost = (~usable | censored) & ~at_limit
     columns = {name: cells.sizes(one, usable & (timings.parameters is None)) for name, one in headings.items()}
@@ -257,8 +262,6 @@ def split(source: Any, request: Request, names: list[str]) -> Split:
             .str.replace(r"/threads:\d+" if "threads" in headings.values() else "^$", "", regex=True)
             .to_numpy(object)
         )
-    cost = request.cost or next(iter(cost_headings))
-    exact = request.exact or (not formula and cost.casefold() in EXACT_COSTS and not cells.inverted)
     bounded = {timings.heading(name) for name in request.bounded}
     bounded_axes = frozenset(name for name in axes if bounded and timings.heading(name) in bounded)
     everything = Sample(columns, values, axes, censored, exact, bounded_axes)
@@ -282,6 +285,19 @@ def _check_direction(source: str, cost: str, series: dict[str, Series], *, plain
     log.warning("%s; if it is a rate, give its inverse with --cost", cause)
 
 
+def _under_ceiling(series: Series) -> Series:
+    """Times that stop at a round number are taken as time-outs. A count may truly stop there."""
+    sample = series.sample
+    if not (stopped := at_ceiling(sample) & ~sample.censored).any():
+        return series
+    cause = f"the largest sizes all cost {sample.cost[stopped].min():g}, which looks like a limit"
+    log.warning("%s", cause)
+    if sample.exact:
+        return series
+    lost = series.lost + [cause] * int(stopped.sum())
+    return series._replace(sample=replace(sample, censored=sample.censored | stopped), lost=lost)
+
+
 def _one_series(label: str, sample: Sample, lost: list[str], rows: Array) -> dict[str, Series]:
     """An axis outside the bound that includes 0 has no logarithm, so each of its values is a series. With no bound,
     the same goes for one of only two values, which show no growth."""
@@ -292,7 +308,7 @@ def _one_series(label: str, sample: Sample, lost: list[str], rows: Array) -> dic
     flags = [name for name, own in levels.items() if 1 < len(own) <= (8 if own[0] <= 0 else most)]
     sample = replace(sample, axes={name: column for name, column in axes.items() if name not in flags[:1]})
     if not flags:
-        return {label: Series(sample, lost, lacks, rows)}
+        return {label: _under_ceiling(Series(sample, lost, lacks, rows))}
     parts = (
         _one_series(f"{label}, {flags[0]} = {value:g}".lstrip(", "), sample.where(axes[flags[0]] == value), lost, rows)
         for value in np.unique(axes[flags[0]])

@@ -1,6 +1,7 @@
 """Read sizes and costs from the chosen rows of a table of timings."""
 
 import logging
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -12,9 +13,19 @@ from harness.files.numerals import MAY_BE_THOUSANDS, find_thousands, read_number
 from harness.files.table import BLANKS
 from harness.files.timings import Timings, cell_texts, identifier
 from harness.files.unit_columns import unit_column, unit_columns
-from harness.files.units import Unit, heading_unit, is_throughput, is_unfinished, read_unit, split_quantity
+from harness.files.units import (
+    Unit,
+    heading_unit,
+    is_known,
+    is_throughput,
+    is_unfinished,
+    read_unit,
+    split_quantity,
+)
 
 log = logging.getLogger("capdp")
+
+_TIME_LIMIT = re.compile(r"((?:time_?)?limit|time_?out|time_?budget)(?:_(\w+))?")
 
 
 class Cells:
@@ -97,8 +108,28 @@ class Cells:
                 return numbers / sizes if len(used) > 1 else numbers
             self.inverted = True
             log.warning("%s: %s is a rate, so its inverse is the cost", self.timings.name, heading)
-        elif alone and any(is_throughput(f"{heading} {text}") for text in used):
+        elif alone and any(is_throughput(f"{heading} {text}") and not is_known(text or "") for text in used):
             name = identifier(heading)
             hint = f"give --cost 'n / {name}' if it counts items, or '1 / {name}' if it counts calls"
             raise InputError(f"{self.timings.name}: {heading} is a throughput and no cost; {hint}")
         return np.array([units[text].convert(number) for text, number in zip(texts, numbers.tolist(), strict=True)])
+
+    def at_time_limit(self, heading: str, costs: Array) -> Array:
+        """Mark the costs that reach the limit in a column such as `timeout`. Where a unit is not given, it may be
+        the other column's or seconds. A column that some cost far exceeds is no limit on it."""
+        reached = np.zeros(len(costs), dtype=bool)
+        written = read_unit(self._units(heading)[-1] or "")
+        suffix = read_unit(identifier(heading).rpartition("_")[2])
+        seconds = costs * suffix.size if written.kind != suffix.kind == "seconds" else costs
+        for other in self.frame:
+            if other == heading or not (found := _TIME_LIMIT.fullmatch(identifier(other).casefold())):
+                continue
+            quantities = [split_quantity(cell) for cell in cell_texts(self.frame[other])]
+            limits = np.array([float(read_number(number, self.mark) or "nan") for number, _ in quantities])
+            units = [read_unit(unit or found[2] or "") for _, unit in quantities]
+            for guess in {1, written.size, suffix.size}:
+                sizes = [one.size if one.kind == "seconds" else np.nan if one.kind else guess for one in units]
+                shares = seconds / (limits * sizes)
+                # A bare `limit` may be on anything, so it must be met exactly.
+                reached |= (shares >= 0.995) & ~(shares > (1.01 if found[0] == "limit" else 1.5)).any()
+        return reached

@@ -374,3 +374,33 @@ def test_ops_is_a_count_unless_the_table_shows_otherwise(lab):
     assert fit(lab, table("n,OPS", lambda n: f"{n},{n}"), "--bound", "n")["verdict"] == "tight"
     text = table("n,iqr,ops,rounds", lambda n: f"{n},0,{1e12 / n**2},5")
     assert fit(lab, text, "--bound", "n")["verdict"] == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("header", "scale", "limit"),
+    [
+        ("time,limit_seconds", 1, "60"),
+        ("time,timeout", 1, "60"),
+        ("time (ms),Time limit", 1000, "1 min"),
+        ("time_ms,timeout_s", 1000, "60"),
+        ("time (ms),timeout", 1000, "60000"),
+    ],
+)
+def test_a_cost_at_the_limit_is_a_time_out(lab, header, scale, limit):
+    def verdict(last):
+        text = table(f"n,{header}", lambda n: f"{n},{scale * last * n / SIZES[-1]},{limit}")
+        return fit(lab, text, "--cost", header.split(",")[0], "--bound", "n")["verdict"]
+
+    assert (verdict(50), verdict(60.1)) == ("tight", "inconclusive")
+
+
+@pytest.mark.parametrize("heading", ["limit_seconds", "timeout", "other"])
+def test_times_that_stop_at_a_ceiling_never_pass(lab, heading):
+    text = table(f"n,seconds,{heading}", lambda n: f"{n},{min(60, 1e-7 * n**2)},60", [1000 << i for i in range(12)])
+    assert fit(lab, text, "--bound", "n")["verdict"] in ("refuted", "inconclusive")
+    assert fit(lab, text, "--bound", "n^2")["verdict"] == "inconclusive"
+
+
+def test_a_coarse_clock_is_no_ceiling(lab, caplog):
+    fit(lab, table("n,seconds", lambda n: f"{n},{(n.bit_length() - 4) // 2 / 100}"), "--bound", "log(n)")
+    assert not caplog.records
