@@ -19,6 +19,7 @@ from harness.config.schema import WORK
 from harness.errors import InputError
 from harness.files.benchmarks import templates
 from harness.files.costs import Cells
+from harness.files.labels import filled_down, holds_labels
 from harness.files.outcomes import outcomes
 from harness.files.timings import (
     NAMES,
@@ -35,10 +36,10 @@ from harness.formulas import Formula, parse
 
 log = logging.getLogger("capdp")
 
-_LABELS = re.compile(
-    r"(unnamed_0|seed|rep|repeat|repetition|replicate|run|trial|iteration|sample|id|index|)(_?(id|no|index))?"
-    r"|(\w+_)?(units?|notes?|comments?|date|timestamp)"
+_COUNTERS = re.compile(
+    r"(unnamed_0|rep|repeat|repetition|replicate|run|trial|iteration|sample|id|index|)(_?(id|no|index))?"
 )
+_IGNORED = re.compile(r"seed(_?(id|no|index))?|(\w+_)?(units?|notes?|comments?|date|timestamp)")
 _MEASURED = re.compile(
     r"(\w+_)?(min|max|mean|avg|average|median|std|stddev|stdev|sd|sem|var|variance|iqr|q[13]|p\d\d|error|user|system|sys|"
     r"time|seconds|iterations|rounds|samples|relative)(_\w+)?"
@@ -112,13 +113,24 @@ def _select(timings: Timings, conditions: list[str]) -> Any:
 
 
 def _without_totals(frame: Any, timings: Timings) -> Any:
-    """Only a last row can be one, as a series may well be called `sum`."""
+    """Only a last row with a label of its own can be one, as a series may well be called `sum`."""
     labels = [cell.casefold().rstrip(":") for cell in frame.iloc[-1] if isinstance(cell, str)]
     totals = [label for label in labels if label in ("total", "totals", "grand total", "sum", "average", "mean")]
-    if not totals or len(frame) < 2 or totals[0] in (str(cell).casefold() for cell in frame.iloc[-2]):
+    if (
+        not totals
+        or len(frame) < 2
+        or any(str(cell).casefold() == totals[0] for cell in frame.iloc[:-1].to_numpy().flat)
+    ):
         return frame
     log.warning("%s: leaving out the last row, which says %r", timings.name, totals[0])
     return frame.iloc[:-1]
+
+
+def _is_setting(heading: str, frame: Any) -> bool:
+    """Could a column be what a trial was given, and not what was measured of it?"""
+    if heading in (*COLUMNS, *YIELDING_COLUMNS):
+        return bool(NAMES.fullmatch(heading))
+    return not _MEASURED.fullmatch(identifier(heading).casefold()) or holds_labels(frame[heading])
 
 
 def _sort_columns(cells: Cells, axes: dict[str, Array], used: list[str], keep: Array, fixed: bool) -> list[str]:
@@ -128,13 +140,15 @@ def _sort_columns(cells: Cells, axes: dict[str, Array], used: list[str], keep: A
     keep = keep if keep.any() else ~keep  # with no finished row, the others still show what each column is
     for heading in sorted(frame, key=lambda heading: heading.casefold() not in ("n", "size")):
         name = identifier(heading).casefold()
-        if heading in used or _LABELS.fullmatch(name):
+        if heading in used or _IGNORED.fullmatch(name):
             continue
         column = cells.loosely(heading)[keep]
         if NAMES.fullmatch(name) and not (np.isfinite(column) & (column % 1 != 0)).any():
             kinds.append(heading)
-        elif heading in (*COLUMNS, *YIELDING_COLUMNS) or _MEASURED.fullmatch(name):
+        elif heading in (*COLUMNS, *YIELDING_COLUMNS):
             continue
+        elif _COUNTERS.fullmatch(name) or _MEASURED.fullmatch(name):
+            kinds += [heading] * holds_labels(frame[heading])
         elif np.isnan(column).mean() > 0.5:
             kinds.append(heading)
         elif varies(column[np.isfinite(column)]):
@@ -173,7 +187,7 @@ def _series_names(frame: Any, kinds: list[str], axes: dict[str, Array]) -> Array
         named = bool(NAMES.fullmatch(identifier(heading).casefold()))
         shared = texts.groupby(settings).nunique().max() > 1
         if len(covered) > 1 and (covered.max() > 1 if named else (covered > 2).sum() > 1 and shared):
-            parts.append(texts if named else f"{heading} = " + texts)
+            parts.append(texts if named or not heading.strip() else f"{heading} = " + texts)
         elif (odd := _only_at_the_end(texts, settings)) is not None:
             log.warning("%s is %r only at the largest size; such rows are taken as finished trials", heading, odd)
     return np.array([", ".join(row) for row in zip(*parts, strict=True)] or [""] * len(frame), dtype=object)
@@ -225,9 +239,16 @@ def split(source: Any, request: Request, names: list[str]) -> Split:
         raise InputError(f"{timings.name}: there are no rows; the file may be cut short")
     formula, cost_headings = _cost(timings, request.cost)
     headings = {name: timings.heading(name) for name in [*names, *request.parameters]}
-    frame = _without_totals(_select(timings, request.where), timings)
     # What a blank or a word means shows in the whole column, so outcomes are read before rows are chosen.
     ended, said, flags = outcomes(timings.frame, [*cost_headings.values()], [*headings.values()])
+    if timings.parameters is None:
+        settings = [
+            one
+            for one in timings.frame
+            if one not in (*cost_headings.values(), *flags) and _is_setting(one, timings.frame)
+        ]
+        timings = filled_down(timings, settings)
+    frame = _without_totals(_select(timings, request.where), timings)
     chosen = timings.frame.index.isin(frame.index) & (ended != "skipped")
     frame, ended, said = (part[chosen] for part in (timings.frame, ended, said))
     if frame.empty:

@@ -135,7 +135,8 @@ def _from_text(text: str, path: Path, cost: list[list[str]], names: list[str]) -
 def from_frame(frame: Any, name: str = "the data frame") -> Timings:
     if frame.columns.nlevels > 1:  # as groupby(...).agg(...) leaves them
         frame = frame.set_axis(["_".join(filter(None, map(str, levels))) for levels in frame.columns], axis=1)
-    unnamed = frame.index.names == [None] or bool(set(frame.index.names) & set(frame.columns))
+    numbered = frame.index.names == [None] and frame.index.dtype.kind != "O"
+    unnamed = numbered or bool(set(frame.index.names) & set(frame.columns))
     frame = frame.reset_index(drop=unnamed).rename(columns=str)
     if frame.columns.has_duplicates:
         raise InputError(f"{name}: two columns are named {frame.columns[frame.columns.duplicated()][0]!r}")

@@ -404,3 +404,39 @@ def test_times_that_stop_at_a_ceiling_never_pass(lab, heading):
 def test_a_coarse_clock_is_no_ceiling(lab, caplog):
     fit(lab, table("n,seconds", lambda n: f"{n},{(n.bit_length() - 4) // 2 / 100}"), "--bound", "log(n)")
     assert not caplog.records
+
+
+@pytest.mark.parametrize("heading", ["index", "system", "file_system", "run", "id", "sample", ""])
+def test_words_tell_series_apart_under_any_heading(lab, heading):
+    text = "\n".join([f"{heading},n,seconds,", *(f"{name},{n},{s}," for name, n, s in each())])
+    assert list(verdicts(fit(lab, text, "--bound", "n")).values()) == ["tight", "refuted"]
+
+
+def test_numbered_repeats_are_one_series(lab):
+    text = "n,seconds,run\n" + LINEAR.replace("{}", "run 1") + LINEAR.replace("{}", "run 2")
+    assert "series" not in fit(lab, text, "--bound", "n")
+
+
+def test_a_label_on_a_groups_first_row_holds_for_the_group(lab):
+    book = openpyxl.Workbook()
+    for row in [("algorithm", "n", "seconds"), *each()]:
+        book.active.append(row)
+    book.active.merge_cells("A2:A10")
+    book.active.merge_cells("A11:A19")
+    book.save("t.xlsx")
+    found = json.loads(lab.capdp("fit", "t.xlsx", "--bound", "n", "--json").stdout)
+    assert verdicts(found) == {"scan": "tight", "pairs": "refuted"}
+    text = "\n".join(["algorithm,n,seconds", *(f"{name * (n == SIZES[0])},{n},{s}" for name, n, s in each())])
+    assert fit(lab, text, "--bound", "n") == found
+    assert fit(lab, text, "--bound", "n", "--where", "algorithm=pairs")["verdict"] == "refuted"
+
+
+def test_a_blank_between_equal_labels_is_a_label_itself(lab):
+    text = table("flags,n,seconds", lambda n: f"fast,{n},{n}\n,{n},{n * n}")
+    assert verdicts(fit(lab, text, "--bound", "n")) == {"flags = fast": "tight", "flags = ": "refuted"}
+
+
+def test_a_series_named_mean_is_no_total(lab, caplog):
+    text = table("function,n,seconds", lambda n: f"max,{n},{n}\nmean,{n},{n if n < SIZES[-1] else 'TIMEOUT'}")
+    assert verdicts(fit(lab, text, "--bound", "n")) == {"max": "tight", "mean": "inconclusive"}
+    assert not caplog.records
