@@ -142,7 +142,9 @@ def _sort_columns(cells: Cells, axes: dict[str, Array], used: list[str], keep: A
         name = identifier(heading).casefold()
         if heading in used or _IGNORED.fullmatch(name):
             continue
-        column = cells.loosely(heading)[keep]
+        # Beside a size, a column such as `cache` with 32K and 64K is a label.
+        prefixed = name in ("n", "size") or not (axes or NAMES.fullmatch(name))
+        column = (cells.with_prefixes if prefixed else cells.loosely)(heading)[keep]
         if NAMES.fullmatch(name) and not (np.isfinite(column) & (column % 1 != 0)).any():
             kinds.append(heading)
         elif heading in (*COLUMNS, *YIELDING_COLUMNS):

@@ -19,6 +19,7 @@ from harness.files.units import (
     is_known,
     is_throughput,
     is_unfinished,
+    read_sizes,
     read_unit,
     split_quantity,
 )
@@ -54,6 +55,13 @@ class Cells:
         numbers = {cell: read_number(cell.strip(), self.mark) for cell in cells.unique()}
         return np.array([np.nan if numbers[cell] is None else float(numbers[cell] or 0) for cell in cells])
 
+    def with_prefixes(self, heading: str) -> Array:
+        """As `loosely`, but `1K` and `1 KiB` are numbers too."""
+        numbers = self.loosely(heading)
+        if np.isnan(numbers).any() and self.frame[heading].dtype.kind == "O":
+            return np.array(read_sizes(cell_texts(self.frame[heading]), self.mark))
+        return numbers
+
     def _refuse(self, heading: str, position: int) -> InputError:
         cell = cell_texts(self.frame[heading].iloc[[position]])[0]
         if cell.casefold() in BLANKS:
@@ -66,7 +74,7 @@ class Cells:
         return self.timings.error(self.frame.index[position], f"{heading} {cause}")
 
     def sizes(self, heading: str, needed: Array) -> Array:
-        numbers, cells = self.loosely(heading), self.frame[heading]
+        numbers, cells = self.with_prefixes(heading), self.frame[heading]
         if self.timings.table and not self._told and (odd := find_thousands(cells.tolist(), self.mark)) is not None:
             raise self.timings.error(self.frame.index[odd], f"{cells.iloc[odd]!r} {MAY_BE_THOUSANDS}")
         if (bad := np.flatnonzero(needed & np.isnan(numbers))).size:

@@ -1,6 +1,7 @@
 """Costs as people write them: with a unit, as a rate, or as a word for a trial that never ended."""
 
 import re
+from math import log2, nan
 from typing import NamedTuple
 
 from harness.files.numerals import read_number
@@ -41,6 +42,8 @@ _THROUGHPUT = re.compile(
     r"(/|per[ _]?)(s|sec|second|ms|us|ns|min)\b|throughput|bandwidth|flops|^(rate|speed)\b|"
     r"(\b|_)([kmg]bps|[kmg]?iops|mips|([kmg]i?b|bytes|items|rows)_(s|sec))\b"
 )
+_CLOCK = re.compile(r"(?:(\d+)(?: days?,? |-))?(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?)")
+_SPELLED = re.compile(r"(?:(\d+)d\s?)?(?:(\d+)h\s?)?(?:(\d+)m(?:in)?\s?)?(?:(\d+(?:[.,]\d+)?)s)?")
 _QUANTITY = re.compile(r"(.*?\d)\s*([^\W\d_][^\d]*)?")
 
 
@@ -101,10 +104,37 @@ def is_skipped(cell: str) -> bool:
     return cell.casefold().strip("()[]<>") in ("skip", "skipped")
 
 
+def _duration(cell: str) -> float | None:
+    """Return the seconds in `1:02.5`, `1:00:02`, a timedelta's `2 days 01:00:02`, or the shell's `1m2.5s`."""
+    found = _CLOCK.fullmatch(cell) or _SPELLED.fullmatch(cell)
+    if not found or sum(map(bool, found.groups())) < 2:
+        return None
+    parts = (float(part.replace(",", ".")) for part in found.groups("0"))
+    return sum(part * size for part, size in zip(parts, (86400, 3600, 60, 1), strict=True))
+
+
+def read_sizes(cells: list[str], mark: str) -> list[float]:
+    """Read sizes such as `500`, `1K` and `4 KiB`, with NaN for anything else. K is 1024 among powers of two that
+    run on to the next prefix, as in 256K, 512K, 1M, and else 1000."""
+    parts = {}
+    billions = any(re.search(r"\d\s*[KMkm]$", cell) for cell in cells)  # in 1M, 1B the B may not be bytes
+    for cell in {cell for cell in cells if not (billions and re.search(r"\d\s*[Bb]$", cell))}:
+        found = re.fullmatch(r"(.*?\d\.?)\s*(?:([kmgt])(i?))?(?:b|bytes?)?", cell, re.IGNORECASE)
+        if found and (number := read_number(found[1], mark)) is not None:
+            parts[cell] = float(number), " kmgt".index((found[2] or " ").lower()), bool(found[3])
+    doubling = all(number > 0 and log2(number).is_integer() for number, _, _ in parts.values())
+    last = max((power for _, power, _ in parts.values()), default=0)
+    binary = doubling and any(number >= 16 and power < last for number, power, _ in parts.values())
+    sizes = {
+        cell: number * (1024 if binary or told else 1000) ** power for cell, (number, power, told) in parts.items()
+    }
+    return [sizes.get(cell, nan) for cell in cells]
+
+
 def split_quantity(cell: str) -> tuple[str, str | None]:
     """Return the number and the unit of `3,032.8 us` or `1.2 s ± 0.1`."""
-    if clock := re.fullmatch(r"(\d+)m\s?(\d+[.,]?\d*)s", cell):  # as the shell's `time` prints
-        return f"{60 * int(clock[1]) + float(clock[2].replace(',', '.')):e}", "s"
+    if (seconds := _duration(cell)) is not None:
+        return str(round(seconds * 1e9)), "ns"  # which reads the same with either decimal mark
     parts = [_QUANTITY.fullmatch(part.strip()) for part in re.split(r"±|\+/?-", cell, maxsplit=1)]
     if not parts[0] or read_number(cell) is not None:
         return cell, None

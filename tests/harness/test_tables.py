@@ -1,8 +1,10 @@
 """Other people's timings: benchmark tools' files, units, unfinished trials and series."""
 
 import json
+from datetime import timedelta
 
 import openpyxl
+import pandas as pd
 import pytest
 
 SIZES = [2**i for i in range(6, 15)]
@@ -440,3 +442,40 @@ def test_a_series_named_mean_is_no_total(lab, caplog):
     text = table("function,n,seconds", lambda n: f"max,{n},{n}\nmean,{n},{n if n < SIZES[-1] else 'TIMEOUT'}")
     assert verdicts(fit(lab, text, "--bound", "n")) == {"max": "tight", "mean": "inconclusive"}
     assert not caplog.records
+
+
+@pytest.mark.parametrize(
+    "spell",
+    [
+        lambda s: f"{s // 60}:{s % 60:02}.00",
+        lambda s: str(timedelta(seconds=s)),
+        lambda s: str(pd.Timedelta(seconds=s)),
+        lambda s: f"{s // 3600}h{s // 60 % 60}m{s % 60}s",
+    ],
+)
+def test_clock_times(lab, spell):
+    found = fit(lab, table("n,time", lambda n: f'{n},"{spell(9 * n)}"'), "--bound", "n", "--predict", "n=1e5")
+    assert (found["verdict"], found["prediction"]["estimate"]) == ("tight", pytest.approx(9e5))
+
+
+def test_durations_in_frames_and_workbooks(lab):
+    rows = [[n, timedelta(seconds=9 * n)] for n in SIZES]
+    pd.DataFrame(rows, columns=["n", "time"]).to_parquet("t.parquet")
+    workbook("t.xlsx", timings=[["n", "time"], *rows])
+    for path in "t.parquet", "t.xlsx":
+        found = json.loads(lab.capdp("fit", path, "--predict", "n=1e5", "--json").stdout)
+        assert found["prediction"]["estimate"] == pytest.approx(9e5)
+
+
+@pytest.mark.parametrize(
+    "sizes",
+    [
+        {"100": 100, "1K": 1e3, "2.5k": 2500, "10K": 1e4, "100K": 1e5, "1M": 1e6},
+        {"256": 256, "1K": 2**10, "16K": 2**14, "256K": 2**18, "1M": 2**20},
+        {"100 B": 100, "1 KiB": 2**10, "10 KiB": 10 * 2**10, "1 MiB": 2**20, "1 GiB": 2**30},
+    ],
+)
+@pytest.mark.parametrize("options", [[], ["--bound", "input"]])
+def test_sizes_with_prefixes(lab, sizes, options):
+    found = fit(lab, table("input,ops", lambda n: f"{n},{sizes[n]}", sizes), "--predict", "input=1e7", *options)
+    assert found["prediction"]["estimate"] == pytest.approx(1e7)
