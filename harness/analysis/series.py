@@ -109,6 +109,7 @@ def _select(timings: Timings, conditions: list[str]) -> Any:
             chosen = chosen if chosen.any() else frame[SERIES].str.contains(rf"(?<!\w){re.escape(value)}(?!\w)")
         if (frame := frame[chosen]).empty:
             raise InputError(f"{timings.name}: no row has {condition}")
+        timings = timings.narrowed(frame)
     return frame
 
 
@@ -240,6 +241,8 @@ def split(source: Any, request: Request, names: list[str]) -> Split:
     if timings.frame.empty:
         raise InputError(f"{timings.name}: there are no rows; the file may be cut short")
     formula, cost_headings = _cost(timings, request.cost)
+    if timings.parameters:
+        timings = timings.narrowed(_select(timings, request.where))
     headings = {name: timings.heading(name) for name in [*names, *request.parameters]}
     # What a blank or a word means shows in the whole column, so outcomes are read before rows are chosen.
     ended, said, flags = outcomes(timings.frame, [*cost_headings.values()], [*headings.values()])

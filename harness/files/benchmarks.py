@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from harness.errors import InputError
 from harness.files.numerals import MAY_BE_THOUSANDS, find_thousands, read_number
 from harness.files.table import Table, find_table, is_number
-from harness.files.units import Unit, is_unfinished, read_unit
+from harness.files.units import Unit, heading_unit, is_unfinished, read_unit, split_quantity
 
 Record = Mapping[str, Any]
 
@@ -142,15 +142,56 @@ def _hyperfine(records: list[Record]) -> Export:
     return Export("hyperfine", runs, "parameter_")
 
 
+def _hyperfine_markdown(text: str, path: Path) -> Export | None:
+    """It has a mean and its spread in one cell, the unit in the heading, and no parameters."""
+
+    def is_header(cells: list[str]) -> bool:
+        return [cell.partition(" [")[0] for cell in cells if cell] == ["Command", "Mean", "Min", "Max", "Relative"]
+
+    if (table := find_table(text.replace("\\|", "¦"), path, is_header)) is None:
+        return None
+    records = []
+    for row in table.rows:
+        (_, command), *times, _ = ((heading, cell) for heading, cell in zip(table.header, row, strict=True) if heading)
+        record: dict[str, Any] = {"command": command.replace("¦", "|")}
+        for heading, cell in times:
+            size = _time_unit(heading_unit(heading) or "").size
+            record[heading.split()[0].lower()] = size * _number(split_quantity(cell)[0])
+        records.append(record)
+    return _hyperfine(records)
+
+
+def _named_by_ids(records: list[Record]) -> list[dict[str, Any]]:
+    """Return each test's parameters. One that JSON cannot hold, such as a function, is named by the words of the
+    tests' ids that go with it."""
+
+    def opaque(record: Record) -> list[tuple[str, str, str]]:
+        test, own = record["fullname"].partition("[")[0], record.get("params") or {}
+        return [(test, key, value) for key, value in own.items() if str(value).startswith("UNSERIALIZABLE[")]
+
+    words: dict[tuple[str, str, str], list[str]] = {}
+    for record in records:
+        for one in opaque(record):
+            plain = set(map(str, record["params"].values()))
+            own = [word for word in record["name"].partition("[")[2][:-1].split("-") if word not in plain]
+            words[one] = [word for word in words.get(one, own) if word in own]
+    found, seen = [], Counter[str]()
+    for record in records:
+        names = {one[1]: "-".join(words[one]) or one[1] for one in opaque(record)}
+        parameters = {key: _number(value) for key, value in (record.get("params") or {}).items()} | names
+        seen[key := f"{record['fullname'].partition('[')[0]} {parameters}"] += 1  # two lambdas may share an id
+        found.append(parameters | {name: f"{word} #{seen[key]}" for name, word in names.items() if seen[key] > 1})
+    return found
+
+
 def _pytest(records: list[Record]) -> Export:
     homes = defaultdict(set)
     for record in records:
         homes[record["name"].partition("[")[0]].add(record["fullname"].partition("[")[0])
     runs = []
-    for record in records:
+    for record, parameters in zip(records, _named_by_ids(records), strict=True):
         name = record["name"].partition("[")[0]
         series = name if len(homes[name]) == 1 else record["fullname"].partition("[")[0]
-        parameters = {key: _number(value) for key, value in (record.get("params") or {}).items()}
         stats = {key: value for key, value in record["stats"].items() if key != "ops"}  # which is a rate here
         columns = _scaled({"name": record["name"], **record.get("extra_info", {}), **stats}, [])
         runs.append(Run(series, parameters, stats["median"], columns))
@@ -232,7 +273,7 @@ def _from_table(text: str, path: Path, decimal: str | None) -> Export | None:
         return [one for one in _TABLES if {*one[0], *one[1]} <= {heading.lower() for heading in header}]
 
     if (table := find_table(text, path, lambda cells: bool(formats(cells)))) is None:
-        return None
+        return _hyperfine_markdown(text, path)
     _, times, read = formats(table.header)[0]
     return read(_records(table, times, decimal))
 

@@ -3,7 +3,7 @@
 import logging
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -71,6 +71,14 @@ class Timings:
             raise InputError(f"{self.name}: {cause or unknown('column', name, known)}")
         return self.aliases.get(found, found)
 
+    def narrowed(self, rows: Any) -> "Timings":
+        """Keep only the parameters that some rows have. If that leaves one, it also answers to `n`."""
+        if self.parameters is None:
+            return self
+        parameters = [name for name in self.parameters if pd.to_numeric(rows[name], errors="coerce").notna().any()]
+        sized = [name for name in parameters if name != "threads"]
+        return replace(self, parameters=parameters, aliases=self.aliases | ({"n": sized[0]} if len(sized) == 1 else {}))
+
     def error(self, row: int, cause: str) -> InputError:
         return self.table.error(row, cause) if self.table else InputError(f"{self.name}, row {row + 1}: {cause}")
 
@@ -96,9 +104,8 @@ def _from_export(export: Export, path: Path) -> Timings:
         )
     parameters = list(dict.fromkeys(name for sizes, _ in rows for name in sizes))
     aliases = {spelling(export.prefix + name): name for name in parameters for spelling in (str, identifier)}
-    if len(sized := [name for name in parameters if name != "threads"]) == 1:
-        aliases.setdefault("n", sized[0])
-    return Timings(str(path), pd.DataFrame([row for _, row in rows]), None, {}, parameters, aliases)
+    frame = pd.DataFrame([row for _, row in rows])
+    return Timings(str(path), frame, None, {}, parameters, aliases).narrowed(frame)
 
 
 def _from_text(text: str, path: Path, cost: list[list[str]], names: list[str]) -> Timings:

@@ -77,10 +77,15 @@ def hyperfine_csv(parameter=True):
     )
 
 
-def pytest_json():
+def hyperfine_markdown():
+    rows = [f"| `{name} {n} \\| wc` | {s * 1e3:.4f} ± 0.1 | 0.0 | 9.9 | 1.00 |" for name, n, s in each()]
+    return "\n".join(["| Command | Mean [ms] | Min [ms] | Max [ms] | Relative |", "|:---|---:|---:|---:|---:|", *rows])
+
+
+def pytest_json(value=str):
     def record(name, n, seconds):
         ids = {"name": f"test_it[{name}-{n}]", "fullname": f"t.py::test_it[{name}-{n}]"}
-        return ids | {"params": {"how": name, "size": n}, "stats": {"median": seconds, "ops": 1 / seconds}}
+        return ids | {"params": {"how": value(name), "size": n}, "stats": {"median": seconds, "ops": 1 / seconds}}
 
     return {"machine_info": {}, "benchmarks": [record(*run) for run in each()]}
 
@@ -106,6 +111,12 @@ def jmh_csv():
         (hyperfine_csv(), "parameter_n", "{} {{n}}"),
         (hyperfine_csv(False), "n", "{} {{n}}"),
         (pytest_json(), "size", "test_it, how = {}"),
+        (
+            pytest_json(lambda name: f"UNSERIALIZABLE[<function <lambda> at 0x{len(name)}>]"),
+            "size",
+            "test_it, how = {}",
+        ),
+        (hyperfine_markdown(), "n", "{} {{n}} | wc"),
         (jmh_csv(), "size", "B.{}"),
         (jmh_csv(), "Param_size", "B.{}"),
     ],
@@ -479,3 +490,14 @@ def test_durations_in_frames_and_workbooks(lab):
 def test_sizes_with_prefixes(lab, sizes, options):
     found = fit(lab, table("input,ops", lambda n: f"{n},{sizes[n]}", sizes), "--predict", "input=1e7", *options)
     assert found["prediction"]["estimate"] == pytest.approx(1e7)
+
+
+@pytest.mark.parametrize("other", ["n", "rows"])
+def test_the_lone_parameter_of_the_chosen_rows_answers_to_n(lab, other):
+    def record(key, n):
+        name = f"test_{key}[{n}]"
+        return {"name": name, "fullname": name, "params": {key: n}, "stats": {"median": n * n * 1e-9}}
+
+    content = {"benchmarks": [record(key, n) for key in (other, "size") for n in SIZES]}
+    found = fit(lab, content, "--where", "name=test_size", "--bound", "n^2", "--predict", "n=1e5")
+    assert (found["verdict"], found["prediction"]["estimate"]) == ("tight", pytest.approx(10))
