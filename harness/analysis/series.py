@@ -297,7 +297,18 @@ def split(source: Any, request: Request, names: list[str]) -> Split:
         causes = [cause or "the cost is no number" for cause in said[own & lost]]
         series |= _one_series(label, everything.where(own & usable), causes, own)
     _check_direction(timings.name, cost, series, plain=not formula and not cells.inverted and not request.exact)
-    return Split(cost, frame, series)
+    return Split(_shown(cost, None if formula else cost_headings[cost], cells), frame, series)
+
+
+def _shown(cost: str, heading: str | None, cells: Cells) -> str:
+    """Name the cost with the unit that its numbers are now in. A formula has no heading."""
+    units = " and ".join(dict.fromkeys(cells.converted.values()))
+    if heading is None:
+        return f"{cost} (with columns in {units})" if units else cost
+    if not units:
+        return heading if cells.timings.parameters else cost
+    stem = re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", heading)
+    return f"{'1 / ' * cells.inverted}{stem} ({units})"
 
 
 def _check_direction(source: str, cost: str, series: dict[str, Series], *, plain: bool) -> None:

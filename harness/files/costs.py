@@ -36,6 +36,7 @@ class Cells:
         """`headings` are the columns that must hold numbers, and so decide the mark."""
         self.timings, self.frame, self.inverted = timings, frame, False
         self.unit_columns = unit_columns(timings.frame) if timings.parameters is None else {}
+        self.converted: dict[str, str] = {}  # the unit of each cost whose numbers are no longer the table's
         self._told = decimal is not None
         textual = [heading for heading in headings if frame[heading].dtype.kind not in "iufb"]
         self._split = {heading: list(map(split_quantity, cell_texts(frame[heading]))) for heading in textual}
@@ -120,6 +121,8 @@ class Cells:
             name = identifier(heading)
             hint = f"give --cost 'n / {name}' if it counts items, or '1 / {name}' if it counts calls"
             raise InputError(f"{self.timings.name}: {heading} is a throughput and no cost; {hint}")
+        for unit in (units[text] for text in used if units[text].size != 1 or units[text].rate):
+            self.converted[heading] = "s per call" if unit.rate else "s" if unit.kind == "seconds" else unit.kind
         return np.array([units[text].convert(number) for text, number in zip(texts, numbers.tolist(), strict=True)])
 
     def at_time_limit(self, heading: str, costs: Array) -> Array:

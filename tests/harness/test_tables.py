@@ -501,3 +501,12 @@ def test_the_lone_parameter_of_the_chosen_rows_answers_to_n(lab, other):
     content = {"benchmarks": [record(key, n) for key in (other, "size") for n in SIZES]}
     found = fit(lab, content, "--where", "name=test_size", "--bound", "n^2", "--predict", "n=1e5")
     assert (found["verdict"], found["prediction"]["estimate"]) == ("tight", pytest.approx(10))
+
+
+@pytest.mark.parametrize(
+    ("heading", "cost", "shown"),
+    [("time (ms)", "time", "time (s)"), ("Peak [MiB]", "Peak_MiB", "Peak (bytes)"), ("time_ms", "time_ms", "time_ms")],
+)
+def test_the_cost_is_named_with_the_unit_of_its_numbers(lab, heading, cost, shown):
+    path = lab.write("t.csv", table(f"n,{heading}", lambda n: f"{n},{n}"))
+    assert lab.capdp("fit", path, "--cost", cost, "--bound", "n").stdout.startswith(f"{shown} against n: tight")
