@@ -150,7 +150,7 @@ def _hyperfine_markdown(text: str, path: Path) -> Export | None:
 
     if (table := find_table(text.replace("\\|", "¦"), path, is_header)) is None:
         return None
-    records = []
+    records: list[Record] = []
     for row in table.rows:
         (_, command), *times, _ = ((heading, cell) for heading, cell in zip(table.header, row, strict=True) if heading)
         record: dict[str, Any] = {"command": command.replace("¦", "|")}

@@ -13,7 +13,7 @@ from harness.files.units import is_unfinished
 
 log = logging.getLogger("capdp")
 
-_REPEAT = re.compile(r"(r|s|t|id|run|rep|repeat|trial|iter|iteration|sample|seed)[\W_]*\d+", re.IGNORECASE)
+_REPEAT = re.compile(r"(r|id|run|rep|repeat|trial|iter|iteration|sample|seed)[\W_]*\d+", re.IGNORECASE)
 
 
 def holds_labels(column: Any) -> bool:
@@ -37,7 +37,7 @@ def _heads_groups(cells: list[str]) -> bool:
 def filled_down(timings: Timings, headings: list[str]) -> Timings:
     """Repeat a label that stands only on its group's first row, as a merged cell's does."""
     frame = timings.frame.copy()
-    for heading in headings:
+    for heading in (one for one in headings if frame[one].dtype.kind == "O" or frame[one].hasnans):
         cells = cell_texts(frame[heading])
         if _heads_groups(cells) and not NOTES.fullmatch(identifier(heading).casefold()):
             log.warning("%s: a blank under %r is taken to repeat the cell above", timings.name, heading.strip())

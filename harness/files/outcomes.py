@@ -25,8 +25,8 @@ _FAILURE_FLAG = re.compile(
     r"interrupted|diverged|wrong|incorrect|invalid|mismatch(es)?|dnf|unfinished|incomplete)(_flag)?"
 )
 _SUCCESS_FLAG = re.compile(
-    r"(is|\w+_)?(ok|success(ful)?|succeeded|solved|finished|completed|passed|correct|valid|verified|converged)(_flag)?"
-    r"|(is_?)?(pass|done)"
+    r"((is|has|was|all|n|num|run|job|check|tests?|result|answer|output|solution|solver)_?)?(ok|success(ful)?|"
+    r"succeeded|solved|finished|completed|done|pass(ed)?|correct|valid|verified|converged)(_flag)?"
 )
 
 # Cells, as `_word` spells them
@@ -34,7 +34,7 @@ _SUCCESS = re.compile(r"ok(ay)?|success(ful)?|succeeded|done|finished|completed|
 _PERHAPS_SUCCESS = re.compile(r"opt(imal)?|complete|normal|good|correct|valid|(un)?sat(isfiable)?")  # or kinds of input
 _TIME_OUT = re.compile(r"to|tle|timed?out.*|timelimit.*")
 _FAILURE = re.compile(
-    rf"{_TIME_OUT.pattern}|oo[mt](kill.*)?|mle|mem(ory)?(out|limit).*|outof.*|dnf|wa|wrong.*|\w*error|err|"
+    rf"{_TIME_OUT.pattern}|oo[mt](kill.*)?|mle|mem(ory)?out|\w+limit(hit|reached|exceeded)?|outof.*|dnf|wa|wrong.*|\w*error|err|"
     r"(fail|crash|kill|abort|cancel|segfault|segmentationfault|sig(kill|segv|term|abrt)).*"
 )
 _YES, _NO = {"true", "yes", "y", "t", "1", "✓"}, {"false", "no", "n", "f", "0"}
@@ -90,6 +90,11 @@ def _status(words: Counter[str]) -> set[str]:
     return good or {"200"} & set(words) or {""}
 
 
+def _is_named(heading: str) -> bool:
+    name = identifier(heading).casefold()
+    return any(one.fullmatch(name) for one in (_FAILURE_FLAG, _SUCCESS_FLAG, _STATUS, _PERHAPS_STATUS))
+
+
 def _good_words(heading: str, words: Counter[str]) -> set[str] | None:
     """Return the words that mean success in a column, or None if it says nothing of outcomes."""
     name = identifier(heading).casefold()
@@ -101,9 +106,9 @@ def _good_words(heading: str, words: Counter[str]) -> set[str] | None:
         return _status(words)
     if NAMES.fullmatch(name):
         return None
-    failures = set(filter(_FAILURE.fullmatch, words))
+    failures = set(filter(_FAILURE.fullmatch, words)) - {"nolimit"}
     if named := _PERHAPS_STATUS.fullmatch(name):
-        coded = not re.search("result|verdict", name) and _share(words, {"0", "200", ""}.__contains__) > 0.5
+        coded = not re.search("result|verdict|early|state", name) and _share(words, {"0", "200", ""}.__contains__) > 0.5
         if coded or "✓" in words or any(map(_SUCCESS.fullmatch, words)) or _share(words, _is_success) > 0.5:
             return _status(words)
     others = [word for word in words if not _is_success(word) and word not in failures]
@@ -111,6 +116,8 @@ def _good_words(heading: str, words: Counter[str]) -> set[str] | None:
         _share(words, _is_success) > 0.5 and all(words[word] < 3 for word in others)
     ):
         return _status(words)
+    if "✓" in words and words["✓"] > 2 >= words["✗"] > 0:
+        return {"✓"}
     if failures and (named or NOTES.fullmatch(name) or others == [""]):
         return set(words) - failures
     return None
@@ -129,10 +136,12 @@ def outcomes(frame: Any, costs: list[str], sizes: list[str]) -> tuple[Array, Arr
     """Return each row's outcome, as "ok", "timeout", "memory", "skipped" or "failed", the table's word for it, and
     the columns that hold outcomes. Only a word that is known to mean success counts as one."""
     found, said, columns = np.full(len(frame), "ok", dtype=object), np.full(len(frame), "", dtype=object), []
-    for heading in costs:
+    for heading in (one for one in costs if frame[one].dtype.kind == "O"):
         found[list(map(is_skipped, cell_texts(frame[heading])))] = "skipped"
     ours = {"trial_key", "status"} <= set(frame)  # where `verified` is false if nothing could be checked
     for heading in ["status"] if ours else [one for one in frame if one not in (*costs, *sizes)]:
+        if frame[heading].dtype.kind in "iuf" and not _is_named(heading):
+            continue
         cells = cell_texts(frame[heading])
         spelled = {cell: _word(cell) for cell in set(cells)}
         if (good := _good_words(heading, Counter(map(spelled.__getitem__, cells)))) is None:

@@ -177,6 +177,7 @@ def test_a_slow_series_among_many_is_no_outlier(lab, heading, label):
     + [("Status Code", "0", "137"), ("Status Code", "200", "500"), ("exit", "0", "137"), ("exit_code", "0.0", "-9.0")]
     + [(heading, "True", "False") for heading in ("correct", "is_valid", "converged")]
     + [("hit_limit", "False", "True"), ("status", "✓", "✗"), ("success", "✓", ""), ("errors", "0", "3")]
+    + [("termination", "gap closed", "node limit"), ("anything", "✓", "✗")]
     + [("solved", "10", "7"), ("notes", "", "killed by hand"), ("state", "cold", "OOM"), ("timeout", "0", "1")],
 )
 def test_only_a_word_known_to_mean_success_counts_as_one(lab, heading, good, bad):
@@ -329,7 +330,13 @@ def test_one_term_of_a_formula_can_mark_the_row(lab, cell, verdict):
 
 @pytest.mark.parametrize(
     ("heading", "labels"),
-    [("state", ("cold", "warm")), ("cache_status", ("hit", "miss")), ("input", ("normal", "bad"))],
+    [
+        ("state", ("cold", "warm")),
+        ("cache_status", ("hit", "miss")),
+        ("input", ("normal", "bad")),
+        ("early_exit", (0, 1)),
+        ("input_valid", (True, False)),
+    ],
 )
 def test_words_that_are_no_outcomes_tell_series_apart(lab, heading, labels):
     rows = [f"{n},{s},{labels[name == 'pairs']}" for name, n, s in each() for _ in range(3 if name == "scan" else 1)]
