@@ -23,7 +23,7 @@ def catalogue() -> None:
         print(f"  called as solve({', '.join(problem.arguments)}); measures {', '.join(problem.parameters)}")
         print("  variants")
         for label, variant in problem.variants.items():
-            print(f"    {label:<14}{f'a peer, from {variant.peer}' if variant.peer else variant.bound}")
+            print(f"    {label:<18}{f'a peer, from {variant.peer}' if variant.peer else variant.bound}")
         print("  generators")
         shared = [label for label, one in problem.generators.items() if first_seen.setdefault(one, name) != name]
         for label, generator in problem.generators.items():
