@@ -3,14 +3,15 @@
 import logging
 import os
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
 import pandas as pd
 
-from harness.analysis.claims import Finding, cost_column, growth_of, judge_claims
+from harness.analysis.claims import Finding, cost_column, growth_of, judge_claims, worst_found
 from harness.analysis.fits import Fit, fit_table, parse_bounds
 from harness.analysis.rows import as_sample
 from harness.analysis.series import Request
@@ -37,7 +38,15 @@ def _refusing() -> Iterator[None]:
 
 
 def _listed(given: Any) -> list[str]:
-    return [] if given is None else [given] if isinstance(given, str) else list(given)
+    if given is not None and not isinstance(given, Iterable):
+        raise InputError(f"expected text or a list of texts, not {given!r}")
+    return [] if given is None else [given] if isinstance(given, str) else list(map(str, given))
+
+
+def _require_types(**given: Any) -> None:
+    for name, value in given.items():
+        if value is not None and not isinstance(value, str | os.PathLike if name == "out" else str):
+            raise InputError(f"{name} must be {'a path' if name == 'out' else 'text'}, not {value!r}")
 
 
 def _run(source: Path | Document, out: PathLike | None, quick: bool, **how: Any) -> dict[Stored, list[Finding]]:
@@ -46,6 +55,7 @@ def _run(source: Path | Document, out: PathLike | None, quick: bool, **how: Any)
     from harness.report import summary
     from harness.report.page import write_report
 
+    _require_types(out=out, scheduler=how["scheduler"])
     if type(how["jobs"]) is not int or how["jobs"] < 1:
         raise InputError(f"jobs must be a whole number of at least 1, not {how['jobs']!r}")
     experiments = load_all([source], quick)
@@ -114,7 +124,7 @@ def measure(
             raise InputError(f"`{taken.pop()}` is a key for capdp.run; measure takes one function and one bound")
         bounds = parse_bounds([str(bound), *_listed(rivals)] if bound is not None else [])
         if cost not in get_args(Cost):
-            raise InputError(unknown("cost", cost, get_args(Cost)))
+            raise InputError(unknown("cost", str(cost), get_args(Cost)))
         config = {"name": "measure", "generator": generator, "algorithms": [function]} | keys
         draft = load_experiment(as_document(config))
         if draft.grid.endless:
@@ -134,7 +144,13 @@ def measure(
     if findings:
         found = Fit(column, sample, bounds, findings[0].verdict, findings[0].growth, findings[0].ranking, unfinished)
     else:
-        found = Fit(column, sample, [], None, growth_of(frame, column, record), [], unfinished)
+        found = Fit(
+            column, sample, [], None, growth_of(worst_found(frame, column, record), column, record), [], unfinished
+        )
+    if record.searched and column == "ops" and "random_ops" in frame:
+        found = replace(
+            found, unsearched=as_sample(frame.assign(ops=frame.random_ops), column, record.axes, sample.columns)
+        )
     ordered = frame.sort_values([*record.axes, "seed"], ignore_index=True)
     return Result({record.algorithms[0]: found}, ordered)
 
@@ -169,6 +185,7 @@ def fit(
 ) -> Result:
     """Judge a data frame, or any file that `capdp fit` reads. The keywords are that command's options."""
     with _refusing():
+        _require_types(cost=cost, encoding=encoding, sheet=sheet, out=out)
         if isinstance(table, str | os.PathLike):
             table = Path(table)
         elif not isinstance(table, pd.DataFrame):

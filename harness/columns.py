@@ -25,7 +25,7 @@ COLUMNS = {
 }
 GROWTH_COLUMNS = "spent_seconds", "instance_bytes"  # only where an axis has no end
 # Columns that a parameter of the same name takes the place of, since configs were once free to use these.
-YIELDING_COLUMNS = "cpu_seconds", "waits_or_parallel", "instructions", *GROWTH_COLUMNS
+YIELDING_COLUMNS = "cpu_seconds", "waits_or_parallel", "instructions", "random_ops", *GROWTH_COLUMNS
 
 # What `detail` says of a trial that is `ok` but needs a warning.
 REMEMBERS = "it remembers results between calls, so only the cost of a first call is used"

@@ -27,6 +27,7 @@ class Recipe:
     arguments: dict[str, Any]
     seed: int
     given: Instance | None
+    found: bytes | None = None  # what a search made of it, pickled
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -54,6 +55,8 @@ def _recipe(experiment: Experiment, point: Point, text: str, seed: int) -> Recip
     arguments = {name: value for name, value in point.values.items() if signature.open or name in signature.kinds}
     content = point.instance and hashlib.sha256(pickle.dumps(point.instance, 5)).hexdigest()
     key = _key(problem, generator.target[-1], generator.fingerprint, text, seed, content)
+    if experiment.searching:
+        key = _key(key, experiment.searching.fingerprint)
     return Recipe(key, problem, generator, arguments, seed, point.instance)
 
 

@@ -7,7 +7,7 @@ from harness.analysis.best import Growth, find_growth
 from harness.analysis.rows import CENSORS, as_sample, load_factor, nominal, numeric_axes, with_cost
 from harness.analysis.verdict import Rank, Verdict, judge_bound, rank_bounds, verdict_json, with_lost_trials, worst
 from harness.config.schema import WORK, Claim
-from harness.formulas import parse
+from harness.formulas import parse, short_number
 from harness.plan import describe
 from harness.store.folder import Record, Stored
 
@@ -22,6 +22,7 @@ class Finding:
     ranking: list[Rank] = field(default_factory=list)
     excused: bool = False  # a peer that is not installed
     growth: Growth | None = None
+    unsearched: Verdict | None = None  # on the generator's own instances, where a search replaced them
     load: float | None = None  # the most that load stretched a wall time, where CPU time was judged instead
 
     @property
@@ -52,6 +53,7 @@ class Finding:
             "as_expected": self.as_expected,
             **verdict_json(self.verdict, self.ranking),
             "best": self.best,
+            "random_verdict": self.unsearched and self.unsearched.verdict,
             "alternatives": self.growth.alternatives if self.growth else [],
             "time_verdict": self.time and self.time.verdict,
             "time_cost": self.time and ("cpu_seconds" if self.load else "seconds"),
@@ -85,6 +87,8 @@ def _judge(rows: Any, cost: str, record: Record, bound: str) -> Verdict:
 def _with_unfinished(verdict: Verdict, rows: Any, cost: str, record: Record, bound: str) -> Verdict:
     """A trial that did not finish may have no such cost. Leaving it out must not rescue the claim."""
     if failed := int(rows.status.isin(["wrong", "error"]).sum()):
+        if verdict.verdict == "refuted" and (rows.status != "wrong").all():
+            return verdict.about(f"apart from {failed} trials that crashed")
         first = rows[rows.status.isin(["wrong", "error"])].iloc[0]
         cause = f", as at {describe(first.grid_point)}: {first.detail}" if "detail" in rows else ""
         return verdict.unsettled(f"{failed} trials were wrong or crashed{cause}", "mend those")
@@ -121,6 +125,14 @@ def cost_column(rows: Any, wanted: str) -> str:
     return "seconds" if wanted == "ops" and rows.ops.isna().all() else wanted
 
 
+def worst_found(rows: Any, cost: str, record: Record) -> Any:
+    """A search that fell short says nothing, so each grid point's count is that of its best seed."""
+    if cost != "ops" or not record.searched or "random_ops" not in rows:
+        return rows
+    found = rows[(rows.status == "ok") & rows.random_ops.notna() & rows.ops.notna()]
+    return rows.drop(found.index.difference(found.ops.groupby(found.grid_point).idxmax()))
+
+
 def growth_of(rows: Any, cost: str, record: Record) -> Growth | None:
     """Over several kinds of instance, it is that of the kind with the costliest trial."""
     samples = [as_sample(part, cost, record.axes, [], record.bounded) for _, part in _by_kind(rows, record.axes, "1")]
@@ -138,6 +150,19 @@ def _shared(rows: Any, claim: Claim, cost: str, record: Record) -> tuple[list[Ra
     return ranking, growth_of(rows, cost, record)
 
 
+def _with_search(verdict: Verdict, rows: Any, record: Record, bound: str) -> tuple[Verdict, Verdict]:
+    """Say what the search did, and also return the verdict without it. A search proves nothing of what it missed."""
+    searched = rows[rows.random_ops.notna() & rows.ops.notna()]
+    unsearched = _judge(searched.assign(ops=searched.random_ops), "ops", record, bound)
+    most = float((searched.ops / searched.random_ops.clip(lower=1)).max()) if len(searched) else 1
+    rise = f"{short_number(most)}-fold" if most >= 2 else f"{max(0, 100 * most - 100):.2g} %"
+    steps = record.searched[1] if record.searched else 0
+    raised = f"{steps:,} steps of search a point raised the count by up to {rise}"
+    if verdict.passes:
+        return verdict.about(f"{raised}, with no worse instance found"), unsearched
+    return verdict.about(f"the generator's instances give {unsearched.verdict}, but {raised}"), unsearched
+
+
 def _find(claim: Claim, stored: Stored, shared: dict[tuple[str, str], tuple[list[Rank], Growth | None]]) -> Finding:
     record, name = stored.record, stored.record.name
     if claim.bound is None:
@@ -147,15 +172,20 @@ def _find(claim: Claim, stored: Stored, shared: dict[tuple[str, str], tuple[list
         skipped = Verdict("inconclusive", rows.detail.iloc[0], "let it run")
         return Finding(name, claim, claim.cost, skipped, skipped, excused=not rows.code_key.any())
     cost = cost_column(rows, claim.cost)
+    judged = {kind: worst_found(rows, kind, record) for kind in {cost, "seconds" if cost in WORK else cost}}
     verdicts = {
-        kind: _with_unfinished(_judge(rows, kind, record, claim.bound), rows, kind, record, claim.bound)
-        for kind in {cost, "seconds" if cost in WORK else cost}
+        kind: _with_unfinished(_judge(own, kind, record, claim.bound), own, kind, record, claim.bound)
+        for kind, own in judged.items()
     }
     if (key := (claim.algorithm, claim.cost)) not in shared:
-        shared[key] = _shared(rows, claim, cost, record)
+        shared[key] = _shared(judged[cost], claim, cost, record)
     ranking, growth = shared[key]
     load = load_factor(with_cost(rows, "seconds")) if "seconds" in verdicts else None
-    return Finding(name, claim, cost, verdicts[cost], verdicts.get("seconds"), ranking, growth=growth, load=load)
+    verdict, unsearched = verdicts[cost], None
+    if cost == "ops" and record.searched and record.searched[0] == claim.algorithm and "random_ops" in rows:
+        verdict, unsearched = _with_search(verdict, rows, record, claim.bound)
+    time = verdicts.get("seconds")
+    return Finding(name, claim, cost, verdict, time, ranking, growth=growth, unsearched=unsearched, load=load)
 
 
 def judge_claims(stored: Stored) -> list[Finding]:

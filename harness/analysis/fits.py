@@ -26,6 +26,7 @@ class Fit:
     ranking: list[Rank] = field(default_factory=list)
     unfinished: int = 0  # trials that the growth knows nothing of
     rows: Array | None = None  # marks its own among a table's
+    unsearched: Sample | None = None  # the counts that a search started from
 
     @property
     def title(self) -> str:

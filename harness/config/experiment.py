@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from algorithms.sources import ROOT, digest
 from harness.columns import COLUMNS, GROWTH_COLUMNS
 from harness.config import code
 from harness.config.bundled import bundled_configs
@@ -35,6 +36,13 @@ class Point(NamedTuple):
         return json.dumps(self.values, sort_keys=True)
 
 
+class Searching(NamedTuple):
+    against: Code
+    steps: int
+    mutation: Code | None
+    fingerprint: str  # of all that decides which instance is found
+
+
 @dataclass(frozen=True, eq=False)
 class Experiment:
     config: Config
@@ -44,6 +52,7 @@ class Experiment:
     variants: list[Code]
     check: Code | None
     referee: Code | None  # settles a disagreement
+    searching: Searching | None
     grid: Grid
     axes: list[str]
     points: list[Point]
@@ -162,6 +171,23 @@ def _variants(config: Config, document: Document, problem: Problem | None, folde
             if found.setdefault(variant.label, variant) is not variant:
                 raise ValueError(f"{variant.label!r} is listed twice; give one of them a `name`")
     return list(found.values())
+
+
+def _searching(config: Config, document: Document, variants: list[Code], quick: bool) -> Searching | None:
+    if (search := config.search) is None:
+        return None
+    by_label = {variant.label: variant for variant in variants}
+    label = search.against.removeprefix(OBJECT) or (variants[0].label if len(variants) == 1 else "")
+    with _blaming(document, "search", "against"):
+        _require_known("algorithm", [label], by_label)
+        if by_label[label].kind == "builtin" and not by_label[label].trusted:
+            raise ValueError(f"{label} counts no operations, so a search has nothing to raise")
+    with _blaming(document, "search", "mutation"):
+        mutation = _plug_in(document, search.mutation)[0] if search.mutation else None
+    steps = (quick and config.quick.steps) or search.steps
+    general = digest([*(ROOT / "harness/problems").glob("*.py"), ROOT / "harness/run/child/search.py"])
+    fingerprint = f"{by_label[label].fingerprint} {steps} {mutation.fingerprint if mutation else general}"
+    return Searching(by_label[label], steps, mutation, fingerprint)
 
 
 def _grid(config: Config, document: Document, signature: Signature, measured: list[str], quick: bool) -> Grid:
@@ -302,12 +328,15 @@ def load_experiment(source: Path | Document, *, quick: bool = False) -> Experime
         variants,
         check,
         referee,
+        _searching(config, document, variants, quick),
         grid,
         ["file"] if from_files else grid.axes,
         _distinct(points),
         list(range(seeds)) if isinstance(seeds, int) else list(dict.fromkeys(seeds)),
     )
-    needed = {"instructions": experiment.by_instructions} | dict.fromkeys(GROWTH_COLUMNS, grid.endless)
+    needed = {"instructions": experiment.by_instructions, "random_ops": config.search} | dict.fromkeys(
+        GROWTH_COLUMNS, grid.endless
+    )
     for name in (name for name in first if needed.get(name)):
         raise document.error(["grid", name], "this experiment needs a column of that name; choose another name")
     return experiment

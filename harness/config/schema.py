@@ -137,7 +137,14 @@ class Algorithm(_Section):
 Seeds = Whole | list[Whole]
 
 
+class Search(_Section):
+    against: str = ""  # the only variant, by default
+    steps: Annotated[Whole, Field(ge=1, le=10**7)] = 1000
+    mutation: Text | None = None
+
+
 class Quick(_Section):
+    steps: Annotated[Whole, Field(ge=1, le=10**7)] | None = None
     grid: dict[str, Any] = {}
     seeds: Seeds | None = None
 
@@ -162,6 +169,7 @@ class Config(_Section):
     check: Text | None = None
     reference: Text | None = None
     baseline: Text | None = None
+    search: Search | None = None
     claims: list[Claim] = []
     figures: list[Figure] = []
     quick: Quick = Quick()

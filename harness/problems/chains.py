@@ -1,9 +1,11 @@
 """The node-weighted problems of Section 4."""
 
+from bisect import bisect_right
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator as Random
 
 from algorithms import best_chain, increasing_subsequence, separated_subsequence
 from algorithms.inputs import exact
@@ -11,7 +13,8 @@ from algorithms.limits import exact_sum
 from algorithms.paths.order import reaches, read_order
 from algorithms.results import Array
 from harness.problems import chain_generators
-from harness.problems.model import Answer, Problem, method_variants, require
+from harness.problems.model import Answer, Instance, Problem, method_variants, require
+from harness.problems.mutations import one_argument
 
 
 def _largest(numbers: Any) -> int:
@@ -57,6 +60,7 @@ CHAIN = Problem(
     },
     "dp",
     _verify_chain,
+    mutate=one_argument(0),
 )
 
 SEPARATED = Problem(
@@ -72,7 +76,19 @@ SEPARATED = Problem(
     },
     "dp",
     _verify_separated,
+    mutate=one_argument(0),
 )
+
+
+def _mutate_increasing(rng: Random, instance: Instance, origin: Instance) -> Instance:
+    """Some k of the keys must stay in order."""
+    mutant = one_argument(0, 1)(rng, instance, origin)
+    ends: list[Any] = []  # the least last key of a subsequence of each length
+    for key in np.asarray(mutant.arguments[0]).tolist():
+        place = bisect_right(ends, key)
+        ends[place : place + 1] = [key]
+    return mutant if len(ends) >= mutant.arguments[2] else instance
+
 
 INCREASING = Problem(
     "the heaviest subsequence of k keys that never decrease",
@@ -86,4 +102,5 @@ INCREASING = Problem(
     },
     "dp",
     _verify_increasing,
+    mutate=_mutate_increasing,
 )

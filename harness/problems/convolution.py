@@ -4,8 +4,10 @@ import numpy as np
 from numpy.random import Generator as Random
 
 from algorithms.convolution import api
+from algorithms.convolution.concave import first_bend
 from algorithms.convolution.step_concave import infer_step
 from harness.problems.model import Generator, Instance, Problem, generator, method_variants
+from harness.problems.mutations import vary
 
 GENERATORS: dict[str, Generator] = {}
 
@@ -30,6 +32,19 @@ def concave(rng: Random, n: int, m: int | None = None, entry: int = 10**6) -> In
     return step_concave(rng, n, 1, m, entry)
 
 
+def _mutate(rng: Random, instance: Instance, origin: Instance) -> Instance:
+    """A b that is step concave stays so, with other slopes."""
+    (a, b), (first_a, first_b) = (map(np.asarray, one.arguments) for one in (instance, origin))
+    step = infer_step(first_b)
+    slopes = np.diff(first_b[::step])
+    if rng.random() < 0.5 or len(slopes) < 2:
+        return Instance((vary(rng, a, first_a), b))
+    if first_bend(first_b[::step]) is not None:
+        return Instance((a, vary(rng, b, first_b)))
+    levels = np.append(0, np.sort(vary(rng, np.diff(b[::step]), slopes))[::-1]).cumsum()
+    return Instance((a, b[0] + levels[np.arange(len(b)) // step]))
+
+
 CONVOLUTION = Problem(
     "(max,+) convolution",
     ("a", "b"),
@@ -41,4 +56,5 @@ CONVOLUTION = Problem(
     ),
     {"n": lambda a, b: len(a), "m": lambda a, b: len(b), "k": lambda a, b: infer_step(np.asarray(b))},
     "naive",
+    mutate=_mutate,
 )

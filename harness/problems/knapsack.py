@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator as Random
 
 from algorithms.items import read_items
 from algorithms.knapsack import api
@@ -13,7 +14,8 @@ from algorithms.unbounded import api as unbounded_api
 from harness.files.formats import as_kp, as_ukp
 from harness.problems import bounded_generators, knapsack_generators, unbounded_generators
 from harness.problems.folders import folder_generator
-from harness.problems.model import Answer, Problem, method_variants, require
+from harness.problems.model import Answer, Instance, Problem, method_variants, require
+from harness.problems.mutations import keeping_ends, reorder, stretch, within
 from harness.problems.peers import peer_variants
 
 _ARGUMENTS = "weights", "values", "capacity"
@@ -42,6 +44,28 @@ def _verify(answer: Answer, weights: Any, values: Any, capacity: Any, *, copies:
     require(worth == answer.value, f"answered {answer.value}, but its items are worth {worth}")
 
 
+def _mutate(rng: Random, instance: Instance, origin: Instance) -> Instance:
+    """Change weights or values, or give a stretch of items nearly one density, which weakens every bound."""
+    (weights, values), first = map(np.array, instance.arguments[:2]), list(map(np.asarray, origin.arguments[:2]))
+    part, options = stretch(rng, len(weights)), dict(instance.options)
+    match rng.integers(6):
+        case 0:
+            weights = keeping_ends(rng, weights, first[0])
+        case 1:
+            values = keeping_ends(rng, values, first[1])
+        case 2:  # stays among the weights that there are
+            weights[part] = weights[part][reorder(rng, values[part] / weights[part].clip(min=1))]
+        case 3 if "copies" in options:
+            options["copies"] = keeping_ends(rng, np.asarray(options["copies"]), np.asarray(origin.options["copies"]))
+        case _:
+            bonus = rng.choice([0, 1, -1]) * first[0].max() * 10 ** rng.uniform(-3, 0)
+            shape = (weights[part] + bonus).clip(min=1) / max(1, first[0].max() + bonus)
+            values[part] = within(first[1].max() * shape ** rng.choice([1, 1, 0.9, 1.1]), first[1])
+    if values.max() < first[1].max():
+        values[weights.argmax()] = first[1].max()
+    return Instance((weights, values, instance.arguments[2]), options)
+
+
 KNAPSACK = Problem(
     "0/1 knapsack for one capacity, with the items",
     _ARGUMENTS,
@@ -67,6 +91,7 @@ KNAPSACK = Problem(
     ".kp",
     as_kp,
     counts=True,
+    mutate=_mutate,
 )
 
 BOUNDED = Problem(
@@ -87,6 +112,7 @@ BOUNDED = Problem(
     "auto",
     _verify,
     counts=True,
+    mutate=_mutate,
 )
 
 KNAPSACK_PROFILE = Problem(
@@ -102,6 +128,7 @@ KNAPSACK_PROFILE = Problem(
     "bellman",
     suffix=".kp",
     write=as_kp,
+    mutate=_mutate,
 )
 
 UNBOUNDED = Problem(
@@ -111,13 +138,13 @@ UNBOUNDED = Problem(
     method_variants(
         unbounded_api.solve_unbounded,
         {
-            "bellman": "D * T",
-            "doubling": "M^2 * log(T)",
-            "steinitz": "M^2 * log(M)",
-            "by_value": "V^2 * log(V)",
-            "residue": "D * M",
-            "residue_by_value": "V^2",
-            "auto": "min(D * T, M^2 * log(M), V^2 * log(V))",
+            "bellman": "n + D * T",
+            "doubling": "n + M^2 * log(T)",
+            "steinitz": "n + M^2 * log(M)",
+            "by_value": "n + V^2 * log(V)",
+            "residue": "n + D * M",
+            "residue_by_value": "n + V^2",
+            "auto": "n + min(D * T, M^2 * log(M), V^2 * log(V))",
         },
         unbounded_api.METHODS,
     )
@@ -128,6 +155,7 @@ UNBOUNDED = Problem(
     ".ukp",
     as_ukp,
     counts=True,
+    mutate=_mutate,
 )
 
 UNBOUNDED_PROFILE = Problem(
@@ -136,10 +164,11 @@ UNBOUNDED_PROFILE = Problem(
     unbounded_generators.GENERATORS,
     method_variants(
         unbounded_api.counted_profile,
-        {"bellman": "D * T", "densest_few": "M^2 * log(M) + T", "auto": "min(D * T, M^2 * log(M) + T)"},
+        {"bellman": "n + D * T", "densest_few": "n + M^2 * log(M) + T", "auto": "n + min(D * T, M^2 * log(M) + T)"},
     ),
     _PARAMETERS,
     "bellman",
     suffix=".ukp",
     write=as_ukp,
+    mutate=_mutate,
 )

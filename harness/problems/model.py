@@ -111,6 +111,7 @@ class Problem:
     suffix: str = ".json"
     write: Callable[..., str] | None = None
     counts: bool = False  # a solution has a count for each entry of the first argument, rather than indices
+    mutate: Callable[..., Instance] | None = None  # mutate(rng, instance, origin) keeps the preconditions
 
 
 def require(condition: object, fault: str) -> None:

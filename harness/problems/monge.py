@@ -14,6 +14,7 @@ from algorithms import monge_path, monge_paths_by_length, monge_paths_to_all
 from algorithms.reductions.square_gaps import SquareGaps
 from algorithms.results import Array
 from harness.problems.model import Answer, Generator, Instance, Problem, generator, method_variants, require
+from harness.problems.mutations import stretch, vary
 
 _ONE: dict[str, Generator] = {}
 _TO_ALL: dict[str, Generator] = {}
@@ -66,6 +67,30 @@ def _verify_path(answer: Answer, n: int, weight: Callable[..., Any], k: int, dat
     require(right, f"answered {answer.value}, but the path weighs {total}")
 
 
+def _move_points(rng: Random, instance: Instance, origin: Instance) -> Instance:
+    """Any gaps between the points give a Monge graph."""
+    if instance.arguments[1].__name__ != _negative_square.__name__:
+        raise TypeError("the weight function is your own, so give the search a `mutation` that keeps it Monge")
+    gaps, first = (np.diff(one.options["data"][0], prepend=0) for one in (instance, origin))
+    return Instance(instance.arguments, {"data": (vary(rng, gaps, first).cumsum(),)})
+
+
+def _reweigh(rng: Random, instance: Instance, origin: Instance) -> Instance:
+    """Monge weights stay so if scaled, or given a term in one end of the edge, or less the square of a gap."""
+    n, edges, query = instance.arguments
+    edges, largest = np.array(edges), int(_GRAPH["W"](*origin.arguments))
+    tails, heads, weights = edges.T
+    marked = np.zeros(n, dtype=np.int64)
+    part = stretch(rng, n)
+    marked[part] = rng.integers(0, 1 + rng.integers(1, 9), part.stop - part.start)
+    places = marked.cumsum()
+    change = [marked[tails], marked[heads], -marked[heads], -((places[heads] - places[tails]) ** 2)][rng.integers(4)]
+    change *= int(largest * 10 ** rng.uniform(-4, 0)) // max(1, int(np.abs(change).max()))
+    kept = np.abs(weights + change).max() <= largest and rng.random() < 0.9
+    edges[:, 2] = change + (weights if kept else 0)
+    return Instance((n, edges, query))
+
+
 _GRAPH: dict[str, Callable[..., int]] = {
     "n": lambda n, edges, _: n,
     "m": lambda n, edges, _: len(edges),
@@ -84,6 +109,7 @@ MONGE_PATH = Problem(
     {"n": lambda n, weight, k: n, "k": lambda n, weight, k: k},
     "smawk",
     _verify_path,
+    mutate=_move_points,
 )
 
 MONGE_TO_ALL = Problem(
@@ -93,6 +119,7 @@ MONGE_TO_ALL = Problem(
     method_variants(monge_paths_to_all, {"dp": "k * m", "parametric": "m * log(n * W)", "auto": "m * log(n * W)"}),
     _GRAPH | {"k": lambda n, edges, k: k},
     "dp",
+    mutate=_reweigh,
 )
 
 MONGE_BY_LENGTH = Problem(
@@ -102,4 +129,5 @@ MONGE_BY_LENGTH = Problem(
     method_variants(monge_paths_by_length, {"dp": "n * m", "parametric": "m * log(n * W)", "auto": "m * log(n * W)"}),
     _GRAPH,
     "dp",
+    mutate=_reweigh,
 )

@@ -19,7 +19,7 @@ from harness.config.grid import is_value
 from harness.config.schema import WORK, Figure
 from harness.formulas import Formula, parse, pretty, short_number
 from harness.report.drawing import Panel, Performance, Plot, Prediction, Scaling, Series, Winners
-from harness.report.style import UNITS, Look, palette
+from harness.report.style import UNITS, UNSEARCHED, Look, palette
 from harness.store.folder import Stored
 
 
@@ -60,6 +60,13 @@ def _slice(frame: Any, where: dict[str, str]) -> tuple[Any, list[str]]:
     return frame, fixed
 
 
+def _unsearched(rows: Any, stored: Stored, names: set[str]) -> Sample | None:
+    """Return the counts on the instances that a search started from."""
+    if not stored.record.searched or "random_ops" not in rows or rows.random_ops.isna().all():
+        return None
+    return as_sample(rows.assign(ops=rows.random_ops), "ops", stored.record.axes, names, stored.record.bounded)
+
+
 def _scaling(spec: Figure, stored: Stored, findings: list[Finding], styles: dict[str, Look]) -> Scaling | None:
     frame, fixed = _slice(stored.frame, spec.where)
     x, panels = parse(spec.x), []
@@ -74,6 +81,10 @@ def _scaling(spec: Figure, stored: Stored, findings: list[Finding], styles: dict
                 series += _drawable(
                     label, styles[algorithm], x.values(sample.columns, len(rows)), sample, bounds, spec.by
                 )
+                if cost == "ops" and (before := _unsearched(rows, stored, names)):
+                    series[-1:] = [replace(one, label=f"{algorithm}, worst found") for one in series[-1:]]
+                    sizes = x.values(before.columns, len(before.cost))
+                    series += _drawable(f"{algorithm}, as generated", UNSEARCHED, sizes, before, bounds[:1], [])
         mark = None
         if cost == "seconds" and len(spec.crossover) == 2:
             for found in crossovers(frame, spec.crossover, stored.record.axes):
@@ -196,6 +207,9 @@ def fits_plot(fits: Mapping[str, Fit]) -> Scaling | None:
         by = free[::-1][:2] if len(free) > 1 and not several else []
         if drawn := _drawable(label, styles[name], shape if on_bound else sample.axes[free[0]], sample, bounds, by):
             series += drawn
+            if fit.unsearched and not on_bound:
+                before = replace(fit.unsearched, columns=fit.unsearched.axes | fit.unsearched.columns)
+                series += _drawable("before the search", UNSEARCHED, before.axes[free[0]], before, bounds[:1], [])
             labels.append(free[0] if not on_bound else pretty(bounds[0].text) if bounds else "")
     title = f"{leading(fits)}: " * several + lead.title
     subtitle = "; ".join(lead.lines())

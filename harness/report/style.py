@@ -69,6 +69,9 @@ class Look(NamedTuple):
     marker: str
 
 
+UNSEARCHED = Look("#888888", ".")
+
+
 def looks(names: Iterable[str]) -> dict[str, Look]:
     """Give other variants a free slot, chosen by name so that it tends to be the same in every report."""
     slots = {name: _KNOWN[name] for name in names if name in _KNOWN}

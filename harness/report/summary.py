@@ -152,7 +152,8 @@ def faults(judged: dict[Stored, list[Finding]]) -> list[str]:
         ]
         for (algorithm, status), rows in frame[frame.status.isin(["wrong", "error"])].groupby(["algorithm", "status"]):
             first = rows.iloc[0]
-            saved = f" (instances are in {stored.folder / 'wrong'})" if status == "wrong" else ""
+            kept = "wrong" if status == "wrong" else "worst" if stored.record.searched else None
+            saved = f" (instances are in {stored.folder / kept})" if kept else ""
             place = f"{describe(first.grid_point)}, seed {first.seed}"
             lines.append(f"{name}: {algorithm} has {len(rows)} {status} trials{saved}; at {place}: {first.detail}")
     return lines

@@ -14,7 +14,7 @@ from harness.identity import installed_code, without_paths
 from harness.plan import Row, TimeOuts, Trial, is_settled, triage
 from harness.run.agreement import reconcile
 from harness.run.backends import Backend
-from harness.run.job import Job
+from harness.run.job import Job, Search
 from harness.run.slot import Task
 
 
@@ -23,7 +23,7 @@ class Sink(Protocol):
 
     def put(self, rows: list[Row]) -> None: ...
 
-    def keep_instance(self, name: str, text: str) -> None: ...
+    def keep_instance(self, folder: str, name: str, text: str) -> None: ...
 
 
 def instance_name(trial: Trial) -> str:
@@ -41,18 +41,47 @@ class Runner:
         self.groups = {group[0].recipe.key: group for group in groups}
         reference = experiment.config.reference
         self.trusted = {reference} if reference else {one.label for one in experiment.variants if one.trusted}
+        self._found: dict[str, Row] = {}  # what each search gave, until its instance is settled
+
+    def _search(self, trial: Trial) -> Task:
+        """Our own variants are checked on the instance found. Any other is checked on every mutant."""
+        experiment, searching = self.experiment, self.experiment.searching
+        assert searching is not None
+        rivals = [one for one in (experiment.referee, *experiment.variants) if one and not one.missing]
+        rivals = [one for one in rivals if one.label != searching.against.label and not searching.against.trusted]
+        referee = next(iter(rivals), None)
+        search = Search(
+            searching.steps, frozenset(trial.values), searching.mutation, referee, referee is experiment.referee
+        )
+        return replace(self._task(trial, searching.against, 1), search=search)
+
+    def _on_found(self, trial: Trial) -> Trial:
+        if not self.experiment.searching:
+            return trial
+        if trial.recipe.key not in self._found:  # only to settle a dispute among stored rows
+            self._found[trial.recipe.key] = self.backend.result(self.backend.submit(self._search(trial)))
+        return replace(trial, recipe=replace(trial.recipe, found=self._found[trial.recipe.key].get("found")))
+
+    def _keep(self, folder: str, trial: Trial) -> None:
+        exported = self.backend.result(self.backend.submit(export_task(self.experiment, self._on_found(trial))))
+        if "file" in exported:
+            self.sink.keep_instance(folder, instance_name(trial) + exported["file"][0], exported["file"][1])
 
     def _task(self, trial: Trial, variant: Code, repeats: int | None) -> Task:
         job = Job(trial.recipe, variant, self.experiment.check, self.experiment.config.limits, repeats)
         return Task(job, trial.warmup, installed_code())
 
     def _measuring(self, trial: Trial) -> Task:
-        task = self._task(trial, trial.variant, self.experiment.config.repeats)
+        task = self._task(self._on_found(trial), trial.variant, self.experiment.config.repeats)
         return replace(task, instructions=trial.variant.label in self.experiment.by_instructions)
 
     def _row(self, trial: Trial, measured: Row) -> Row:
         limits = self.experiment.config.limits
         parameters = trial.values | measured.pop("parameters", {})
+        searching, search = self.experiment.searching, self._found.get(trial.recipe.key, {})
+        if searching and searching.against is trial.variant:
+            spent = measured.get("spent_seconds", 0) + search.get("spent_seconds", 0)
+            measured |= {"random_ops": search.get("random_ops"), "spent_seconds": spent}
         if not self.experiment.grid.endless:
             measured = {name: value for name, value in measured.items() if name not in GROWTH_COLUMNS}
         row = dict.fromkeys([*COLUMNS, "cpu_seconds"]) | parameters | measured
@@ -77,16 +106,17 @@ class Runner:
         def ask_referee() -> object:
             if referee is None:
                 return None
-            found = backend.result(backend.submit(self._task(group[0], referee, 1)))
+            found = backend.result(backend.submit(self._task(self._on_found(group[0]), referee, 1)))
             return found["answer"] if found["status"] == "ok" else None
 
         self.sink.put(
             reconcile([stored[trial.key] for trial in group if trial.key in stored], self.trusted, ask_referee)
         )
         if any(stored[trial.key]["status"] == "wrong" for trial in group if trial.key in stored):
-            exported = backend.result(backend.submit(export_task(self.experiment, group[0])))
-            if "file" in exported:
-                self.sink.keep_instance(instance_name(group[0]) + exported["file"][0], exported["file"][1])
+            self._keep("wrong", group[0])
+        if "found" in self._found.get(group[0].recipe.key, {}):
+            self._keep("worst", group[0])
+        self._found.pop(group[0].recipe.key, None)
 
     def run(self, advance: Callable[[int], None]) -> int:
         """Return the number of trials measured. `advance` hears of every trial that is out of the way."""
@@ -108,23 +138,34 @@ class Runner:
 
         queue = triage(self.experiment, list(self.groups.values()), self.sink.rows, timeouts)
         running: dict[Future[Row], Trial] = {}
+        parked: dict[str, list[Trial]] = {}  # until their instance is found
+        ready: list[Trial] = []
         skipped, measured, width, asked = [], 0, 0, 0.0
         while True:
             if time.monotonic() > asked + 2:  # workers come and go
                 width, asked = self.backend.width(), time.monotonic()
-            while len(running) < width and (entry := next(queue, None)):
+            while len(running) < width and (entry := (ready.pop(0), None) if ready else next(queue, None)):
                 trial, reason = entry
                 if reason:
                     skipped.append(self._row(trial, {"status": "skipped", "detail": reason}))
                     finish(trial)
+                elif self.experiment.searching and trial.recipe.key not in self._found:
+                    if trial.recipe.key not in parked:
+                        running[self.backend.submit(self._search(trial))] = trial
+                    parked.setdefault(trial.recipe.key, []).append(trial)
                 else:
                     running[self.backend.submit(self._measuring(trial))] = trial
             if not running:
                 self.sink.put([row for row in skipped if not self._already_skipped(row)])
                 return measured
+            advance(0)
             for future in wait(running, 1, FIRST_COMPLETED).done:
-                trial = running.pop(future)
-                self.sink.put([row := self._row(trial, self.backend.result(future))])
+                trial, result = running.pop(future), self.backend.result(future)
+                if trial.recipe.key in parked:
+                    self._found[trial.recipe.key] = result
+                    ready += parked.pop(trial.recipe.key)
+                    continue
+                self.sink.put([row := self._row(trial, result)])
                 if row["status"] == "timeout":
                     timeouts.add(trial)
                 measured += 1

@@ -11,7 +11,7 @@ from harness.errors import InputError
 from harness.identity import cpu_name
 from harness.plan import Recipe, Row
 from harness.run.clock import Phase
-from harness.run.job import Job
+from harness.run.job import Job, Search
 from harness.run.supervisor import FailureError, Mode, Supervisor
 from harness.run.valgrind import UNSEEN, require_valgrind
 
@@ -26,6 +26,7 @@ class Task:
     warmup: Recipe | None
     installed: str  # the fingerprint of the capdp that planned it
     instructions: bool = False  # also count them
+    search: Search | None = None  # look for a costlier instance instead
 
 
 class Slot:
@@ -33,7 +34,7 @@ class Slot:
 
     def __init__(self, *, remote: bool = False) -> None:
         self._supervisors: dict[tuple[Any, ...], Supervisor] = {}
-        self._instances: dict[str, tuple[bytes, dict[str, Any]]] = {}
+        self._instances: dict[tuple[str, bool], tuple[bytes, dict[str, Any]]] = {}
         self._unpacked = tempfile.TemporaryDirectory(prefix="capdp-") if remote else None
         self._stopped, self._spent = False, 0.0
 
@@ -80,13 +81,13 @@ class Slot:
         return supervisor
 
     def _generate(self, recipe: Recipe, installed: str) -> tuple[bytes, dict[str, Any]]:
-        if recipe.key not in self._instances:
+        if (key := (recipe.key, recipe.found is None)) not in self._instances:
             try:
                 made = self._timed(self._supervisor(recipe.generator, installed), "generate", recipe)
             except FailureError as failure:
                 raise FailureError("error", f"the generator failed: {failure.detail}") from None
-            self._instances = {recipe.key: made}
-        return self._instances[recipe.key]
+            self._instances = {key: made}
+        return self._instances[key]
 
     def _warm_up(self, job: Job, task: Task) -> None:
         """A failure other than a time-out may be the small instance's own, so the trial goes ahead."""
@@ -117,6 +118,23 @@ class Slot:
         except FailureError as failure:
             raise FailureError("error", f"counting instructions failed: {failure.detail}") from None
 
+    def _search(self, job: Job, search: Search, pickled: bytes, installed: str) -> Row:
+        """A mutant that makes a variant fail ends the search, and is what it finds."""
+        mutation, referee = (code and self._local(code) for code in (search.mutation, search.referee))
+        search = replace(search, mutation=mutation, referee=referee)
+        with tempfile.NamedTemporaryFile(prefix="capdp-") as witness:
+            try:
+                supervisor = self._supervisor(job.variant, installed)
+                found, first = self._timed(supervisor, "search", job, search, pickled, Path(witness.name))
+            except FailureError as failure:
+                if found := Path(witness.name).read_bytes():
+                    return {"status": "ok", "found": found}
+                raise InputError(f"the search against {job.variant.label} failed: {failure.detail}") from None
+        if first is None:
+            hint = "return {'value': ..., 'ops': ...}"
+            raise InputError(f"{job.variant.label} returns no `ops`, so a search has nothing to raise; {hint}")
+        return {"status": "ok", "found": found, "random_ops": first}
+
     def run(self, task: Task) -> Row:
         """Return the measured columns, with the instance's parameters under "parameters"."""
         self._spent = 0.0
@@ -142,6 +160,8 @@ class Slot:
             row["instance_bytes"] = len(pickled)
             smallest = replace(task.warmup, generator=generator)
             self._warm_up(replace(job, recipe=smallest), task)
+            if task.search:
+                return self._search(job, task.search, pickled, task.installed)
             row |= self._timed(self._supervisor(job.variant, task.installed), "measure", job, pickled)
             if row.pop("tainted", False):  # its next call would not be a first one
                 self._supervisor(job.variant, task.installed).close()

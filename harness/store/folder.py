@@ -40,6 +40,7 @@ class Record(BaseModel):
     baseline: str | None
     axes: list[str]
     bounded: list[str] = []
+    searched: tuple[str, int] | None = None  # against this variant, for so many steps
     trials: int
     claims: list[Claim]
     figures: list[Figure]
@@ -111,6 +112,7 @@ def write_record(folder: Path, experiment: Experiment, quick: bool) -> None:
         baseline=config.baseline,
         axes=experiment.axes,
         bounded=config.bounded,
+        searched=experiment.searching and (experiment.searching.against.label, experiment.searching.steps),
         trials=len(experiment.points) * len(experiment.seeds) * len(experiment.variants),
         claims=[
             claim.model_copy(update={"expect": claim.expect_quick}) if quick and claim.expect_quick else claim

@@ -137,8 +137,7 @@ class Measurements:
         if len(self._parts) > 1:
             self._rewrite(list(self._parts), list(self.rows))
 
-    def keep_instance(self, name: str, text: str) -> None:
-        """Save an instance that got a wrong answer."""
-        (self._folder / "wrong").mkdir(exist_ok=True)
-        with replacing(self._folder / "wrong" / name) as draft:
+    def keep_instance(self, folder: str, name: str, text: str) -> None:
+        (self._folder / folder).mkdir(exist_ok=True)
+        with replacing(self._folder / folder / name) as draft:
             draft.write_text(text, encoding="utf-8")

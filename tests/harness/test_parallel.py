@@ -97,3 +97,12 @@ def test_measuring_stops_when_the_client_is_killed(lab, cluster):
 def test_an_address_that_is_not_one(lab):
     lab.knapsack(algorithms=["auto"])
     assert "no Dask scheduler" in lab.run("--scheduler", "nonsense://127.0.0.1:1", status=2).stderr
+
+
+def test_a_search_on_dask_finds_the_same_instances(lab, cluster):
+    lab.write("p.py", "def f(a): return {'value': sum(a), 'ops': sum(a)}\ndef m(rng, a): a[rng.integers(len(a))] += 1")
+    lab.write("sizes.py", "def make(n): return [1] * n")
+    lab.config(search={"steps": 7, "mutation": "p.py:m"})
+    lab.run("--scheduler", cluster[0])
+    assert sorted(lab.rows().ops) == [8, 9, 10]
+    assert len(list((lab.out / "e/worst").iterdir())) == 3

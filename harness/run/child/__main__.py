@@ -44,7 +44,7 @@ def _serve(connection: Connection, clock: int, scratch: Path) -> None:
     import cloudpickle
 
     from harness.identity import installed_code
-    from harness.run.child import counting, instance_file, loading, measure
+    from harness.run.child import counting, instance_file, loading, measure, search
     from harness.run.clock import Clock
 
     sys.path.append(str(scratch))
@@ -62,6 +62,7 @@ def _serve(connection: Connection, clock: int, scratch: Path) -> None:
         "export": lambda recipe: instance_file.as_file(recipe.problem, loading.make_instance(recipe)),
         "warm up": lambda *request: measure.warm_up(stopwatch, *request),
         "measure": lambda *request: measure.measure(stopwatch, *request),
+        "search": lambda *request: search.climb(stopwatch, *request),
         "warm up counting": lambda *request: counter().warm_up(*request),
         "count": lambda *request: counter().count(*request),
         "count command": lambda *request: counting.count_command(stopwatch, *request),

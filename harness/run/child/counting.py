@@ -13,7 +13,8 @@ from numba.core import event
 from harness.run import valgrind
 from harness.run.child.calling import clear_caches, finish
 from harness.run.child.command import run_command
-from harness.run.child.measure import Stopwatch, function_of, instance_file, unpickle
+from harness.run.child.loading import unpickle
+from harness.run.child.measure import Stopwatch, function_of, instance_file
 from harness.run.clock import Phase
 from harness.run.job import Job
 

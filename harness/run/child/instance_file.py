@@ -30,7 +30,7 @@ def _plain(value: Any) -> Any:
 def as_file(problem_name: str, instance: Instance) -> tuple[str, str]:
     """Return the file's suffix and text."""
     problem = PROBLEMS.get(problem_name)
-    if problem and problem.write:
+    if problem and problem.write and not instance.options:
         return problem.suffix, problem.write(*instance.arguments)
     named = dict(zip(problem.arguments, instance.arguments, strict=True)) if problem else {}
     if not problem and instance.arguments:

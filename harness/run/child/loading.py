@@ -74,7 +74,22 @@ def load_function(code: Code) -> Callable[..., Any]:
     return getattr(_load_module(code.root, file, module, code.fingerprint), function)
 
 
+def unpickle(pickled: bytes, recipe: Recipe) -> Instance:
+    try:
+        return pickle.loads(pickled)
+    except ModuleNotFoundError:  # the instance holds a class of the generator's
+        load_function(recipe.generator)
+        return pickle.loads(pickled)
+
+
+def entropy_of(recipe: Recipe) -> list[int]:
+    """Each grid point draws its own numbers, so that the points of a fit are independent."""
+    return [recipe.seed, zlib.crc32(json.dumps(recipe.arguments, sort_keys=True).encode())]
+
+
 def make_instance(recipe: Recipe) -> Instance:
+    if recipe.found is not None:
+        return unpickle(recipe.found, recipe)
     if recipe.given is not None:
         return recipe.given
     problem = PROBLEMS.get(recipe.problem)
@@ -82,13 +97,17 @@ def make_instance(recipe: Recipe) -> Instance:
         make = problem.generators[recipe.generator.target[0]].make
     else:
         make = load_function(recipe.generator)
-    # Each grid point draws its own numbers, so that the points of a fit are independent.
-    entropy = [recipe.seed, zlib.crc32(json.dumps(recipe.arguments, sort_keys=True).encode())]
+    entropy = entropy_of(recipe)
     random.seed(str(entropy))
     np.random.seed([entropy[0] % 2**32, entropy[1]])
     offered = {"rng": np.random.default_rng(entropy), "seed": recipe.seed}
     wanted = inspect.signature(make).parameters
     made = make(**recipe.arguments, **{name: value for name, value in offered.items() if name in wanted})
+    return as_instance(made, recipe.problem)
+
+
+def as_instance(made: Any, problem_name: str) -> Instance:
+    problem = PROBLEMS.get(problem_name)
     if isinstance(made, Instance):
         return made
     if problem is None:
@@ -102,7 +121,7 @@ def make_instance(recipe: Recipe) -> Instance:
         options = {name: value for name, value in made.items() if name not in problem.arguments}
         made = [made[name] for name in problem.arguments]
     if not isinstance(made, tuple | list) or len(made) != len(problem.arguments):
-        raise TypeError(f"a generator for {recipe.problem} must return ({', '.join(problem.arguments)})")
+        raise TypeError(f"a generator for {problem_name} must return ({', '.join(problem.arguments)})")
     return Instance(tuple(made), options)
 
 

@@ -3,7 +3,6 @@
 import gc
 import math
 import os
-import pickle
 import statistics
 import time
 from collections.abc import Callable
@@ -15,7 +14,7 @@ from numba.core import event
 
 from algorithms.results import Counted
 from harness.columns import NO_ANSWER, REMEMBERS
-from harness.plan import Recipe, Row
+from harness.plan import Row
 from harness.problems.model import Answer, Instance, WrongAnswerError, require
 from harness.problems.registry import PROBLEMS
 from harness.run import memory
@@ -24,7 +23,7 @@ from harness.run.child.calling import LAZY, clear_caches, finish
 from harness.run.child.command import Call, run_command
 from harness.run.child.imports import unlisted_imports
 from harness.run.child.instance_file import as_file
-from harness.run.child.loading import load_function
+from harness.run.child.loading import load_function, unpickle
 from harness.run.child.usage import Meter
 from harness.run.clock import SETUP_SECONDS, Clock, Phase
 from harness.run.job import Job
@@ -112,20 +111,17 @@ def function_of(job: Job) -> Callable[..., Any]:
     return load_function(job.variant)
 
 
-def unpickle(pickled: bytes, recipe: Recipe) -> Instance:
-    try:
-        return pickle.loads(pickled)
-    except ModuleNotFoundError:  # the instance holds a class of the generator's
-        load_function(recipe.generator)
-        return pickle.loads(pickled)
-
-
 def warm_up(stopwatch: Stopwatch, job: Job, pickled: bytes) -> None:
     stopwatch.call(job, unpickle(pickled, job.recipe), Phase.WARMUP)
     gc.freeze()
 
 
-def _verify(job: Job, instance: Instance, result: Any, answer: Answer) -> bool:
+def answer_of(job: Job, instance: Instance, result: Any) -> Answer:
+    problem = PROBLEMS.get(job.recipe.problem)
+    return as_answer(result, len(instance.arguments[0]) if problem and problem.counts else None)
+
+
+def verify(job: Job, instance: Instance, result: Any, answer: Answer) -> bool:
     """Raise WrongAnswerError at a fault. Return whether a solution backs the value."""
     problem = PROBLEMS.get(job.recipe.problem)
     require(problem is None or answer.value is not None, "returned nothing")
@@ -158,8 +154,8 @@ def _first_call(stopwatch: Stopwatch, job: Job, pickled: bytes) -> tuple[Call, R
         return first, {"status": "timeout", "detail": f"took {first.seconds:.3g} s"}
     if job.limits.memory and (first.peak or 0) > job.limits.memory:
         return first, {"status": "memory", "detail": f"peaked at {first.peak:,} bytes"}
-    instance, problem = unpickle(pickled, job.recipe), PROBLEMS.get(job.recipe.problem)
-    answer = as_answer(first.result, len(instance.arguments[0]) if problem and problem.counts else None)
+    instance = unpickle(pickled, job.recipe)
+    answer = answer_of(job, instance, first.result)
     stored = changed_arguments(instance, used) if answer.value is None else stored_form(answer.value)
     row = {"ops": answer.ops, "peak_bytes": first.peak, "answer": stored, "chosen_method": answer.method}
     if stored is None or stored == NOTHING:
@@ -167,7 +163,7 @@ def _first_call(stopwatch: Stopwatch, job: Job, pickled: bytes) -> tuple[Call, R
     if job.variant.kind == "python":
         row["imports"] = unlisted_imports(job.variant, filter(None, [job.variant, job.recipe.generator, job.check]))
     try:
-        row |= {"status": "ok", "verified": _verify(job, instance, first.result, answer)}
+        row |= {"status": "ok", "verified": verify(job, instance, first.result, answer)}
     except WrongAnswerError as fault:
         row |= {"status": "wrong", "detail": str(fault)}
     return first._replace(result=None), row

@@ -1,0 +1,87 @@
+"""Inside the measuring process: climb from the generator's instance to a costlier one."""
+
+import random
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import cloudpickle
+import numpy as np
+
+from harness.answers import same_answer
+from harness.problems.model import Answer, Instance, WrongAnswerError, require
+from harness.problems.mutations import mutate_any
+from harness.problems.registry import PROBLEMS
+from harness.run.child.answers import stored_form
+from harness.run.child.loading import as_instance, entropy_of, load_function, measured_parameters, unpickle
+from harness.run.child.measure import Stopwatch, answer_of, verify
+from harness.run.clock import Phase
+from harness.run.job import Job, Search
+
+_DRAWS = 20  # for one step, until a mutant has the grid's parameters
+
+
+def _expect(right: Any, answer: Answer) -> None:
+    given = stored_form(answer.value)
+    require(same_answer(given, right), f"answered {given}, but the reference answers {right}")
+
+
+class _Climber:
+    def __init__(self, stopwatch: Stopwatch, job: Job, search: Search, start: bytes, witness: Path) -> None:
+        self.stopwatch, self.job, self.search, self.witness = stopwatch, job, search, witness
+        self.origin, self.rng = unpickle(start, job.recipe), np.random.default_rng([*entropy_of(job.recipe), 1])
+        measured = measured_parameters(job.recipe.problem, self.origin)
+        self.fixed = {name: size for name, size in measured.items() if name in search.fixed}
+
+    def _mutate(self, pickled: bytes) -> Instance:
+        recipe, problem = self.job.recipe, PROBLEMS.get(self.job.recipe.problem)
+        instance = unpickle(pickled, recipe)
+        if self.search.mutation:
+            made = load_function(self.search.mutation)(self.rng, *instance.arguments, **instance.options)
+            return replace(instance, check=None) if made is None else as_instance(made, recipe.problem)
+        if problem and not problem.mutate:
+            raise TypeError(f"an instance of {recipe.problem} is fixed by its size; give the search a `mutation`")
+        for _ in range(self.rng.choice([1, 1, 2, 3])):  # some gains need two changes at once
+            instance = (problem.mutate if problem and problem.mutate else mutate_any)(self.rng, instance, self.origin)
+        return instance
+
+    def mutant(self, pickled: bytes) -> bytes | None:
+        for _ in range(_DRAWS):
+            instance = self._mutate(pickled)
+            if not self.fixed or self.fixed.items() <= measured_parameters(self.job.recipe.problem, instance).items():
+                return cloudpickle.dumps(instance, 5)
+        return None
+
+    def _answer(self, job: Job, pickled: bytes) -> tuple[Any, Answer]:
+        random.seed(0)  # for a variant that draws from either
+        np.random.seed(0)
+        result = self.stopwatch.call(job, instance := unpickle(pickled, job.recipe), Phase.CALL).result
+        return result, answer_of(job, instance, result)
+
+    def cost(self, pickled: bytes) -> int | None:
+        """Whatever goes wrong here, the instance is left in `witness`, even if this process ends."""
+        job, referee = self.job, self.search.referee
+        self.witness.write_bytes(pickled)
+        result, answer = self._answer(job, pickled)
+        verify(job, instance := unpickle(pickled, job.recipe), result, answer)
+        if referee and answer.value is not None and answer.ops is not None:
+            right = stored_form(self._answer(replace(job, variant=referee), pickled)[1].value)
+            if not same_answer(right, stored_form(answer.value)):
+                if self.search.referee_decides:  # it may not be among the variants that run later
+                    self.witness.write_bytes(cloudpickle.dumps(replace(instance, check=partial(_expect, right)), 5))
+                raise WrongAnswerError
+        self.witness.write_bytes(b"")
+        return answer.ops
+
+
+def climb(stopwatch: Stopwatch, job: Job, search: Search, start: bytes, witness: Path) -> tuple[bytes, int | None]:
+    """Return the costliest instance, and the count on the first. A mutant that costs the same is taken, so that
+    the search can cross level ground."""
+    climber = _Climber(stopwatch, job, search, start, witness)
+    best, first = start, climber.cost(start)
+    most = first or 0
+    for _ in range(search.steps if first is not None else 0):
+        if (mutant := climber.mutant(best)) and (cost := climber.cost(mutant) or 0) >= most:
+            best, most = mutant, cost
+    return best, first

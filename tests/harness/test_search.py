@@ -1,0 +1,163 @@
+"""The search for worst cases."""
+
+import json
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.text import Text
+
+import capdp
+from examples import worst_cases
+from harness.answers import same_answer
+from harness.problems.model import Instance
+from harness.problems.mutations import mutate_any
+from harness.problems.registry import PROBLEMS
+from harness.run.child.answers import as_answer, stored_form
+
+SIZES = {"n": {"from": 8, "to": 256}}
+NUMBERS = "def make(n, rng): return rng.integers(0, 1000, n).tolist()"
+RISES = "def f(a): return {'value': sum(a), 'ops': 1 + sum(x < y for x, y in zip(a, a[1:]))}"
+
+
+@pytest.mark.parametrize(
+    ("program", "bound", "verdict"),
+    [("quicksort", "n * log(n)", "refuted"), ("distinct", "n", "refuted"), ("merge_sort", "n * log(n)", "tight")],
+)
+def test_the_search_finds_what_random_instances_miss(lab, program, bound, verdict):
+    found = capdp.measure(getattr(worst_cases, program), worst_cases.numbers, bound, grid=SIZES, seeds=1, search={})
+    assert found.verdict == verdict
+    assert ("no worse instance found" in found.reason) == (verdict == "tight")
+    assert (found.frame.ops >= found.frame.random_ops).all()
+    assert "before the search" in [text.get_text() for text in found.figure().findobj(Text)]
+
+
+def searching(lab, program=RISES, **keys):
+    lab.write("p.py", program)
+    lab.write("sizes.py", NUMBERS)
+    return lab.config(**{"grid": {"n": [20, 40]}, "search": {"steps": 100}} | keys)
+
+
+def saved(lab, folder="worst"):
+    return {file.name: file.read_text() for file in (lab.out / "e" / folder).iterdir()}
+
+
+def test_it_repeats_exactly_and_resumes_and_what_it_saves_runs_again(lab):
+    searching(lab)
+    lab.run()
+    first, files = lab.rows().sort_values("n"), saved(lab)
+    assert "ran 0 of 2" in lab.run().stderr
+    exec(RISES, program := {})
+    again = [program["f"](*json.loads(files[name])["arguments"])["ops"] for name in sorted(files)]
+    assert again == first.ops.tolist()
+    assert (first.ops > 1.5 * first.random_ops).all()
+    searching(lab, algorithms=["p.py:f", "q.py:g"], search={"against": "p.py:f", "steps": 100})
+    lab.write("q.py", "def g(a): return sum(a)")
+    assert "ran 2 of 4" in lab.run().stderr
+    assert lab.statuses() == ["ok"] * 4
+    lab.out = lab.folder / "parallel"
+    lab.run("--jobs", 2)
+    assert saved(lab) == files
+
+
+@pytest.mark.parametrize(
+    ("fault", "status", "code"),
+    [("1 / 0", "error", 1), ("__import__('os').abort()", "error", 1), ("while True: pass", "timeout", 0)],
+)
+def test_a_mutant_that_breaks_a_variant_is_a_finding(lab, fault, status, code):
+    program = f"def f(a):\n if a == sorted(a):\n  {fault}\n return {{'value': 0, 'ops': 1}}"
+    searching(lab, program, grid={"n": 20}, limits={"seconds": 0.3})
+    lab.run(status=code)
+    ((numbers,),) = (json.loads(text)["arguments"] for text in saved(lab).values())
+    assert (lab.statuses(), numbers) == ([status], sorted(numbers))
+
+
+@pytest.mark.parametrize("keys", [{"algorithms": ["p.py:f", "q.py:g"], "reference": "q.py:g"}, {"check": "q.py:check"}])
+def test_so_is_a_wrong_answer_on_a_cheap_mutant(lab, keys):
+    lab.write("q.py", "def g(a): return sum(a)\ndef check(result, a): return result['value'] == sum(a)")
+    searching(
+        lab,
+        "def f(a): return {'value': sum(set(a)), 'ops': len(set(a))}",
+        grid={"n": 5},
+        search={"against": "p.py:f"},
+        **keys,
+    )
+    lab.run(status=1)
+    ((numbers,),) = (json.loads(text)["arguments"] for text in saved(lab, "wrong").values())
+    assert (lab.statuses("p.py:f"), len(set(numbers)) < 5) == (["wrong"], True)
+
+
+def test_a_variant_with_no_count_is_refused(lab):
+    searching(lab, "def f(a): return sum(a)")
+    assert "returns no `ops`" in lab.run(status=2).stderr
+    lab.knapsack(algorithms=["highs"], search={"against": "highs"})
+    assert "counts no operations" in lab.run(status=2).stderr
+
+
+def test_a_mutation_of_ones_own(lab):
+    lab.write("sizes.py", "def make(n): return 'a' * n")
+    lab.write("p.py", "def f(text): return {'ops': 1 + text.count('b')}\ndef m(rng, text): return 'b' + text[:-1]")
+    lab.config(grid={"n": 9}, search={"steps": 5})
+    assert "give the search a `mutation`" in lab.run(status=2).stderr
+    lab.config(grid={"n": 9}, search={"steps": 5, "mutation": "p.py:m"})
+    lab.run()
+    assert lab.rows()[["random_ops", "ops"]].to_numpy().tolist() == [[1, 6]]
+
+
+def test_the_grids_parameters_stay_true(lab):
+    grid = {"n": 40, "D": 5, "M": 30, "T": 200}
+    lab.knapsack(generator="distinct_weights", grid=grid, algorithms=["core", "smawk"], search={"against": "core"})
+    lab.run()
+    rows = lab.rows().set_index("algorithm")
+    assert rows[list(grid)].to_dict("records") == [grid] * 2
+    assert rows.ops["core"] > 3 * rows.random_ops["core"]
+    assert pd.isna(rows.random_ops["smawk"])
+    (file,) = (lab.out / "e/worst").iterdir()
+    assert json.loads(lab.capdp("solve", file, "--json").stdout)["value"] == int(rows.answer["core"])
+
+
+@pytest.mark.parametrize(
+    "original", [[3, 9, 4, 7], (0.5, -1.5, 2.0), np.arange(12, dtype=np.uint8).reshape(4, 3), [(0, 1.5), (4, 2.5)]]
+)
+def test_general_mutations_keep_the_type_the_shape_and_the_range(original):
+    rng, origin = np.random.default_rng(0), Instance((original, "text"), {"k": 2})
+    mutant, seen = origin, set()
+    for _ in range(300):
+        mutant = mutate_any(rng, mutant, origin)
+        numbers, first = np.asarray(mutant.arguments[0]), np.asarray(original)
+        assert (type(mutant.arguments[0]), numbers.shape, numbers.dtype) == (type(original), first.shape, first.dtype)
+        assert ((first.min(axis=0) <= numbers) & (numbers <= first.max(axis=0))).all()
+        assert (mutant.arguments[1], mutant.options) == ("text", {"k": 2})
+        seen.add(numbers.tobytes())
+    assert len(seen) > 20
+
+
+@pytest.mark.parametrize(
+    ("name", "generator", "sizes"),
+    [
+        ("knapsack", "bounded_weights", {"n": 20, "M": 30, "V": 50}),
+        ("knapsack_profile", "distinct_weights", {"n": 20, "D": 4, "M": 30}),
+        ("bounded", "with_copies", {"n": 10, "M": 20}),
+        ("unbounded", "undominated", {"M": 20, "T": 999}),
+        ("unbounded_profile", "undominated", {"M": 20, "T": 999}),
+        ("convolution", "concave", {"n": 20}),
+        ("chain", "semiorder", {"n": 30, "k": 3}),
+        ("separated", "uniform", {"n": 30, "k": 3, "gap": 2}),
+        ("increasing", "random_keys", {"n": 30, "k": 12}),
+        ("monge_path", "points", {"n": 20, "k": 3}),
+        ("monge_to_all", "band", {"n": 20, "k": 4}),
+        ("monge_by_length", "band_to_end", {"n": 20}),
+    ],
+)
+def test_built_in_mutations_keep_the_preconditions(name, generator, sizes):
+    """Every method would refuse an instance that broke one, or else disagree with the reference."""
+    problem, rng, seen = PROBLEMS[name], np.random.default_rng(0), set()
+    mutant = origin = problem.generators[generator].make(rng, **sizes)
+    variants = [one for label, one in problem.variants.items() if not one.peer and label != "by_value"]
+    for _ in range(60):
+        mutant = problem.mutate(rng, mutant, origin)
+        seen.add(pickle.dumps(mutant))
+        answers = [stored_form(as_answer(one.solve(*mutant.arguments, **mutant.options)).value) for one in variants]
+        assert all(same_answer(answer, answers[0]) for answer in answers)
+    assert len(seen) > 10
