@@ -1,0 +1,18 @@
+name: worst-m
+description: Each instance is the costliest that a search found for `residue`, with the same M and T.
+problem: unbounded
+generator: undominated
+grid: {M: {from: 32, to: 1024, factor: 2}, T: 1e18 - 11}
+seeds: 2
+algorithms: [residue, steinitz]
+search: {against: residue, steps: 300}
+claims:
+  - {source: "Corollary 3.7, searched", algorithm: residue, bound: M^2}
+figures:
+  - name: searched
+    title: At a capacity past M², a search barely raises the cost of residue
+    x: M
+    show: {residue: M^2}
+    costs: ops
+quick:
+  steps: 40
