@@ -8,7 +8,7 @@ grid:
   M: [8, 12, 16, 24, 32, 48, 64, 96, 128]
   copies: [1, 4, 16, 64, 256, 1024, 1e4, 1e6, 1e9, 1e12, 1e15]
   n: 8 * M
-seeds: 6
+seeds: 24
 repeats: 1
 algorithms: [proximity, {function: smawk, up_to: {copies: 64, M: 64}}, auto]
 baseline: smawk
