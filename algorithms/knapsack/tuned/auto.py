@@ -17,7 +17,7 @@ from algorithms.knapsack.greedy import Exchange, Flips, by_density, improve_gree
 from algorithms.knapsack.proximity import tabulate_exchange
 from algorithms.knapsack.recover import TABLE_BYTES
 from algorithms.knapsack.rivals.core import CoreSearch
-from algorithms.knapsack.tuned.bounds import gain_bound
+from algorithms.knapsack.tuned.cardinality import gain_bound
 from algorithms.knapsack.tuned.pairing import pair
 from algorithms.knapsack.tuned.profile import SMAWK_COST, narrowest_type, tuned_classes, tuned_step
 from algorithms.knapsack.tuned.reduce import drop_costly, drop_dominated, removal_reach
