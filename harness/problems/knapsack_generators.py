@@ -99,6 +99,18 @@ def inverse_correlated(rng: Random, drawn: Array, top: int) -> tuple[Array, Arra
 
 
 @_pisinger
+def almost_correlated(rng: Random, drawn: Array, top: int) -> tuple[Array, Array]:
+    """Pisinger's almost strongly correlated: value within R/500 of weight + R/10."""
+    return drawn, drawn + top // 10 + rng.integers(-(top // 500), top // 500, len(drawn), endpoint=True)
+
+
+@_pisinger
+def similar_weights(rng: Random, drawn: Array, top: int) -> tuple[Array, Array]:
+    """Pisinger: values uniform in 1..R, and weights from 100·R to 100·R + R/10."""
+    return 100 * top + rng.integers(0, top // 10, len(drawn), endpoint=True), drawn
+
+
+@_pisinger
 def subset_sum(rng: Random, drawn: Array, top: int) -> tuple[Array, Array]:
     """Pisinger: value = weight."""
     return drawn, drawn.copy()
@@ -126,6 +138,18 @@ def exponential_groups(rng: Random, n: int, T: int = 10**6, groups: int = 6, fil
     base = np.zeros(n, dtype=np.int64)
     base[: large * (groups - 1)] = np.repeat(T >> np.arange(1, groups), large)
     return Instance((base + up_to(rng, n, 100), base + up_to(rng, n, 100), T))
+
+
+@generator(GENERATORS, "2 <= groups <= 62", "groups <= n", "1 <= T", "0 <= f <= 1", "0 <= eps <= 1", "1 <= s")
+def jooken(rng: Random, n: int, T: int, groups: int, f: float = 0.2, eps: float = 0, s: int = 100) -> Instance:
+    """Jooken, Leyman and De Causmaecker's family: equal groups near (1/2^i + eps)·T, and a share f of tiny items.
+
+    Each weight and each value is its group's base plus a number from 1 to s.
+    """
+    each = (n - int(n * Fraction(str(f)))) // (groups - 1)
+    bases = [int((Fraction(1, 2**group) + Fraction(str(eps))) * T) for group in range(1, groups)]
+    base = np.append(np.repeat(bases, each), np.zeros(n - each * (groups - 1), dtype=np.int64))
+    return Instance((base + up_to(rng, n, s), base + up_to(rng, n, s), T))
 
 
 @generator(GENERATORS, "1 <= k")

@@ -12,7 +12,7 @@ from harness.problems.registry import PROBLEMS
 from harness.run.child.answers import as_answer, stored_form
 from harness.run.child.instance_file import as_file
 
-SMALL = {"n": 24, "D": 4, "M": 40, "V": 8, "T": 200, "k": 3, "R": 30, "gap": 2, "items": 4, "length": 3}
+SMALL = {"n": 24, "D": 4, "M": 40, "V": 8, "T": 200, "k": 3, "R": 30, "gap": 2, "items": 4, "length": 3, "groups": 3}
 CASES = [
     (problem, name)
     for problem in PROBLEMS
