@@ -7,6 +7,7 @@ prefix in expected linear time, with no sort.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,20 @@ class Exchange:
     values: Array
     split: int
     slack: int
+
+    @cached_property
+    def capacity(self) -> int:
+        return int(self.weights[: self.split].sum()) + self.slack
+
+    @cached_property
+    def greedy(self) -> int:
+        """The value of the packed items."""
+        return int(self.values[: self.split].sum())
+
+    @property
+    def lp_bound(self) -> int:
+        """No exchange gains more."""
+        return self.slack * int(self.values[self.split]) // int(self.weights[self.split])
 
     def take(self, positions: Array) -> "Exchange":
         """Keep or reorder items. The packed ones must stay first, and then a break item."""
