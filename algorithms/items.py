@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -24,7 +25,7 @@ class Items:
     def available(self) -> Array:
         return np.ones(len(self.weights.integers), dtype=np.int64) if self.copies is None else self.copies
 
-    @property
+    @cached_property
     def weightless(self) -> Array:
         """Positions of the items that add value and no weight."""
         return np.flatnonzero((self.weights.integers == 0) & (self.values.integers > 0))
@@ -38,13 +39,19 @@ class Items:
             fit &= self.copies > 0
         return np.flatnonzero(fit & (weights > 0) & (self.values.integers > 0))
 
-    def packing(self, contested: Array, chosen: Chosen) -> Packing:
+    @property
+    def free_value(self) -> int:
+        return exact_dot(self.available[self.weightless], self.values.integers[self.weightless])
+
+    def packing(self, contested: Array, chosen: Chosen, gap: int = 0) -> Packing:
+        """`gap` is how much more, in the scaled unit, the best packing may be worth."""
         counts = np.zeros(len(self.weights.integers), dtype=np.int64)
         counts[contested] = chosen.counts
         counts[self.weightless] = 1 if self.copies is None else self.copies[self.weightless]
-        value = self.values.restore(exact_dot(counts, self.values.integers))
+        total = exact_dot(counts, self.values.integers)
+        value, bound = self.values.restore(total), self.values.restore(total + gap)
         weight = self.weights.restore(exact_dot(counts, self.weights.integers))
-        return Packing(value, weight, counts, chosen.method, int(chosen.ops))
+        return Packing(value, weight, counts, chosen.method, int(chosen.ops), not gap, bound)
 
 
 def _read_copies(copies: Numbers | int, count: int) -> Array:

@@ -72,8 +72,7 @@ def exact_sum(numbers: Array) -> int:
 
 
 def exact_dot(counts: Array, numbers: Array) -> int:
-    used = np.flatnonzero(counts)
-    counts, numbers = counts[used], numbers[used]
-    if largest_magnitude(counts) * largest_magnitude(numbers) * len(used) <= INT_MAX:
+    if largest_magnitude(counts) * largest_magnitude(numbers) * len(counts) <= INT_MAX:
         return int(counts @ numbers)
-    return sum(count * number for count, number in zip(counts.tolist(), numbers.tolist(), strict=True))
+    used = np.flatnonzero(counts)
+    return sum(count * number for count, number in zip(counts[used].tolist(), numbers[used].tolist(), strict=True))

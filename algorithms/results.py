@@ -33,13 +33,19 @@ class Chosen(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Packing:
-    """An optimal knapsack: `counts[i]` copies of item i."""
+    """A knapsack with `counts[i]` copies of item i. None is worth more than `bound`."""
 
     value: Number
     weight: Number
     counts: NDArray[np.int64]
     method: str
     ops: int
+    optimal: bool = True  # proven so
+    bound: Number = None  # type: ignore[assignment]  # the value, by default
+
+    def __post_init__(self) -> None:
+        if self.bound is None:
+            object.__setattr__(self, "bound", self.value)
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,5 +30,5 @@ if __name__ == "__main__":
         _row(f"`{function.__name__}`", function, worst_cases.numbers, make, grid={"n": SIZE})
     grid = {"n": SIZE, "M": 32, "T": 2048}
     for method in "core", "smawk":
-        make = partial(bounded_weights, **grid)
+        make = partial(bounded_weights, n=SIZE, M=grid["M"], T=grid["T"])
         _row(f"`{method}`", method, "bounded_weights", make, problem="knapsack", grid=grid)

@@ -1,13 +1,15 @@
 """The checked entry points to 0/1 knapsack, with or without copies of items."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
-from algorithms.inputs import Numbers, require_method
+from algorithms.inputs import Numbers, fraction, require_method
 from algorithms.items import Items, read_items
 from algorithms.knapsack.by_value import by_value_items
 from algorithms.knapsack.copies import Doubt, in_bundles, near_greedy, one_by_one, that_fit
+from algorithms.knapsack.greedy import greedy_exchange
 from algorithms.knapsack.proximity import proximity_items
 from algorithms.knapsack.recover import require_table
 from algorithms.knapsack.rivals.balancing import balancing_items
@@ -17,6 +19,7 @@ from algorithms.knapsack.rivals.shuffled import shuffled_items
 from algorithms.knapsack.smawk import smawk_items, smawk_profile
 from algorithms.knapsack.tuned.auto import auto_items
 from algorithms.knapsack.tuned.profile import tuned_profile
+from algorithms.knapsack.watch import Watch
 from algorithms.limits import exact_dot, exact_sum, require_int64
 from algorithms.results import Array, Chosen, Counted, Number, Packing
 
@@ -31,6 +34,7 @@ METHODS: dict[str, Callable[..., Chosen]] = {
     "core": core_items,
     "shuffled": shuffled_items,
 }
+STOPPABLE = "auto", "core"  # the others hold no packing until they end
 _LISTED = 10**6  # copies; past that, `auto` bundles them
 
 Listing = Callable[[Array], tuple[Array, Array]]
@@ -57,7 +61,7 @@ def counted_profile(
         doubt = that_fit(sizes, gains, items.copies[contested], items.capacity)
         sizes, gains, *_ = _as_zero_one(items, doubt, in_bundles if method == "bellman" else one_by_one)
         listed = doubt.ops
-    free = exact_dot(items.available[items.weightless], items.values.integers[items.weightless])
+    free = items.free_value
     require_int64(exact_sum(gains) + free, "the sum of the values")
     profile, ops = PROFILE_METHODS[method](sizes, gains, items.capacity)
     if free:
@@ -76,7 +80,17 @@ def knapsack_profile(
     return counted_profile(weights, values, capacity, method, copies=copies).result
 
 
-def _with_copies(items: Items, sizes: Array, gains: Array, method: str) -> Chosen:
+def _zero_one(weights: Array, values: Array, capacity: int, method: str, watch: Watch) -> Chosen:
+    if method in STOPPABLE:
+        return METHODS[method](weights, values, capacity, watch=watch)
+    chosen = METHODS[method](weights, values, capacity)
+    if method == "shuffled" and exact_sum(weights) > capacity:  # it proves nothing, so only the LP bound can
+        exchange = greedy_exchange(weights, values, capacity).result
+        watch.report(exact_dot(chosen.counts, values), exchange.greedy + exchange.lp_bound)
+    return chosen
+
+
+def _with_copies(items: Items, sizes: Array, gains: Array, method: str, watch: Watch) -> Chosen:
     """The methods that work by weight classes get each copy in doubt as an item. The others get bundles."""
     stock = sizes, gains, items.available[items.contested], items.capacity
     if method == "smawk":
@@ -85,26 +99,47 @@ def _with_copies(items: Items, sizes: Array, gains: Array, method: str) -> Chose
     few = method == "auto" and exact_sum(doubt.open) <= _LISTED + 4 * len(sizes)
     listing = one_by_one if few or method in ("smawk", "proximity") else in_bundles
     weights, values, owners, bundled = _as_zero_one(items, doubt, listing)
-    taken, ops, settled_by = METHODS[method](weights, values, doubt.room)
+    watch.base += exact_dot(doubt.certain, gains)
+    taken, ops, settled_by = _zero_one(weights, values, doubt.room, method, watch)
     counts = doubt.certain.copy()
     np.add.at(counts, owners, taken * bundled)
     return Chosen(counts, doubt.ops + ops, settled_by)
 
 
+def watched_knapsack(items: Items, method: str, watch: Watch) -> Packing:
+    require_method(method, METHODS)
+    if watch.deadline < math.inf and method not in STOPPABLE:
+        raise ValueError(f"{method} holds no packing until it ends, so a time limit needs method 'auto' or 'core'")
+    contested, watch.base = items.contested, items.free_value
+    sizes, gains = items.weights.integers[contested], items.values.integers[contested]
+    if items.copies is not None:
+        chosen = _with_copies(items, sizes, gains, method, watch)
+    else:
+        require_int64(exact_sum(gains), "the sum of the values")
+        chosen = _zero_one(sizes, gains, items.capacity, method, watch)
+    best, bound = watch.seen or (0, 0)
+    return items.packing(contested, chosen, bound - best)
+
+
 def solve_knapsack(
-    weights: Numbers, values: Numbers, capacity: Number, method: str = "auto", *, copies: Numbers | int | None = None
+    weights: Numbers,
+    values: Numbers,
+    capacity: Number,
+    method: str = "auto",
+    *,
+    copies: Numbers | int | None = None,
+    seconds: float | None = None,
 ) -> Packing:
     """Return a most valuable set of items whose weight is at most the capacity, with up to `copies` of each.
 
     Methods: `bellman` O(nT), `smawk` O(TD), `by_value` O(nV²), `proximity` O(n + M³), `balancing` O(nMV), `core` (no
     table), `shuffled` Õ(n^1.5·M), which errs with probability 10⁻¹², and `auto`, which reduces the instance and then
-    chooses. Raises OverflowError if the values that could be packed add up past 2^63 - 1.
+    chooses. After `seconds`, `auto` and `core` return the best packing so far; see its `.optimal` and `.bound`.
+    Raises OverflowError if the values that could be packed add up past 2^63 - 1.
     """
     require_method(method, METHODS)
-    items = read_items(weights, values, capacity, copies)
-    contested = items.contested
-    sizes, gains = items.weights.integers[contested], items.values.integers[contested]
-    if items.copies is not None:
-        return items.packing(contested, _with_copies(items, sizes, gains, method))
-    require_int64(exact_sum(gains), "the sum of the values")
-    return items.packing(contested, METHODS[method](sizes, gains, items.capacity))
+    unlimited = seconds is None or seconds == math.inf
+    if not unlimited and fraction("seconds", seconds) < 0:
+        raise ValueError(f"seconds is negative: {seconds}")
+    watch = Watch(math.inf if unlimited else float(seconds or 0))
+    return watched_knapsack(read_items(weights, values, capacity, copies), method, watch)

@@ -12,6 +12,8 @@ from algorithms.convolution.concave import convolve_residues
 from algorithms.knapsack.classes import Classes
 from algorithms.results import Array, Counted
 
+Step = Callable[[Array, Array, int, Array], int]  # adds one class to a table
+
 
 def cover_profile(
     classes: Classes,
@@ -19,7 +21,7 @@ def cover_profile(
     limit: int,
     *,
     ceiling: int,
-    step: Callable[[Array, Array, int, Array], int] = convolve_residues,
+    step: Step = convolve_residues,
     entry: Any = np.int64,
 ) -> Counted[Array]:
     """Return minus the least cost for u = 0..limit, stopping where it would pass `ceiling`.

@@ -10,7 +10,8 @@ import numpy as np
 
 from algorithms.compiled import kernel
 from algorithms.knapsack.copies import in_bundles
-from algorithms.knapsack.tuned.auto import OutOfWorkError, auto_items
+from algorithms.knapsack.tuned.auto import auto_items
+from algorithms.knapsack.tuned.turns import OutOfWorkError
 from algorithms.limits import exact_sum, fits_in_memory, require_int64
 from algorithms.products import product_below
 from algorithms.results import INT_MAX, Array, Chosen

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from algorithms import knapsack_profile, solve_knapsack
 from algorithms.knapsack.api import METHODS, PROFILE_METHODS, counted_profile
 from algorithms.knapsack.rivals.shuffled import shuffled_items
-from algorithms.knapsack.tuned import auto
+from algorithms.knapsack.tuned import auto, turns
 from algorithms.knapsack.tuned.lanes import convolve_lanes
 
 
@@ -54,7 +54,9 @@ def family(seed, most=150):
         (w, 3 * ((w + 2) // 3)),
         (2 * w, 2 * w + rng.integers(0, 2, n)),
         (w, np.maximum(1, w + rng.integers(-2, 3, n))),
-    ][seed % 9]
+        (w, w + top // 2 + rng.integers(0, 4, n)),
+        (w // 8 + top, rng.integers(1, top + 1, n)),
+    ][seed % 11]
     return w, v, int(rng.integers(0, w.sum() + 2))
 
 
@@ -81,7 +83,10 @@ def test_larger_instances_against_bellman(method):
 @pytest.mark.parametrize("entries_per_state", [1, 10**4, 10**12])
 def test_auto_through_its_later_stages(monkeypatch, entries_per_state):
     monkeypatch.setattr(auto, "_FIRST_LOOK", 1)
-    monkeypatch.setattr(auto, "_ENTRIES_PER_STATE", entries_per_state)
+    monkeypatch.setattr(auto, "_SECOND_LOOK", 20)
+    monkeypatch.setattr(auto, "_MANY", 5)
+    monkeypatch.setattr(turns, "_FIRST_TURN", 50)
+    monkeypatch.setattr(turns, "_ENTRIES_PER_STATE", entries_per_state)
     methods = set()
     for seed in range(1800):
         instance = family(seed, 30 if seed % 2 else 300)

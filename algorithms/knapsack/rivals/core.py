@@ -5,15 +5,20 @@ that no lighter state matches and whose LP bound beats the best solution so far.
 O(nT), has no table, and on most instances is far smaller.
 """
 
+from contextlib import suppress
+from functools import partial
+
 import numpy as np
 
 from algorithms.compiled import at, inlined, kernel
 from algorithms.knapsack.greedy import Exchange, Flips, by_density, improve_greedy
 from algorithms.knapsack.rivals.trail import FLIP, PARENT, Trail
+from algorithms.knapsack.watch import TimeUpError, Watch
 from algorithms.limits import require_memory
 from algorithms.products import product_below
 from algorithms.results import INT_MAX, INT_MIN, Array, Chosen
 
+STEP = 1 << 21  # states between two looks at the clock
 EXCESS, GAIN, NODE = range(3)  # the columns of a state
 # What the kernel keeps between calls. The core is the items in LOW..HIGH-1.
 LOW, HIGH, SIZE, SIDE, REMOVABLE, BEST, BEST_NODE, OPS = range(8)
@@ -128,6 +133,12 @@ class CoreSearch:
             self.best = self._kept[BEST] = gain
             self.flips = self.exchange.items[self._trail.flips(node) + more]
 
+    def adopt(self, gain: int, flips: Array) -> None:
+        """Consider a solution that was found elsewhere."""
+        if gain > self.best:
+            self.best = self._kept[BEST] = gain
+            self.flips = flips
+
     def advance(self, until: int = INT_MAX, enough: int = INT_MAX) -> None:
         """Search until the operations reach `until`, the gain reaches `enough`, or the end."""
         exchange, trail = self.exchange, self._trail
@@ -150,11 +161,18 @@ class CoreSearch:
             self.states[:, NODE] = roots
 
 
-def _search(exchange: Exchange) -> Flips:
+def _search(exchange: Exchange, watch: Watch) -> Flips:
     search = CoreSearch(by_density(exchange), 0, exchange.items[:0])
-    search.advance()
+    watch.base += exchange.greedy
+    with suppress(TimeUpError):
+        while True:
+            search.advance(search.ops + STEP)
+            watch.report(search.best, exchange.lp_bound if len(search.states) else search.best)
+            if not len(search.states):
+                break
+            watch.check()
     return Flips(search.flips, search.ops, "core")
 
 
-def core_items(weights: Array, values: Array, capacity: int) -> Chosen:
-    return improve_greedy(weights, values, capacity, _search, "core")
+def core_items(weights: Array, values: Array, capacity: int, watch: Watch | None = None) -> Chosen:
+    return improve_greedy(weights, values, capacity, partial(_search, watch=watch or Watch()), "core")

@@ -1,55 +1,73 @@
-"""An upper bound on the gain of an exchange from how many items a solution can hold (Martello and Toth).
+"""Bound an exchange by how many items a solution can hold (after Martello, Pisinger and Toth).
 
-If no solution has more than K items, then for any μ >= 0 none is worth more than μK plus the LP bound
-with every value lowered by μ. The same holds with μ <= 0 if every better solution has at least K items.
-This closes the gap that the plain LP bound leaves when value is weight plus or minus a constant.
+For any μ >= 0, no solution of at most K items is worth more than μK plus the optimum with every value lowered by μ.
+The same holds with μ <= 0 for those of at least K. The LP optimum has a fractional count, so both sides of it gain.
+Where value is about weight plus a constant, or the weights are all alike, the right μ makes an easy knapsack whose
+optimum has K items.
 """
 
-from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.knapsack.greedy import Exchange, greedy_exchange
+from algorithms.compiled import kernel
+from algorithms.knapsack.greedy import Exchange, partition_at_break
 from algorithms.limits import exact_sum
 from algorithms.results import INT_MAX, Array, Counted
 
 
-def _relax(weights: Array, values: Array, capacity: int, shift: int) -> Counted[tuple[Fraction, Fraction]]:
-    """Return the item count and the value, before the shift, of the LP optimum with values lowered."""
-    useful = np.flatnonzero(values > shift)
-    greedy, ops = greedy_exchange(weights[useful], values[useful] - shift, capacity)
-    count, value = Fraction(greedy.split), Fraction(int(greedy.values[: greedy.split].sum()))
-    if greedy.split < len(useful):
-        part = Fraction(greedy.slack, int(greedy.weights[greedy.split]))
-        count, value = count + part, value + part * int(greedy.values[greedy.split])
-    return Counted((count, value + shift * count), ops)
+class Shift(NamedTuple):
+    price: int  # μ
+    items: int  # K
+    bound: float  # the LP's, on the gain, but for rounding
 
 
-def gain_bound(exchange: Exchange, best: int) -> Counted[int]:
-    """Return a gain that no exchange exceeds, or that `best` already reaches."""
+@kernel
+def _relax(weights: Array, values: Array, capacity: int, price: int) -> tuple[float, float, int]:
+    """Return the item count and the true value of the LP optimum with values lowered, and the work."""
+    own, size = np.empty((3, len(weights)), np.int64), 0
+    for item in range(len(weights)):
+        own[1, size], own[2, size] = weights[item], values[item] - price
+        size += values[item] > price
+    split, slack, ops = partition_at_break(own[0, :size], own[1, :size], own[2, :size], capacity)
+    value = float(own[2, :split].sum() + price * split)
+    if split == size:
+        return float(split), value, ops
+    part = slack / own[1, split]
+    return split + part, value + part * (own[2, split] + price), ops
+
+
+def _best_shift(exchange: Exchange, count: int, price: int) -> Counted[Shift]:
+    """Find the μ between 0 and `price` with the least LP bound. Any μ is valid, so floats may choose it.
+
+    Each LP optimum (count, value) is a tangent of a convex function of μ. Cut where two cross.
+    """
     weights, values, split = exchange.weights, exchange.values, exchange.split
-    capacity, greedy = int(weights[:split].sum()) + exchange.slack, int(values[:split].sum())
-    fraction = Fraction(exchange.slack, int(weights[split]))
-    inner = split + fraction, greedy + fraction * int(values[split])
-    bound, ops = inner[1], 0
-    steepest = min(int(values.max()) * int(weights.max()), (INT_MAX - exact_sum(values)) // len(values))
-    limit = None
-    if exact_sum(np.partition(weights, split)[: split + 1]) > capacity:
-        limit, shift = split, int(values.max())
-    elif exact_sum(np.sort(values)[len(values) - split :]) <= greedy + best:
-        limit, shift = split + 1, -steepest
-    if limit is not None:
-        # Each LP optimum (count, value) is a tangent of a convex function of μ. Cut where two cross.
-        outer, ops = _relax(weights, values, capacity, shift)
-        tried = {0, shift}
-        bound = min(bound, outer[1] + shift * (limit - outer[0]))
-        while (inner[0] - limit) * (outer[0] - limit) <= 0 and inner[0] != outer[0]:
-            crossing = round((inner[1] - outer[1]) / (inner[0] - outer[0]))
-            if crossing in tried or not min(tried) < crossing < max(tried):
-                break
-            tried.add(crossing)
-            point, more = _relax(weights, values, capacity, crossing)
-            bound, ops = min(bound, point[1] + crossing * (limit - point[0])), ops + more
-            inner, outer = (point, outer) if (point[0] - limit) * (inner[0] - limit) > 0 else (inner, point)
-    unit = int(np.gcd.reduce(values))
-    return Counted((bound - greedy) // unit * unit, ops)
+    part = exchange.slack / int(weights[split])
+    inner, outer = (split + part, exchange.greedy + part * int(values[split])), None
+    bounds, ops = {0: inner[1]}, 0
+    while price not in bounds and (outer is None or min(bounds) < price < max(bounds)):
+        held, value, more = _relax(weights, values, exchange.capacity, price)
+        bounds[price], ops = value + price * (count - held), ops + more
+        if outer is None or (held - count) * (inner[0] - count) <= 0:
+            outer = held, value
+        else:
+            inner = held, value
+        if (inner[0] - count) * (outer[0] - count) > 0 or inner[0] == outer[0]:
+            break
+        price = round((inner[1] - outer[1]) / (inner[0] - outer[0]))
+    price = min(bounds, key=bounds.__getitem__)
+    return Counted(Shift(price, count, bounds[price] - exchange.greedy), ops)
+
+
+def find_shifts(exchange: Exchange, best: int) -> Counted[list[Shift]]:
+    """Return a shift for each side on which a better solution may lie, the higher bound first."""
+    weights, values, split = exchange.weights, exchange.values, exchange.split
+    sides = []
+    if exact_sum(np.partition(values, -split)[len(values) - split :]) > exchange.greedy + best:
+        sides.append(_best_shift(exchange, split, int(values.max())))
+    if exact_sum(np.partition(weights, split)[: split + 1]) <= exchange.capacity:
+        steepest = min(int(values.max()) * int(weights.max()), (INT_MAX - exact_sum(values)) // len(values))
+        sides.append(_best_shift(exchange, split + 1, -steepest))
+    shifts = sorted((side.result for side in sides), key=lambda shift: -shift.bound)
+    return Counted(shifts, len(weights) + sum(side.ops for side in sides))

@@ -5,53 +5,111 @@ subset-sum-like instances. Once few items remain outside it tries them all, as i
 meeting in the middle, and the search is over.
 """
 
-from itertools import chain, zip_longest
-
 import numpy as np
 
-from algorithms.compiled import kernel
+from algorithms.compiled import at, kernel
+from algorithms.knapsack.greedy import Exchange
 from algorithms.knapsack.rivals.core import EXCESS, GAIN, NODE, CoreSearch
+from algorithms.limits import fits_in_memory
 from algorithms.results import INT_MAX, INT_MIN, Array, Counted
+
+_MOST_SUBSETS = 1 << 21  # unless they end the search
+_NEAR = 8  # items whose subsets a first pairing tries
 
 
 @kernel
-def _best_pair(states: Array, weights: Array, gains: Array) -> tuple[int, int, int]:
-    """Return the best feasible gain of one state and one change, with the positions of both."""
-    best, best_state, best_change = INT_MIN, 0, 0
-    for change in range(len(weights)):
-        room = -weights[change]
-        if states[0, EXCESS] > room:
+def _best_single(states: Array, weights: Array, gains: Array, enough: int) -> tuple[int, int, int, int]:
+    """Return the best feasible gain of one state and one flip, the positions of both, and the flips tried."""
+    best, best_state, best_flip = INT_MIN, 0, 0
+    for flip in range(len(weights)):
+        room = -weights[flip]
+        if states[0, EXCESS] > room or states[-1, GAIN] + gains[flip] <= best:
             continue
         state, span = 0, len(states)
         while span > 1:
             half = span // 2
-            state += half if states[state + half, EXCESS] <= room else 0
+            state += half * (states[at(state + half), EXCESS] <= room)
             span -= half
-        if states[state, GAIN] + gains[change] > best:
-            best, best_state, best_change = states[state, GAIN] + gains[change], state, change
-    return best, best_state, best_change
+        if states[state, GAIN] + gains[flip] > best:
+            best, best_state, best_flip = states[state, GAIN] + gains[flip], state, flip
+            if best >= enough:
+                return best, best_state, best_flip, flip + 1
+    return best, best_state, best_flip, len(weights)
 
 
-def pair(search: CoreSearch) -> Counted[bool]:
+@kernel
+def _subsets(weights: Array, gains: Array, most: int) -> tuple[Array, int, int]:
+    """List the undominated subsets of as many of the first flips as `most` entries hold, by rising weight, as
+    (weight, gain, bit mask). Return them, how many flips they cover, and the work."""
+    old, new = np.empty((most, 3), np.int64), np.empty((most, 3), np.int64)
+    old[0], size, ops, used, spread = 0, 1, 0, 0, 0
+    while used < min(len(weights), 62) and 2 * size <= most and abs(weights[used]) <= INT_MAX // 2 - spread:
+        weight, gain = weights[used], gains[used]
+        plain = flipped = count = 0
+        top = INT_MIN
+        for _ in range(2 * size):
+            flip = plain == size or (flipped < size and old[at(flipped), EXCESS] + weight < old[at(plain), EXCESS])
+            source = at(flipped if flip else plain)
+            flipped += flip
+            plain += not flip
+            excess, worth = old[source, EXCESS] + flip * weight, old[source, GAIN] + flip * gain
+            if worth > top:
+                count -= count > 0 and new[count - 1, EXCESS] == excess
+                new[at(count), EXCESS], new[at(count), GAIN] = excess, worth
+                new[at(count), NODE] = old[source, NODE] | flip << used
+                top, count = worth, count + 1
+        old, new, size, ops, used, spread = new, old, count, ops + 2 * size, used + 1, spread + abs(weight)
+    return old[:size], used, ops
+
+
+@kernel
+def _best_subset(states: Array, subsets: Array) -> tuple[int, int, int]:
+    """Return the best feasible gain of one state and one subset, the state's position and the subset's mask."""
+    best, best_state, mask, state = INT_MIN, 0, 0, len(states) - 1
+    for subset in subsets:
+        while state >= 0 and states[at(state), EXCESS] > -subset[EXCESS]:
+            state -= 1
+        if state >= 0 and states[state, GAIN] + subset[GAIN] > best:
+            best, best_state, mask = states[state, GAIN] + subset[GAIN], state, subset[NODE]
+    return best, best_state, mask
+
+
+def _masked(items: Array, mask: int) -> list[int]:
+    return [item for bit, item in enumerate(items.tolist()) if mask >> bit & 1]
+
+
+def pair(search: CoreSearch, enough: int = INT_MAX) -> Counted[bool]:
     """Offer the search its best pairing. Return whether that covered every remaining solution."""
     exchange, states = search.exchange, search.states
     weights, gains = exchange.signed(exchange.weights), exchange.signed(exchange.values)
     packed, unpacked = search.outside
     singles = np.concatenate((packed, unpacked))
-    gain, state, change = _best_pair(states, weights[singles], gains[singles])
-    search.offer(gain, int(states[state, NODE]), singles[change : change + 1].tolist())
+    gain, state, flip, ops = _best_single(states, weights[singles], gains[singles], enough)
+    search.offer(gain, int(states[state, NODE]), singles[flip : flip + 1].tolist())
+    if gain >= enough:
+        return Counted(False, ops)
 
-    # Every subset of the nearest items: no more subsets than states, or a few more if that ends the search.
-    count = len(states).bit_length() - 1
-    count = len(singles) if len(singles) <= count + 3 else count
-    in_turn = chain.from_iterable(zip_longest(unpacked[:count].tolist(), packed[:count].tolist()))
-    nearest = [item for item in in_turn if item is not None][:count]
-    if sum(int(exchange.weights[item]) for item in nearest) > INT_MAX:
-        return Counted(False, len(singles))
-    subset_weights, subset_gains = np.zeros((2, 1 << count), dtype=np.int64)
-    for bit, item in enumerate(nearest):
-        subset_weights[1 << bit : 2 << bit] = subset_weights[: 1 << bit] + weights[item]
-        subset_gains[1 << bit : 2 << bit] = subset_gains[: 1 << bit] + gains[item]
-    gain, state, subset = _best_pair(states, subset_weights, subset_gains)
-    search.offer(gain, int(states[state, NODE]), [item for bit, item in enumerate(nearest) if subset >> bit & 1])
-    return Counted(count == len(singles), len(singles) + len(subset_weights))
+    # The nearest items: no more subsets than states, or a few more if that ends the search.
+    ends = len(singles) <= len(states).bit_length() + 2 and fits_in_memory(48 << len(singles))
+    nearest = np.concatenate((unpacked[:62], packed[:62]))
+    nearest = nearest[np.abs(nearest - (unpacked[:1].sum() + packed[:1].sum()) / 2).argsort(kind="stable")]
+    most = 1 << len(singles) if ends else min(len(states), _MOST_SUBSETS)
+    subsets, used, more = _subsets(weights[nearest], gains[nearest], most)
+    gain, state, mask = _best_subset(states, subsets)
+    search.offer(gain, int(states[state, NODE]), _masked(nearest, mask))
+    return Counted(used == len(singles), ops + more + len(states))
+
+
+def first_pairing(exchange: Exchange, enough: int) -> tuple[int, Array, int]:
+    """Before any sort, pair the subsets of a few items beside the break item with each other item.
+
+    Returns the gain, the flips and the work. The gain is that of no solution if it is negative.
+    """
+    weights, gains = exchange.signed(exchange.weights), exchange.signed(exchange.values)
+    near = np.arange(max(0, exchange.split - _NEAR // 2), min(len(weights), exchange.split + _NEAR // 2))
+    states, _, ops = _subsets(weights[near], gains[near], 1 << _NEAR)
+    states[:, EXCESS] -= exchange.slack
+    weights[near] = gains[near] = 0
+    gain, state, flip, more = _best_single(states, weights, gains, enough)
+    flips = _masked(near, int(states[state, NODE])) + [flip] * bool(weights[flip])
+    return gain, exchange.items[flips], ops + more

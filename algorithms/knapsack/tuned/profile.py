@@ -4,6 +4,7 @@ A class costs O(T) whichever kernel it gets: the direct loop takes only a bounde
 the lanes give way to SMAWK once they have spent a fixed multiple of T.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ SMAWK_COST = 100
 _LANES_COST = 24  # for wide rows
 _LANES_BUDGET = 64
 _TILE = 1024
+_BATCH = 1 << 22  # entries between two pauses
 
 
 @kernel
@@ -75,9 +77,11 @@ def tuned_step(table: Array, out: Array, size: int, totals: Array) -> int:
 
 
 @kernel
-def _sweep(classes: Classes, listed: Array, old: Array, new: Array, totals: Array) -> tuple[Array, int]:
-    capacity = len(old) - 1
-    reach = ops = 0  # past the weight added so far the profile is flat, so it is filled in only on demand
+def _sweep(
+    classes: Classes, listed: Array, old: Array, new: Array, totals: Array, reach: int
+) -> tuple[Array, Array, int, int]:
+    """Past `reach`, the weight added so far, the profile is flat, so it is filled in only on demand."""
+    capacity, ops = len(old) - 1, 0
     for index in listed:
         weight, start = classes.sizes[index], classes.starts[index]
         count = min(classes.starts[index + 1] - start, capacity // weight)
@@ -89,8 +93,7 @@ def _sweep(classes: Classes, listed: Array, old: Array, new: Array, totals: Arra
             reach = stop - 1
             ops += tuned_step(old[:stop], new[:stop], weight, totals[: count + 1])
             old, new = new, old
-    old[reach + 1 :] = old[reach]
-    return old, ops
+    return old, new, reach, ops
 
 
 def narrowest_type(magnitude: int) -> Any:
@@ -98,11 +101,19 @@ def narrowest_type(magnitude: int) -> Any:
     return np.int32 if magnitude < 2**31 else np.int64
 
 
-def tuned_classes(classes: Classes, listed: Array, capacity: int, entry: Any) -> Counted[Array]:
-    """Return the profile of the listed classes, in a table of the given integer type."""
-    tables = np.zeros(capacity + 1, dtype=entry), np.empty(capacity + 1, dtype=entry)
+def tuned_classes(
+    classes: Classes, listed: Array, capacity: int, entry: Any, pause: Callable[[], None] = lambda: None
+) -> Counted[Array]:
+    """Return the profile of the listed classes, in a table of the given integer type. `pause` is called often."""
+    old, new = np.zeros(capacity + 1, dtype=entry), np.empty(capacity + 1, dtype=entry)
     totals = np.zeros(min(len(classes.gains), capacity) + 1, dtype=entry)
-    return Counted(*_sweep(classes, listed, *tables, totals))
+    reach, ops, batch = 0, 0, 1 + _BATCH // len(old)
+    for start in range(0, len(listed), batch):
+        pause()
+        old, new, reach, more = _sweep(classes, listed[start : start + batch], old, new, totals, reach)
+        ops += more
+    old[reach + 1 :] = old[reach]
+    return Counted(old, ops)
 
 
 def tuned_profile(weights: Array, values: Array, capacity: int) -> Counted[Array]:

@@ -117,7 +117,7 @@ def drop_dominated(exchange: Exchange, best: int) -> Exchange:
     inferiors. Each such set must fit the gap and the reach. The exchange must be sorted by density.
     """
     weights, values, split, slack = exchange.weights, exchange.values, exchange.split, exchange.slack
-    reach, capacity = removal_reach(exchange, best), int(weights[:split].sum()) + slack
+    reach, capacity = removal_reach(exchange, best), exchange.capacity
     order, ranks = np.lexsort((weights, -values)), np.unique(weights, return_inverse=True)[1]
     added = _sum_dominators(weights, values, order[order >= split], ranks, capacity + 1)
     removed = _sum_dominators(weights, values, order[order < split][::-1].copy(), ranks.max() - ranks, capacity + 1)
@@ -127,3 +127,9 @@ def drop_dominated(exchange: Exchange, best: int) -> Exchange:
     keep[split:] &= _sum_dominators(weights, values, order, ranks, capacity + 1)[split:, 0] <= capacity
     keep[split] = True
     return exchange.take(np.flatnonzero(keep))
+
+
+def reduce(exchange: Exchange, best: int) -> Exchange | None:
+    """Drop all that can be. The exchange must be sorted by density."""
+    reduced = drop_costly(exchange, best)
+    return reduced and drop_costly(drop_dominated(reduced, best), best)

@@ -1,0 +1,90 @@
+from fractions import Fraction
+from itertools import count
+
+import numpy as np
+import pytest
+
+from algorithms import solve_knapsack, solve_unbounded
+from algorithms.items import read_items
+from algorithms.knapsack.api import watched_knapsack
+from algorithms.knapsack.rivals import core
+from algorithms.knapsack.watch import Watch
+from algorithms.results import Packing
+from harness.problems.knapsack_generators import jooken, off_residue, spanner
+
+
+class Countdown(Watch):
+    """Stops at a given look at the clock."""
+
+    def __init__(self, looks):
+        super().__init__()
+        self.looks = looks
+
+    def check(self):
+        self.looks -= 1
+        if self.looks < 0:
+            self.stop()
+        super().check()
+
+
+@pytest.mark.parametrize("copies", [None, 2])
+@pytest.mark.parametrize(
+    ("method", "make"),
+    [
+        ("auto", lambda rng: jooken(rng, 300, 10**8, 8)),
+        ("auto", lambda rng: off_residue(rng, 2000)),
+        ("auto", lambda rng: spanner(rng, 3000)),
+        ("core", lambda rng: jooken(rng, 100, 10**6, 6)),
+    ],
+)
+def test_wherever_it_stops_the_packing_fits_and_the_bound_holds(monkeypatch, method, make, copies):
+    monkeypatch.setattr(core, "STEP", 10_000)
+    weights, values, capacity = make(np.random.default_rng(0)).arguments
+    weights, values = np.append(weights, 0), np.append(values, 7)
+    optimum, items = (
+        solve_knapsack(weights, values, capacity, copies=copies),
+        read_items(weights, values, capacity, copies),
+    )
+    for power in count():
+        found = watched_knapsack(items, method, watch := Countdown(2**power - 1))
+        assert (found.value, found.bound) == watch.seen
+        assert found.value == found.counts @ values <= optimum.value <= found.bound
+        assert found.weight == found.counts @ weights <= capacity
+        assert found.counts.max() <= (copies or 1)
+        assert found.optimal == (found.value == found.bound)
+        if found.optimal:
+            break
+    assert power or copies
+
+
+def test_seconds_give_a_bound_in_the_callers_unit():
+    weights, values, capacity = jooken(np.random.default_rng(0), 1200, 10**10, 14).arguments
+    whole, sevenths = (
+        solve_knapsack(weights, own, capacity, seconds=0) for own in (values, [Fraction(v, 7) for v in values.tolist()])
+    )
+    assert (whole.optimal, sevenths.optimal) == (False, False)
+    assert (sevenths.value, sevenths.bound) == (Fraction(whole.value, 7), Fraction(whole.bound, 7))
+
+
+def test_a_finished_solve_is_optimal_and_an_unproven_one_is_not():
+    for found in solve_knapsack([3, 2, 4], [6, 5, 7], 6, seconds=60), solve_unbounded([3, 4], [6, 7], 6):
+        assert (found.value, found.bound, found.optimal) == (12, 12, True)
+    found = solve_knapsack([3, 2, 4], [6, 5, 7], 6, "shuffled")
+    assert (found.value, found.bound, found.optimal) == (12, 12, True)  # it meets the LP bound
+    found = solve_knapsack([3, 2, 4], [6, 5, 7], 8, "shuffled")
+    assert (found.value, found.bound, found.optimal) == (13, 16, False)
+    assert Packing(5, 2, np.ones(1), "mine", 0).bound == 5
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"seconds": -1}, "negative"),
+        ({"seconds": float("nan")}, "finite number"),
+        ({"seconds": "3"}, "finite number"),
+        ({"seconds": 1, "method": "bellman"}, "needs method 'auto' or 'core'"),
+    ],
+)
+def test_a_limit_that_cannot_be_kept_is_refused(keys, message):
+    with pytest.raises(ValueError, match=message):
+        solve_knapsack([1], [1], 1, **keys)
