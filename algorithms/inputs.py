@@ -6,7 +6,7 @@ fractions are multiplied by a common denominator, and results come back in the t
 
 import math
 import numbers
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -21,12 +21,21 @@ Numbers: TypeAlias = Iterable[Any]
 
 
 @dataclass(frozen=True, eq=False)
-class Scaled:
-    """The caller's numbers are `integers / scale`, and were of type `kind`."""
+class Scaled(Sequence[Any]):
+    """The caller's numbers are `integers / scale`, and were of type `kind`. It reads as a sequence of them."""
 
     integers: Array
     scale: int = 1
     kind: type = int
+
+    def __len__(self) -> int:
+        return len(self.integers)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.restore(int(self.integers[index]))
+
+    def __iter__(self) -> Iterator[Number]:
+        return map(self.restore, map(int, self.integers))
 
     def restore(self, total: int) -> Number:
         if self.scale == 1:
@@ -107,6 +116,8 @@ def _short_decimals(array: Array) -> Scaled | None:
 
 def exact(name: str, data: Numbers) -> Scaled:
     """Return a sequence as integers over one denominator. The array may be the caller's own."""
+    if isinstance(data, Scaled):
+        return data
     array = vector(name, data)
     if not array.size or np.can_cast(array.dtype, np.int64):
         return Scaled(np.require(array, np.int64, ["C", "W", "A"]))
