@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice, pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 from harness.errors import InputError
 from harness.files.numerals import Exact, read_number
@@ -17,6 +18,12 @@ BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "<na>"}
 
 def is_number(cell: str) -> bool:
     return any(read_number(cell, mark) is not None for mark in ".,")
+
+
+class Header(NamedTuple):
+    line: int  # the rows start under it
+    separator: str
+    cells: list[str]
 
 
 @dataclass(frozen=True)
@@ -98,8 +105,8 @@ def leading_rows(text: str, path: Path) -> Iterator[tuple[int, str, list[str]]]:
             yield line, separator, cells
 
 
-def find_table(text: str, path: Path, is_header: Callable[[list[str]], bool]) -> Table | None:
-    """Return the table under the first row that passes for a header, or None if no row does."""
+def find_header(text: str, path: Path, is_header: Callable[[list[str]], bool]) -> Header | None:
+    """Return the first row that passes for a header, or None if no row does."""
     rows = list(leading_rows(text, path))
     # A title can hold the same words as a header, but has no row of numbers under it.
     headers = [
@@ -107,9 +114,11 @@ def find_table(text: str, path: Path, is_header: Callable[[list[str]], bool]) ->
         for found, below in pairwise(rows)
         if is_header(found[2]) and below[1] == found[1] and len(below[2]) > 1 and any(map(is_number, below[2]))
     ] or [found for found in rows if is_header(found[2]) and not found[2][0].startswith("#")]
-    if not headers:
-        return None
-    start, separator, header = min(headers, key=lambda found: (found[0], -len(found[2])))
+    return Header(*min(headers, key=lambda found: (found[0], -len(found[2])))) if headers else None
+
+
+def table_under(found: Header, text: str, path: Path) -> Table:
+    start, separator, header = found
     table = Table(path, separator, header, [], [])
     for line, cells in _rows(text if text.endswith("\n") else text + "\n", separator, path, True):
         if line <= start or cells == header or (cells[0].startswith(("#", "```")) and not any(cells[1:])):
@@ -122,3 +131,8 @@ def find_table(text: str, path: Path, is_header: Callable[[list[str]], bool]) ->
         if len(cells) < len(header) and not text.endswith("\n") and line > text.count("\n"):
             raise table.error(-1, f"only {len(cells)} of {len(header)} cells; the file seems cut short")
     return table
+
+
+def find_table(text: str, path: Path, is_header: Callable[[list[str]], bool]) -> Table | None:
+    header = find_header(text, path, is_header)
+    return None if header is None else table_under(header, text, path)
