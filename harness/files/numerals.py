@@ -5,6 +5,7 @@ from decimal import Decimal
 
 Exact = int | Decimal
 MAY_BE_THOUSANDS = "may be a decimal or thousands; write it plainly, or say which mark is decimal with --decimal"
+AMBIGUOUS = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")  # a decimal, or thousands
 
 
 def _pattern(mark: str, separator: str) -> re.Pattern[str]:
