@@ -166,6 +166,16 @@ def solve(
     files: Annotated[list[Path], Argument(help="Knapsack files, recognised by their content.")],
     unbounded: Annotated[bool, Option("--unbounded", help="Allow any number of copies of an item.")] = False,
     capacity: Annotated[str | None, Option(metavar="T", help="The capacity, in place of the file's.")] = None,
+    weight: Annotated[
+        str | None, Option(metavar="COLUMN", help="The weights: a heading, or a position from 1.")
+    ] = None,
+    value: Annotated[str | None, Option(metavar="COLUMN", help="The values: a heading, or a position from 1.")] = None,
+    ignore: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="A column that does not matter. Repeatable.")
+    ] = None,
+    all_rows: Annotated[
+        bool, Option("--all-rows", help="Every row is an item, even one that looks like a total.")
+    ] = False,
     method: Annotated[str, Option(metavar="NAME", help="One of the methods in `capdp list`.")] = "auto",
     as_json: Json = False,
     profile: Annotated[Path | None, Option(metavar="CSV", help="Write the best value for every capacity.")] = None,
@@ -177,8 +187,10 @@ def solve(
     """Solve knapsack files exactly."""
     with _reporting():
         from harness.commands import solve as command
+        from harness.files.instance import Reading
 
-        instances = command.read_all(files, capacity, unbounded, decimal, encoding, sheet)
+        reading = Reading(decimal, encoding, sheet, weight, value, ignore or (), all_rows)
+        instances = command.read_all(files, capacity, unbounded, reading)
         if (profile or plot) and len(instances) != 1:
             raise InputError(f"--profile and --plot take one instance, and there are {len(instances)}")
         if plot and plot.suffix not in (".png", ".svg", ".pdf"):

@@ -7,19 +7,21 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from dataclasses import replace
-from decimal import Decimal
+from decimal import Context, Decimal
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 
-from algorithms import knapsack_profile, solve_knapsack, solve_unbounded, unbounded_profile
+from algorithms import knapsack_profile, unbounded_profile
 from algorithms.results import Packing
+from harness.commands.packing import best_packing, call, without_noise
 from harness.errors import InputError
+from harness.files.capacity import read_capacity
 from harness.files.formats import read_instances
-from harness.files.instance import FileInstance
-from harness.files.numerals import read_number
+from harness.files.instance import FileInstance, Reading
 
 R = TypeVar("R")
 
@@ -65,6 +67,9 @@ def _activity(thread: threading.Thread) -> str:
 
 
 def _plain(number: Any) -> str:
+    if isinstance(number, Fraction):  # in full if it ends, and otherwise as a spreadsheet shows it
+        ends = 10 ** number.denominator.bit_length() % number.denominator == 0
+        number = Context(prec=100 if ends else 15).divide(number.numerator, number.denominator)
     return f"{number:f}" if isinstance(number, Decimal) else str(number)
 
 
@@ -82,6 +87,7 @@ def _print_plain(label: str, instance: FileInstance, packing: Packing) -> None:
     items = np.flatnonzero(packing.counts).tolist()
     kind = "unbounded" if instance.unbounded else "with copies" if instance.copies else "0/1"
     print(f"{label} ({kind}, solved by {packing.method})")
+    print(f"  layout  {instance.layout}")
     print(f"  value   {_plain(packing.value)}\n  weight  {_plain(packing.weight)} of {_plain(instance.capacity)}")
     print(f"  items   {len(items)} of {len(instance.weights)}" + (", by position from 0:" if items else ""))
     columns: dict[str, list[Any]] = {
@@ -100,40 +106,31 @@ def _print_plain(label: str, instance: FileInstance, packing: Packing) -> None:
 
 
 def read_all(
-    files: list[Path],
-    capacity: str | None,
-    unbounded: bool,
-    decimal: str | None,
-    encoding: str | None,
-    sheet: str | None,
+    files: list[Path], capacity: str | None, unbounded: bool, reading: Reading
 ) -> list[tuple[str, FileInstance]]:
     """Read every file before solving any, so that a bad one costs no time."""
-    given = None if capacity is None else read_number(capacity.strip(), decimal or ".")
-    if capacity is not None and (given is None or given < 0 or ("," in capacity and not decimal)):
-        raise InputError(f"--capacity must be a number of at least 0, with a decimal point, not {capacity!r}")
     found = []
     for path in files:
-        instances = read_instances(path, decimal=decimal, encoding=encoding, sheet=sheet)
+        instances = read_instances(path, reading, capacity is not None)
         for position, instance in enumerate(instances, 1):
-            if given is None and instance.capacity is None:
+            room = instance.capacity if capacity is None else read_capacity(capacity, reading.decimal, instance)
+            if room is None:
                 raise InputError(f"{path}: the file gives no capacity; add --capacity T")
             if instance.copies is not None and (unbounded or instance.unbounded):
                 raise InputError(
-                    f"{path}: the file gives quantities, so it cannot be unbounded; remove one or the other"
+                    f"{path}: the file gives quantities, so it cannot be unbounded; drop that, or --ignore them"
                 )
             label = instance.name or str(path) + (f"#{position}" if len(instances) > 1 else "")
-            room = instance.capacity if given is None else given
-            found.append((label, replace(instance, capacity=room, unbounded=unbounded or instance.unbounded)))
+            instance = replace(instance, capacity=room, unbounded=unbounded or instance.unbounded)
+            found.append((label, without_noise(label, instance)))
     return found
 
 
-def _bind(function: Callable[..., R], instance: FileInstance, *more: Any) -> Callable[[], R]:
-    options = {} if instance.copies is None else {"copies": instance.copies}
-    return partial(function, instance.weights, instance.values, instance.capacity, *more, **options)
-
-
 def write_profile(label: str, instance: FileInstance, table: Path | None, plot: Path | None) -> None:
-    profile = _attended(_bind(unbounded_profile if instance.unbounded else knapsack_profile, instance), label)
+    for item, refusal in instance.doubts.items():
+        if instance.weights[item] <= (instance.capacity or 0):
+            raise InputError(refusal)
+    profile = _attended(partial(call, unbounded_profile if instance.unbounded else knapsack_profile, instance), label)
     if table:
         with table.open("w") as file:
             file.write("capacity,value\n")
@@ -150,6 +147,5 @@ def write_profile(label: str, instance: FileInstance, table: Path | None, plot: 
 
 def solve(instances: list[tuple[str, FileInstance]], method: str, as_json: bool) -> None:
     for label, instance in instances:
-        function = solve_unbounded if instance.unbounded else solve_knapsack
-        packing = _attended(_bind(function, instance, method), label)
+        packing = _attended(partial(best_packing, label, instance, method), label)
         (_print_json if as_json else _print_plain)(label, instance, packing)

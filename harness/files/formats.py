@@ -1,35 +1,79 @@
 """Recognise a knapsack file by its content, and write the two plain formats."""
 
+import logging
 import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from harness.errors import InputError
-from harness.files.instance import FileInstance
+from harness.files.headings import suggestion
+from harness.files.instance import FileInstance, Reading, position
 from harness.files.json_instances import read_json
 from harness.files.public_formats import read_collection
 from harness.files.spreadsheet import read_spreadsheet
 from harness.files.workbook import read_table_text
 
+log = logging.getLogger("capdp")
 
-def read_instances(
-    path: Path, *, decimal: str | None = None, encoding: str | None = None, sheet: str | None = None
-) -> list[FileInstance]:
-    text = read_table_text(path, encoding, sheet)
-    if not text.strip():
-        raise InputError(f"{path}: the file is empty")
-    instances: list[FileInstance] | None
+_BY_CONTENT = Reading()
+
+
+def _tabbed(text: str) -> str:
+    """Return columns set apart by spaces as a table, or nothing if the lines differ in their number of cells."""
+    if re.search(r"[;|]|,(?!\d)", text[:100_000]) and not text.lstrip().startswith("#"):
+        return ""
+    rows = [[] if line.lstrip().startswith("#") else line.split() for line in text.split("\n")]
+    widths = set(map(len, rows)) - {0}
+    return "\n".join(map("\t".join, rows)) if len(widths) == 1 and widths != {1} else ""
+
+
+def _declared(text: str, path: Path, reading: Reading, has_capacity: bool) -> list[FileInstance] | None:
+    """Read the collections' formats. Bare pairs look like one of them, with `n capacity` for their first item."""
+    pairs = has_capacity and bool(_tabbed(text))
+    placed = pairs and None not in map(position, reading.roles.values())
+    if placed and reading.all_rows:
+        return None
+    try:
+        instances = read_collection(text, path, reading)
+    except InputError as error:
+        if placed:
+            log.warning("%s: the first line does not give the number of items, so it is read as an item", path)
+            return None
+        hint = "; if every line is an item, name the columns, as in --weight 1 --value 2"
+        raise InputError(f"{error}{hint * pairs}") from None
+    if instances and pairs:
+        options = "--all-rows" if placed else "--all-rows, with --weight and --value"
+        log.warning("%s: the first line is read as `n capacity`; if it is an item, add %s", path, options)
+    return instances
+
+
+def _read_text(text: str, path: Path, reading: Reading, has_capacity: bool) -> list[FileInstance]:
     if re.match(r"\s*(\{|\[\s*[{\]\[])", text) or (path.suffix == ".json" and '":' in text):
-        instances = read_json(text, path)
-    elif "begin data" not in text[:100_000] and (items := read_spreadsheet(text, path, decimal)):
-        instances = [items]
-    elif (instances := read_collection(text, path)) is None:
-        number, line = next((i, line) for i, line in enumerate(text.split("\n"), 1) if line.strip())
-        raise InputError(
-            f"{path}, line {number}: {line.strip()[:40]!r} starts no known knapsack format, and no row names "
-            "a weight column and a value or profit column"
-        )
+        return read_json(text, path, reading)
+    # A header rules the collections out, but positions fit their lines as well as a table's.
+    placed = None not in map(position, reading.roles.values())
+    if not placed and "begin data" not in text[:100_000] and (items := read_spreadsheet(text, path, reading)):
+        return [items]
+    if instances := _declared(text, path, reading, has_capacity):
+        return instances
+    spaced = "" if "\t" in text else _tabbed(text)
+    if items := read_spreadsheet(spaced or text, path, reading):
+        return [items]
+    number, line = next((i, line) for i, line in enumerate(text.split("\n"), 1) if line.strip())
+    way_out = suggestion(spaced or text, path, reading) or "name them with --weight and --value"
+    raise InputError(
+        f"{path}, line {number}: {line.strip()[:40]!r} starts no known knapsack format, and no row names "
+        f"a weight column and a value or profit column; {way_out}"
+    )
+
+
+def read_instances(path: Path, reading: Reading = _BY_CONTENT, has_capacity: bool = False) -> list[FileInstance]:
+    """With `has_capacity` the caller knows the capacity, so the file need not give one."""
+    text = read_table_text(path, reading.encoding, reading.sheet, as_shown=True, hidden=reading.all_rows)
+    if not text or text.isspace():
+        raise InputError(f"{path}: the file is empty")
+    instances = _read_text(text, path, reading, has_capacity)
     return [replace(one, unbounded=True) for one in instances] if path.suffix.lower() == ".ukp" else instances
 
 

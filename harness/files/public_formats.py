@@ -4,17 +4,18 @@ import re
 from pathlib import Path
 
 from harness.errors import InputError
-from harness.files.instance import FileInstance
+from harness.files.instance import FileInstance, Reading, position
 from harness.files.numerals import Exact, read_number
 
 
 class Lines:
     """A cursor over the lines that hold something other than a comment."""
 
-    def __init__(self, text: str, path: Path) -> None:
+    def __init__(self, text: str, path: Path, reading: Reading) -> None:
         stripped = (line.partition("#")[0].strip() for line in text.split("\n"))
         self._lines = [(number, line) for number, line in enumerate(stripped, 1) if line]
-        self._path, self._next = path, 0
+        self._path, self._next, self._reading = path, 0, reading
+        self.fields = ""  # of an item's line, as last read
 
     def peek(self, ahead: int = 0) -> str:
         """Return a line not yet taken, or nothing at the end."""
@@ -42,15 +43,30 @@ class Lines:
             raise self.error(f"the number of items is {text}, which is not whole")
         return number
 
+    def _arranged(self, fields: tuple[str, ...]) -> tuple[int, int]:
+        """Return where the weight and the value are. Moving one onto the other's place swaps them."""
+        given = []
+        for role, option in self._reading.roles.items():
+            given.append(index := position(option))
+            if option and (index is None or index >= len(fields)):
+                cause = f"the file has no headings, so --{role} must be a position from 1 to {len(fields)}"
+                raise InputError(f"{self._path}: {cause}")
+        (weight, value), usual = given, (fields.index("weight"), fields.index("value"))
+        if weight is None:
+            weight = usual[value == usual[0]]
+        return weight, usual[weight != usual[1]] if value is None else value
+
     def items(self, count: int, fields: tuple[str, ...], separator: str | None = None) -> list[list[Exact]]:
         """Take one line per item, and return the weights and the values."""
         weights, values = [], []
-        weight_at, value_at = fields.index("weight"), fields.index("value")
+        weight_at, value_at = self._arranged(fields)
+        names = ["other" if field in ("weight", "value") else field for field in fields]
+        names[value_at], names[weight_at] = "value", "weight"
+        self.fields = (separator or " ").join(names)
         for item in range(count):
             cells = (line := self.take(f"item {item + 1} of {count}")).split(separator)
             if len(cells) != len(fields) or line[0].isalpha():
-                expected = (separator or " ").join(fields)
-                raise self.error(f"expected `{expected}` for item {item + 1} of {count}, found {line[:40]!r}")
+                raise self.error(f"expected `{self.fields}` for item {item + 1} of {count}, found {line[:40]!r}")
             weights.append(self.number(cells[weight_at].strip(), "weight"))
             values.append(self.number(cells[value_at].strip(), "value"))
         return [weights, values]
@@ -71,7 +87,8 @@ def _pisinger(lines: Lines) -> list[FileInstance]:
         if not {"n", "c"} <= set(header):
             raise lines.error(f"{name[:40]!r} lacks its `n` or `c` line; the file may be cut short")
         weights, values = lines.items(int(header["n"]), ("index", "value", "weight", "chosen"), ",")
-        instances.append(FileInstance(weights, values, header["c"], name, optimum=header.get("z")))
+        layout = f"Pisinger's CSV: `{lines.fields}`"
+        instances.append(FileInstance(weights, values, header["c"], name, optimum=header.get("z"), layout=layout))
         if lines.peek() and not lines.take("").startswith("--"):
             raise lines.error(f"expected `-----` after the {header['n']} items of {name}")
     return instances
@@ -91,7 +108,8 @@ def _ukp(lines: Lines, text: str) -> FileInstance:
     if not re.fullmatch(r"end\s+data", lines.take("`end data`").lower()):
         raise lines.error(f"expected `end data` after the {header['n']} items that the file declares")
     logged = re.search(r"#The optimal value for the given capacity\s+(\d+)\s", text)
-    return FileInstance(weights, values, header["c"], unbounded=True, optimum=int(logged[1]) if logged else None)
+    optimum, layout = int(logged[1]) if logged else None, f"PYAsUKP: `{lines.fields}`"
+    return FileInstance(weights, values, header["c"], unbounded=True, optimum=optimum, layout=layout)
 
 
 def _counted(lines: Lines) -> FileInstance:
@@ -101,19 +119,21 @@ def _counted(lines: Lines) -> FileInstance:
     if len(first) == 1 and len(lines.peek().split()) == 3:  # Jooken, Leyman and De Causmaecker
         weights, values = lines.items(count, ("id", "value", "weight"))
         capacity = lines.number(lines.take("the capacity"), "the capacity")
+        layout = f"`n`, then `{lines.fields}` for each item, then `capacity`"
     else:
         capacity = lines.number(first[1] if len(first) == 2 else lines.take("the capacity"), "the capacity")
         weights, values = lines.items(count, ("value", "weight"))
+        layout = f"`n capacity`, then `{lines.fields}` for each item"
         # A line of zeros and ones is a solution, unless it could as well be a third item.
         if count != 2 and len(bits := lines.peek().split()) == count > 0 and set(bits) <= {"0", "1"}:
             lines.take("")
     lines.require_end(count)
-    return FileInstance(weights, values, capacity)
+    return FileInstance(weights, values, capacity, layout=layout)
 
 
-def read_collection(text: str, path: Path) -> list[FileInstance] | None:
+def read_collection(text: str, path: Path, reading: Reading) -> list[FileInstance] | None:
     """Return the instances, or None if the text is in none of these formats."""
-    lines = Lines(text, path)
+    lines = Lines(text, path, reading)
     if re.match(r"[nmc]\s*:|begin\s+data", lines.peek(), re.IGNORECASE):
         return [_ukp(lines, text)]
     if re.fullmatch(r"n\s+\d+,*", lines.peek(1), re.IGNORECASE):

@@ -1,125 +1,117 @@
-"""Knapsack items from a spreadsheet's columns, found by name."""
+"""Knapsack items from a spreadsheet's columns."""
 
 import logging
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from algorithms.inputs import Scaled
+from algorithms.results import Array
 from harness.errors import InputError
-from harness.files.instance import QUANTITIES, FileInstance
-from harness.files.numerals import Exact
-from harness.files.table import Table, find_table
+from harness.files.amounts import read_amounts
+from harness.files.headings import by_option, by_role, find_items_header, used_columns, words
+from harness.files.instance import FileInstance, Reading
+from harness.files.measures import split_unit
+from harness.files.numerals import AMBIGUOUS, Exact, read_number
+from harness.files.other_columns import quantity_column, require_harmless
+from harness.files.sheet import Sheet, sheet_under
+from harness.files.summaries import Summaries, find_summaries
 
 log = logging.getLogger("capdp")
 
-_ROLES = {
-    "weight": {"weight", "weights"},
-    "value": {"value", "values", "profit", "profits"},
-    "name": {"name", "names", "item", "label"},
-}
-_DERIVED = {"per", "max", "maximum", "min", "minimum", "limit", "total", "ratio", "density", "cumulative"}
-_FILLERS = {"s", "max", "maximum", "in", "of", "no", "number", "num", "on", "hand", "item", "items"}
-_SUMMARY = r"(grand total|sub-?total|totals?|sum|average|mean)"
+
+def _floats(column: Sequence[Exact]) -> Array:
+    floats = (
+        column.integers / column.scale if isinstance(column, Scaled) else [min(1e99, max(-1e99, x)) for x in column]
+    )
+    return np.asarray(floats, float)
 
 
-def _columns(header: list[str], role: str) -> list[int]:
-    """Prefer a heading that is the word alone, units aside, to one that holds it among others."""
-    bare = [re.sub(r"[(\[].*", "", heading).casefold().replace("/", " per ") for heading in header]
-    words = [re.findall(r"[^\W_]+", heading) for heading in bare]
-    others = _DERIVED.union(*(_ROLES[other] for other in ("weight", "value") if other != role))
-    holding = [i for i, own in enumerate(words) if _ROLES[role] & set(own) and not others & set(own) and len(own) < 4]
-    return [index for index in holding if len(words[index]) == 1] or holding
+def _without(column: Any, rows: list[int]) -> Any:
+    if not rows or column is None:
+        return column
+    if isinstance(column, Scaled):
+        return replace(column, integers=np.delete(column.integers, rows))
+    dropped = set(rows)
+    return [cell for row, cell in enumerate(column) if row not in dropped]
 
 
-def _total_rows(
-    table: Table, columns: list[list[Exact]], names: list[str] | None, quantities: list[Exact | None] | None
-) -> list[int]:
-    """Return the rows that sum up the others, and refuse any other summary row."""
-    labels = [" ".join(cell for cell in row if cell[:1].isalpha()).casefold() for row in table.rows]
-    suspects = {row for row, label in enumerate(labels) if re.match(rf"{_SUMMARY}\b", label)}
-    suspects |= {len(labels) - 1} if names and not names[-1] and any(names) else set()
-    ways: list[list[Any]] = [
-        [1] * len(labels),
-        *([quantities] if quantities else []),
-    ]  # a total may or may not count the copies
-    sums = [
-        [
-            sum(number * (times[row] or 0) for row, number in enumerate(column) if row not in suspects)
-            for column in columns
-        ]
-        for times in ways
-    ]
-    totals = sorted(row for row in suspects if [column[row] for column in columns] in sums)
-    for row in sorted(suspects.difference(totals)):
-        if re.fullmatch(rf"{_SUMMARY}( weight| value)?( \(.*\))?:?", labels[row]):
-            raise table.error(row, "this looks like a summary, but is not the sum of the items; delete or rename it")
-    for row in totals:
-        log.warning("%s, line %d: leaving out the row of totals", table.path, table.lines[row])
-    if not totals and len(labels) > 2 and all(2 * column[-1] == sum(column) for column in columns):
-        log.warning(
-            "%s, line %d: this row is the sum of the others, but is taken as an item", table.path, table.lines[-1]
+def _counts(sheet: Sheet, index: int, mark: str | None) -> list[int | None]:
+    """Return None for a cell that is no count, which only a total may have."""
+    cells, counts = sheet.column(index), {}
+    for cell in set(cells):
+        numeral, unit = (cell, "") if cell.isdecimal() else split_unit(cell)
+        clear = unit in ("", "x", "pc", "pcs", "pcs.", "pieces") and (mark or not AMBIGUOUS.fullmatch(numeral))
+        number = read_number(numeral, mark or ".") if clear else None
+        counts[cell] = number if isinstance(number, int) and 0 <= number <= 10**18 else None
+    return [counts[cell] for cell in cells]
+
+
+def _name_column(sheet: Sheet, columns: list[int], used: list[int]) -> int | None:
+    """Without a heading that says so, a column of text before the numbers names the items."""
+    lettered = (index for index in columns if index < min(used) and re.search(r"[^\W\d_]", sheet.texts[index]))
+    return next((index for index in by_role(sheet.header, "name") if index in columns), next(lettered, None))
+
+
+def with_other_columns(sheet: Sheet, used: list[int], items: FileInstance, reading: Reading) -> FileInstance:
+    """Add the names and quantities, take out the totals, and refuse whatever else may change the answer."""
+    spare = [index for index in range(len(sheet.header)) if index not in used]
+    ignored = {index for option in reading.ignore for index in by_option(sheet.header, option)}
+    others = [index for index in spare if index not in ignored]
+    counted = quantity_column(sheet, others)
+    others = [index for index in others if index != counted]
+    name = _name_column(sheet, others, used)
+    counts = None if counted is None else _counts(sheet, counted, reading.decimal or items.mark)
+    numbers = np.array([_floats(items.weights), _floats(items.values)])
+    times = None if counts is None else np.array([1 if count is None else count for count in counts], float)
+    totals, doubts = Summaries([], {}) if reading.all_rows else find_summaries(sheet, numbers, times, spare, name)
+    if totals:
+        texts = ["\0".join(_without(sheet.column(index), totals)) for index in range(len(sheet.header))]
+        sheet = replace(sheet, texts=texts, lines=_without(sheet.lines, totals))
+    if (weights := np.delete(numbers[0], totals)).size and weights.min() < 0:
+        raise sheet.error(
+            int(weights.argmin()), f"the weight is negative: {weights.min():g}; correct or delete the row"
         )
-    return totals
+    copies = _without(counts, totals)
+    if counted is not None:
+        way_out = f"or add --ignore {sheet.option(counted)}"
+        if None in copies:
+            cause = f"must be a whole number of copies, not {sheet.column(counted)[copies.index(None)]!r}"
+            raise sheet.error(copies.index(None), f"{sheet.title(counted)} {cause}; write it plainly, {way_out}")
+        if max(copies, default=0) > 1 and (summed := [i for i in used if "total" in words(sheet.header[i])]):
+            cause = f"{sheet.header[summed[0]]!r} may count all the copies already"
+            raise InputError(f"{sheet.path}: {cause}; give the amount for one, {way_out}")
+    require_harmless(sheet, [index for index in others if index not in by_role(sheet.header, "name")[:1]])
+    if unused := [sheet.header[index] for index in others if index != name and sheet.header[index]]:
+        weight, value = map(sheet.title, used)
+        log.warning("%s: using %r and %r, and not %s", sheet.path, weight, value, ", ".join(map(repr, unused)))
+    return replace(
+        items,
+        weights=_without(items.weights, totals),
+        values=_without(items.values, totals),
+        item_names=None if name is None else sheet.column(name),
+        copies=copies,
+        doubts={row - int(np.searchsorted(totals, row)): refusal for row, refusal in sorted(doubts.items())},
+    )
 
 
-def _quantity_columns(header: list[str]) -> list[int]:
-    """A greatest quantity is one too, but "weight per piece" and "part number" are not."""
-    words = [set(re.findall(r"[^\W_]+", heading.casefold())) - _FILLERS for heading in header]
-    return [index for index, own in enumerate(words) if own and own <= QUANTITIES]
-
-
-def _copies(table: Table, column: int, quantities: list[Exact | None], totals: list[int]) -> list[int]:
-    copies = []
-    for row, quantity in enumerate(quantities):
-        if row in totals:
-            continue
-        if not isinstance(quantity, int) or quantity < 0:
-            raise table.error(
-                row, f"{table.header[column]} must be a whole number of copies, not {table.rows[row][column]!r}"
-            )
-        copies.append(quantity)
-    return copies
-
-
-def read_spreadsheet(text: str, path: Path, decimal: str | None) -> FileInstance | None:
-    """Return the items, or None if no row names a weight and a value column."""
-    table = find_table(text, path, lambda cells: bool(_columns(cells, "weight") and _columns(cells, "value")))
-    if table is None:
+def read_spreadsheet(text: str, path: Path, reading: Reading) -> FileInstance | None:
+    """Return the items, or None if no columns are the weight's and the value's."""
+    if (header := find_items_header(text, path, reading)) is None:
         return None
-    if not table.rows:
+    sheet = sheet_under(header, text, path)
+    if not sheet.lines:
         raise InputError(f"{path}: there is a header but no items; the file may be cut short")
-    used = []
-    for role in "weight", "value":
-        first, *rest = _columns(table.header, role)
-        if rest:
-            raise InputError(
-                f"{path}: both {table.header[first]!r} and {table.header[rest[0]]!r} could be the {role}; rename one"
-            )
-        used.append(first)
-    columns: list[list[Exact]] = []
-    for index, numbers in zip(used, table.numbers(used, decimal), strict=True):
-        if None in numbers:
-            raise table.error(numbers.index(None), f"{table.header[index]} is missing")
-        columns.append([number for number in numbers if number is not None])
-    weights, values = columns
-    if weights and min(weights) < 0:
-        raise table.error(weights.index(min(weights)), f"the weight is negative: {min(weights)}")
-    named = _columns(table.header, "name")[:1]
-    names = table.column(named[0]) if named else None
-    counted = [index for index in _quantity_columns(table.header) if index not in used + named]
-    if len(counted) > 1:
-        both = " and ".join(repr(table.header[index]) for index in counted[:2])
-        raise InputError(f"{path}: both {both} could be the quantity; rename one")
-    quantities = table.numbers(counted, decimal)[0] if counted else None
-    totals = _total_rows(table, columns, names, quantities)
-    copies = None if quantities is None else _copies(table, counted[0], quantities, totals)
-    for row in reversed(totals):
-        del weights[row], values[row]
-        if names:
-            del names[row]
-    if ignored := [
-        heading for index, heading in enumerate(table.header) if heading and index not in used + named + counted
-    ]:
-        weight, value = (table.header[index] for index in used)
-        log.warning("%s: using %r and %r, and not %s", path, weight, value, ", ".join(map(repr, ignored)))
-    return FileInstance(weights, values, None, item_names=names, copies=copies)
+    used = used_columns(sheet, reading)
+    (weights, values), units, mark = read_amounts(sheet, used, reading.decimal)
+    weight, value = (
+        (repr(sheet.header[index]) if sheet.header[index] else sheet.title(index)) + (f" in {unit}" if unit else "")
+        for index, unit in zip(used, units, strict=True)
+    )
+    layout = f"a table{'' if any(sheet.header) else ' with no header'}: weight from {weight}, value from {value}"
+    items = FileInstance(weights, values, None, layout=layout, unit=units[0], mark=mark)
+    return with_other_columns(sheet, used, items, reading)

@@ -1,0 +1,110 @@
+"""Solve an instance as its file gave it: with a spreadsheet's long floats, and rows that may be totals."""
+
+import logging
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, TypeVar
+
+import numpy as np
+
+from algorithms import solve_knapsack, solve_unbounded
+from algorithms.inputs import Scaled
+from algorithms.results import Array, Packing
+from harness.errors import InputError
+from harness.files.floats import as_meant, is_float
+from harness.files.instance import FileInstance
+
+log = logging.getLogger("capdp")
+R = TypeVar("R")
+
+_ROOM = 2**61  # for a sum, within what every method holds
+
+
+def call(function: Callable[..., R], instance: FileInstance, *more: Any) -> R:
+    options = {} if instance.copies is None else {"copies": instance.copies}
+    return function(instance.weights, instance.values, instance.capacity, *more, **options)
+
+
+def without_noise(label: str, instance: FileInstance) -> FileInstance:
+    """Replace each long float that stands for a short decimal or a simple fraction."""
+    columns: dict[str, Any] = {"weights": instance.weights, "values": instance.values, "capacity": [instance.capacity]}
+    changed: dict[Any, Any] = {}
+    for key, column in columns.items():
+        if not isinstance(column, Scaled) and any(map(is_float, column)):
+            columns[key] = list(map(as_meant, column))
+            changed |= {old: new for old, new in zip(column, columns[key], strict=True) if old is not new}
+    if changed:
+        shown = ", ".join(f"{old} as {new}" for old, new in list(changed.items())[:3])
+        log.warning("%s: reading %s%s", label, shown, ", and others alike" * (len(changed) > 3))
+    return replace(instance, weights=columns["weights"], values=columns["values"], capacity=columns["capacity"][0])
+
+
+def _total(counts: Array, numbers: Sequence[Any]) -> Fraction:
+    return sum((int(counts[item]) * Fraction(numbers[item]) for item in np.flatnonzero(counts).tolist()), Fraction(0))
+
+
+def _scale(numbers: list[Fraction], total: Fraction) -> Fraction:
+    """The scale that makes the numbers whole if it leaves room for their total, or else the finest that does."""
+    common = 1
+    for denominator in {number.denominator for number in numbers}:
+        if (common := math.lcm(common, denominator)) * total > _ROOM:
+            return Fraction(10) ** math.floor(math.log10(_ROOM / total))
+    return Fraction(common)
+
+
+def _rounded(label: str, instance: FileInstance, solver: Callable[..., Packing], method: str) -> Packing:
+    """Weights rounded down admit every packing that fits, so their best is the best if it truly fits.
+
+    Weights rounded up admit only packings that fit, so their best is the best if it is worth as much.
+    """
+    capacity = Fraction(instance.capacity or 0)
+    weights = [min(Fraction(weight), 2 * capacity or Fraction(1)) for weight in instance.weights]
+    values = [
+        Fraction(max(0, value) if weight <= capacity else 0)
+        for weight, value in zip(weights, instance.values, strict=True)
+    ]
+    stock = instance.copies or [_ROOM if instance.unbounded else 1] * len(weights)
+    most = [
+        min(count, capacity // weight) if weight and count > 1 else count
+        for count, weight in zip(stock, weights, strict=True)
+    ]
+    counts = np.array(most, dtype=object)
+    fine = _scale(weights, max(2 * capacity, _total(counts, weights), Fraction(1)))
+    worth = _scale(values, _total(counts, values))
+    gains = [round(value * worth) for value in values]
+    if any(gain != value * worth for gain, value in zip(gains, values, strict=True)):
+        log.warning("%s: the values are compared after rounding to %.0e, to fit 64 bits", label, 1 / worth)
+    bound = None
+    for rounding in math.floor, math.ceil:
+        sizes = [rounding(weight * fine) for weight in weights]
+        found = call(
+            solver, replace(instance, weights=sizes, values=gains, capacity=math.floor(capacity * fine)), method
+        )
+        bound = found.value if bound is None else bound
+        if found.value == bound and (weight := _total(found.counts, instance.weights)) <= capacity:
+            return replace(found, weight=weight, value=_total(found.counts, instance.values))
+    raise InputError(f"{label}: the last digits of the weights decide what fits; round them to fewer decimals")
+
+
+def _solve(label: str, instance: FileInstance, method: str) -> Packing:
+    solver: Callable[..., Packing] = solve_unbounded if instance.unbounded else solve_knapsack
+    try:
+        return call(solver, instance, method)
+    except OverflowError:
+        columns = instance.weights, instance.values
+        if not any(is_float(number) or isinstance(number, Fraction) for column in columns for number in column):
+            raise
+    return _rounded(label, instance, solver, method)
+
+
+def best_packing(label: str, instance: FileInstance, method: str) -> Packing:
+    """Return a packing that is the best whether or not the rows in doubt are items."""
+    packing = _solve(label, instance, method)
+    if taken := [item for item in instance.doubts if packing.counts[item]]:
+        values = [0 if item in instance.doubts else value for item, value in enumerate(instance.values)]
+        if (other := _solve(label, replace(instance, values=values), method)).value != packing.value:
+            raise InputError(instance.doubts[taken[0]])
+        return other
+    return packing

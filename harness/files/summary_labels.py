@@ -1,0 +1,84 @@
+"""How much a row's text says that it is a total, in the languages that spreadsheets commonly speak."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from enum import IntEnum
+
+from harness.files.headings import vocabulary
+from harness.files.sheet import BETWEEN, Sheet
+
+
+class Label(IntEnum):
+    NOTED = 1  # the word is in a note
+    POSSIBLE = 2  # "Total cereal"
+    ENDING = 3  # "Food Total", but also "Colgate Total"
+    UNNAMED = 4
+    LIKELY = 5  # "Total for Monday", "Everything", "Food:"
+    PLAIN = 6  # "Subtotal", "Total packed"
+
+
+_TOTALS = vocabulary(
+    "total totals totale totales totali totaux totaal totalt sum sums summe somme summa suma somma soma average mean "
+    "gesamt insgesamt ergebnis razem celkem összesen yhteensä toplam jumlah итого итог всего сумма σύνολο σ ∑"
+)
+_WITHIN = vocabulary(  # these count inside a word too
+    "subtot zwischensum gesamtsum gesamtgewicht gesamtwert gesamtergebnis teilergebnis delsum tussentot mezisoučet "
+    "подытог 合计 总计 小计 合計 小計 総計 總計 합계 소계 총계 المجموع कुल"
+)
+_ALONE = vocabulary(  # these count only as the whole label
+    "all everything overall combined together altogether tot ttl avg median result packed selected chosen capacity "
+    "budget limit maximum minimum alles mittelwert durchschnitt moyenne promedio"
+)
+_FILLERS = vocabulary(
+    "grand sub sous running net gross final the of all items item weight weights value values cost profit packed "
+    "selected chosen taken used carried overall combined général general geral generale parcial above"
+)
+
+
+def _rows_with(text: str, pattern: str) -> Iterator[tuple[int, str]]:
+    row = end = 0
+    for found in re.finditer(pattern, text):
+        row += text.count(BETWEEN, end, found.start())
+        end = found.start()
+        stop = text.find(BETWEEN, end)
+        yield row, text[text.rfind(BETWEEN, 0, end) + 1 : stop if stop >= 0 else None]
+
+
+def _worded(text: str) -> dict[int, Label]:
+    """Search only for the words that occur at all, which keeps a million names quick."""
+    text, found = text.casefold(), {}
+    present = [word for word in _TOTALS | _ALONE | _WITHIN if all(map(text.__contains__, word)) and word in text]
+    patterns = [word if word in _WITHIN else rf"{word}(?<![^\W\d_]{word})(?![^\W\d_])" for word in present]
+    patterns += [r":(?=\0|$)"] * (":" in text)
+    for row, cell in _rows_with(text, "|".join(patterns)) if patterns else ():
+        own = re.findall(r"[^\W_]+|∑", re.sub(r"\(.*\)", "", cell)) or re.findall(r"[^\W_]+", cell)
+        said = [word for word in own if word in _TOTALS or any(part in word for part in _WITHIN)]
+        if said and (_FILLERS.issuperset(set(own) - set(said)) or "subtot" in "".join(own)):
+            found[row] = Label.PLAIN
+        elif cell.endswith(":") or (own and _FILLERS.issuperset(set(own) - _ALONE)):
+            found[row] = Label.LIKELY
+        elif said:
+            phrase = own[0] in said and (own[1] in ("for", "of", "in", "to") or bool(_FILLERS & set(own)))
+            likely = phrase or not set(said) <= _TOTALS
+            found[row] = Label.LIKELY if likely else Label.ENDING if own[-1] in said else Label.POSSIBLE
+    return found
+
+
+def labelled_rows(sheet: Sheet, columns: list[int], name: int | None) -> dict[int, Label]:
+    """A word outside the column of names is a mere note, as an "average" rating is, unless the row has no name."""
+    count = len(sheet.lines)
+    labels = {} if name is None else _worded(sheet.texts[name])
+    key = name if name is not None else 0 if 0 in columns else None  # an id stands in for a name
+    if key is not None and BETWEEN * 2 in f"{BETWEEN}{sheet.texts[key]}{BETWEEN}":
+        unnamed = [row for row, cell in enumerate(sheet.column(key)) if not cell]
+        labels |= dict.fromkeys(unnamed if 2 * len(unnamed) <= count else [], Label.UNNAMED)
+    others = [index for index in columns if index != name]
+    names = [] if not others else [""] * count if name is None else sheet.column(name)
+    for index in others:
+        for row, label in _worded(sheet.texts[index]).items():
+            labels[row] = max(labels.get(row, Label.NOTED), Label.NOTED if names[row] else label)
+        if count <= 1000:  # a subtotal may bear the name of its category
+            shared = Counter(cell for cell in sheet.column(index) if cell[:1].isalpha())
+            labels = {row: Label.POSSIBLE for row, cell in enumerate(names) if shared[cell] > 1} | labels
+    return dict(sorted(labels.items()))
