@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from numba.core import event
 
 from algorithms.sources import closure, digest
 
@@ -20,6 +21,14 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Marks an index as not negative. That spares Numba's test for one, which also stops vectorisation.
 at = np.uint64
+
+_COMPILER = event.TimingListener()
+event.register("numba:compile", _COMPILER)
+
+
+def seconds_compiling() -> float:
+    """Return the time that this process has spent on finished compilations."""
+    return _COMPILER.duration if _COMPILER.done else 0.0
 
 
 @cache
