@@ -177,6 +177,9 @@ def solve(
         bool, Option("--all-rows", help="Every row is an item, even one that looks like a total.")
     ] = False,
     method: Annotated[str, Option(metavar="NAME", help="One of the methods in `capdp list`.")] = "auto",
+    seconds: Annotated[
+        float | None, Option(metavar="S", help="Stop each instance then, with the best packing and a bound.")
+    ] = None,
     as_json: Json = False,
     profile: Annotated[Path | None, Option(metavar="CSV", help="Write the best value for every capacity.")] = None,
     plot: Annotated[Path | None, Option(metavar="FILE", help="Plot that profile as .png, .svg or .pdf.")] = None,
@@ -189,6 +192,10 @@ def solve(
         from harness.commands import solve as command
         from harness.files.instance import Reading
 
+        if seconds is not None and not seconds >= 0:
+            raise InputError(f"--seconds must be 0 or more, not {seconds}")
+        if seconds is not None and (profile or plot):
+            raise InputError("--seconds cannot limit --profile or --plot, since a part of a profile proves nothing")
         reading = Reading(decimal, encoding, sheet, weight, value, ignore or (), all_rows)
         instances = command.read_all(files, capacity, unbounded, reading)
         if (profile or plot) and len(instances) != 1:
@@ -197,7 +204,7 @@ def solve(
             raise InputError(f"--plot {plot}: the name must end in .png, .svg or .pdf")
         if any(target and target.exists() and target.samefile(files[0]) for target in (profile, plot)):
             raise InputError(f"{files[0]}: the profile would overwrite the instance; choose another name")
-        command.solve(instances, method, as_json)
+        command.solve(instances, method, seconds, as_json)
         if profile or plot:
             command.write_profile(*instances[0], profile, plot)
 

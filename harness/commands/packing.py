@@ -2,29 +2,23 @@
 
 import logging
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
-from algorithms import solve_knapsack, solve_unbounded
 from algorithms.inputs import Scaled
 from algorithms.results import Array, Packing
+from harness.commands.attended import Solver
 from harness.errors import InputError
 from harness.files.floats import as_meant, is_float
 from harness.files.instance import FileInstance
 
 log = logging.getLogger("capdp")
-R = TypeVar("R")
 
 _ROOM = 2**61  # for a sum, within what every method holds
-
-
-def call(function: Callable[..., R], instance: FileInstance, *more: Any) -> R:
-    options = {} if instance.copies is None else {"copies": instance.copies}
-    return function(instance.weights, instance.values, instance.capacity, *more, **options)
 
 
 def without_noise(label: str, instance: FileInstance) -> FileInstance:
@@ -54,7 +48,7 @@ def _scale(numbers: list[Fraction], total: Fraction) -> Fraction:
     return Fraction(common)
 
 
-def _rounded(label: str, instance: FileInstance, solver: Callable[..., Packing], method: str) -> Packing:
+def _rounded(label: str, instance: FileInstance, solver: Solver) -> Packing:
     """Weights rounded down admit every packing that fits, so their best is the best if it truly fits.
 
     Weights rounded up admit only packings that fit, so their best is the best if it is worth as much.
@@ -74,37 +68,42 @@ def _rounded(label: str, instance: FileInstance, solver: Callable[..., Packing],
     fine = _scale(weights, max(2 * capacity, _total(counts, weights), Fraction(1)))
     worth = _scale(values, _total(counts, values))
     gains = [round(value * worth) for value in values]
-    if any(gain != value * worth for gain, value in zip(gains, values, strict=True)):
+    if inexact := any(gain != value * worth for gain, value in zip(gains, values, strict=True)):
         log.warning("%s: the values are compared after rounding to %.0e, to fit 64 bits", label, 1 / worth)
-    bound = None
+    bound, proven = None, True
     for rounding in math.floor, math.ceil:
         sizes = [rounding(weight * fine) for weight in weights]
-        found = call(
-            solver, replace(instance, weights=sizes, values=gains, capacity=math.floor(capacity * fine)), method
-        )
-        bound = found.value if bound is None else bound
-        if found.value == bound and (weight := _total(found.counts, instance.weights)) <= capacity:
-            return replace(found, weight=weight, value=_total(found.counts, instance.values))
+        found = solver(replace(instance, weights=sizes, values=gains, capacity=math.floor(capacity * fine)), 1 / worth)
+        bound, proven = Fraction(found.bound) if bound is None else bound, proven and found.optimal
+        if (weight := _total(found.counts, instance.weights)) > capacity:
+            continue
+        value = _total(found.counts, instance.values)
+        if found.value == bound:
+            return replace(found, weight=weight, value=value, optimal=True, bound=value)
+        if not proven:
+            return replace(
+                found, weight=weight, value=value, optimal=False, bound=(bound + inexact * sum(most)) / worth
+            )
     raise InputError(f"{label}: the last digits of the weights decide what fits; round them to fewer decimals")
 
 
-def _solve(label: str, instance: FileInstance, method: str) -> Packing:
-    solver: Callable[..., Packing] = solve_unbounded if instance.unbounded else solve_knapsack
+def _solve(label: str, instance: FileInstance, solver: Solver) -> Packing:
     try:
-        return call(solver, instance, method)
+        return solver(instance)
     except OverflowError:
         columns = instance.weights, instance.values
         if not any(is_float(number) or isinstance(number, Fraction) for column in columns for number in column):
             raise
-    return _rounded(label, instance, solver, method)
+    return _rounded(label, instance, solver)
 
 
-def best_packing(label: str, instance: FileInstance, method: str) -> Packing:
-    """Return a packing that is the best whether or not the rows in doubt are items."""
-    packing = _solve(label, instance, method)
+def best_packing(label: str, instance: FileInstance, solver: Solver) -> Packing:
+    """Return a packing, and a bound, that hold whether or not the rows in doubt are items."""
+    packing = _solve(label, instance, solver)
     if taken := [item for item in instance.doubts if packing.counts[item]]:
         values = [0 if item in instance.doubts else value for item, value in enumerate(instance.values)]
-        if (other := _solve(label, replace(instance, values=values), method)).value != packing.value:
+        other = _solve(label, replace(instance, values=values), solver)
+        if other.bound < packing.value:
             raise InputError(instance.doubts[taken[0]])
-        return other
+        return replace(other, optimal=other.value >= packing.bound, bound=max(packing.bound, other.value))
     return packing

@@ -1,7 +1,8 @@
 """Read numbers exactly, with a decimal point or a decimal comma."""
 
 import re
-from decimal import Decimal
+from decimal import Context, Decimal
+from fractions import Fraction
 
 Exact = int | Decimal
 MAY_BE_THOUSANDS = "may be a decimal or thousands; write it plainly, or say which mark is decimal with --decimal"
@@ -34,3 +35,11 @@ def find_thousands(cells: list[str], mark: str) -> int | None:
     marked = [index for index, cell in enumerate(cells) if mark in cell]
     grouped = all(re.fullmatch(rf"[1-9]\d{{0,2}}[{mark}]\d{{3}}", cells[index]) for index in marked)
     return marked[0] if marked and grouped and any(cell.isdecimal() and int(cell) > 9 for cell in cells) else None
+
+
+def plain(number: object) -> str:
+    """Write a number with no exponent. A fraction is in full if it ends, and otherwise as a spreadsheet shows it."""
+    if isinstance(number, Fraction):
+        ends = 10 ** number.denominator.bit_length() % number.denominator == 0
+        number = Context(prec=100 if ends else 15).divide(number.numerator, number.denominator)
+    return f"{number:f}" if isinstance(number, Decimal) else str(number)

@@ -5,11 +5,13 @@ import numpy as np
 import pytest
 
 from algorithms import solve_knapsack, solve_unbounded
+from algorithms.compiled import _COMPILER, seconds_compiling
 from algorithms.items import read_items
 from algorithms.knapsack.api import watched_knapsack
 from algorithms.knapsack.rivals import core
-from algorithms.knapsack.watch import Watch
+from algorithms.knapsack.watch import TimeUpError, Watch
 from algorithms.results import Packing
+from algorithms.stopgap import stopgap
 from harness.problems.knapsack_generators import jooken, off_residue, spanner
 
 
@@ -88,3 +90,30 @@ def test_a_finished_solve_is_optimal_and_an_unproven_one_is_not():
 def test_a_limit_that_cannot_be_kept_is_refused(keys, message):
     with pytest.raises(ValueError, match=message):
         solve_knapsack([1], [1], 1, **keys)
+
+
+@pytest.mark.parametrize("kind", ["once", "copies", "unbounded"])
+def test_the_stopgap_fits_and_its_bound_holds(kind):
+    rng, proven = np.random.default_rng(0), 0
+    for n in list(range(8)) * 40:
+        weights, values = rng.integers(kind == "unbounded", 9, n), rng.integers(-1, 9, n)
+        problem, copies = (
+            (weights, values, int(rng.integers(20))),
+            rng.integers(4, size=n) if kind == "copies" else None,
+        )
+        best = solve_unbounded(*problem) if kind == "unbounded" else solve_knapsack(*problem, copies=copies)
+        found = stopgap(items := read_items(*problem, copies), kind == "unbounded")
+        assert found.counts @ values == found.value <= best.value <= found.bound <= found.value + values.max(initial=0)
+        assert found.counts @ weights <= problem[2]
+        assert kind == "unbounded" or (found.counts <= items.available).all()
+        proven += found.optimal
+    assert 0 < proven < 320
+
+
+def test_compiling_does_not_use_up_the_time(monkeypatch):
+    watch = Watch(0)
+    monkeypatch.setattr(_COMPILER, "_duration", seconds_compiling() + 1000, raising=False)
+    watch.check()
+    watch.stop()
+    with pytest.raises(TimeUpError):
+        watch.check()

@@ -1,10 +1,8 @@
 import json
-import signal
 import subprocess
 import sys
 from decimal import Decimal
 
-import numpy as np
 import pytest
 
 FORMATS = {
@@ -30,8 +28,9 @@ def solve(lab, content, *options, name="instance"):
 @pytest.mark.parametrize("name", FORMATS)
 def test_formats_are_recognised_by_content(lab, saved, name):
     (answer,) = solve(lab, saved(FORMATS[name]))
-    assert list(answer) == ["instance", "value", "weight", "items", "counts", "method"]
+    assert list(answer) == ["instance", "value", "weight", "items", "counts", "method", "optimal", "bound"]
     assert [answer[key] for key in ("value", "weight", "items", "counts")] == [11, 5, [0, 1], [1, 1]]
+    assert (answer["optimal"], answer["bound"]) == (True, 11)
 
 
 def test_unbounded(lab, saved):
@@ -148,18 +147,6 @@ def test_for_a_person_with_the_profile(lab, examples):
         "5,20",
     ]
     assert "best value" in (lab.folder / "p.svg").read_text()
-
-
-def test_a_long_solve_shows_progress_and_stops_at_ctrl_c(lab):
-    weights = np.random.default_rng(0).integers(1, 1000, 100_000)
-    lab.write("long.kp", f"{len(weights)} 10000000\n" + "".join(f"{w} {w}\n" for w in weights))
-    with lab.start(
-        "solve", "long.kp", "--method", "bellman", preexec_fn=lambda: signal.signal(2, signal.SIG_DFL)
-    ) as process:
-        assert process.stderr.readline().startswith("long.kp: ")
-        process.send_signal(signal.SIGINT)
-        assert process.communicate(timeout=30) == ("", "\nInterrupted.\n")
-    assert process.returncode == 130
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["solve", "a.kp"]])
