@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from algorithms.compiled import kernel
+from algorithms.compiled import at, kernel
 from algorithms.results import Array, Counted
 
 
@@ -39,10 +39,9 @@ Profile: TypeAlias = Callable[[Classes, Array, int], Counted[Array]]
 
 
 @kernel
-def _radix_sort(order: Array, keys: Array, largest: int) -> tuple[Array, int]:
-    """Sort `order` stably by keys in 0..largest, and count the items moved."""
-    spare = np.empty(len(order), np.int64)
-    slots = np.empty(257, np.int64)
+def _radix_sort(keys: Array, order: Array, spare_keys: Array, spare_order: Array) -> tuple[Array, Array, int]:
+    """Sort keys from 0 up, stably, and `order` with them. Return both, and the items moved. It overwrites all."""
+    slots, largest = np.empty(257, np.int64), keys.max()
     shift = ops = 0
     while shift < 64 and largest >> shift:
         slots[:] = 0
@@ -50,24 +49,24 @@ def _radix_sort(order: Array, keys: Array, largest: int) -> tuple[Array, int]:
             slots[((key >> shift) & 255) + 1] += 1
         for digit in range(256):
             slots[digit + 1] += slots[digit]
-        for item in order:
-            digit = (keys[item] >> shift) & 255
-            spare[slots[digit]] = item
+        for index, key in enumerate(keys):
+            digit = at((key >> shift) & 255)
+            spare_keys[at(slots[digit])], spare_order[at(slots[digit])] = key, order[index]
             slots[digit] += 1
             ops += 1
-        order, spare = spare, order
+        keys, spare_keys, order, spare_order = spare_keys, keys, spare_order, order
         shift += 8
-    return order, ops
+    return keys, order, ops
 
 
 def group(sizes: Array, gains: Array) -> Counted[Classes]:
     """Return the classes by rising size. Gains are all of one sign."""
     if not sizes.size:
         return Counted(singletons(sizes, gains), 0)
-    shortfall = gains.max() - gains
-    order, by_gain = _radix_sort(np.arange(len(sizes)), shortfall, shortfall.max())
-    order, by_size = _radix_sort(order, sizes, sizes.max())
-    ordered = sizes[order]
+    keys, order, spare_keys, spare_order = np.empty((4, len(sizes)), np.int64)  # one block costs fewer page faults
+    keys[:], order[:] = gains.max() - gains, np.arange(len(sizes))
+    _, order[:], by_gain = _radix_sort(keys, order, spare_keys, spare_order)
+    ordered, order, by_size = _radix_sort(sizes.take(order, out=keys, mode="clip"), order, spare_keys, spare_order)
     starts = np.concatenate(([0], np.flatnonzero(ordered[1:] != ordered[:-1]) + 1, [len(sizes)]))
     return Counted(Classes(ordered[starts[:-1]], starts, order, gains[order]), by_gain + by_size)
 
