@@ -12,6 +12,7 @@ from algorithms.knapsack.api import METHODS, PROFILE_METHODS, counted_profile
 from algorithms.knapsack.rivals.shuffled import shuffled_items
 from algorithms.knapsack.tuned import auto, turns
 from algorithms.knapsack.tuned.lanes import convolve_lanes
+from algorithms.knapsack.tuned.windows import convolve_windows
 
 
 def items(weight, value, most=9):
@@ -115,6 +116,26 @@ def test_lanes_are_exact_on_any_table_or_give_up():
     assert convolve_lanes(table, out, 10, totals, 10**9)[0]
     assert out.tolist() == expected
     assert not convolve_lanes(table, out, 10, totals, 1000)[0]
+
+
+@pytest.mark.parametrize("entry", [np.int32, np.int64])
+def test_windows_are_exact_on_any_table_or_give_up(entry):
+    rng, pruned = np.random.default_rng(0), 0
+    for _ in range(300):
+        length, size = rng.integers(1, 4000), int(rng.choice([1, 2, 7, 90, 511, 512, 513, 1500, 5000]))
+        top, sign = int(rng.choice([2, 50, 1000])), rng.choice([0, 1])  # a cover's table falls
+        table = np.sort(rng.integers(0, top, length) - sign * top)[::-1].cumsum()
+        table = (table + rng.integers(0, rng.choice([1, 3, top * 20]), length)).astype(entry)
+        gains = np.sort(rng.integers(0, top, rng.integers(1, 80)) - sign * top)[::-1] * size
+        totals, expected, out = np.append(0, gains.cumsum()).astype(entry), table.copy(), np.zeros_like(table)
+        for count in range(1, min(len(gains), (length - 1) // size) + 1):
+            np.maximum(expected[count * size :], table[: -count * size] + totals[count], out=expected[count * size :])
+        finished, ops = convolve_windows(table, out, size, totals, 100)
+        assert finished
+        assert np.array_equal(out, expected)
+        pruned += ops < length * min(len(totals), length // size) / 4
+        assert convolve_windows(table, out, size, totals, 0)[0] == (not ops)
+    assert pruned
 
 
 def test_auto_stays_within_a_multiple_of_td_when_residues_disagree():
