@@ -8,11 +8,29 @@ from typing import Any
 
 import numpy as np
 
+from algorithms.compiled import kernel
 from algorithms.convolution.concave import convolve_residues
 from algorithms.knapsack.classes import Classes
 from algorithms.results import Array, Counted
 
 Step = Callable[[Array, Array, int, Array], int]  # adds one class to a table
+
+
+@kernel
+def _extend(table: Array, size: int, gains: Array, limit: int, ceiling: int) -> tuple[Array, Array]:
+    """Return the table with room for one more class, and the totals of that class's items within the ceiling."""
+    totals, count = np.zeros(min(len(gains), -(-limit // size)) + 1, table.dtype), 0
+    while count + 1 < len(totals) and totals[count] + gains[count] >= -ceiling:
+        totals[count + 1] = totals[count] + gains[count]
+        count += 1
+    # The last item may overshoot u, so the table starts with the free sizes 1 - size .. -1.
+    padded = np.empty(size - 1 + min(limit + 1, len(table) + count * size), table.dtype)
+    known = padded[size - 1 :]
+    for u in range(len(table)):
+        known[u] = table[u]
+    padded[: size - 1] = 0
+    known[len(table) :] = -ceiling - 1
+    return padded, totals[: count + 1]
 
 
 def cover_profile(
@@ -30,18 +48,10 @@ def cover_profile(
     """
     table, ops = np.zeros(1, dtype=entry), 0
     for index in listed:
-        size = int(classes.sizes[index])
-        totals = classes.totals(index, -(-limit // size))
-        if (beyond := np.flatnonzero(totals < -ceiling)).size:  # the first comes before any sum wraps
-            totals = totals[: beyond[0]]
-        length = min(limit + 1, len(table) + (len(totals) - 1) * size)
-        # The last item may overshoot u, so the table starts with the free sizes 1 - size .. -1.
-        padded = np.empty(size - 1 + length, dtype=entry)
-        padded[: size - 1] = 0
-        padded[size - 1 : size - 1 + len(table)] = table
-        padded[size - 1 + len(table) :] = -ceiling - 1
+        size, gains = int(classes.sizes[index]), classes.gains[classes.starts[index] : classes.starts[index + 1]]
+        padded, totals = _extend(table, size, gains, limit, ceiling)
         table = np.empty_like(padded)
-        ops += step(padded, table, size, totals.astype(entry))
+        ops += step(padded, table, size, totals)
         table = table[size - 1 :]
         table = table[: np.count_nonzero(table >= -ceiling)]
     return Counted(table, ops)
