@@ -28,7 +28,8 @@ class Items:
     @cached_property
     def weightless(self) -> Array:
         """Positions of the items that add value and no weight."""
-        return np.flatnonzero((self.weights.integers == 0) & (self.values.integers > 0))
+        free = np.flatnonzero(self.weights.integers == 0)
+        return free[self.values.integers[free] > 0]
 
     @property
     def contested(self) -> Array:
@@ -41,7 +42,8 @@ class Items:
 
     @property
     def free_value(self) -> int:
-        return exact_dot(self.available[self.weightless], self.values.integers[self.weightless])
+        free = self.weightless
+        return exact_dot(self.available[free], self.values.integers[free]) if free.size else 0
 
     def packing(self, contested: Array, chosen: Chosen, gap: int = 0) -> Packing:
         """`gap` is how much more, in the scaled unit, the best packing may be worth."""

@@ -66,13 +66,21 @@ def largest_magnitude(numbers: Array) -> int:
     return max(int(numbers.max()), -int(numbers.min())) if numbers.size else 0
 
 
+def _ceiling(numbers: Array) -> int:
+    """Bound the magnitudes, in one pass if none is negative."""
+    bits = int(np.bitwise_or.reduce(numbers))
+    return bits if bits >= 0 else largest_magnitude(numbers)
+
+
 def exact_sum(numbers: Array) -> int:
-    """Add 64-bit integers without wrapping, by adding their two halves apart."""
+    """Add 64-bit integers without wrapping, by adding their two halves apart if need be."""
+    if _ceiling(numbers) * len(numbers) <= INT_MAX:
+        return int(numbers.sum())
     return (int((numbers >> 32).sum()) << 32) + int((numbers & 0xFFFFFFFF).sum())
 
 
 def exact_dot(counts: Array, numbers: Array) -> int:
-    if largest_magnitude(counts) * largest_magnitude(numbers) * len(counts) <= INT_MAX:
+    if _ceiling(counts) * _ceiling(numbers) * len(counts) <= INT_MAX:
         return int(counts @ numbers)
     used = np.flatnonzero(counts)
     return sum(count * number for count, number in zip(counts[used].tolist(), numbers[used].tolist(), strict=True))

@@ -50,9 +50,9 @@ def _radix_sort(keys: Array, order: Array, spare_keys: Array, spare_order: Array
         for digit in range(256):
             slots[digit + 1] += slots[digit]
         for index, key in enumerate(keys):
-            digit = at((key >> shift) & 255)
-            spare_keys[at(slots[digit])], spare_order[at(slots[digit])] = key, order[index]
-            slots[digit] += 1
+            own = at((key >> shift) & 255)
+            spare_keys[at(slots[own])], spare_order[at(slots[own])] = key, order[index]
+            slots[own] += 1
             ops += 1
         keys, spare_keys, order, spare_order = spare_keys, keys, spare_order, order
         shift += 8

@@ -23,7 +23,7 @@ from algorithms.limits import exact_sum
 from algorithms.results import INT_MAX, Array, Chosen
 
 _FIRST_LOOK = 20_000  # states; about what setting up the later stages costs
-_SECOND_LOOK = 200_000
+_SECOND_LOOK = 60_000
 _MANY = 1000  # items, whose sort costs more than a first pairing
 
 
@@ -48,7 +48,7 @@ def _look(exchange: Exchange, standing: Standing, states: int) -> Exchange | Non
             left, standing.method = drop_costly(left, gain) if standing.open else None, "core"
     if left:
         search, standing.method = CoreSearch(by_density(left), standing.best, standing.flips), "core"
-        search.advance(states + 2 * len(left.items), standing.bound)
+        search.advance(states + len(left.items), standing.bound)
         ended, ops = pair(search, standing.bound) if len(search.states) else (True, 0)
         standing.ops += ops + search.ops
         standing.offer(search.best, search.flips)

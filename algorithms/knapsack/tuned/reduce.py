@@ -36,7 +36,7 @@ def drop_costly(exchange: Exchange, best: int) -> Exchange | None:
     keep = _affordable(weights, values, split, exchange.slack, best, weights[split], values[split])
     if not keep[split]:
         return None
-    exchange = exchange.take(np.flatnonzero(keep))
+    exchange = exchange if keep.all() else exchange.take(np.flatnonzero(keep))
     unit = int(np.gcd.reduce(exchange.weights[:32]))
     if unit > 1 and (unit := int(np.gcd.reduce(exchange.weights))) > 1:
         return drop_costly(replace(exchange, weights=exchange.weights // unit, slack=exchange.slack // unit), best)
@@ -95,7 +95,7 @@ def removal_reach(exchange: Exchange, best: int) -> int:
 def _sum_dominators(weights: Array, values: Array, order: Array, ranks: Array, most: int) -> Array:
     """Return, for each item in `order`, the weight (up to `most`) and the value of itself and those
     before it of no higher rank. A Fenwick tree keeps the sums."""
-    tree, sums = np.zeros((len(ranks) + 1, 2), np.int64), np.zeros((len(ranks), 2), np.int64)
+    tree, sums = np.zeros((ranks.max() + 2, 2), np.int64), np.zeros((len(ranks), 2), np.int64)
     for item in order:
         node = ranks[item] + 1
         while node < len(tree):

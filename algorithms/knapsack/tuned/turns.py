@@ -87,7 +87,7 @@ class _Turns:
 
 def settle(exchange: Exchange, standing: Standing, limit: int) -> None:
     """Close the gap. Raises OutOfWorkError if that takes more than `limit` states."""
-    table = cheapest_table(exchange, standing.best)
+    table = cheapest_table(exchange, known := standing.best)
     budget = table.cost // _ENTRIES_PER_STATE if table else math.inf
     try:
         _Turns(exchange, standing).run(min(budget, limit))
@@ -98,8 +98,11 @@ def settle(exchange: Exchange, standing: Standing, limit: int) -> None:
         return
     if not table or limit <= budget:
         raise OutOfWorkError
-    if reduced := reduce(exchange, standing.best):
-        flips, ops, standing.method = (cheapest_table(reduced, standing.best) or table).fill(standing.watch)
+    if standing.best > known:
+        reduced = reduce(exchange, standing.best)
+        table = (cheapest_table(reduced, standing.best) or table) if reduced else None
+    if table:
+        flips, ops, standing.method = table.fill(standing.watch)
         standing.ops += ops
         standing.offer(int(exchange.signed(exchange.values)[np.isin(exchange.items, flips)].sum()), flips)
     standing.close(standing.method)
