@@ -1,14 +1,16 @@
-"""Print the speed ratios as a Markdown table: `python -m benchmarks [profile] [paths] [solve] [kmeans]`.
+"""Print the speed ratios as a Markdown table: `python -m benchmarks [profile] [paths] [release] [kmeans]`.
 
 Rivals run in turn, after a warm-up, and must agree. Each time is the median of its rounds.
 """
 
 import statistics
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from pathlib import Path
+from typing import Any, get_args
 
 import numpy as np
 
@@ -18,15 +20,16 @@ from algorithms import (
     monge_values_to_all,
     separated_subsequence,
     solve_knapsack,
-    solve_unbounded,
 )
 from benchmarks.baselines import numpy_bellman, numpy_separated
+from benchmarks.release import RELEASE, side_by_side
 from examples.kmeans import kmeans
+from harness.problems.knapsack_generators import Workload
 from harness.problems.registry import PROBLEMS
 
 
-def instance(problem: str, generator: str, **parameters: Any) -> Any:
-    return PROBLEMS[problem].generators[generator].make(np.random.default_rng(0), **parameters).arguments
+def instance(problem: str, generator: str, seed: int = 0, **parameters: Any) -> Any:
+    return PROBLEMS[problem].generators[generator].make(np.random.default_rng(seed), **parameters).arguments
 
 
 def _value(solver: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
@@ -66,9 +69,10 @@ def row(job: str, times: list[float], rival: str = "") -> None:
 def profile() -> None:
     few = instance("knapsack", "workload", name="few-weights")
     methods = "bellman", "smawk", "auto"
-    baseline, *ours = race(partial(numpy_bellman, *few), *(partial(_profile, few, m) for m in methods))
-    for method, seconds in zip(methods, ours, strict=True):
-        row(f"few-weights profile, `{method}`", [seconds, baseline], "NumPy Bellman")
+    for name, arguments in {"few-weights": few, **_hard_profiles(10**5)}.items():
+        baseline, *ours = race(partial(numpy_bellman, *arguments), *(partial(_profile, arguments, m) for m in methods))
+        for method, seconds in zip(methods, ours, strict=True):
+            row(f"{name} profile, `{method}`", [seconds, baseline], "NumPy Bellman")
     for method in methods:
         times = race(partial(_value, solve_knapsack, *few, method=method), partial(_last, few, method))
         row(f"few-weights items, `{method}`", times, "its own profile")
@@ -111,16 +115,40 @@ def clustering() -> None:
     row("1-D k-means", race(partial(cost, kmeans), partial(cost, fast1dkmeans.cluster)), "`fast1dkmeans`")
 
 
-def solve() -> None:
-    for name in "few-weights", "strongly-correlated", "off-residue", "spanner", "exponential-groups":
-        arguments = instance("knapsack", "workload", name=name)
-        row(f"{name}, `auto`", race(partial(_value, solve_knapsack, *arguments), rounds=9))
-    hard = instance("unbounded", "unbounded_hard")
-    row("unbounded-hard, `auto`", race(partial(_value, solve_unbounded, *hard), rounds=9))
+def _hard_profiles(n: int) -> dict[str, Any]:
+    """Values that leave every class in play, with T = n and weights up to 100."""
+    rng = np.random.default_rng(0)
+    weights = rng.integers(1, 101, n)
+    return {
+        "dense": (weights, weights * rng.integers(10**6, 2 * 10**6, n), n),
+        "squares": (weights, 100 * weights**2 + rng.integers(0, 100, n), n),
+    }
+
+
+def release() -> None:
+    both = side_by_side()
+
+    def compare(job: str, function: str, *cases: Any) -> None:
+        row(job, np.mean([both(function, arguments) for arguments in cases], axis=0).tolist(), RELEASE)
+
+    for name in get_args(Workload):
+        compare(name, "algorithms:solve_knapsack", instance("knapsack", "workload", name=name))
+    compare("unbounded-hard", "algorithms:solve_unbounded", instance("unbounded", "unbounded_hard"))
+    for name in "almost_correlated", "similar_weights", "subset_sum":
+        cases = (instance("knapsack", name, seed, n=10_000, R=10_000) for seed in range(10))
+        compare(f"`{name}`, R = 10,000, mean of 10 seeds", "algorithms:solve_knapsack", *cases)
+    profiles = {"few-weights": instance("knapsack", "workload", name="few-weights"), **_hard_profiles(10**5)}
+    for name, arguments in (profiles | {"tenfold dense": _hard_profiles(10**6)["dense"]}).items():
+        compare(f"{name} profile", "algorithms:knapsack_profile", arguments)
+    with tempfile.TemporaryDirectory() as folder:
+        drawn = np.random.default_rng(0).integers(1, 10**5, (10**6, 2)).tolist()
+        lines = (f"item {index},{weight / 100},{value}\n" for index, (weight, value) in enumerate(drawn))
+        (table := Path(folder, "items.csv")).write_text("name,weight,value\n" + "".join(lines))
+        compare("reading a CSV of 10⁶ items", "harness.files.formats:read_instances", (table,))
 
 
 if __name__ == "__main__":
-    groups = {"profile": profile, "paths": paths, "solve": solve, "kmeans": clustering}
+    groups = {"profile": profile, "paths": paths, "release": release, "kmeans": clustering}
     if stray := set(sys.argv[1:]) - set(groups):
         sys.exit(f"no benchmark is called {stray.pop()}; choose from {', '.join(groups)}")
     print("| Job | ms | Rival | ms | Rival ÷ ours |\n|---|--:|---|--:|--:|")

@@ -1,0 +1,73 @@
+"""Run a function of the library both as it is here and as it was in the last release, each in its own process."""
+
+import io
+import os
+import pickle
+import subprocess
+import sys
+import tarfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from algorithms.compiled import cache_root
+from algorithms.sources import ROOT
+
+RELEASE = "08d52ae"
+_FORMER_NAMES = {"harness.files.formats:read_instances": "harness.files.knapsack:read_instances"}
+_WORKER = """
+import os, pickle, pkgutil, sys, time
+if hasattr(os, "sched_setaffinity"):  # cores differ, so both use the same one
+    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+while sys.stdin.buffer.peek(1):
+    name, arguments = pickle.load(sys.stdin.buffer)
+    function = pkgutil.resolve_name(name)
+    start = time.perf_counter()
+    result = function(*arguments)
+    seconds = time.perf_counter() - start
+    answer = result.value if hasattr(result, "value") else getattr(result[-1], "weights", result)[-1]
+    pickle.dump((seconds, answer), sys.stdout.buffer)
+    sys.stdout.flush()
+"""
+
+
+def _unpacked() -> Path:
+    if not (folder := cache_root() / f"release-{RELEASE}").exists():
+        archive = subprocess.run(["git", "archive", RELEASE, "algorithms", "harness"], cwd=ROOT, capture_output=True)
+        if archive.returncode:
+            sys.exit(f"this benchmark needs the git history back to {RELEASE}")
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(folder, filter="data")
+    return folder
+
+
+def _worker(folder: Path) -> Callable[[str, Any], tuple[float, Any]]:
+    pipe, environment = subprocess.PIPE, os.environ | {"PYTHONPATH": str(folder)}
+    process = subprocess.Popen([sys.executable, "-c", _WORKER], cwd=folder, env=environment, stdin=pipe, stdout=pipe)
+
+    def call(name: str, arguments: Any) -> tuple[float, Any]:
+        assert process.stdin
+        assert process.stdout
+        pickle.dump((name, arguments), process.stdin)
+        process.stdin.flush()
+        return pickle.load(process.stdout)
+
+    return call
+
+
+def side_by_side() -> Callable[[str, Any], list[float]]:
+    """Return a function that times `module:function` on arguments, now and in the release. The two take turns, for
+    half a second after a warm-up, and each time is the least."""
+    workers = _worker(ROOT), _worker(_unpacked())
+
+    def race(name: str, arguments: Any) -> list[float]:
+        calls = list(zip(workers, (name, _FORMER_NAMES.get(name, name)), strict=True))
+        (_, ours), (_, theirs) = (worker(own, arguments) for worker, own in calls)
+        if ours != theirs:
+            sys.exit(f"{name} gives {ours}, and gave {theirs}")
+        rounds: list[list[float]] = []
+        while len(rounds) < 2 or (len(rounds) < 200 and sum(map(sum, rounds)) < 0.5):
+            rounds.append([worker(own, arguments)[0] for worker, own in calls])
+        return [min(own) for own in zip(*rounds, strict=True)]
+
+    return race
