@@ -12,6 +12,8 @@ from harness.formulas import pretty
 
 if TYPE_CHECKING:
     from harness.analysis.claims import Finding
+    from harness.report.workers import Submit
+    from harness.store.folder import Stored
 
 _MOST_EXPLAINED = 12  # claims; with more, the reasons are left to the report
 
@@ -30,12 +32,21 @@ def _print_verdicts(findings: list["Finding"]) -> None:
 
 def report(results: Path, out: Path, only: Collection[str] | None = None) -> int:
     """Print the verdicts of the experiments in `only` (or all), write the report, and return the exit status."""
+    from harness.report.workers import workers
+    from harness.store.folder import open_results
+
+    found = open_results(results)
+    with workers(len(found)) as submit:
+        return _report(found, results, out, only, submit)
+
+
+def _report(found: list["Stored"], results: Path, out: Path, only: Collection[str] | None, submit: "Submit") -> int:
     from harness.analysis.claims import judge_claims
     from harness.report import summary
     from harness.report.page import write_report
-    from harness.store.folder import open_results
 
-    judged = {stored: judge_claims(stored) for stored in open_results(results)}
+    judging = {stored: submit(judge_claims, stored) for stored in found}
+    judged = {stored: own.result() for stored, own in judging.items()}
     shown = {stored: own for stored, own in judged.items() if only is None or stored.record.name in only}
     findings = [finding for own in shown.values() for finding in own]
     _print_verdicts(findings)
@@ -43,7 +54,7 @@ def report(results: Path, out: Path, only: Collection[str] | None = None) -> int
     for line in filter(None, [summary.load_warning(findings), *summary.cautions(shown), *faults]):
         print(line, file=sys.stderr)
     try:
-        write_report(judged, out)
+        write_report(judged, out, submit)
     except OSError as error:
         raise InputError(
             f"{error.filename or out}: cannot write the report ({error.strerror}); "

@@ -2,11 +2,6 @@
 
 import base64
 import json
-import multiprocessing
-import os
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ProcessPoolExecutor
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,9 +14,8 @@ from harness.report.drawing import Plot, render
 from harness.report.figures import plots
 from harness.report.style import Look, looks
 from harness.report.text_table import TextTable
+from harness.report.workers import Submit, at_once
 from harness.store.folder import Stored, write_text
-
-_EXPERIMENTS_PER_PROCESS = 5  # fewer do not repay its start
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,37 +36,24 @@ class Section:
         return "data:image/svg+xml;base64," + base64.b64encode((self.folder / f"{name}.svg").read_bytes()).decode()
 
 
-@contextmanager
-def _renderer(experiments: int) -> Iterator[Callable[[Plot, Path], object]]:
-    """Draw in other processes, while the next experiment is prepared, if there is enough to draw."""
-    if (processes := min(os.cpu_count() or 1, experiments // _EXPERIMENTS_PER_PROCESS)) < 2:
-        yield render
-        return
-    drawn: list[Future[None]] = []
-    with ProcessPoolExecutor(processes, multiprocessing.get_context("spawn")) as pool:
-        yield lambda plot, stem: drawn.append(pool.submit(render, plot, stem))
-    for future in drawn:
-        future.result()
-
-
-def _write_section(
-    stored: Stored, own: list[Finding], folder: Path, styles: dict[str, Look], draw: Callable[[Plot, Path], object]
-) -> Section:
+def _write_section(stored: Stored, own: list[Finding], folder: Path, styles: dict[str, Look]) -> Section:
     folder.mkdir(parents=True, exist_ok=True)
     for stale in (*folder.glob("fig-*.*"), *folder.glob("table-*.*")):
         stale.unlink()
     section = Section(stored, folder, own, plots(stored, own, styles), tables.experiment_tables(stored, own))
     for name, table in section.tables.items():
         table.write(folder / f"table-{name}")
-    for name, plot in section.plots.items():
-        draw(plot, folder / name)
     return section
 
 
-def write_report(judged: dict[Stored, list[Finding]], out: Path) -> None:
+def write_report(judged: dict[Stored, list[Finding]], out: Path, submit: Submit = at_once) -> None:
     styles = looks({name for stored in judged for name in stored.record.algorithms})
-    with _renderer(len(judged)) as draw:
-        sections = [_write_section(one, own, out / one.folder.name, styles, draw) for one, own in judged.items()]
+    sections, drawn = [], []
+    for stored, own in judged.items():
+        sections.append(section := _write_section(stored, own, out / stored.folder.name, styles))
+        drawn += [submit(render, plot, section.folder / name) for name, plot in section.plots.items()]
+    for figure in drawn:
+        figure.result()
 
     findings = [finding for own in judged.values() for finding in own]
     write_text(out / "claims.json", json.dumps([one.as_json() for one in findings], indent=1, allow_nan=False) + "\n")

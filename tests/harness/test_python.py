@@ -152,3 +152,27 @@ def test_a_cached_function_of_a_script_is_measured(lab):
 def test_an_option_of_the_wrong_type_is_a_value_error(key):
     with pytest.raises(ValueError, match="not 3"):
         capdp.fit({"n": [1, 2], "ops": [1, 2]}, "n", **{key: 3})
+
+
+def test_a_script_with_no_main_guard_reports_many_experiments_as_the_command_does(lab):
+    lab.write(
+        "script.py",
+        """
+import pathlib, shutil, capdp
+print("started")
+config = {"name": "first", "generator": lambda n: n, "algorithms": [lambda n: {"ops": n}], "claims": [{"bound": "n"}]}
+config |= {"grid": {"n": [8, 16, 32, 64, 128]}, "seeds": 1}
+capdp.run(config | {"figures": []}, out="out")
+for name in "abcdefghi":
+    record = shutil.copytree("out/first", pathlib.Path("out", name)) / "experiment.json"
+    record.write_text(record.read_text().replace('"first"', f'"{name}"'))
+capdp.run(config, out="out")
+""",
+    )
+    assert subprocess.run([sys.executable, "script.py"], capture_output=True, check=True).stdout == b"started\n"
+    claims = (lab.folder / "out/claims.json").read_text()
+    assert claims.count('"verdict": "tight"') == 10
+    with lab.start("report", "out", "--out", "again") as process:
+        assert process.wait(120) == 0
+    assert (lab.folder / "again/claims.json").read_text() == claims
+    assert list((lab.folder / "again/first").glob("fig-*.pdf"))
