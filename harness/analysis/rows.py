@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,10 +22,13 @@ def floats(column: Any) -> Array:
     return pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
 
 
+_point = lru_cache(maxsize=1 << 14)(json.loads)
+
+
 def nominal(frame: Any, name: str) -> Any:
     """Return a parameter as the grid gave it, as numbers or else as text. Its own column holds what the
     instance turned out to have."""
-    given = {text: json.loads(text).get(name) for text in frame.grid_point.unique()}
+    given = {text: _point(text).get(name) for text in frame.grid_point.unique().tolist()}
     if not all(type(value) in (int, float) for value in given.values()):
         given = {text: str(value) for text, value in given.items()}
     return frame.grid_point.map(given)

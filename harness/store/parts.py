@@ -84,7 +84,8 @@ def as_table(rows: list[Row], kinds: Kinds) -> Any:
 
 def write_part(path: Path, rows: list[Row], kinds: Kinds, *, durable: bool) -> None:
     with replacing(path, durable=durable) as draft, draft.open("wb") as file:
-        pq.write_table(as_table(rows, kinds), file, compression="zstd", write_statistics=False)
+        compression = "zstd" if len(rows) > 1 else "none"
+        pq.write_table(as_table(rows, kinds), file, compression=compression, write_statistics=False)
 
 
 def part_files(folder: Path) -> list[Path]:
