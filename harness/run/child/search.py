@@ -4,7 +4,7 @@ import random
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import cloudpickle
 import numpy as np
@@ -28,7 +28,7 @@ def _expect(right: Any, answer: Answer) -> None:
 
 
 class _Climber:
-    def __init__(self, stopwatch: Stopwatch, job: Job, search: Search, start: bytes, witness: Path) -> None:
+    def __init__(self, stopwatch: Stopwatch, job: Job, search: Search, start: bytes, witness: BinaryIO) -> None:
         self.stopwatch, self.job, self.search, self.witness = stopwatch, job, search, witness
         self.origin, self.rng = unpickle(start, job.recipe), np.random.default_rng([*entropy_of(job.recipe), 1])
         measured = measured_parameters(job.recipe.problem, self.origin)
@@ -59,29 +59,37 @@ class _Climber:
         result = self.stopwatch.call(job, instance := unpickle(pickled, job.recipe), Phase.CALL).result
         return result, answer_of(job, instance, result)
 
+    def _testify(self, pickled: bytes) -> None:
+        """The file stays open, since closing a rewritten one waits for the disk."""
+        self.witness.seek(0)
+        self.witness.write(pickled)
+        self.witness.truncate()
+        self.witness.flush()
+
     def cost(self, pickled: bytes) -> int | None:
         """Whatever goes wrong here, the instance is left in `witness`, even if this process ends."""
         job, referee = self.job, self.search.referee
-        self.witness.write_bytes(pickled)
+        self._testify(pickled)
         result, answer = self._answer(job, pickled)
         verify(job, instance := unpickle(pickled, job.recipe), result, answer)
         if referee and answer.value is not None and answer.ops is not None:
             right = stored_form(self._answer(replace(job, variant=referee), pickled)[1].value)
             if not same_answer(right, stored_form(answer.value)):
                 if self.search.referee_decides:  # it may not be among the variants that run later
-                    self.witness.write_bytes(cloudpickle.dumps(replace(instance, check=partial(_expect, right)), 5))
+                    self._testify(cloudpickle.dumps(replace(instance, check=partial(_expect, right)), 5))
                 raise WrongAnswerError
-        self.witness.write_bytes(b"")
+        self._testify(b"")
         return answer.ops
 
 
 def climb(stopwatch: Stopwatch, job: Job, search: Search, start: bytes, witness: Path) -> tuple[bytes, int | None]:
     """Return the costliest instance, and the count on the first. A mutant that costs the same is taken, so that
     the search can cross level ground."""
-    climber = _Climber(stopwatch, job, search, start, witness)
-    best, first = start, climber.cost(start)
-    most = first or 0
-    for _ in range(search.steps if first is not None else 0):
-        if (mutant := climber.mutant(best)) and (cost := climber.cost(mutant) or 0) >= most:
-            best, most = mutant, cost
+    with witness.open("r+b") as file:
+        climber = _Climber(stopwatch, job, search, start, file)
+        best, first = start, climber.cost(start)
+        most = first or 0
+        for _ in range(search.steps if first is not None else 0):
+            if (mutant := climber.mutant(best)) and (cost := climber.cost(mutant) or 0) >= most:
+                best, most = mutant, cost
     return best, first
