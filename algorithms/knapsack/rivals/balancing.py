@@ -10,11 +10,20 @@ That number only grows, so each state tries each removal once.
 
 import numpy as np
 
-from algorithms.compiled import kernel
+from algorithms.compiled import at, inlined, kernel
 from algorithms.knapsack.greedy import Exchange, Flips, improve_greedy
 from algorithms.knapsack.rivals.trail import FLIP, PARENT, Trail
 from algorithms.limits import require_int64, require_memory
 from algorithms.results import Array, Chosen
+
+
+@inlined
+def _any_above(ours: Array, row: int, first: int, theirs: Array, their_row: int, their_first: int, span: int) -> bool:
+    """Most rows have nothing to do, and this look at one vectorises."""
+    above = False
+    for step in range(span):
+        above |= ours[at(row), at(first + step)] > theirs[at(their_row), at(their_first + step)]
+    return above
 
 
 @kernel
@@ -26,8 +35,11 @@ def _add(
     ops = 0
     for row in range(rows // 2 - 1, -1, -1):
         shift = floors[row] + value - floors[row + weight]
-        for column in range(max(0, -shift), min(columns, columns - shift)):
-            ops += 1
+        first, span = max(0, -shift), max(0, columns - abs(shift))
+        ops += span
+        if not _any_above(free, row, first, free, row + weight, first + shift, span):
+            continue
+        for column in range(first, first + span):
             if free[row, column] > free[row + weight, column + shift]:
                 free[row + weight, column + shift] = free[row, column]
                 trail[used, PARENT], trail[used, FLIP] = node[row, column], item
@@ -53,16 +65,17 @@ def _remove(
     for row in range(rows - 1, rows // 2 - 1, -1):
         for column in range(columns):
             ops += 1
-            for item in range(tried[row, column], free[row, column]):
+            gain = floors[at(row)] + column
+            for item in range(tried[at(row), at(column)], free[at(row), at(column)]):
                 if used == len(trail):
                     return False, used, ops
                 ops += 1
-                tried[row, column] = item + 1
-                lighter = row - weights[item]
-                target = floors[row] + column - values[item] - floors[lighter]
-                if 0 <= target < columns and item > free[lighter, target]:
+                tried[at(row), at(column)] = item + 1
+                lighter = at(row - weights[at(item)])
+                target = at(gain - values[at(item)] - floors[lighter])  # a negative one wraps past the columns
+                if target < at(columns) and item > free[lighter, target]:
                     free[lighter, target] = item
-                    trail[used, PARENT], trail[used, FLIP] = node[row, column], item
+                    trail[at(used), PARENT], trail[at(used), FLIP] = node[at(row), at(column)], item
                     node[lighter, target] = used
                     used += 1
     return True, used, ops
