@@ -76,11 +76,11 @@ class Solver:
 
     def __call__(self, instance: FileInstance, unit: Number = 1) -> Packing:
         """`unit` is what a value of 1 is worth in the file."""
-        problem = instance.weights, instance.values, instance.capacity or 0
-        items, watch = read_items(*problem, instance.copies), self.watch
+        capacity = instance.capacity or 0
+        items, watch = read_items(instance.weights, instance.values, capacity, instance.copies), self.watch
         stoppable, watch.seen = self.method in STOPPABLE and not instance.unbounded, None
         if instance.unbounded:
-            task = Task(partial(solve_unbounded, *problem, self.method), self.label)
+            task = Task(partial(solve_unbounded, items.weights, items.values, capacity, self.method), self.label)
         else:
             task = Task(partial(watched_knapsack, items, self.method, watch if stoppable else Watch()), self.label)
 
