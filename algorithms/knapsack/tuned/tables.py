@@ -21,7 +21,7 @@ _CLASS_OVERHEAD = 200_000  # the Python around one class of a table, in entries
 
 
 class Table(NamedTuple):
-    cost: int  # in entries of the direct loop
+    cost: int  # in entries of a window
     fill: Callable[[Watch], Flips]
 
 

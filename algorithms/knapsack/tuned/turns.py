@@ -18,7 +18,7 @@ from algorithms.knapsack.tuned.tables import cheapest_table
 
 # Work is reckoned in states of the core search.
 _FIRST_TURN = 40_000
-_ENTRIES_PER_STATE = 200  # the searches get one state for this many entries of the table's direct loop
+_ENTRIES_PER_STATE = 200  # the searches get one state for this many entries of the table's windows
 _LEADING, _TRAILING = 4, 1 / 16  # the envelope's work for each state of the core's
 
 
