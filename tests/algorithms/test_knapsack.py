@@ -122,7 +122,10 @@ def test_lanes_are_exact_on_any_table_or_give_up():
 def test_windows_are_exact_on_any_table_or_give_up(entry):
     rng, pruned = np.random.default_rng(0), 0
     for _ in range(300):
-        length, size = rng.integers(1, 4000), int(rng.choice([1, 2, 7, 90, 511, 512, 513, 1500, 5000]))
+        length, size = (
+            rng.integers(1, 4000),
+            int(rng.choice([1, 2, 7, 90, 511, 512, 513, 1023, 1024, 1025, 1500, 5000])),
+        )
         top, sign = int(rng.choice([2, 50, 1000])), rng.choice([0, 1])  # a cover's table falls
         table = np.sort(rng.integers(0, top, length) - sign * top)[::-1].cumsum()
         table = (table + rng.integers(0, rng.choice([1, 3, top * 20]), length)).astype(entry)
