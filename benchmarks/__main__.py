@@ -149,8 +149,9 @@ def release() -> None:
 
 if __name__ == "__main__":
     groups = {"profile": profile, "paths": paths, "release": release, "kmeans": clustering}
-    if stray := set(sys.argv[1:]) - set(groups):
+    asked = ["release" if name == "solve" else name for name in sys.argv[1:]]  # `solve` is another name for it
+    if stray := set(asked) - set(groups):
         sys.exit(f"no benchmark is called {stray.pop()}; choose from {', '.join(groups)}")
     print("| Job | ms | Rival | ms | Rival ÷ ours |\n|---|--:|---|--:|--:|")
-    for group in sys.argv[1:] or groups:
+    for group in asked or groups:
         groups[group]()
