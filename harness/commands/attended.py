@@ -19,7 +19,7 @@ from algorithms.knapsack.watch import TimeUpError, Watch
 from algorithms.results import Number, Packing
 from algorithms.stopgap import stopgap
 from harness.files.instance import FileInstance
-from harness.files.numerals import plain
+from harness.tables.numerals import plain
 
 _PATIENCE = 2  # seconds before any sign of progress
 _COMPILING = "compiling (only the first time)"

@@ -19,7 +19,7 @@ from harness.errors import InputError
 from harness.files.capacity import read_capacity
 from harness.files.formats import read_instances
 from harness.files.instance import FileInstance, Reading
-from harness.files.numerals import plain
+from harness.tables.numerals import plain
 
 
 @contextmanager

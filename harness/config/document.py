@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from harness.errors import InputError
-from harness.files.text import read_text
+from harness.tables.text import read_text
 
 MAX_BYTES = 10**6
 MAX_DEPTH = 50

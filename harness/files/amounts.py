@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.inputs import Scaled
-from harness.files.measures import is_currency, split_unit
-from harness.files.numerals import AMBIGUOUS, Exact, read_number
-from harness.files.sheet import BETWEEN, Sheet
-from harness.files.table import BLANKS
+from harness.tables.measures import is_currency, split_unit
+from harness.tables.numerals import AMBIGUOUS, Exact, read_number
+from harness.tables.sheet import BETWEEN, Sheet
+from harness.tables.table import BLANKS
 
 log = logging.getLogger("capdp")
 

@@ -4,8 +4,8 @@ import logging
 
 from harness.errors import InputError
 from harness.files.instance import FileInstance
-from harness.files.measures import is_currency, split_unit
-from harness.files.numerals import AMBIGUOUS, Exact, read_number
+from harness.tables.measures import is_currency, split_unit
+from harness.tables.numerals import AMBIGUOUS, Exact, read_number
 
 log = logging.getLogger("capdp")
 

@@ -9,8 +9,6 @@ import numpy as np
 
 from algorithms.results import Array
 from harness.errors import InputError
-from harness.files.numerals import MAY_BE_THOUSANDS, find_thousands, read_number
-from harness.files.table import BLANKS
 from harness.files.timings import Timings, cell_texts, identifier
 from harness.files.unit_columns import unit_column, unit_columns
 from harness.files.units import (
@@ -23,6 +21,8 @@ from harness.files.units import (
     read_unit,
     split_quantity,
 )
+from harness.tables.numerals import MAY_BE_THOUSANDS, find_thousands, read_number
+from harness.tables.table import BLANKS
 
 log = logging.getLogger("capdp")
 

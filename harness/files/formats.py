@@ -12,7 +12,7 @@ from harness.files.instance import FileInstance, Reading, position
 from harness.files.json_instances import read_json
 from harness.files.public_formats import read_collection
 from harness.files.spreadsheet import read_spreadsheet
-from harness.files.workbook import read_table_text
+from harness.tables.workbook import read_table_text
 
 log = logging.getLogger("capdp")
 

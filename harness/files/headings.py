@@ -5,9 +5,9 @@ from pathlib import Path
 
 from harness.errors import InputError, unknown
 from harness.files.instance import Reading, position
-from harness.files.measures import is_amount, split_unit
-from harness.files.sheet import Sheet
-from harness.files.table import BLANKS, Header, find_header, is_number, leading_rows
+from harness.tables.measures import is_amount, split_unit
+from harness.tables.sheet import Sheet
+from harness.tables.table import BLANKS, Header, find_header, is_number, leading_rows
 
 _ROLES = {
     "weight": {"weight", "weights"},

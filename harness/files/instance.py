@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from harness.files.numerals import Exact
+from harness.tables.numerals import Exact
 
 
 @dataclass(frozen=True)

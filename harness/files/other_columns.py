@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 from harness.errors import InputError
 from harness.files.headings import IDENTIFIER, vocabulary, words
-from harness.files.measures import is_amount, known_unit
-from harness.files.sheet import Sheet
-from harness.files.table import BLANKS, is_number
+from harness.tables.measures import is_amount, known_unit
+from harness.tables.sheet import Sheet
+from harness.tables.table import BLANKS, is_number
 
 _QUANTITIES = vocabulary(
     "quantity quantities qty qnty copies count counts piece pieces pcs stock available availability inventory supply "

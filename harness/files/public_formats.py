@@ -5,7 +5,7 @@ from pathlib import Path
 
 from harness.errors import InputError
 from harness.files.instance import FileInstance, Reading, position
-from harness.files.numerals import Exact, read_number
+from harness.tables.numerals import Exact, read_number
 
 
 class Lines:

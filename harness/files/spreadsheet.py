@@ -15,11 +15,11 @@ from harness.errors import InputError
 from harness.files.amounts import read_amounts
 from harness.files.headings import by_option, by_role, find_items_header, used_columns, words
 from harness.files.instance import FileInstance, Reading
-from harness.files.measures import split_unit
-from harness.files.numerals import AMBIGUOUS, Exact, read_number
 from harness.files.other_columns import quantity_column, require_harmless
-from harness.files.sheet import Sheet, sheet_under
 from harness.files.summaries import Summaries, find_summaries
+from harness.tables.measures import split_unit
+from harness.tables.numerals import AMBIGUOUS, Exact, read_number
+from harness.tables.sheet import Sheet, sheet_under
 
 log = logging.getLogger("capdp")
 

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.results import Array
-from harness.files.sheet import Sheet
 from harness.files.summary_labels import Label, labelled_rows
+from harness.tables.sheet import Sheet
 
 log = logging.getLogger("capdp")
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from enum import IntEnum
 
 from harness.files.headings import vocabulary
-from harness.files.sheet import BETWEEN, Sheet
+from harness.tables.sheet import BETWEEN, Sheet
 
 
 class Label(IntEnum):

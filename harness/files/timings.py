@@ -13,9 +13,9 @@ import pyarrow as pa
 from algorithms.limits import fits_in_memory
 from harness.errors import InputError, unknown
 from harness.files.benchmarks import Export, read_export
-from harness.files.table import Table, find_table, leading_rows
 from harness.files.units import is_unfinished
-from harness.files.workbook import read_table_text
+from harness.tables.table import Table, find_table, leading_rows
+from harness.tables.workbook import read_table_text
 
 log = logging.getLogger("capdp")
 

@@ -4,7 +4,7 @@ import re
 from math import log2, nan
 from typing import NamedTuple
 
-from harness.files.numerals import read_number
+from harness.tables.numerals import read_number
 
 
 class Unit(NamedTuple):

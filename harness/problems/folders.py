@@ -8,10 +8,10 @@ from algorithms.items import read_items
 from harness.errors import InputError
 from harness.files.formats import read_instances
 from harness.files.instance import FileInstance
-from harness.files.numerals import Exact
-from harness.files.table import find_table
-from harness.files.text import read_text
 from harness.problems.model import Generator, Instance, expect_value
+from harness.tables.numerals import Exact
+from harness.tables.table import find_table
+from harness.tables.text import read_text
 
 _OPTIMA = "optima.csv"
 

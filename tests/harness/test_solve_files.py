@@ -11,8 +11,9 @@ import openpyxl
 import pytest
 
 from harness.errors import InputError
-from harness.files import amounts, sheet
+from harness.files import amounts
 from harness.files.formats import read_instances
+from harness.tables import sheet
 
 H = "name,weight,value / "
 GEAR = H + "rope,2,5 / lamp,3,4 / flask,4,9"

@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 
 from harness.config.code import Code
 from harness.errors import ending
-from harness.files.numerals import read_number
 from harness.run import memory
 from harness.run.child.usage import Meter, Usage
+from harness.tables.numerals import read_number
 
 
 class Call(NamedTuple):

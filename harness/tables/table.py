@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from harness.errors import InputError
-from harness.files.numerals import Exact, read_number
+from harness.tables.numerals import Exact, read_number
 
 _SEPARATORS = "\t;,|"
 _TITLE_ROWS = 50

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from harness.errors import InputError, unknown
-from harness.files.measures import split_unit
-from harness.files.numerals import AMBIGUOUS
-from harness.files.text import read_text
+from harness.tables.measures import split_unit
+from harness.tables.numerals import AMBIGUOUS
+from harness.tables.text import read_text
 
 _LARGEST = 10**9  # bytes, unpacked
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from algorithms.results import Array
 from harness.errors import InputError
-from harness.files.table import Header, Table, table_under
+from harness.tables.table import Header, Table, table_under
 
 BETWEEN = "\0"  # no text file holds it
 _BATCH = 2**17  # characters, few enough to stay in the cache

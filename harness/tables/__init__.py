@@ -1,0 +1,1 @@
+"""Text or a workbook, read as headings and cells. Nothing here knows of knapsacks or timings, or imports pandas."""
