@@ -14,7 +14,7 @@ from algorithms.compiled import cache_root
 from algorithms.sources import ROOT
 
 RELEASE = "08d52ae"
-_FORMER_NAMES = {"harness.files.formats:read_instances": "harness.files.knapsack:read_instances"}
+_FORMER_NAMES = {"harness.instances.formats:read_instances": "harness.files.knapsack:read_instances"}
 _WORKER = """
 import os, pickle, pkgutil, sys, time
 if hasattr(os, "sched_setaffinity"):  # cores differ, so both use the same one

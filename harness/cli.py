@@ -190,7 +190,7 @@ def solve(
     """Solve knapsack files exactly."""
     with _reporting():
         from harness.commands import solve as command
-        from harness.files.instance import Reading
+        from harness.instances.instance import Reading
 
         if seconds is not None and not seconds >= 0:
             raise InputError(f"--seconds must be 0 or more, not {seconds}")

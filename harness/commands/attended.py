@@ -18,7 +18,7 @@ from algorithms.knapsack.api import STOPPABLE, watched_knapsack
 from algorithms.knapsack.watch import TimeUpError, Watch
 from algorithms.results import Number, Packing
 from algorithms.stopgap import stopgap
-from harness.files.instance import FileInstance
+from harness.instances.instance import FileInstance
 from harness.tables.numerals import plain
 
 _PATIENCE = 2  # seconds before any sign of progress

@@ -13,7 +13,7 @@ from algorithms.inputs import Scaled
 from algorithms.results import Array, Packing
 from harness.commands.attended import Solver
 from harness.errors import InputError
-from harness.files.instance import FileInstance
+from harness.instances.instance import FileInstance
 from harness.tables.floats import as_meant, is_float
 
 log = logging.getLogger("capdp")

@@ -16,9 +16,9 @@ from algorithms.results import Packing
 from harness.commands.attended import Solver, Task
 from harness.commands.packing import best_packing, without_noise
 from harness.errors import InputError
-from harness.files.capacity import read_capacity
-from harness.files.formats import read_instances
-from harness.files.instance import FileInstance, Reading
+from harness.instances.capacity import read_capacity
+from harness.instances.formats import read_instances
+from harness.instances.instance import FileInstance, Reading
 from harness.tables.numerals import plain
 
 

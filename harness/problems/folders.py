@@ -6,8 +6,8 @@ from pathlib import Path
 
 from algorithms.items import read_items
 from harness.errors import InputError
-from harness.files.formats import read_instances
-from harness.files.instance import FileInstance
+from harness.instances.formats import read_instances
+from harness.instances.instance import FileInstance
 from harness.problems.model import Generator, Instance, expect_value
 from harness.tables.numerals import Exact
 from harness.tables.table import find_table

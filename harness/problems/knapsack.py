@@ -11,7 +11,7 @@ from algorithms.items import read_items
 from algorithms.knapsack import api
 from algorithms.limits import exact_dot
 from algorithms.unbounded import api as unbounded_api
-from harness.files.formats import as_kp, as_ukp
+from harness.instances.formats import as_kp, as_ukp
 from harness.problems import bounded_generators, knapsack_generators, unbounded_generators
 from harness.problems.folders import folder_generator
 from harness.problems.model import Answer, Instance, Problem, method_variants, require

@@ -11,8 +11,8 @@ import openpyxl
 import pytest
 
 from harness.errors import InputError
-from harness.files import amounts
-from harness.files.formats import read_instances
+from harness.instances import amounts
+from harness.instances.formats import read_instances
 from harness.tables import sheet
 
 H = "name,weight,value / "

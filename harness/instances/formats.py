@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from harness.errors import InputError
-from harness.files.headings import suggestion
-from harness.files.instance import FileInstance, Reading, position
-from harness.files.json_instances import read_json
-from harness.files.public_formats import read_collection
-from harness.files.spreadsheet import read_spreadsheet
+from harness.instances.headings import suggestion
+from harness.instances.instance import FileInstance, Reading, position
+from harness.instances.json_instances import read_json
+from harness.instances.public_formats import read_collection
+from harness.instances.spreadsheet import read_spreadsheet
 from harness.tables.workbook import read_table_text
 
 log = logging.getLogger("capdp")

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from enum import IntEnum
 
-from harness.files.headings import vocabulary
+from harness.instances.headings import vocabulary
 from harness.tables.sheet import BETWEEN, Sheet
 
 

@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from harness.errors import InputError, unknown
-from harness.files.headings import by_option, words
-from harness.files.instance import FileInstance, Reading, position
-from harness.files.other_columns import is_quantity, mixed_units, rule_named
-from harness.files.spreadsheet import with_other_columns
+from harness.instances.headings import by_option, words
+from harness.instances.instance import FileInstance, Reading, position
+from harness.instances.other_columns import is_quantity, mixed_units, rule_named
+from harness.instances.spreadsheet import with_other_columns
 from harness.tables.measures import split_unit
 from harness.tables.numerals import Exact, read_number
 from harness.tables.sheet import BETWEEN, Sheet

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from harness.errors import InputError
-from harness.files.headings import IDENTIFIER, vocabulary, words
+from harness.instances.headings import IDENTIFIER, vocabulary, words
 from harness.tables.measures import is_amount, known_unit
 from harness.tables.sheet import Sheet
 from harness.tables.table import BLANKS, is_number

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from harness.errors import InputError
-from harness.files.instance import FileInstance, Reading, position
+from harness.instances.instance import FileInstance, Reading, position
 from harness.tables.numerals import Exact, read_number
 
 

@@ -12,11 +12,11 @@ import numpy as np
 from algorithms.inputs import Scaled
 from algorithms.results import Array
 from harness.errors import InputError
-from harness.files.amounts import read_amounts
-from harness.files.headings import by_option, by_role, find_items_header, used_columns, words
-from harness.files.instance import FileInstance, Reading
-from harness.files.other_columns import quantity_column, require_harmless
-from harness.files.summaries import Summaries, find_summaries
+from harness.instances.amounts import read_amounts
+from harness.instances.headings import by_option, by_role, find_items_header, used_columns, words
+from harness.instances.instance import FileInstance, Reading
+from harness.instances.other_columns import quantity_column, require_harmless
+from harness.instances.summaries import Summaries, find_summaries
 from harness.tables.measures import split_unit
 from harness.tables.numerals import AMBIGUOUS, Exact, read_number
 from harness.tables.sheet import Sheet, sheet_under

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from harness.errors import InputError, unknown
-from harness.files.instance import Reading, position
+from harness.instances.instance import Reading, position
 from harness.tables.measures import is_amount, split_unit
 from harness.tables.sheet import Sheet
 from harness.tables.table import BLANKS, Header, find_header, is_number, leading_rows

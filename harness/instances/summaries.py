@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from algorithms.results import Array
-from harness.files.summary_labels import Label, labelled_rows
+from harness.instances.summary_labels import Label, labelled_rows
 from harness.tables.sheet import Sheet
 
 log = logging.getLogger("capdp")

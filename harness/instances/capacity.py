@@ -3,7 +3,7 @@
 import logging
 
 from harness.errors import InputError
-from harness.files.instance import FileInstance
+from harness.instances.instance import FileInstance
 from harness.tables.measures import is_currency, split_unit
 from harness.tables.numerals import AMBIGUOUS, Exact, read_number
 
