@@ -17,11 +17,11 @@ from harness.columns import COLUMNS, YIELDING_COLUMNS
 from harness.config.grid import is_value
 from harness.config.schema import WORK
 from harness.errors import InputError
-from harness.files.benchmarks import templates
-from harness.files.costs import Cells
-from harness.files.labels import filled_down, holds_labels
-from harness.files.outcomes import outcomes
-from harness.files.timings import (
+from harness.formulas import Formula, parse
+from harness.timings.benchmarks import templates
+from harness.timings.costs import Cells
+from harness.timings.labels import filled_down, holds_labels
+from harness.timings.opening import (
     NAMES,
     SERIES,
     USUAL_COSTS,
@@ -31,8 +31,8 @@ from harness.files.timings import (
     identifier,
     open_timings,
 )
-from harness.files.units import may_be_rate, named_kind
-from harness.formulas import Formula, parse
+from harness.timings.outcomes import outcomes
+from harness.timings.units import may_be_rate, named_kind
 
 log = logging.getLogger("capdp")
 

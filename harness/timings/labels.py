@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from harness.files.timings import NOTES, Timings, cell_texts, identifier
-from harness.files.units import is_unfinished
+from harness.timings.opening import NOTES, Timings, cell_texts, identifier
+from harness.timings.units import is_unfinished
 
 log = logging.getLogger("capdp")
 

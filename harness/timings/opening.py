@@ -12,10 +12,10 @@ import pyarrow as pa
 
 from algorithms.limits import fits_in_memory
 from harness.errors import InputError, unknown
-from harness.files.benchmarks import Export, read_export
-from harness.files.units import is_unfinished
 from harness.tables.table import Table, find_table, leading_rows
 from harness.tables.workbook import read_table_text
+from harness.timings.benchmarks import Export, read_export
+from harness.timings.units import is_unfinished
 
 log = logging.getLogger("capdp")
 

@@ -9,8 +9,8 @@ from unicodedata import normalize
 import numpy as np
 
 from algorithms.results import Array
-from harness.files.timings import NAMES, NOTES, cell_texts, identifier
-from harness.files.units import is_skipped, split_quantity
+from harness.timings.opening import NAMES, NOTES, cell_texts, identifier
+from harness.timings.units import is_skipped, split_quantity
 
 # Headings
 _STATUS = re.compile(r"((run|exit|solver)_?)?(status|outcome)(_?code)?|(exit|ret|return)_?(code|status)|rc")

@@ -9,9 +9,11 @@ import numpy as np
 
 from algorithms.results import Array
 from harness.errors import InputError
-from harness.files.timings import Timings, cell_texts, identifier
-from harness.files.unit_columns import unit_column, unit_columns
-from harness.files.units import (
+from harness.tables.numerals import MAY_BE_THOUSANDS, find_thousands, read_number
+from harness.tables.table import BLANKS
+from harness.timings.opening import Timings, cell_texts, identifier
+from harness.timings.unit_columns import unit_column, unit_columns
+from harness.timings.units import (
     Unit,
     heading_unit,
     is_known,
@@ -21,8 +23,6 @@ from harness.files.units import (
     read_unit,
     split_quantity,
 )
-from harness.tables.numerals import MAY_BE_THOUSANDS, find_thousands, read_number
-from harness.tables.table import BLANKS
 
 log = logging.getLogger("capdp")
 

@@ -1,0 +1,1 @@
+"""A table or a benchmark tool's file, read as timings."""
