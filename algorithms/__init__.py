@@ -8,21 +8,21 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from algorithms.convolution.api import maxplus_convolve
-    from algorithms.knapsack.api import knapsack_profile, solve_knapsack
-    from algorithms.paths.chain import best_chain
-    from algorithms.paths.increasing import increasing_subsequence
-    from algorithms.paths.monge_graph import monge_witness
-    from algorithms.paths.monge_path import monge_path
-    from algorithms.paths.monge_queries import (
+    from capdp.algorithms.convolution.api import maxplus_convolve
+    from capdp.algorithms.knapsack.api import knapsack_profile, solve_knapsack
+    from capdp.algorithms.paths.chain import best_chain
+    from capdp.algorithms.paths.increasing import increasing_subsequence
+    from capdp.algorithms.paths.monge_graph import monge_witness
+    from capdp.algorithms.paths.monge_path import monge_path
+    from capdp.algorithms.paths.monge_queries import (
         monge_paths_by_length,
         monge_paths_to_all,
         monge_values_by_length,
         monge_values_to_all,
     )
-    from algorithms.paths.property_p import concavity_breaking_rewards, property_p_witness
-    from algorithms.paths.separated import separated_subsequence
-    from algorithms.unbounded.api import solve_unbounded, unbounded_profile
+    from capdp.algorithms.paths.property_p import concavity_breaking_rewards, property_p_witness
+    from capdp.algorithms.paths.separated import separated_subsequence
+    from capdp.algorithms.unbounded.api import solve_unbounded, unbounded_profile
 
 __all__ = [
     "best_chain",
@@ -60,10 +60,10 @@ _MODULES = (
 
 def __getattr__(name: str) -> Any:
     for module in _MODULES if name in __all__ else ():
-        if found := getattr(importlib.import_module(f"algorithms.{module}"), name, None):
+        if found := getattr(importlib.import_module(f"capdp.algorithms.{module}"), name, None):
             globals()[name] = found
             return found
-    raise AttributeError(f"module 'algorithms' has no attribute {name!r}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

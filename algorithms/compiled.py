@@ -15,7 +15,7 @@ import numba
 import numpy as np
 from numba.core import event
 
-from algorithms.sources import closure, digest
+from capdp.algorithms.sources import closure, digest
 
 F = TypeVar("F", bound=Callable[..., Any])
 

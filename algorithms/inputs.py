@@ -14,8 +14,8 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from algorithms.limits import largest_magnitude, require_int64
-from algorithms.results import Array, Number
+from capdp.algorithms.limits import largest_magnitude, require_int64
+from capdp.algorithms.results import Array, Number
 
 Numbers: TypeAlias = Iterable[Any]
 

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from algorithms.inputs import Numbers, Scaled, exact, fraction
-from algorithms.limits import exact_dot
-from algorithms.results import INT_MAX, Array, Chosen, Number, Packing
+from capdp.algorithms.inputs import Numbers, Scaled, exact, fraction
+from capdp.algorithms.limits import exact_dot
+from capdp.algorithms.results import INT_MAX, Array, Chosen, Number, Packing
 
 MOST_COPIES = 10**18
 

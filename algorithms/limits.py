@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from algorithms.results import INT_MAX, Array
+from capdp.algorithms.results import INT_MAX, Array
 
 _ALWAYS_FITS = 1 << 24
 _ROOT = Path("/")

@@ -7,8 +7,7 @@ from collections.abc import Collection, Iterable, Iterator
 from functools import cache, lru_cache
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent  # once installed, this is site-packages
-PACKAGES = "algorithms", "harness"
+ROOT = Path(__file__).resolve().parent.parent  # holds algorithms/ and harness/: a checkout, or the installed capdp/
 
 
 def _imports(node: ast.AST) -> Iterator[tuple[int, str]]:
@@ -31,20 +30,25 @@ def imported_names(source: bytes) -> frozenset[tuple[int, str]]:
         return frozenset()
 
 
-def _imported_files(file: Path, root: Path, parents: bool) -> Iterator[Path]:
+def _module_files(stem: str) -> Iterator[Path]:
+    return map(Path, filter(os.path.isfile, (f"{stem}.py", f"{stem}/__init__.py")))
+
+
+def _imported_files(file: Path, root: Path) -> Iterator[Path]:
     for dots, name in imported_names(file.read_bytes()):
         base = file.parents[dots - 1] if 0 < dots <= len(file.parents) else root
         parts = [part for part in name.split(".") if part]
-        for length in range(1, len(parts) + 1) if parents else [len(parts)]:
-            stem = os.path.join(base, *parts[:length])
-            yield from map(Path, filter(os.path.isfile, (f"{stem}.py", f"{stem}/__init__.py")))
+        if parts[:1] != ["capdp"]:  # a checkout's own files are no part of a plug-in beside them
+            for length in range(1, len(parts) + 1):
+                yield from _module_files(os.path.join(base, *parts[:length]))
 
 
 @cache
 def _own_imports(file: Path) -> list[Path]:
     """capdp's files count as they were first seen, since that is the code that this process runs."""
-    folders = tuple(f"{ROOT / package}{os.sep}" for package in PACKAGES)
-    return [found for found in _imported_files(file, ROOT, False) if str(found).startswith(folders)]
+    names = [name.split(".") for _, name in imported_names(file.read_bytes())]
+    stems = [os.path.join(ROOT, *parts[1:]) for parts in names if parts[0] == "capdp" and len(parts) > 1]
+    return [found for stem in stems for found in _module_files(stem)]
 
 
 def closure(start: Path, roots: Collection[Path] = (), *, stop: Collection[Path] = ()) -> set[Path]:
@@ -55,7 +59,7 @@ def closure(start: Path, roots: Collection[Path] = (), *, stop: Collection[Path]
     found, waiting = {start}, [start]
     while waiting:
         importer = waiting.pop()
-        theirs = (file for root in roots for file in _imported_files(importer, root, True))
+        theirs = (file for root in roots for file in _imported_files(importer, root))
         for file in theirs if roots else _own_imports(importer):
             if file not in found and file not in stop:
                 found.add(file)

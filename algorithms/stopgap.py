@@ -5,8 +5,8 @@ For any price λ ≥ 0 on weight, no packing is worth more than λ·T plus what 
 
 import numpy as np
 
-from algorithms.items import Items
-from algorithms.results import Chosen, Packing
+from capdp.algorithms.items import Items
+from capdp.algorithms.results import Chosen, Packing
 
 
 def stopgap(items: Items, unbounded: bool) -> Packing:

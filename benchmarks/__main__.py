@@ -14,18 +14,18 @@ from typing import Any, get_args
 
 import numpy as np
 
-from algorithms import (
+from benchmarks.baselines import numpy_bellman, numpy_separated
+from benchmarks.release import RELEASE, side_by_side
+from capdp import (
     knapsack_profile,
     maxplus_convolve,
     monge_values_to_all,
     separated_subsequence,
     solve_knapsack,
 )
-from benchmarks.baselines import numpy_bellman, numpy_separated
-from benchmarks.release import RELEASE, side_by_side
+from capdp.harness.problems.knapsack_generators import Workload
+from capdp.harness.problems.registry import PROBLEMS
 from examples.kmeans import kmeans
-from harness.problems.knapsack_generators import Workload
-from harness.problems.registry import PROBLEMS
 
 
 def instance(problem: str, generator: str, seed: int = 0, **parameters: Any) -> Any:

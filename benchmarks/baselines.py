@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from algorithms.results import Array
+from capdp.algorithms.results import Array
 
 
 def numpy_bellman(weights: Array, values: Array, capacity: int) -> Array:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness.analysis.sample import Sample
-from harness.analysis.verdict import judge_bound
-from harness.formulas import parse
+from capdp.harness.analysis.sample import Sample
+from capdp.harness.analysis.verdict import judge_bound
+from capdp.harness.formulas import parse
 
 
 class Case(NamedTuple):

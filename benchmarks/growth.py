@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 
 import capdp
-from harness.formulas import parse
+from capdp.harness.formulas import parse
 
 
 def same_growth(first: str, second: str, names: list[str]) -> bool:

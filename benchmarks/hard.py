@@ -6,8 +6,8 @@ from itertools import product
 
 import numpy as np
 
-from algorithms import solve_knapsack
-from harness.problems.knapsack_generators import jooken
+from capdp import solve_knapsack
+from capdp.harness.problems.knapsack_generators import jooken
 
 SECONDS, EACH = 10, 5
 

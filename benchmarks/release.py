@@ -10,8 +10,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from algorithms.compiled import cache_root
-from algorithms.sources import ROOT
+from capdp.algorithms.compiled import cache_root
+from capdp.algorithms.sources import ROOT
 
 RELEASE = "08d52ae"
 _FORMER_NAMES = {"harness.instances.formats:read_instances": "harness.files.knapsack:read_instances"}
@@ -61,7 +61,7 @@ def side_by_side() -> Callable[[str, Any], list[float]]:
     workers = _worker(ROOT), _worker(_unpacked())
 
     def race(name: str, arguments: Any) -> list[float]:
-        calls = list(zip(workers, (name, _FORMER_NAMES.get(name, name)), strict=True))
+        calls = list(zip(workers, (f"capdp.{name}", _FORMER_NAMES.get(name, name)), strict=True))
         (_, ours), (_, theirs) = (worker(own, arguments) for worker, own in calls)
         if ours != theirs:
             sys.exit(f"{name} gives {ours}, and gave {theirs}")

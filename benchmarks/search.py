@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any
 
 import capdp
+from capdp.harness.problems.knapsack_generators import bounded_weights
 from examples import worst_cases
-from harness.problems.knapsack_generators import bounded_weights
 
 STEPS, SIZE = 1000, 256
 

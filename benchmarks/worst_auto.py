@@ -5,8 +5,8 @@ import sys
 from typing import Any
 
 import capdp
-from harness.formulas import parse
-from harness.problems.registry import PROBLEMS
+from capdp.harness.formulas import parse
+from capdp.harness.problems.registry import PROBLEMS
 
 STEPS = 200
 

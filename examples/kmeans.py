@@ -4,7 +4,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from algorithms import monge_path
+from capdp import monge_path
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]

@@ -11,17 +11,17 @@ from typing import Any, get_args
 
 import pandas as pd
 
-from harness.analysis.claims import Finding, cost_column, growth_of, judge_claims, worst_found
-from harness.analysis.fits import Fit, fit_table, parse_bounds
-from harness.analysis.rows import as_sample
-from harness.analysis.series import Request
-from harness.config.bundled import find_config
-from harness.config.document import Document, as_document
-from harness.config.experiment import load_all, load_experiment
-from harness.config.schema import Cost
-from harness.errors import InputError, require_posix, unknown
-from harness.report.results import Entry, Result, Results
-from harness.store.folder import Stored, locked, open_results
+from capdp.harness.analysis.claims import Finding, cost_column, growth_of, judge_claims, worst_found
+from capdp.harness.analysis.fits import Fit, fit_table, parse_bounds
+from capdp.harness.analysis.rows import as_sample
+from capdp.harness.analysis.series import Request
+from capdp.harness.config.bundled import find_config
+from capdp.harness.config.document import Document, as_document
+from capdp.harness.config.experiment import load_all, load_experiment
+from capdp.harness.config.schema import Cost
+from capdp.harness.errors import InputError, require_posix, unknown
+from capdp.harness.report.results import Entry, Result, Results
+from capdp.harness.store.folder import Stored, locked, open_results
 
 log = logging.getLogger("capdp")
 
@@ -51,9 +51,9 @@ def _require_types(**given: Any) -> None:
 
 def _run(source: Path | Document, out: PathLike | None, quick: bool, **how: Any) -> dict[Stored, list[Finding]]:
     require_posix()
-    from harness.pipeline import measure_all
-    from harness.report import summary
-    from harness.report.page import write_report
+    from capdp.harness.pipeline import measure_all
+    from capdp.harness.report import summary
+    from capdp.harness.report.page import write_report
 
     _require_types(out=out, scheduler=how["scheduler"])
     if type(how["jobs"]) is not int or how["jobs"] < 1:
@@ -85,7 +85,7 @@ def run(
     Returns `.claims`, as in claims.json, `.frames`, each experiment's rows by name, and `.faults`, which would make
     the command fail. With `out`, the run resumes from that folder and writes its report there.
     """
-    from harness.report.summary import faults
+    from capdp.harness.report.summary import faults
 
     with _refusing():
         if not isinstance(config, Mapping | str | os.PathLike):

@@ -12,8 +12,8 @@ from typing import Annotated
 import typer
 from typer import Argument, Exit, Option
 
-from harness.config.bundled import find_config, paper_configs
-from harness.errors import InputError, require_posix
+from capdp.harness.config.bundled import find_config, paper_configs
+from capdp.harness.errors import InputError, require_posix
 
 app = typer.Typer(
     help="Test the running-time claims of Capacitated Dynamic Programming, or of your own algorithms.",
@@ -83,7 +83,7 @@ def run(
 ) -> None:
     """Run experiments, resuming what the folder holds. A config that names a plug-in runs its code."""
     with _reporting():
-        from harness.commands import experiments
+        from capdp.harness.commands import experiments
 
         paths = list(map(find_config, configs))
         raise Exit(experiments.run(paths, out, jobs=jobs, scheduler=scheduler, dry_run=dry_run, quick=quick))
@@ -96,7 +96,7 @@ def report(
 ) -> None:
     """Write verdicts, figures and the report again from stored measurements, running nothing."""
     with _reporting():
-        from harness.commands import experiments
+        from capdp.harness.commands import experiments
 
         raise Exit(experiments.report(results, out or results))
 
@@ -128,8 +128,8 @@ def fit(
 ) -> None:
     """Give a verdict, the growth and a figure for anyone's table of timings."""
     with _reporting():
-        from harness.analysis.series import Request
-        from harness.commands import fit as command
+        from capdp.harness.analysis.series import Request
+        from capdp.harness.commands import fit as command
 
         if rival and not bound:
             raise InputError("--rival needs a --bound to rank it against")
@@ -153,7 +153,7 @@ def compare(
 ) -> None:
     """Compare two runs, and fail on a changed answer or a regression."""
     with _reporting():
-        from harness.commands import compare as command
+        from capdp.harness.commands import compare as command
 
         if time and instructions:
             raise InputError("choose one of --time and --instructions")
@@ -189,8 +189,8 @@ def solve(
 ) -> None:
     """Solve knapsack files exactly."""
     with _reporting():
-        from harness.commands import solve as command
-        from harness.instances.instance import Reading
+        from capdp.harness.commands import solve as command
+        from capdp.harness.instances.instance import Reading
 
         if seconds is not None and not seconds >= 0:
             raise InputError(f"--seconds must be 0 or more, not {seconds}")
@@ -218,7 +218,7 @@ def generate(
     """Write a config's instances as files that other solvers read."""
     with _reporting():
         require_posix()
-        from harness.commands import measuring
+        from capdp.harness.commands import measuring
 
         raise Exit(measuring.generate(find_config(config), out, quick))
 
@@ -227,7 +227,7 @@ def generate(
 def list_everything() -> None:
     """List problems, generators with parameters, variants with bounds, and bundled configs."""
     with _reporting():
-        from harness.commands.catalogue import catalogue
+        from capdp.harness.commands.catalogue import catalogue
 
         catalogue()
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-from algorithms.sources import ROOT, digest
+from capdp.algorithms.sources import ROOT, digest
 
 
 @cache

@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
-from harness.config.experiment import Experiment
-from harness.errors import InputError
-from harness.growing import stages
-from harness.plan import Row, TimeOuts, is_settled, plan, triage
-from harness.run.backends import Backend, dask_backend, local_backend
-from harness.run.runner import Runner
-from harness.run.valgrind import require_valgrind
-from harness.store.folder import experiment_folder, write_record
-from harness.store.measurements import Measurements, known_rows
+from capdp.harness.config.experiment import Experiment
+from capdp.harness.errors import InputError
+from capdp.harness.growing import stages
+from capdp.harness.plan import Row, TimeOuts, is_settled, plan, triage
+from capdp.harness.run.backends import Backend, dask_backend, local_backend
+from capdp.harness.run.runner import Runner
+from capdp.harness.run.valgrind import require_valgrind
+from capdp.harness.store.folder import experiment_folder, write_record
+from capdp.harness.store.measurements import Measurements, known_rows
 
 log = logging.getLogger("capdp")
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any, TypeAlias
 
-from harness.config.code import Code
-from harness.config.experiment import Experiment, Point
-from harness.formulas import Formula
-from harness.problems.model import Instance
+from capdp.harness.config.code import Code
+from capdp.harness.config.experiment import Experiment, Point
+from capdp.harness.formulas import Formula
+from capdp.harness.problems.model import Instance
 
 Row: TypeAlias = dict[str, Any]
 

@@ -16,7 +16,7 @@ python - <<'PYTHON'
 import sys
 from pathlib import Path
 
-from algorithms import sources
+from capdp.algorithms import sources
 
 assert sources.ROOT.is_relative_to(Path(sys.prefix).resolve()), "this is not the installed copy"
 read = {file.relative_to(sources.ROOT).parts[0] for file in sources.closure(sources.ROOT / "algorithms/__init__.py")}

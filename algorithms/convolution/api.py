@@ -1,12 +1,12 @@
 """The checked entry point to (max,+) convolution."""
 
-from algorithms.convolution.auto import auto_convolve
-from algorithms.convolution.concave import concave_convolve
-from algorithms.convolution.naive import naive_convolve
-from algorithms.convolution.step_concave import step_concave_convolve
-from algorithms.inputs import Numbers, exact, on_one_scale, require_method
-from algorithms.limits import require_int64
-from algorithms.results import Array, Counted
+from capdp.algorithms.convolution.auto import auto_convolve
+from capdp.algorithms.convolution.concave import concave_convolve
+from capdp.algorithms.convolution.naive import naive_convolve
+from capdp.algorithms.convolution.step_concave import step_concave_convolve
+from capdp.algorithms.inputs import Numbers, exact, on_one_scale, require_method
+from capdp.algorithms.limits import require_int64
+from capdp.algorithms.results import Array, Counted
 
 METHODS = {
     "auto": auto_convolve,

@@ -1,9 +1,9 @@
 """Choose a convolution from the shape and length of the sequences."""
 
-from algorithms.convolution.concave import concave_convolve, first_bend
-from algorithms.convolution.naive import naive_convolve
-from algorithms.convolution.step_concave import infer_step, step_concave_convolve
-from algorithms.results import Array, Counted
+from capdp.algorithms.convolution.concave import concave_convolve, first_bend
+from capdp.algorithms.convolution.naive import naive_convolve
+from capdp.algorithms.convolution.step_concave import infer_step, step_concave_convolve
+from capdp.algorithms.results import Array, Counted
 
 _SHORT = 100  # the vectorised loop adds about this many pairs while SMAWK settles one entry
 

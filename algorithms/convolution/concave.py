@@ -5,10 +5,10 @@ Entry i of a ⊕ b is the maximum of row i of the matrix a[j] + b[i - j], which 
 
 import numpy as np
 
-from algorithms.compiled import at, inlined, kernel
-from algorithms.convolution.smawk import row_maxima, workspace
-from algorithms.limits import largest_magnitude
-from algorithms.results import Array, Counted
+from capdp.algorithms.compiled import at, inlined, kernel
+from capdp.algorithms.convolution.smawk import row_maxima, workspace
+from capdp.algorithms.limits import largest_magnitude
+from capdp.algorithms.results import Array, Counted
 
 
 @inlined

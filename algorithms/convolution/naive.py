@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from algorithms.compiled import inlined, kernel
-from algorithms.results import INT_MIN, Array, Counted
+from capdp.algorithms.compiled import inlined, kernel
+from capdp.algorithms.results import INT_MIN, Array, Counted
 
 _TILE = 2048  # entries of the result that stay in the first-level cache
 

@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.compiled import at, inlined
-from algorithms.results import Array
+from capdp.algorithms.compiled import at, inlined
+from capdp.algorithms.results import Array
 
 # Each level keeps every 2^_SHIFT-th row of the one below. The textbook's 1 spends most of its time on
 # the mispredicted branches of reducing; any constant keeps the time linear.

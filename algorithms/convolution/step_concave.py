@@ -8,9 +8,9 @@ The printed proof takes the last step to be k entries long. A shorter one gets i
 
 import numpy as np
 
-from algorithms.compiled import kernel
-from algorithms.convolution.concave import convolve_residues, first_bend
-from algorithms.results import INT_MIN, Array, Counted
+from capdp.algorithms.compiled import kernel
+from capdp.algorithms.convolution.concave import convolve_residues, first_bend
+from capdp.algorithms.results import INT_MIN, Array, Counted
 
 
 @kernel

@@ -5,23 +5,23 @@ from collections.abc import Callable
 
 import numpy as np
 
-from algorithms.inputs import Numbers, fraction, require_method
-from algorithms.items import Items, read_items
-from algorithms.knapsack.by_value import by_value_items
-from algorithms.knapsack.copies import Doubt, in_bundles, near_greedy, one_by_one, that_fit
-from algorithms.knapsack.greedy import greedy_exchange
-from algorithms.knapsack.proximity import proximity_items
-from algorithms.knapsack.recover import require_table
-from algorithms.knapsack.rivals.balancing import balancing_items
-from algorithms.knapsack.rivals.bellman import bellman_items, bellman_profile
-from algorithms.knapsack.rivals.core import core_items
-from algorithms.knapsack.rivals.shuffled import shuffled_items
-from algorithms.knapsack.smawk import smawk_items, smawk_profile
-from algorithms.knapsack.tuned.auto import auto_items
-from algorithms.knapsack.tuned.profile import tuned_profile
-from algorithms.knapsack.watch import Watch
-from algorithms.limits import exact_dot, exact_sum, require_int64
-from algorithms.results import Array, Chosen, Counted, Number, Packing
+from capdp.algorithms.inputs import Numbers, fraction, require_method
+from capdp.algorithms.items import Items, read_items
+from capdp.algorithms.knapsack.by_value import by_value_items
+from capdp.algorithms.knapsack.copies import Doubt, in_bundles, near_greedy, one_by_one, that_fit
+from capdp.algorithms.knapsack.greedy import greedy_exchange
+from capdp.algorithms.knapsack.proximity import proximity_items
+from capdp.algorithms.knapsack.recover import require_table
+from capdp.algorithms.knapsack.rivals.balancing import balancing_items
+from capdp.algorithms.knapsack.rivals.bellman import bellman_items, bellman_profile
+from capdp.algorithms.knapsack.rivals.core import core_items
+from capdp.algorithms.knapsack.rivals.shuffled import shuffled_items
+from capdp.algorithms.knapsack.smawk import smawk_items, smawk_profile
+from capdp.algorithms.knapsack.tuned.auto import auto_items
+from capdp.algorithms.knapsack.tuned.profile import tuned_profile
+from capdp.algorithms.knapsack.watch import Watch
+from capdp.algorithms.limits import exact_dot, exact_sum, require_int64
+from capdp.algorithms.results import Array, Chosen, Counted, Number, Packing
 
 PROFILE_METHODS = {"auto": tuned_profile, "bellman": bellman_profile, "smawk": smawk_profile}
 METHODS: dict[str, Callable[..., Chosen]] = {

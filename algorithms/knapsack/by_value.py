@@ -6,12 +6,12 @@ value whose least weight is at most T; the printed proof says the smallest.
 
 from functools import partial
 
-from algorithms.convolution.concave import convolve_residues
-from algorithms.knapsack.classes import group
-from algorithms.knapsack.cover import Step, cover_profile
-from algorithms.knapsack.recover import recover, require_table
-from algorithms.limits import exact_sum, require_int64
-from algorithms.results import Array, Chosen
+from capdp.algorithms.convolution.concave import convolve_residues
+from capdp.algorithms.knapsack.classes import group
+from capdp.algorithms.knapsack.cover import Step, cover_profile
+from capdp.algorithms.knapsack.recover import recover, require_table
+from capdp.algorithms.limits import exact_sum, require_int64
+from capdp.algorithms.results import Array, Chosen
 
 
 def by_value_items(weights: Array, values: Array, capacity: int, step: Step = convolve_residues) -> Chosen:

@@ -9,8 +9,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from algorithms.compiled import at, kernel
-from algorithms.results import Array, Counted
+from capdp.algorithms.compiled import at, kernel
+from capdp.algorithms.results import Array, Counted
 
 
 class Classes(NamedTuple):

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.compiled import kernel
-from algorithms.knapsack.classes import Classes, group
-from algorithms.knapsack.greedy import density_order
-from algorithms.limits import exact_dot, exact_sum, require_memory
-from algorithms.results import INT_MAX, Array, Counted
+from capdp.algorithms.compiled import kernel
+from capdp.algorithms.knapsack.classes import Classes, group
+from capdp.algorithms.knapsack.greedy import density_order
+from capdp.algorithms.limits import exact_dot, exact_sum, require_memory
+from capdp.algorithms.results import INT_MAX, Array, Counted
 
 
 class Doubt(NamedTuple):

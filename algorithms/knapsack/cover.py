@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.compiled import kernel
-from algorithms.convolution.concave import convolve_residues
-from algorithms.knapsack.classes import Classes
-from algorithms.results import Array, Counted
+from capdp.algorithms.compiled import kernel
+from capdp.algorithms.convolution.concave import convolve_residues
+from capdp.algorithms.knapsack.classes import Classes
+from capdp.algorithms.results import Array, Counted
 
 Step = Callable[[Array, Array, int, Array], int]  # adds one class to a table
 

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.compiled import kernel
-from algorithms.limits import exact_sum, require_int64
-from algorithms.products import product_below
-from algorithms.results import Array, Chosen, Counted
+from capdp.algorithms.compiled import kernel
+from capdp.algorithms.limits import exact_sum, require_int64
+from capdp.algorithms.products import product_below
+from capdp.algorithms.results import Array, Chosen, Counted
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,13 +10,13 @@ from functools import partial
 
 import numpy as np
 
-from algorithms.knapsack.classes import Profile, group
-from algorithms.knapsack.cover import cover_profile
-from algorithms.knapsack.greedy import Exchange, Flips, improve_greedy
-from algorithms.knapsack.recover import recover, require_table
-from algorithms.knapsack.smawk import convolve_classes
-from algorithms.limits import exact_sum, require_int64
-from algorithms.results import Array, Chosen, Counted
+from capdp.algorithms.knapsack.classes import Profile, group
+from capdp.algorithms.knapsack.cover import cover_profile
+from capdp.algorithms.knapsack.greedy import Exchange, Flips, improve_greedy
+from capdp.algorithms.knapsack.recover import recover, require_table
+from capdp.algorithms.knapsack.smawk import convolve_classes
+from capdp.algorithms.limits import exact_sum, require_int64
+from capdp.algorithms.results import Array, Chosen, Counted
 
 
 def tabulate_exchange(exchange: Exchange, reach: int, pack: Profile, cover: Callable[..., Counted[Array]]) -> Flips:

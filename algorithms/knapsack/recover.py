@@ -6,9 +6,9 @@ up to the budget, so each level costs half the one above, and all of them twice 
 
 import numpy as np
 
-from algorithms.knapsack.classes import Classes, Profile
-from algorithms.limits import require_memory
-from algorithms.results import Array, Counted
+from capdp.algorithms.knapsack.classes import Classes, Profile
+from capdp.algorithms.limits import require_memory
+from capdp.algorithms.results import Array, Counted
 
 TABLE_BYTES = 64  # per entry: both halves' tables and spares, or SMAWK's lists
 

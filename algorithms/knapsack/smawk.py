@@ -7,10 +7,10 @@ maximum would change nothing, and only the convolution of each residue remains.
 
 import numpy as np
 
-from algorithms.convolution.concave import convolve_residues
-from algorithms.knapsack.classes import Classes, group
-from algorithms.knapsack.recover import recover, require_table
-from algorithms.results import Array, Chosen, Counted
+from capdp.algorithms.convolution.concave import convolve_residues
+from capdp.algorithms.knapsack.classes import Classes, group
+from capdp.algorithms.knapsack.recover import recover, require_table
+from capdp.algorithms.results import Array, Chosen, Counted
 
 
 def convolve_classes(classes: Classes, listed: Array, capacity: int) -> Counted[Array]:

@@ -3,7 +3,7 @@
 import math
 import time
 
-from algorithms.compiled import seconds_compiling
+from capdp.algorithms.compiled import seconds_compiling
 
 
 def _clock() -> float:

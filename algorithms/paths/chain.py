@@ -8,13 +8,13 @@ from functools import partial
 
 import numpy as np
 
-from algorithms.compiled import at, kernel
-from algorithms.inputs import Numbers, exact, require_method, whole
-from algorithms.limits import require_memory
-from algorithms.paths.order import Order, reaches, read_order
-from algorithms.paths.property_p import find_witness
-from algorithms.paths.rewards import require_feasible, require_sums, search_rewards, selection
-from algorithms.results import INT_MIN, Array, Counted, Selection
+from capdp.algorithms.compiled import at, kernel
+from capdp.algorithms.inputs import Numbers, exact, require_method, whole
+from capdp.algorithms.limits import require_memory
+from capdp.algorithms.paths.order import Order, reaches, read_order
+from capdp.algorithms.paths.property_p import find_witness
+from capdp.algorithms.paths.rewards import require_feasible, require_sums, search_rewards, selection
+from capdp.algorithms.results import INT_MIN, Array, Counted, Selection
 
 METHODS = ("auto", "dp", "lagrangian")
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.inputs import Numbers, Scaled, exact
-from algorithms.results import Array
+from capdp.algorithms.inputs import Numbers, Scaled, exact
+from capdp.algorithms.results import Array
 
 
 def read_edges(edges: Numbers, n: int, fields: tuple[str, ...]) -> list[Scaled]:

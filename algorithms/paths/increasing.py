@@ -6,11 +6,11 @@ of the keys finds the best one that may come before each entry.
 
 import numpy as np
 
-from algorithms.compiled import kernel
-from algorithms.inputs import Numbers, exact, fraction, require_method, vector, whole
-from algorithms.limits import require_memory
-from algorithms.paths.rewards import require_feasible, require_sums, selection
-from algorithms.results import INT_MIN, Array, Counted, Selection
+from capdp.algorithms.compiled import kernel
+from capdp.algorithms.inputs import Numbers, exact, fraction, require_method, vector, whole
+from capdp.algorithms.limits import require_memory
+from capdp.algorithms.paths.rewards import require_feasible, require_sums, selection
+from capdp.algorithms.results import INT_MIN, Array, Counted, Selection
 
 METHODS = ("auto", "dp")
 

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from algorithms.results import Array, Counted
+from capdp.algorithms.results import Array, Counted
 
 
 class Relaxed(NamedTuple):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from algorithms.compiled import at, inlined, kernel
-from algorithms.paths.monge_graph import Graph
-from algorithms.results import INT_MIN, Array
+from capdp.algorithms.compiled import at, inlined, kernel
+from capdp.algorithms.paths.monge_graph import Graph
+from capdp.algorithms.results import INT_MIN, Array
 
 
 @inlined

@@ -8,9 +8,9 @@ import numpy as np
 from numba.core.errors import NumbaError, UnsupportedBytecodeError
 from numba.extending import is_jitted
 
-from algorithms.compiled import specialised
-from algorithms.paths.monge_graph import violation_message
-from algorithms.results import Array
+from capdp.algorithms.compiled import specialised
+from capdp.algorithms.paths.monge_graph import violation_message
+from capdp.algorithms.results import Array
 
 LARGEST_WEIGHT = 2**60  # for integers; leaves room for two weights and a penalty
 _EXHAUSTIVE = 2048  # nodes up to which every adjacent block is tested

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.compiled import kernel
-from algorithms.inputs import Numbers, Scaled, whole
-from algorithms.limits import largest_magnitude, require_memory
-from algorithms.paths.edges import group_starts, read_edges
-from algorithms.results import Array
+from capdp.algorithms.compiled import kernel
+from capdp.algorithms.inputs import Numbers, Scaled, whole
+from capdp.algorithms.limits import largest_magnitude, require_memory
+from capdp.algorithms.paths.edges import group_starts, read_edges
+from capdp.algorithms.results import Array
 
 
 class Graph(NamedTuple):

@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.compiled import inlined, kernel
-from algorithms.paths.monge_graph import Graph
-from algorithms.results import Array, Counted
+from capdp.algorithms.compiled import inlined, kernel
+from capdp.algorithms.paths.monge_graph import Graph
+from capdp.algorithms.results import Array, Counted
 
 NODE, WEIGHT, EDGES = range(3)
 QUERY, LIMIT, HIGH_WEIGHT, HIGH_EDGES = range(3, 7)  # a query's reference, then these; HIGH_: at the upper penalty

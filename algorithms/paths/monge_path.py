@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.compiled import at, inlined, kernel, specialised
-from algorithms.convolution.smawk import row_maxima, workspace
-from algorithms.inputs import require_method, whole
-from algorithms.limits import exact_sum, require_memory
-from algorithms.paths.lagrangian import Relaxed, path_of_length
-from algorithms.paths.monge_function import Weights, compile_weights, evaluate, require_monge
-from algorithms.results import Array, Counted, Selection
+from capdp.algorithms.compiled import at, inlined, kernel, specialised
+from capdp.algorithms.convolution.smawk import row_maxima, workspace
+from capdp.algorithms.inputs import require_method, whole
+from capdp.algorithms.limits import exact_sum, require_memory
+from capdp.algorithms.paths.lagrangian import Relaxed, path_of_length
+from capdp.algorithms.paths.monge_function import Weights, compile_weights, evaluate, require_monge
+from capdp.algorithms.results import Array, Counted, Selection
 
 METHODS = ("auto", "lagrangian", "smawk")
 

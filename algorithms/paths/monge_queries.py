@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.inputs import Numbers, Scaled, require_method, whole
-from algorithms.limits import largest_magnitude, require_int64, require_memory
-from algorithms.paths.lagrangian import splice
-from algorithms.paths.monge_dp import run_rounds
-from algorithms.paths.monge_graph import Graph, find_violation, read_graph, violation_message
-from algorithms.paths.monge_parametric import best_tree, bisect_penalties
-from algorithms.paths.monge_path import nested
-from algorithms.results import Array, Counted
+from capdp.algorithms.inputs import Numbers, Scaled, require_method, whole
+from capdp.algorithms.limits import largest_magnitude, require_int64, require_memory
+from capdp.algorithms.paths.lagrangian import splice
+from capdp.algorithms.paths.monge_dp import run_rounds
+from capdp.algorithms.paths.monge_graph import Graph, find_violation, read_graph, violation_message
+from capdp.algorithms.paths.monge_parametric import best_tree, bisect_penalties
+from capdp.algorithms.paths.monge_path import nested
+from capdp.algorithms.results import Array, Counted
 
 METHODS = ("auto", "dp", "parametric")
 _FEW_ROUNDS = 128  # the DP makes this many passes in the time of one bisection

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.compiled import kernel
-from algorithms.inputs import Numbers
-from algorithms.paths.edges import group_starts, read_edges
-from algorithms.results import Array
+from capdp.algorithms.compiled import kernel
+from capdp.algorithms.inputs import Numbers
+from capdp.algorithms.paths.edges import group_starts, read_edges
+from capdp.algorithms.results import Array
 
 
 class Order(NamedTuple):

@@ -9,10 +9,10 @@ takes O(m) on an order of bounded width, and O(nm/64) at worst.
 
 import numpy as np
 
-from algorithms.compiled import kernel
-from algorithms.inputs import Numbers, whole
-from algorithms.paths.order import Order, read_order
-from algorithms.results import Array, Counted
+from capdp.algorithms.compiled import kernel
+from capdp.algorithms.inputs import Numbers, whole
+from capdp.algorithms.paths.order import Order, read_order
+from capdp.algorithms.results import Array, Counted
 
 Witness = tuple[int, int, int, int]
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from algorithms.inputs import Scaled
-from algorithms.limits import exact_sum, largest_magnitude, require_int64
-from algorithms.paths.lagrangian import Joins, Relaxed, bracket, path_of_length
-from algorithms.results import Array, Counted, Selection
+from capdp.algorithms.inputs import Scaled
+from capdp.algorithms.limits import exact_sum, largest_magnitude, require_int64
+from capdp.algorithms.paths.lagrangian import Joins, Relaxed, bracket, path_of_length
+from capdp.algorithms.results import Array, Counted, Selection
 
 
 def require_sums(rewards: Array, steps: int) -> None:

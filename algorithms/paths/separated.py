@@ -8,11 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from algorithms.compiled import at, kernel
-from algorithms.inputs import Numbers, exact, require_method, whole
-from algorithms.limits import require_memory
-from algorithms.paths.rewards import require_feasible, require_sums, search_rewards, selection
-from algorithms.results import INT_MIN, Array, Counted, Selection
+from capdp.algorithms.compiled import at, kernel
+from capdp.algorithms.inputs import Numbers, exact, require_method, whole
+from capdp.algorithms.limits import require_memory
+from capdp.algorithms.paths.rewards import require_feasible, require_sums, search_rewards, selection
+from capdp.algorithms.results import INT_MIN, Array, Counted, Selection
 
 METHODS = ("auto", "dp", "lagrangian")
 

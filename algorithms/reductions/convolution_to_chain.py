@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from algorithms.limits import require_int64
-from algorithms.reductions.three_way import ThreeWay
-from algorithms.results import Array
+from capdp.algorithms.limits import require_int64
+from capdp.algorithms.reductions.three_way import ThreeWay
+from capdp.algorithms.results import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from algorithms.results import Array
+from capdp.algorithms.results import Array
 
 # The lemma's own counterexample needs only -6, 2 and 3.
 REWARDS = (-6, 0, 2, 3)

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from algorithms.limits import require_memory
-from algorithms.results import Array
+from capdp.algorithms.limits import require_memory
+from capdp.algorithms.results import Array
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from algorithms.convolution.api import maxplus_convolve
-from algorithms.limits import largest_magnitude
-from algorithms.results import Array
+from capdp.algorithms.convolution.api import maxplus_convolve
+from capdp.algorithms.limits import largest_magnitude
+from capdp.algorithms.results import Array
 
 
 class ThreeWay(NamedTuple):

@@ -5,19 +5,19 @@ from collections.abc import Callable
 
 import numpy as np
 
-from algorithms.inputs import Numbers, require_method
-from algorithms.items import Items, read_items
-from algorithms.knapsack.classes import group
-from algorithms.limits import require_int64
-from algorithms.results import Array, Chosen, Counted, Number, Packing
-from algorithms.unbounded.auto import auto_counts
-from algorithms.unbounded.bellman import bellman_counts, bellman_table
-from algorithms.unbounded.by_value import by_value_counts
-from algorithms.unbounded.densest_few import REACH, densest_few_profile
-from algorithms.unbounded.doubling import doubling_counts
-from algorithms.unbounded.residue import residue_counts
-from algorithms.unbounded.residue_by_value import residue_by_value_counts
-from algorithms.unbounded.steinitz import steinitz_counts
+from capdp.algorithms.inputs import Numbers, require_method
+from capdp.algorithms.items import Items, read_items
+from capdp.algorithms.knapsack.classes import group
+from capdp.algorithms.limits import require_int64
+from capdp.algorithms.results import Array, Chosen, Counted, Number, Packing
+from capdp.algorithms.unbounded.auto import auto_counts
+from capdp.algorithms.unbounded.bellman import bellman_counts, bellman_table
+from capdp.algorithms.unbounded.by_value import by_value_counts
+from capdp.algorithms.unbounded.densest_few import REACH, densest_few_profile
+from capdp.algorithms.unbounded.doubling import doubling_counts
+from capdp.algorithms.unbounded.residue import residue_counts
+from capdp.algorithms.unbounded.residue_by_value import residue_by_value_counts
+from capdp.algorithms.unbounded.steinitz import steinitz_counts
 
 _SCALAR_STEP = 4  # in entries of the vectorised loop
 METHODS = {

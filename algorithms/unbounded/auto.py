@@ -8,18 +8,18 @@ from contextlib import suppress
 
 import numpy as np
 
-from algorithms.compiled import kernel
-from algorithms.knapsack.copies import in_bundles
-from algorithms.knapsack.tuned.auto import auto_items
-from algorithms.knapsack.tuned.turns import OutOfWorkError
-from algorithms.limits import exact_sum, fits_in_memory, require_int64
-from algorithms.products import product_below
-from algorithms.results import INT_MAX, Array, Chosen
-from algorithms.unbounded.bellman import bellman_counts
-from algorithms.unbounded.by_value import by_value_counts
-from algorithms.unbounded.densest import densest, value_bound
-from algorithms.unbounded.residue import as_losses, lightest_paths, shortest_path, top_up
-from algorithms.unbounded.steinitz import certain_copies, steinitz_counts
+from capdp.algorithms.compiled import kernel
+from capdp.algorithms.knapsack.copies import in_bundles
+from capdp.algorithms.knapsack.tuned.auto import auto_items
+from capdp.algorithms.knapsack.tuned.turns import OutOfWorkError
+from capdp.algorithms.limits import exact_sum, fits_in_memory, require_int64
+from capdp.algorithms.products import product_below
+from capdp.algorithms.results import INT_MAX, Array, Chosen
+from capdp.algorithms.unbounded.bellman import bellman_counts
+from capdp.algorithms.unbounded.by_value import by_value_counts
+from capdp.algorithms.unbounded.densest import densest, value_bound
+from capdp.algorithms.unbounded.residue import as_losses, lightest_paths, shortest_path, top_up
+from capdp.algorithms.unbounded.steinitz import certain_copies, steinitz_counts
 
 # Costs are in pairs added by the vectorised loop.
 _SCALAR_STEP = 12

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from algorithms.compiled import kernel
-from algorithms.convolution.naive import raise_to
-from algorithms.limits import require_int64, require_memory
-from algorithms.results import Array, Chosen, Counted
-from algorithms.unbounded.densest import value_bound
+from capdp.algorithms.compiled import kernel
+from capdp.algorithms.convolution.naive import raise_to
+from capdp.algorithms.limits import require_int64, require_memory
+from capdp.algorithms.results import Array, Chosen, Counted
+from capdp.algorithms.unbounded.densest import value_bound
 
 
 @kernel

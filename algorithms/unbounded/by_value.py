@@ -7,11 +7,11 @@ value in that range. As in Corollary 3.7, the bare square would need Williams's 
 
 import numpy as np
 
-from algorithms.limits import require_int64
-from algorithms.results import Array, Chosen
-from algorithms.unbounded.bellman import fill_table
-from algorithms.unbounded.densest import densest
-from algorithms.unbounded.doubling import climb, descend, window_ends
+from capdp.algorithms.limits import require_int64
+from capdp.algorithms.results import Array, Chosen
+from capdp.algorithms.unbounded.bellman import fill_table
+from capdp.algorithms.unbounded.densest import densest
+from capdp.algorithms.unbounded.doubling import climb, descend, window_ends
 
 
 def by_value_counts(weights: Array, values: Array, capacity: int) -> Chosen:

@@ -1,8 +1,8 @@
 """The item with the most value per weight, around which a large unbounded knapsack is built."""
 
-from algorithms.compiled import kernel
-from algorithms.products import product_below
-from algorithms.results import Array
+from capdp.algorithms.compiled import kernel
+from capdp.algorithms.products import product_below
+from capdp.algorithms.results import Array
 
 
 @kernel

@@ -6,10 +6,10 @@ common divisor, at no loss. So entry j needs only the ⌈3M²/j⌉ densest, and 
 
 import math
 
-from algorithms.compiled import at, kernel
-from algorithms.knapsack.greedy import density_order
-from algorithms.results import Array, Counted
-from algorithms.unbounded.bellman import empty_table
+from capdp.algorithms.compiled import at, kernel
+from capdp.algorithms.knapsack.greedy import density_order
+from capdp.algorithms.results import Array, Counted
+from capdp.algorithms.unbounded.bellman import empty_table
 
 REACH = 3  # times M²
 

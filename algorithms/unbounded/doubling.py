@@ -14,12 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.compiled import kernel
-from algorithms.convolution.naive import convolve_range
-from algorithms.limits import require_int64, require_memory
-from algorithms.results import Array, Chosen, Counted
-from algorithms.unbounded.bellman import bellman_counts, bellman_table, trace_table
-from algorithms.unbounded.densest import value_bound
+from capdp.algorithms.compiled import kernel
+from capdp.algorithms.convolution.naive import convolve_range
+from capdp.algorithms.limits import require_int64, require_memory
+from capdp.algorithms.results import Array, Chosen, Counted
+from capdp.algorithms.unbounded.bellman import bellman_counts, bellman_table, trace_table
+from capdp.algorithms.unbounded.densest import value_bound
 
 
 class Level(NamedTuple):

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.compiled import at, kernel
-from algorithms.limits import exact_dot, require_int64, require_memory
-from algorithms.results import Array, Chosen, Counted
-from algorithms.unbounded.densest import densest
-from algorithms.unbounded.round_robin import add_path, round_robin
+from capdp.algorithms.compiled import at, kernel
+from capdp.algorithms.limits import exact_dot, require_int64, require_memory
+from capdp.algorithms.results import Array, Chosen, Counted
+from capdp.algorithms.unbounded.densest import densest
+from capdp.algorithms.unbounded.round_robin import add_path, round_robin
 
 
 class Losses(NamedTuple):

@@ -10,12 +10,12 @@ value rather than each residue, in O(V³) at worst.
 
 import numpy as np
 
-from algorithms.compiled import kernel
-from algorithms.limits import exact_dot, require_int64, require_memory
-from algorithms.results import Array, Chosen
-from algorithms.unbounded.densest import densest
-from algorithms.unbounded.residue import top_up
-from algorithms.unbounded.round_robin import add_path, round_robin
+from capdp.algorithms.compiled import kernel
+from capdp.algorithms.limits import exact_dot, require_int64, require_memory
+from capdp.algorithms.results import Array, Chosen
+from capdp.algorithms.unbounded.densest import densest
+from capdp.algorithms.unbounded.residue import top_up
+from capdp.algorithms.unbounded.round_robin import add_path, round_robin
 
 
 @kernel

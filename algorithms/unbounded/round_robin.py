@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from algorithms.compiled import kernel
-from algorithms.results import Array
+from capdp.algorithms.compiled import kernel
+from capdp.algorithms.results import Array
 
 
 @kernel

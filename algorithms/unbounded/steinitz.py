@@ -5,9 +5,9 @@ item replace them at no loss. So fewer than w other items are needed, and Algori
 of at most M². The paper's bare M² needs Williams's convolution; with the quadratic loop, log M remains.
 """
 
-from algorithms.results import Array, Chosen
-from algorithms.unbounded.densest import densest
-from algorithms.unbounded.doubling import doubling_counts
+from capdp.algorithms.results import Array, Chosen
+from capdp.algorithms.unbounded.densest import densest
+from capdp.algorithms.unbounded.doubling import doubling_counts
 
 
 def certain_copies(weights: Array, best: int, capacity: int) -> int:

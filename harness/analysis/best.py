@@ -15,14 +15,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize
 
-from algorithms.results import Array
-from harness.analysis import family
-from harness.analysis.constants import as_points, per_point
-from harness.analysis.family import Term
-from harness.analysis.sample import Sample, padded, varies
-from harness.analysis.verdict import judge_bound
-from harness.errors import InputError, unknown
-from harness.formulas import parse
+from capdp.algorithms.results import Array
+from capdp.harness.analysis import family
+from capdp.harness.analysis.constants import as_points, per_point
+from capdp.harness.analysis.family import Term
+from capdp.harness.analysis.sample import Sample, padded, varies
+from capdp.harness.analysis.verdict import judge_bound
+from capdp.harness.errors import InputError, unknown
+from capdp.harness.formulas import parse
 
 # Of counts and of times: the relative error that even the right growth leaves, as no program follows a formula,
 _FLOOR = {True: 0.03, False: 0.1}

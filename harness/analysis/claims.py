@@ -3,13 +3,21 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from harness.analysis.best import Growth, find_growth
-from harness.analysis.rows import CENSORS, as_sample, load_factor, nominal, numeric_axes, with_cost
-from harness.analysis.verdict import Rank, Verdict, judge_bound, rank_bounds, verdict_json, with_lost_trials, worst
-from harness.config.schema import WORK, Claim
-from harness.formulas import parse, short_number
-from harness.plan import describe
-from harness.store.folder import Record, Stored
+from capdp.harness.analysis.best import Growth, find_growth
+from capdp.harness.analysis.rows import CENSORS, as_sample, load_factor, nominal, numeric_axes, with_cost
+from capdp.harness.analysis.verdict import (
+    Rank,
+    Verdict,
+    judge_bound,
+    rank_bounds,
+    verdict_json,
+    with_lost_trials,
+    worst,
+)
+from capdp.harness.config.schema import WORK, Claim
+from capdp.harness.formulas import parse, short_number
+from capdp.harness.plan import describe
+from capdp.harness.store.folder import Record, Stored
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from algorithms.results import Array
-from harness.analysis.constants import (
+from capdp.algorithms.results import Array
+from capdp.harness.analysis.constants import (
     Constants,
     Points,
     as_points,
@@ -15,8 +15,8 @@ from harness.analysis.constants import (
     per_point,
     terms_of,
 )
-from harness.analysis.sample import Sample
-from harness.formulas import Formula
+from capdp.harness.analysis.sample import Sample
+from capdp.harness.formulas import Formula
 
 _BANDS = 32  # sizes that are closer than this part of their range count as one
 _WIDE_SHARE = 10  # a share that spans this factor is heading for 0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.results import Array
+from capdp.algorithms.results import Array
 
 _KNOWN = 0.5, 1.5, 1.585, 1.618, 2, 3  # as a power or a base: with Karatsuba's and the golden ratio
 

@@ -5,13 +5,21 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from algorithms.results import Array
-from harness.analysis.best import Growth, Prediction, find_growth
-from harness.analysis.sample import Sample
-from harness.analysis.series import Request, Series, split
-from harness.analysis.verdict import Rank, Verdict, judge_bound, rank_bounds, verdict_json, with_lost_trials, worst
-from harness.errors import InputError
-from harness.formulas import Formula, parse, pretty
+from capdp.algorithms.results import Array
+from capdp.harness.analysis.best import Growth, Prediction, find_growth
+from capdp.harness.analysis.sample import Sample
+from capdp.harness.analysis.series import Request, Series, split
+from capdp.harness.analysis.verdict import (
+    Rank,
+    Verdict,
+    judge_bound,
+    rank_bounds,
+    verdict_json,
+    with_lost_trials,
+    worst,
+)
+from capdp.harness.errors import InputError
+from capdp.harness.formulas import Formula, parse, pretty
 
 log = logging.getLogger("capdp")
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from algorithms.results import Array
-from harness.analysis.curves import Curve
+from capdp.algorithms.results import Array
+from capdp.harness.analysis.curves import Curve
 
 _CONFIDENCE = 0.95  # of each end of an interval
 _USUAL_NOISE = {True: 0.02, False: 0.15}  # of counts and of times

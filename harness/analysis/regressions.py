@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from harness.analysis.rows import floats
-from harness.analysis.speed_ups import Ratio, mean_ratio
-from harness.answers import same_answer
-from harness.errors import InputError
-from harness.plan import describe
-from harness.store.folder import Stored
+from capdp.harness.analysis.rows import floats
+from capdp.harness.analysis.speed_ups import Ratio, mean_ratio
+from capdp.harness.answers import same_answer
+from capdp.harness.errors import InputError
+from capdp.harness.plan import describe
+from capdp.harness.store.folder import Stored
 
 COUNT_THRESHOLD = 0.05
 TIME_THRESHOLD = 0.10

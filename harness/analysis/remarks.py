@@ -4,10 +4,10 @@ import re
 
 import numpy as np
 
-from harness.analysis.curves import Curve, Ratios
-from harness.analysis.pace import slope
-from harness.analysis.rule import CACHES, DRIFT, POWER, Trend
-from harness.formulas import Formula, pretty, short_number
+from capdp.harness.analysis.curves import Curve, Ratios
+from capdp.harness.analysis.pace import slope
+from capdp.harness.analysis.rule import CACHES, DRIFT, POWER, Trend
+from capdp.harness.formulas import Formula, pretty, short_number
 
 COUNT_INSTRUCTIONS = "count instructions (`cost: instructions`), which no cache or load can move"
 

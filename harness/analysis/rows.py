@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from algorithms.results import Array
-from harness.analysis.sample import EXACT_COSTS, Sample
-from harness.columns import REMEMBERS
+from capdp.algorithms.results import Array
+from capdp.harness.analysis.sample import EXACT_COSTS, Sample
+from capdp.harness.columns import REMEMBERS
 
 # The status that makes a row a lower bound on a cost, and the column that holds the bound.
 CENSORS = {"seconds": ("timeout", "limit_seconds"), "peak_bytes": ("memory", "limit_bytes")}

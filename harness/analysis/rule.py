@@ -9,9 +9,9 @@ from typing import Literal
 
 import numpy as np
 
-from algorithms.results import Array
-from harness.analysis.curves import Curve
-from harness.analysis.pace import Interval, slope, thirds
+from capdp.algorithms.results import Array
+from capdp.harness.analysis.curves import Curve
+from capdp.harness.analysis.pace import Interval, slope, thirds
 
 # "rising" surely climbs here, but may yet stop. "unclear" is too noisy or too short to say even that.
 Trend = Literal["falling", "level", "unclear", "rising", "climbing"]

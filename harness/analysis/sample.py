@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from algorithms.results import Array
+from capdp.algorithms.results import Array
 
 EXACT_COSTS = "ops", "instructions", "answer", "peak_bytes"  # no cache or load can move these
 _TOGETHER = 0.01  # a parameter moves with others if they leave less than this share of its variance

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from algorithms.results import Array
-from harness.analysis.sample import Sample
+from capdp.algorithms.results import Array
+from capdp.harness.analysis.sample import Sample
 
 
 def _lines(sample: Sample, axis: str) -> Iterator[Any]:

@@ -9,19 +9,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from algorithms.results import Array
-from harness.analysis.rows import CENSORS, floats, load_factor, without_load
-from harness.analysis.sample import EXACT_COSTS, Sample, moves_with, varies
-from harness.analysis.screening import at_ceiling, falling_axes
-from harness.columns import COLUMNS, YIELDING_COLUMNS
-from harness.config.grid import is_value
-from harness.config.schema import WORK
-from harness.errors import InputError
-from harness.formulas import Formula, parse
-from harness.timings.benchmarks import templates
-from harness.timings.costs import Cells
-from harness.timings.labels import filled_down, holds_labels
-from harness.timings.opening import (
+from capdp.algorithms.results import Array
+from capdp.harness.analysis.rows import CENSORS, floats, load_factor, without_load
+from capdp.harness.analysis.sample import EXACT_COSTS, Sample, moves_with, varies
+from capdp.harness.analysis.screening import at_ceiling, falling_axes
+from capdp.harness.columns import COLUMNS, YIELDING_COLUMNS
+from capdp.harness.config.grid import is_value
+from capdp.harness.config.schema import WORK
+from capdp.harness.errors import InputError
+from capdp.harness.formulas import Formula, parse
+from capdp.harness.timings.benchmarks import templates
+from capdp.harness.timings.costs import Cells
+from capdp.harness.timings.labels import filled_down, holds_labels
+from capdp.harness.timings.opening import (
     NAMES,
     SERIES,
     USUAL_COSTS,
@@ -31,8 +31,8 @@ from harness.timings.opening import (
     identifier,
     open_timings,
 )
-from harness.timings.outcomes import outcomes
-from harness.timings.units import may_be_rate, named_kind
+from capdp.harness.timings.outcomes import outcomes
+from capdp.harness.timings.units import may_be_rate, named_kind
 
 log = logging.getLogger("capdp")
 

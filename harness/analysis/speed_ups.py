@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from algorithms.results import Array
-from harness.analysis.rows import nominal, numeric_axes, with_cost
+from capdp.algorithms.results import Array
+from capdp.harness.analysis.rows import nominal, numeric_axes, with_cost
 
 CONFIDENCE = 0.95
 _CLEAR = np.log(1.1)  # a smaller lead is not a win

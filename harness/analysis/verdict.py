@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from algorithms.results import Array
-from harness.analysis import remarks, rule
-from harness.analysis.constants import as_points, misfit, terms_of
-from harness.analysis.curves import Ratios, fit_ratios
-from harness.analysis.pace import Interval
-from harness.analysis.sample import Sample, moves_with, padded, varies
-from harness.formulas import Formula, pretty
+from capdp.algorithms.results import Array
+from capdp.harness.analysis import remarks, rule
+from capdp.harness.analysis.constants import as_points, misfit, terms_of
+from capdp.harness.analysis.curves import Ratios, fit_ratios
+from capdp.harness.analysis.pace import Interval
+from capdp.harness.analysis.sample import Sample, moves_with, padded, varies
+from capdp.harness.formulas import Formula, pretty
 
 _EARLY = 2  # a limit hit at this multiple of the expected cost is unexplained
 _OUTCOMES: dict[rule.Trend, str] = {  # the first that any axis shows stands

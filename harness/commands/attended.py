@@ -12,14 +12,14 @@ from concurrent.futures import Future, wait
 from functools import partial
 from typing import Any
 
-from algorithms import solve_unbounded
-from algorithms.items import read_items
-from algorithms.knapsack.api import STOPPABLE, watched_knapsack
-from algorithms.knapsack.watch import TimeUpError, Watch
-from algorithms.results import Number, Packing
-from algorithms.stopgap import stopgap
-from harness.instances.instance import FileInstance
-from harness.tables.numerals import plain
+from capdp.algorithms import solve_unbounded
+from capdp.algorithms.items import read_items
+from capdp.algorithms.knapsack.api import STOPPABLE, watched_knapsack
+from capdp.algorithms.knapsack.watch import TimeUpError, Watch
+from capdp.algorithms.results import Number, Packing
+from capdp.algorithms.stopgap import stopgap
+from capdp.harness.instances.instance import FileInstance
+from capdp.harness.tables.numerals import plain
 
 _PATIENCE = 2  # seconds before any sign of progress
 _COMPILING = "compiling (only the first time)"
@@ -33,7 +33,7 @@ def _activity(thread: threading.Thread) -> str:
         frame = frame.f_back
     if "numba.core.compiler" in modules:
         return _COMPILING
-    ours = [module.rpartition(".")[2] for module in modules if module.startswith("algorithms.")]
+    ours = [module.rpartition(".")[2] for module in modules if module.startswith("capdp.algorithms.")]
     return f"solving ({ours[0]})" if ours else "solving"
 
 

@@ -3,9 +3,9 @@
 import inspect
 from typing import Literal, get_args, get_origin
 
-from harness.config.bundled import bundled_configs
-from harness.config.document import read_document
-from harness.problems.registry import PROBLEMS
+from capdp.harness.config.bundled import bundled_configs
+from capdp.harness.config.document import read_document
+from capdp.harness.problems.registry import PROBLEMS
 
 
 def _parameter(parameter: inspect.Parameter) -> str:

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from harness.analysis import regressions
-from harness.commands.console import show_table
-from harness.report.tables import comparison_table
-from harness.store.folder import open_results
+from capdp.harness.analysis import regressions
+from capdp.harness.commands.console import show_table
+from capdp.harness.report.tables import comparison_table
+from capdp.harness.store.folder import open_results
 
 
 def compare(old: Path, new: Path, *, costs: list[str], threshold: float | None, markdown: Path | None) -> int:

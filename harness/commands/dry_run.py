@@ -5,11 +5,11 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from harness.config.experiment import Experiment, Point
-from harness.growing import stages
-from harness.plan import Row, TimeOuts, describe, is_settled, plan, reason_to_skip, shapes
-from harness.store.folder import experiment_folder
-from harness.store.measurements import known_rows
+from capdp.harness.config.experiment import Experiment, Point
+from capdp.harness.growing import stages
+from capdp.harness.plan import Row, TimeOuts, describe, is_settled, plan, reason_to_skip, shapes
+from capdp.harness.store.folder import experiment_folder
+from capdp.harness.store.measurements import known_rows
 
 
 def _stored(experiment: Experiment, known: dict[str, Row], timeouts: TimeOuts) -> dict[tuple[int, str], int]:

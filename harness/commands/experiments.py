@@ -5,21 +5,21 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from harness.commands.console import show_table
-from harness.config.experiment import load_all, safe_name
-from harness.errors import InputError, require_posix
-from harness.formulas import pretty
+from capdp.harness.commands.console import show_table
+from capdp.harness.config.experiment import load_all, safe_name
+from capdp.harness.errors import InputError, require_posix
+from capdp.harness.formulas import pretty
 
 if TYPE_CHECKING:
-    from harness.analysis.claims import Finding
-    from harness.report.workers import Submit
-    from harness.store.folder import Stored
+    from capdp.harness.analysis.claims import Finding
+    from capdp.harness.report.workers import Submit
+    from capdp.harness.store.folder import Stored
 
 _MOST_EXPLAINED = 12  # claims; with more, the reasons are left to the report
 
 
 def _print_verdicts(findings: list["Finding"]) -> None:
-    from harness.report import tables
+    from capdp.harness.report import tables
 
     if findings:
         header, rows = tables.claims_table(findings)
@@ -32,8 +32,8 @@ def _print_verdicts(findings: list["Finding"]) -> None:
 
 def report(results: Path, out: Path, only: Collection[str] | None = None) -> int:
     """Print the verdicts of the experiments in `only` (or all), write the report, and return the exit status."""
-    from harness.report.workers import workers
-    from harness.store.folder import open_results
+    from capdp.harness.report.workers import workers
+    from capdp.harness.store.folder import open_results
 
     found = open_results(results)
     with workers(len(found)) as submit:
@@ -41,9 +41,9 @@ def report(results: Path, out: Path, only: Collection[str] | None = None) -> int
 
 
 def _report(found: list["Stored"], results: Path, out: Path, only: Collection[str] | None, submit: "Submit") -> int:
-    from harness.analysis.claims import judge_claims
-    from harness.report import summary
-    from harness.report.page import write_report
+    from capdp.harness.analysis.claims import judge_claims
+    from capdp.harness.report import summary
+    from capdp.harness.report.page import write_report
 
     judging = {stored: submit(judge_claims, stored) for stored in found}
     judged = {stored: own.result() for stored, own in judging.items()}
@@ -68,13 +68,13 @@ def run(configs: list[Path], out: Path | None, *, jobs: int, scheduler: str | No
     experiments = load_all(configs, quick)
     out = out or Path("results", safe_name(experiments[0].config.name))
     if dry_run:
-        from harness.commands import dry_run as command
+        from capdp.harness.commands import dry_run as command
 
         command.dry_run(experiments, out)
         return 0
     require_posix()
-    from harness.commands import measuring
-    from harness.store.folder import locked
+    from capdp.harness.commands import measuring
+    from capdp.harness.store.folder import locked
 
     with locked(out):
         measuring.measure_all(experiments, out, jobs=jobs, scheduler=scheduler, quick=quick)

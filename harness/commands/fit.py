@@ -6,14 +6,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from harness.analysis.best import Prediction
-from harness.analysis.fits import Fit, fit_table, leading, parse_bounds
-from harness.analysis.series import Request
-from harness.commands.console import show_table
-from harness.config.schema import number
-from harness.errors import InputError
-from harness.formulas import short_number
-from harness.report import tables
+from capdp.harness.analysis.best import Prediction
+from capdp.harness.analysis.fits import Fit, fit_table, leading, parse_bounds
+from capdp.harness.analysis.series import Request
+from capdp.harness.commands.console import show_table
+from capdp.harness.config.schema import number
+from capdp.harness.errors import InputError
+from capdp.harness.formulas import short_number
+from capdp.harness.report import tables
 
 log = logging.getLogger("capdp")
 
@@ -39,8 +39,8 @@ def _predictions(fits: dict[str, Fit], at: dict[str, float]) -> dict[str, Predic
 
 
 def _draw(fits: dict[str, Fit], stem: Path) -> str | None:
-    from harness.report.drawing import render
-    from harness.report.figures import fits_plot
+    from capdp.harness.report.drawing import render
+    from capdp.harness.report.figures import fits_plot
 
     try:
         if plot := fits_plot(fits):

@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
-from harness import pipeline
-from harness.commands.console import progress
-from harness.config.experiment import Experiment, load_experiment
-from harness.plan import Row, describe, plan
-from harness.run.backends import local_backend
-from harness.run.runner import export_task, instance_name
+from capdp.harness import pipeline
+from capdp.harness.commands.console import progress
+from capdp.harness.config.experiment import Experiment, load_experiment
+from capdp.harness.plan import Row, describe, plan
+from capdp.harness.run.backends import local_backend
+from capdp.harness.run.runner import export_task, instance_name
 
 
 def measure_all(experiments: list[Experiment], out: Path, *, jobs: int, scheduler: str | None, quick: bool) -> None:

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.inputs import Scaled
-from algorithms.results import Array, Packing
-from harness.commands.attended import Solver
-from harness.errors import InputError
-from harness.instances.instance import FileInstance
-from harness.tables.floats import as_meant, is_float
+from capdp.algorithms.inputs import Scaled
+from capdp.algorithms.results import Array, Packing
+from capdp.harness.commands.attended import Solver
+from capdp.harness.errors import InputError
+from capdp.harness.instances.instance import FileInstance
+from capdp.harness.tables.floats import as_meant, is_float
 
 log = logging.getLogger("capdp")
 

@@ -11,15 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from algorithms import knapsack_profile, unbounded_profile
-from algorithms.results import Packing
-from harness.commands.attended import Solver, Task
-from harness.commands.packing import best_packing, without_noise
-from harness.errors import InputError
-from harness.instances.capacity import read_capacity
-from harness.instances.formats import read_instances
-from harness.instances.instance import FileInstance, Reading
-from harness.tables.numerals import plain
+from capdp.algorithms import knapsack_profile, unbounded_profile
+from capdp.algorithms.results import Packing
+from capdp.harness.commands.attended import Solver, Task
+from capdp.harness.commands.packing import best_packing, without_noise
+from capdp.harness.errors import InputError
+from capdp.harness.instances.capacity import read_capacity
+from capdp.harness.instances.formats import read_instances
+from capdp.harness.instances.instance import FileInstance, Reading
+from capdp.harness.tables.numerals import plain
 
 
 @contextmanager
@@ -101,7 +101,7 @@ def write_profile(label: str, instance: FileInstance, table: Path | None, plot: 
             file.write("capacity,value\n")
             file.writelines(f"{capacity},{plain(value)}\n" for capacity, value in enumerate(profile))
     if plot:
-        from harness.report.drawing import Staircase, render
+        from capdp.harness.report.drawing import Staircase, render
 
         render(
             Staircase(f"{Path(label).name}: best value at each capacity", profile),

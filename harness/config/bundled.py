@@ -3,10 +3,10 @@
 import re
 from pathlib import Path
 
-from harness.errors import InputError, unknown
+from capdp.algorithms.sources import ROOT
+from capdp.harness.errors import InputError, unknown
 
-_PACKAGE = Path(__file__).resolve().parent.parent
-FOLDER = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
+FOLDER = ROOT / "configs"
 
 
 def bundled_configs() -> dict[str, Path]:

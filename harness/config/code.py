@@ -11,9 +11,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
-from algorithms.sources import PACKAGES, ROOT, closure, digest, imported_names
-from harness.errors import unknown
-from harness.problems.model import Generator, Variant, source_file
+from capdp.algorithms.sources import ROOT, closure, digest, imported_names
+from capdp.harness.errors import unknown
+from capdp.harness.problems.model import Generator, Variant, source_file
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,12 +120,9 @@ def python_function(text: str, folder: Path, name: str | None, extra: list[str])
         init for parent in path.parents[: module.count(".")] if (init := parent / "__init__.py").is_file()
     }
     sources = {found for start in starts for found in closure(start, (base, folder))}
-    for own in PACKAGES:
-        if any(source.is_relative_to(root / own) for source in sources for root in {base, folder} - {ROOT}):
-            raise ValueError(f"your package {own!r} has the name of one of capdp's, which would hide it; rename it")
     files = _bundle(folder, sources | {folder / other for other in extra})
     imported = {name.partition(".")[0] for source in sources for _, name in imported_names(source.read_bytes())}
-    library = digest((ROOT / "algorithms").rglob("*.py")) if "algorithms" in imported else ""
+    library = digest((ROOT / "algorithms").rglob("*.py")) if imported & {"capdp", "algorithms"} else ""
     label = name or (f"{path.name}:{function}" if Path(file).is_absolute() else text)
     fingerprint = _hash(function, _files_hash(files), library)
     entry = os.path.relpath(path, folder)

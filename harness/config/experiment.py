@@ -13,18 +13,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from algorithms.sources import ROOT, digest
-from harness.columns import COLUMNS, GROWTH_COLUMNS
-from harness.config import code
-from harness.config.bundled import bundled_configs
-from harness.config.code import Code, Signature
-from harness.config.document import OBJECT, Document, Place, read_document
-from harness.config.grid import MAX_TRIALS, Grid, is_value, read_grid
-from harness.config.passed import passed_function
-from harness.config.schema import Config, validate
-from harness.errors import unknown
-from harness.formulas import parse
-from harness.problems.model import Generator, Instance, Problem
+from capdp.algorithms.sources import ROOT, digest
+from capdp.harness.columns import COLUMNS, GROWTH_COLUMNS
+from capdp.harness.config import code
+from capdp.harness.config.bundled import bundled_configs
+from capdp.harness.config.code import Code, Signature
+from capdp.harness.config.document import OBJECT, Document, Place, read_document
+from capdp.harness.config.grid import MAX_TRIALS, Grid, is_value, read_grid
+from capdp.harness.config.passed import passed_function
+from capdp.harness.config.schema import Config, validate
+from capdp.harness.errors import unknown
+from capdp.harness.formulas import parse
+from capdp.harness.problems.model import Generator, Instance, Problem
 
 
 class Point(NamedTuple):
@@ -118,7 +118,7 @@ def _require_known(kind: str, names: Any, known: Any) -> None:
 
 
 def _problems() -> dict[str, Problem]:
-    from harness.problems.registry import PROBLEMS  # which loads Numba, as reading results must not
+    from capdp.harness.problems.registry import PROBLEMS  # which loads Numba, as reading results must not
 
     return PROBLEMS
 

@@ -8,10 +8,10 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import product
 from typing import Any, Literal, get_args, get_origin
 
-from harness.config.document import Document, Place
-from harness.config.schema import number
-from harness.errors import unknown
-from harness.formulas import Formula, parse
+from capdp.harness.config.document import Document, Place
+from capdp.harness.config.schema import number
+from capdp.harness.errors import unknown
+from capdp.harness.formulas import Formula, parse
 
 MAX_TRIALS = 10**6
 MOST_SIZES = 64  # of a range with no `to`

@@ -5,6 +5,7 @@ import inspect
 import io
 import pickle
 import sys
+import sysconfig
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, lru_cache
@@ -15,16 +16,21 @@ from typing import Any
 
 import cloudpickle
 
-from harness.config.code import Code, Signature
+from capdp.harness.config.code import Code, Signature
+
+
+def _is_installed(file: Path) -> bool:
+    libraries = [sysconfig.get_path(name) for name in ("stdlib", "platstdlib")]
+    return any(map(file.is_relative_to, libraries)) or bool({"site-packages", "dist-packages"} & set(file.parts))
 
 
 def _is_beyond_reach(name: str, module: ModuleType) -> bool:
     """Could another process not import it by this name? So it is with pytest's test modules, at times."""
     file = vars(module).get("__file__")
-    if not isinstance(file, str) or name == "__main__" or file.startswith((sys.prefix, sys.base_prefix)):
+    if not isinstance(file, str) or name == "__main__" or _is_installed(Path(file)):
         return False
     top = name.partition(".")[0]
-    if top in ("algorithms", "harness", "capdp") or "site-packages" in file:
+    if top == "capdp":
         return False
     spec = PathFinder.find_spec(top)
     homes = [] if spec is None else list(spec.submodule_search_locations or [spec.origin or ""])

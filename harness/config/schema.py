@@ -13,9 +13,9 @@ from pydantic import (
     model_validator,
 )
 
-from harness.config.document import Document
-from harness.errors import unknown
-from harness.formulas import parse
+from capdp.harness.config.document import Document
+from capdp.harness.errors import unknown
+from capdp.harness.formulas import parse
 
 T = TypeVar("T")
 

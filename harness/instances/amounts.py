@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.inputs import Scaled
-from harness.tables.measures import is_currency, split_unit
-from harness.tables.numerals import AMBIGUOUS, Exact, read_number
-from harness.tables.sheet import BETWEEN, Sheet
-from harness.tables.table import BLANKS
+from capdp.algorithms.inputs import Scaled
+from capdp.harness.tables.measures import is_currency, split_unit
+from capdp.harness.tables.numerals import AMBIGUOUS, Exact, read_number
+from capdp.harness.tables.sheet import BETWEEN, Sheet
+from capdp.harness.tables.table import BLANKS
 
 log = logging.getLogger("capdp")
 

@@ -2,10 +2,10 @@
 
 import logging
 
-from harness.errors import InputError
-from harness.instances.instance import FileInstance
-from harness.tables.measures import is_currency, split_unit
-from harness.tables.numerals import AMBIGUOUS, Exact, read_number
+from capdp.harness.errors import InputError
+from capdp.harness.instances.instance import FileInstance
+from capdp.harness.tables.measures import is_currency, split_unit
+from capdp.harness.tables.numerals import AMBIGUOUS, Exact, read_number
 
 log = logging.getLogger("capdp")
 

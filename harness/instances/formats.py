@@ -6,13 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from harness.errors import InputError
-from harness.instances.headings import suggestion
-from harness.instances.instance import FileInstance, Reading, position
-from harness.instances.json_instances import read_json
-from harness.instances.public_formats import read_collection
-from harness.instances.spreadsheet import read_spreadsheet
-from harness.tables.workbook import read_table_text
+from capdp.harness.errors import InputError
+from capdp.harness.instances.headings import suggestion
+from capdp.harness.instances.instance import FileInstance, Reading, position
+from capdp.harness.instances.json_instances import read_json
+from capdp.harness.instances.public_formats import read_collection
+from capdp.harness.instances.spreadsheet import read_spreadsheet
+from capdp.harness.tables.workbook import read_table_text
 
 log = logging.getLogger("capdp")
 

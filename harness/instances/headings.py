@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
-from harness.errors import InputError, unknown
-from harness.instances.instance import Reading, position
-from harness.tables.measures import is_amount, split_unit
-from harness.tables.sheet import Sheet
-from harness.tables.table import BLANKS, Header, find_header, is_number, leading_rows
+from capdp.harness.errors import InputError, unknown
+from capdp.harness.instances.instance import Reading, position
+from capdp.harness.tables.measures import is_amount, split_unit
+from capdp.harness.tables.sheet import Sheet
+from capdp.harness.tables.table import BLANKS, Header, find_header, is_number, leading_rows
 
 _ROLES = {
     "weight": {"weight", "weights"},

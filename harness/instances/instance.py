@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from harness.tables.numerals import Exact
+from capdp.harness.tables.numerals import Exact
 
 
 @dataclass(frozen=True)

@@ -10,14 +10,14 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from harness.errors import InputError, unknown
-from harness.instances.headings import by_option, words
-from harness.instances.instance import FileInstance, Reading, position
-from harness.instances.other_columns import is_quantity, mixed_units, rule_named
-from harness.instances.spreadsheet import with_other_columns
-from harness.tables.measures import split_unit
-from harness.tables.numerals import Exact, read_number
-from harness.tables.sheet import BETWEEN, Sheet
+from capdp.harness.errors import InputError, unknown
+from capdp.harness.instances.headings import by_option, words
+from capdp.harness.instances.instance import FileInstance, Reading, position
+from capdp.harness.instances.other_columns import is_quantity, mixed_units, rule_named
+from capdp.harness.instances.spreadsheet import with_other_columns
+from capdp.harness.tables.measures import split_unit
+from capdp.harness.tables.numerals import Exact, read_number
+from capdp.harness.tables.sheet import BETWEEN, Sheet
 
 log = logging.getLogger("capdp")
 

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterable
 
-from harness.errors import InputError
-from harness.instances.headings import IDENTIFIER, vocabulary, words
-from harness.tables.measures import is_amount, known_unit
-from harness.tables.sheet import Sheet
-from harness.tables.table import BLANKS, is_number
+from capdp.harness.errors import InputError
+from capdp.harness.instances.headings import IDENTIFIER, vocabulary, words
+from capdp.harness.tables.measures import is_amount, known_unit
+from capdp.harness.tables.sheet import Sheet
+from capdp.harness.tables.table import BLANKS, is_number
 
 _QUANTITIES = vocabulary(
     "quantity quantities qty qnty copies count counts piece pieces pcs stock available availability inventory supply "

@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from harness.errors import InputError
-from harness.instances.instance import FileInstance, Reading, position
-from harness.tables.numerals import Exact, read_number
+from capdp.harness.errors import InputError
+from capdp.harness.instances.instance import FileInstance, Reading, position
+from capdp.harness.tables.numerals import Exact, read_number
 
 
 class Lines:

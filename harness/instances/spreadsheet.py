@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.inputs import Scaled
-from algorithms.results import Array
-from harness.errors import InputError
-from harness.instances.amounts import read_amounts
-from harness.instances.headings import by_option, by_role, find_items_header, used_columns, words
-from harness.instances.instance import FileInstance, Reading
-from harness.instances.other_columns import quantity_column, require_harmless
-from harness.instances.summaries import Summaries, find_summaries
-from harness.tables.measures import split_unit
-from harness.tables.numerals import AMBIGUOUS, Exact, read_number
-from harness.tables.sheet import Sheet, sheet_under
+from capdp.algorithms.inputs import Scaled
+from capdp.algorithms.results import Array
+from capdp.harness.errors import InputError
+from capdp.harness.instances.amounts import read_amounts
+from capdp.harness.instances.headings import by_option, by_role, find_items_header, used_columns, words
+from capdp.harness.instances.instance import FileInstance, Reading
+from capdp.harness.instances.other_columns import quantity_column, require_harmless
+from capdp.harness.instances.summaries import Summaries, find_summaries
+from capdp.harness.tables.measures import split_unit
+from capdp.harness.tables.numerals import AMBIGUOUS, Exact, read_number
+from capdp.harness.tables.sheet import Sheet, sheet_under
 
 log = logging.getLogger("capdp")
 

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.results import Array
-from harness.instances.summary_labels import Label, labelled_rows
-from harness.tables.sheet import Sheet
+from capdp.algorithms.results import Array
+from capdp.harness.instances.summary_labels import Label, labelled_rows
+from capdp.harness.tables.sheet import Sheet
 
 log = logging.getLogger("capdp")
 

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 from enum import IntEnum
 
-from harness.instances.headings import vocabulary
-from harness.tables.sheet import BETWEEN, Sheet
+from capdp.harness.instances.headings import vocabulary
+from capdp.harness.tables.sheet import BETWEEN, Sheet
 
 
 class Label(IntEnum):

@@ -2,9 +2,9 @@
 
 from numpy.random import Generator as Random
 
-from algorithms.limits import exact_dot
-from harness.problems.knapsack_generators import up_to
-from harness.problems.model import Generator, Instance, generator
+from capdp.algorithms.limits import exact_dot
+from capdp.harness.problems.knapsack_generators import up_to
+from capdp.harness.problems.model import Generator, Instance, generator
 
 GENERATORS: dict[str, Generator] = {}
 

@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator as Random
 
-from algorithms.knapsack.rivals.bellman import bellman_profile
-from algorithms.reductions.convolution_to_chain import ConvolutionAsChain
-from algorithms.reductions.knapsack_to_chain import KnapsackAsChain
-from harness.problems.hardness import checked_by_convolution, random_three_way
-from harness.problems.knapsack_generators import up_to
-from harness.problems.model import Answer, Generator, Instance, generator, require
+from capdp.algorithms.knapsack.rivals.bellman import bellman_profile
+from capdp.algorithms.reductions.convolution_to_chain import ConvolutionAsChain
+from capdp.algorithms.reductions.knapsack_to_chain import KnapsackAsChain
+from capdp.harness.problems.hardness import checked_by_convolution, random_three_way
+from capdp.harness.problems.knapsack_generators import up_to
+from capdp.harness.problems.model import Answer, Generator, Instance, generator, require
 
 CHAIN: dict[str, Generator] = {}
 SEPARATED: dict[str, Generator] = {}

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator as Random
 
-from algorithms import best_chain, increasing_subsequence, separated_subsequence
-from algorithms.inputs import exact
-from algorithms.limits import exact_sum
-from algorithms.paths.order import reaches, read_order
-from algorithms.results import Array
-from harness.problems import chain_generators
-from harness.problems.model import Answer, Instance, Problem, method_variants, require
-from harness.problems.mutations import one_argument
+from capdp.algorithms import best_chain, increasing_subsequence, separated_subsequence
+from capdp.algorithms.inputs import exact
+from capdp.algorithms.limits import exact_sum
+from capdp.algorithms.paths.order import reaches, read_order
+from capdp.algorithms.results import Array
+from capdp.harness.problems import chain_generators
+from capdp.harness.problems.model import Answer, Instance, Problem, method_variants, require
+from capdp.harness.problems.mutations import one_argument
 
 
 def _largest(numbers: Any) -> int:

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.random import Generator as Random
 
-from algorithms.convolution import api
-from algorithms.convolution.concave import first_bend
-from algorithms.convolution.step_concave import infer_step
-from harness.problems.model import Generator, Instance, Problem, generator, method_variants
-from harness.problems.mutations import vary
+from capdp.algorithms.convolution import api
+from capdp.algorithms.convolution.concave import first_bend
+from capdp.algorithms.convolution.step_concave import infer_step
+from capdp.harness.problems.model import Generator, Instance, Problem, generator, method_variants
+from capdp.harness.problems.mutations import vary
 
 GENERATORS: dict[str, Generator] = {}
 

@@ -4,14 +4,14 @@ from fractions import Fraction
 from functools import partial
 from pathlib import Path
 
-from algorithms.items import read_items
-from harness.errors import InputError
-from harness.instances.formats import read_instances
-from harness.instances.instance import FileInstance
-from harness.problems.model import Generator, Instance, expect_value
-from harness.tables.numerals import Exact
-from harness.tables.table import find_table
-from harness.tables.text import read_text
+from capdp.algorithms.items import read_items
+from capdp.harness.errors import InputError
+from capdp.harness.instances.formats import read_instances
+from capdp.harness.instances.instance import FileInstance
+from capdp.harness.problems.model import Generator, Instance, expect_value
+from capdp.harness.tables.numerals import Exact
+from capdp.harness.tables.table import find_table
+from capdp.harness.tables.text import read_text
 
 _OPTIMA = "optima.csv"
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.reductions.three_way import ThreeWay
-from harness.problems.model import Answer, Instance, WrongAnswerError, require
+from capdp.algorithms.reductions.three_way import ThreeWay
+from capdp.harness.problems.model import Answer, Instance, WrongAnswerError, require
 
 
 def random_three_way(rng: np.random.Generator, k: int, entry: int) -> ThreeWay:

@@ -7,12 +7,12 @@ from typing import Literal
 import numpy as np
 from numpy.random import Generator as Random
 
-from algorithms.knapsack.greedy import greedy_exchange
-from algorithms.limits import exact_sum
-from algorithms.reductions.convolution_to_knapsack import ConvolutionAsKnapsack
-from algorithms.results import Array
-from harness.problems.hardness import checked_by_convolution, random_three_way
-from harness.problems.model import Generator, Instance, generator
+from capdp.algorithms.knapsack.greedy import greedy_exchange
+from capdp.algorithms.limits import exact_sum
+from capdp.algorithms.reductions.convolution_to_knapsack import ConvolutionAsKnapsack
+from capdp.algorithms.results import Array
+from capdp.harness.problems.hardness import checked_by_convolution, random_three_way
+from capdp.harness.problems.model import Generator, Instance, generator
 
 GENERATORS: dict[str, Generator] = {}
 

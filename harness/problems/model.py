@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from algorithms.sources import closure
+from capdp.algorithms.sources import closure
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -10,11 +10,11 @@ import numba
 import numpy as np
 from numpy.random import Generator as Random
 
-from algorithms import monge_path, monge_paths_by_length, monge_paths_to_all
-from algorithms.reductions.square_gaps import SquareGaps
-from algorithms.results import Array
-from harness.problems.model import Answer, Generator, Instance, Problem, generator, method_variants, require
-from harness.problems.mutations import stretch, vary
+from capdp.algorithms import monge_path, monge_paths_by_length, monge_paths_to_all
+from capdp.algorithms.reductions.square_gaps import SquareGaps
+from capdp.algorithms.results import Array
+from capdp.harness.problems.model import Answer, Generator, Instance, Problem, generator, method_variants, require
+from capdp.harness.problems.mutations import stretch, vary
 
 _ONE: dict[str, Generator] = {}
 _TO_ALL: dict[str, Generator] = {}

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator as Random
 
-from algorithms.results import Array
-from harness.problems.model import Instance
+from capdp.algorithms.results import Array
+from capdp.harness.problems.model import Instance
 
 _PRIME_TRIALS = 10**6  # past this, a size's next prime is not looked for
 

@@ -1,6 +1,6 @@
 """The built-in problems by the names that configs use."""
 
-from harness.problems import chains, convolution, knapsack, lemmas, monge
+from capdp.harness.problems import chains, convolution, knapsack, lemmas, monge
 
 PROBLEMS = {
     "knapsack": knapsack.KNAPSACK,

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.random import Generator as Random
 
-from harness.problems import knapsack_generators
-from harness.problems.knapsack_generators import distinct
-from harness.problems.model import Generator, Instance, generator
+from capdp.harness.problems import knapsack_generators
+from capdp.harness.problems.knapsack_generators import distinct
+from capdp.harness.problems.model import Generator, Instance, generator
 
 GENERATORS: dict[str, Generator] = {
     name: knapsack_generators.GENERATORS[name]

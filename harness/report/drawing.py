@@ -15,9 +15,9 @@ import matplotlib.figure
 import numpy as np
 from matplotlib.lines import Line2D
 
-from algorithms.results import Array
-from harness.formulas import short_number
-from harness.report.style import SETTINGS, Look, log_ticks, save, shade
+from capdp.algorithms.results import Array
+from capdp.harness.formulas import short_number
+from capdp.harness.report.style import SETTINGS, Look, log_ticks, save, shade
 
 _VISIBLE = 0.05  # of the least cost: a smaller overhead would only stretch the axis
 

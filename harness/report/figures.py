@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.results import Array
-from harness.analysis.claims import Finding
-from harness.analysis.curves import fit_ratios
-from harness.analysis.fits import Fit, leading
-from harness.analysis.rows import as_sample, load_factor, nominal, numeric_axes, with_cost
-from harness.analysis.sample import Sample, varies
-from harness.analysis.speed_ups import at_largest, crossovers, log_times
-from harness.analysis.verdict import unusable_rows
-from harness.config.experiment import safe_name
-from harness.config.grid import is_value
-from harness.config.schema import WORK, Figure
-from harness.formulas import Formula, parse, pretty, short_number
-from harness.report.drawing import Panel, Performance, Plot, Prediction, Scaling, Series, Winners
-from harness.report.style import UNITS, UNSEARCHED, Look, palette
-from harness.store.folder import Stored
+from capdp.algorithms.results import Array
+from capdp.harness.analysis.claims import Finding
+from capdp.harness.analysis.curves import fit_ratios
+from capdp.harness.analysis.fits import Fit, leading
+from capdp.harness.analysis.rows import as_sample, load_factor, nominal, numeric_axes, with_cost
+from capdp.harness.analysis.sample import Sample, varies
+from capdp.harness.analysis.speed_ups import at_largest, crossovers, log_times
+from capdp.harness.analysis.verdict import unusable_rows
+from capdp.harness.config.experiment import safe_name
+from capdp.harness.config.grid import is_value
+from capdp.harness.config.schema import WORK, Figure
+from capdp.harness.formulas import Formula, parse, pretty, short_number
+from capdp.harness.report.drawing import Panel, Performance, Plot, Prediction, Scaling, Series, Winners
+from capdp.harness.report.style import UNITS, UNSEARCHED, Look, palette
+from capdp.harness.store.folder import Stored
 
 
 def _prediction(sample: Sample, bound: Formula) -> Prediction:

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import jinja2
 
-from harness.analysis.claims import Finding
-from harness.config.experiment import safe_name
-from harness.report import summary, tables
-from harness.report.drawing import Plot, render
-from harness.report.figures import plots
-from harness.report.style import Look, looks
-from harness.report.text_table import TextTable
-from harness.report.workers import Submit, at_once
-from harness.store.folder import Stored, write_text
+from capdp.harness.analysis.claims import Finding
+from capdp.harness.config.experiment import safe_name
+from capdp.harness.report import summary, tables
+from capdp.harness.report.drawing import Plot, render
+from capdp.harness.report.figures import plots
+from capdp.harness.report.style import Look, looks
+from capdp.harness.report.text_table import TextTable
+from capdp.harness.report.workers import Submit, at_once
+from capdp.harness.store.folder import Stored, write_text
 
 
 @dataclass(frozen=True, eq=False)

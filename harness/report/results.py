@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from harness.analysis.best import Prediction
-from harness.analysis.fits import Fit, leading
-from harness.errors import InputError
-from harness.formulas import pretty, short_number
+from capdp.harness.analysis.best import Prediction
+from capdp.harness.analysis.fits import Fit, leading
+from capdp.harness.errors import InputError
+from capdp.harness.formulas import pretty, short_number
 
 _LISTED_SIZES = 12
 
@@ -63,7 +63,7 @@ class Result:
             raise ValueError(str(error)) from None
 
     def _plot(self) -> Any:
-        from harness.report.figures import fits_plot
+        from capdp.harness.report.figures import fits_plot
 
         if (plot := fits_plot(self.fits)) is None:
             raise ValueError("no finished trial has a cost that can be drawn")
@@ -71,14 +71,14 @@ class Result:
 
     def figure(self) -> Any:
         """Return a Matplotlib figure of the cost, its prediction, and their ratio."""
-        from harness.report.drawing import styled
+        from capdp.harness.report.drawing import styled
 
         with styled():
             return self._plot().draw()
 
     def save(self, stem: Path) -> None:
         """Write the figure as PNG, SVG and PDF."""
-        from harness.report.drawing import render
+        from capdp.harness.report.drawing import render
 
         Path(stem).parent.mkdir(parents=True, exist_ok=True)
         render(self._plot(), Path(stem))

@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from harness.analysis.claims import Finding
-from harness.analysis.verdict import worst
-from harness.columns import NO_ANSWER, REMEMBERS
-from harness.plan import describe
-from harness.report.tables import statement
-from harness.report.text_table import TextTable
-from harness.store.folder import Stored
+from capdp.harness.analysis.claims import Finding
+from capdp.harness.analysis.verdict import worst
+from capdp.harness.columns import NO_ANSWER, REMEMBERS
+from capdp.harness.plan import describe
+from capdp.harness.report.tables import statement
+from capdp.harness.report.text_table import TextTable
+from capdp.harness.store.folder import Stored
 
 _BASES = {
     "ops": "counted operations",

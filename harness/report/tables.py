@@ -4,16 +4,16 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from harness.analysis.claims import Finding
-from harness.analysis.fits import Fit
-from harness.analysis.regressions import COST_NAMES, Change
-from harness.analysis.rows import on_one_cpu
-from harness.analysis.speed_ups import crossovers, speed_ups
-from harness.analysis.verdict import Rank, Verdict
-from harness.formulas import pretty, short_number
-from harness.plan import describe
-from harness.report.text_table import TextTable
-from harness.store.folder import Stored
+from capdp.harness.analysis.claims import Finding
+from capdp.harness.analysis.fits import Fit
+from capdp.harness.analysis.regressions import COST_NAMES, Change
+from capdp.harness.analysis.rows import on_one_cpu
+from capdp.harness.analysis.speed_ups import crossovers, speed_ups
+from capdp.harness.analysis.verdict import Rank, Verdict
+from capdp.harness.formulas import pretty, short_number
+from capdp.harness.plan import describe
+from capdp.harness.report.text_table import TextTable
+from capdp.harness.store.folder import Stored
 
 _BASIS = {
     "seconds": " (by time)",

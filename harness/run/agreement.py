@@ -3,8 +3,8 @@
 from collections.abc import Callable, Collection
 from typing import Any
 
-from harness.answers import as_number, same_answer
-from harness.plan import Row
+from capdp.harness.answers import as_number, same_answer
+from capdp.harness.plan import Row
 
 
 def _majority(answers: list[Any]) -> Any:

@@ -10,9 +10,9 @@ from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
-from harness.errors import InputError
-from harness.plan import Row
-from harness.run.slot import Slot, Task
+from capdp.harness.errors import InputError
+from capdp.harness.plan import Row
+from capdp.harness.run.slot import Slot, Task
 
 log = logging.getLogger("capdp")
 
@@ -125,7 +125,7 @@ def dask_backend(address: str) -> Iterator[Backend]:
 
     def run(client: str, pickled: bytes) -> Row:
         """Being nested, this travels by value, so the scheduler needs no capdp."""
-        from harness.run.backends import _run_on_worker
+        from capdp.harness.run.backends import _run_on_worker
 
         return _run_on_worker(client, pickled)
 

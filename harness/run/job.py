@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from harness.config.code import Code
-from harness.config.schema import Limits
-from harness.plan import Recipe
+from capdp.harness.config.code import Code
+from capdp.harness.config.schema import Limits
+from capdp.harness.plan import Recipe
 
 
 @dataclass(frozen=True, eq=False)

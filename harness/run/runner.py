@@ -7,15 +7,15 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import replace
 from typing import Protocol
 
-from harness.columns import COLUMNS, GROWTH_COLUMNS, YIELDING_COLUMNS
-from harness.config.code import Code
-from harness.config.experiment import Experiment, safe_name
-from harness.identity import installed_code, without_paths
-from harness.plan import Row, TimeOuts, Trial, is_settled, triage
-from harness.run.agreement import reconcile
-from harness.run.backends import Backend
-from harness.run.job import Job, Search
-from harness.run.slot import Task
+from capdp.harness.columns import COLUMNS, GROWTH_COLUMNS, YIELDING_COLUMNS
+from capdp.harness.config.code import Code
+from capdp.harness.config.experiment import Experiment, safe_name
+from capdp.harness.identity import installed_code, without_paths
+from capdp.harness.plan import Row, TimeOuts, Trial, is_settled, triage
+from capdp.harness.run.agreement import reconcile
+from capdp.harness.run.backends import Backend
+from capdp.harness.run.job import Job, Search
+from capdp.harness.run.slot import Task
 
 
 class Sink(Protocol):

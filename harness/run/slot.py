@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from harness.config.code import Code
-from harness.errors import InputError
-from harness.identity import cpu_name
-from harness.plan import Recipe, Row
-from harness.run.clock import Phase
-from harness.run.job import Job, Search
-from harness.run.supervisor import FailureError, Mode, Supervisor
-from harness.run.valgrind import UNSEEN, require_valgrind
+from capdp.harness.config.code import Code
+from capdp.harness.errors import InputError
+from capdp.harness.identity import cpu_name
+from capdp.harness.plan import Recipe, Row
+from capdp.harness.run.clock import Phase
+from capdp.harness.run.job import Job, Search
+from capdp.harness.run.supervisor import FailureError, Mode, Supervisor
+from capdp.harness.run.valgrind import UNSEEN, require_valgrind
 
 _MOST_PROCESSES = 8
 

@@ -16,9 +16,9 @@ from typing import Any, Literal
 
 import psutil
 
-from harness.errors import ending
-from harness.run import memory, valgrind
-from harness.run.clock import SETUP_SECONDS, SIZE, Clock, Phase
+from capdp.harness.errors import ending
+from capdp.harness.run import memory, valgrind
+from capdp.harness.run.clock import SETUP_SECONDS, SIZE, Clock, Phase
 
 _POLL = 0.01
 _THREADS = "OMP", "OPENBLAS", "MKL", "NUMEXPR", "NUMBA"
@@ -60,7 +60,7 @@ class Supervisor:
             self._clock = Clock(page.fileno())
             shared = theirs.fileno(), lifeline, page.fileno()
             self._process = subprocess.Popen(
-                [*launcher, sys.executable, "-P", "-m", "harness.run.child", *map(str, shared), self._scratch],
+                [*launcher, sys.executable, "-P", "-m", "capdp.harness.run.child", *map(str, shared), self._scratch],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=self._log,

@@ -4,7 +4,7 @@ import re
 import shutil
 from pathlib import Path
 
-from harness.errors import InputError
+from capdp.harness.errors import InputError
 
 SLOWDOWN = 200  # times the limit that a call may take under Valgrind
 

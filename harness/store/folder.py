@@ -12,12 +12,12 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from harness.config.experiment import Experiment, safe_name
-from harness.config.schema import Claim, Figure
-from harness.errors import InputError
-from harness.identity import cpu_name, installed_code, without_paths
-from harness.store.measurements import read_frame
-from harness.store.parts import replacing
+from capdp.harness.config.experiment import Experiment, safe_name
+from capdp.harness.config.schema import Claim, Figure
+from capdp.harness.errors import InputError
+from capdp.harness.identity import cpu_name, installed_code, without_paths
+from capdp.harness.store.measurements import read_frame
+from capdp.harness.store.parts import replacing
 
 FORMAT_VERSION = 2  # it only adds to version 1, so every newer key has a default
 _RECORD = "experiment.json"

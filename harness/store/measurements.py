@@ -10,10 +10,10 @@ from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from algorithms.sources import digest
-from harness.columns import COLUMNS
-from harness.plan import Row
-from harness.store.parts import as_table, part_files, read_part, replacing, widen, write_part
+from capdp.algorithms.sources import digest
+from capdp.harness.columns import COLUMNS
+from capdp.harness.plan import Row
+from capdp.harness.store.parts import as_table, part_files, read_part, replacing, widen, write_part
 
 log = logging.getLogger("capdp")
 

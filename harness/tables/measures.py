@@ -2,7 +2,7 @@
 
 import re
 
-from harness.tables.numerals import read_number
+from capdp.harness.tables.numerals import read_number
 
 _SPELLINGS = (
     "kg kgs kilo kilogram kilogramm kilogramme кг 公斤 千克",

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from algorithms.results import Array
-from harness.errors import InputError
-from harness.tables.table import Header, Table, table_under
+from capdp.algorithms.results import Array
+from capdp.harness.errors import InputError
+from capdp.harness.tables.table import Header, Table, table_under
 
 BETWEEN = "\0"  # no text file holds it
 _BATCH = 2**17  # characters, few enough to stay in the cache

@@ -8,8 +8,8 @@ from itertools import islice, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from harness.errors import InputError
-from harness.tables.numerals import Exact, read_number
+from capdp.harness.errors import InputError
+from capdp.harness.tables.numerals import Exact, read_number
 
 _SEPARATORS = "\t;,|"
 _TITLE_ROWS = 50

@@ -5,7 +5,7 @@ import logging
 from pathlib import Path
 from typing import BinaryIO
 
-from harness.errors import InputError
+from capdp.harness.errors import InputError
 
 log = logging.getLogger("capdp")
 

@@ -9,10 +9,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from harness.errors import InputError, unknown
-from harness.tables.measures import split_unit
-from harness.tables.numerals import AMBIGUOUS
-from harness.tables.text import read_text
+from capdp.harness.errors import InputError, unknown
+from capdp.harness.tables.measures import split_unit
+from capdp.harness.tables.numerals import AMBIGUOUS
+from capdp.harness.tables.text import read_text
 
 _LARGEST = 10**9  # bytes, unpacked
 

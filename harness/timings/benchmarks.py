@@ -9,10 +9,10 @@ from itertools import combinations
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from harness.errors import InputError
-from harness.tables.numerals import MAY_BE_THOUSANDS, find_thousands, read_number
-from harness.tables.table import Table, find_table, is_number
-from harness.timings.units import Unit, heading_unit, is_unfinished, read_unit, split_quantity
+from capdp.harness.errors import InputError
+from capdp.harness.tables.numerals import MAY_BE_THOUSANDS, find_thousands, read_number
+from capdp.harness.tables.table import Table, find_table, is_number
+from capdp.harness.timings.units import Unit, heading_unit, is_unfinished, read_unit, split_quantity
 
 Record = Mapping[str, Any]
 

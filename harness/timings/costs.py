@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.results import Array
-from harness.errors import InputError
-from harness.tables.numerals import MAY_BE_THOUSANDS, find_thousands, read_number
-from harness.tables.table import BLANKS
-from harness.timings.opening import Timings, cell_texts, identifier
-from harness.timings.unit_columns import unit_column, unit_columns
-from harness.timings.units import (
+from capdp.algorithms.results import Array
+from capdp.harness.errors import InputError
+from capdp.harness.tables.numerals import MAY_BE_THOUSANDS, find_thousands, read_number
+from capdp.harness.tables.table import BLANKS
+from capdp.harness.timings.opening import Timings, cell_texts, identifier
+from capdp.harness.timings.unit_columns import unit_column, unit_columns
+from capdp.harness.timings.units import (
     Unit,
     heading_unit,
     is_known,

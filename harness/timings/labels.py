@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from harness.timings.opening import NOTES, Timings, cell_texts, identifier
-from harness.timings.units import is_unfinished
+from capdp.harness.timings.opening import NOTES, Timings, cell_texts, identifier
+from capdp.harness.timings.units import is_unfinished
 
 log = logging.getLogger("capdp")
 

@@ -10,12 +10,12 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from algorithms.limits import fits_in_memory
-from harness.errors import InputError, unknown
-from harness.tables.table import Table, find_table, leading_rows
-from harness.tables.workbook import read_table_text
-from harness.timings.benchmarks import Export, read_export
-from harness.timings.units import is_unfinished
+from capdp.algorithms.limits import fits_in_memory
+from capdp.harness.errors import InputError, unknown
+from capdp.harness.tables.table import Table, find_table, leading_rows
+from capdp.harness.tables.workbook import read_table_text
+from capdp.harness.timings.benchmarks import Export, read_export
+from capdp.harness.timings.units import is_unfinished
 
 log = logging.getLogger("capdp")
 

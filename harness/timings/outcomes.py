@@ -8,9 +8,9 @@ from unicodedata import normalize
 
 import numpy as np
 
-from algorithms.results import Array
-from harness.timings.opening import NAMES, NOTES, cell_texts, identifier
-from harness.timings.units import is_skipped, split_quantity
+from capdp.algorithms.results import Array
+from capdp.harness.timings.opening import NAMES, NOTES, cell_texts, identifier
+from capdp.harness.timings.units import is_skipped, split_quantity
 
 # Headings
 _STATUS = re.compile(r"((run|exit|solver)_?)?(status|outcome)(_?code)?|(exit|ret|return)_?(code|status)|rc")

@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from harness.timings.opening import NAMES, cell_texts, identifier
-from harness.timings.units import heading_unit, is_known, named_kind, read_unit
+from capdp.harness.timings.opening import NAMES, cell_texts, identifier
+from capdp.harness.timings.units import heading_unit, is_known, named_kind, read_unit
 
 
 def _stem(heading: str) -> str:

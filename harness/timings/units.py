@@ -4,7 +4,7 @@ import re
 from math import log2, nan
 from typing import NamedTuple
 
-from harness.tables.numerals import read_number
+from capdp.harness.tables.numerals import read_number
 
 
 class Unit(NamedTuple):

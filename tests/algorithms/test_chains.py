@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms import (
+from capdp.algorithms import (
     best_chain,
     concavity_breaking_rewards,
     increasing_subsequence,
     property_p_witness,
     separated_subsequence,
 )
-from algorithms.reductions.small_orders import all_orders, concave_for_all_rewards
+from capdp.algorithms.reductions.small_orders import all_orders, concave_for_all_rewards
 
 rewards = st.lists(st.integers(-2, 2), max_size=10) | st.lists(st.integers(-99, 99), max_size=10)
 

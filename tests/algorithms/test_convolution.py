@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms import maxplus_convolve
+from capdp.algorithms import maxplus_convolve
 
 entries = st.lists(st.integers(-4, 4) | st.integers(-(10**15), 10**15), min_size=1, max_size=40)
 

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms import knapsack_profile, solve_knapsack, solve_unbounded
-from algorithms.knapsack import api
+from capdp.algorithms import knapsack_profile, solve_knapsack, solve_unbounded
+from capdp.algorithms.knapsack import api
 
 stock = st.lists(st.tuples(st.integers(0, 6), st.integers(-1, 9), st.integers(0, 3) | st.integers(0, 40)), max_size=5)
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from algorithms import knapsack_profile, solve_knapsack
-from algorithms.knapsack.greedy import greedy_exchange
-from algorithms.knapsack.tuned import auto, envelope, turns
-from algorithms.knapsack.tuned.boxes import LEAST, add_item, best_in, fuse
-from harness.problems.knapsack_generators import jooken
+from capdp.algorithms import knapsack_profile, solve_knapsack
+from capdp.algorithms.knapsack.greedy import greedy_exchange
+from capdp.algorithms.knapsack.tuned import auto, envelope, turns
+from capdp.algorithms.knapsack.tuned.boxes import LEAST, add_item, best_in, fuse
+from capdp.harness.problems.knapsack_generators import jooken
 
 
 def subsets(weights, values, capacity):

@@ -7,12 +7,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms import knapsack_profile, solve_knapsack
-from algorithms.knapsack.api import METHODS, PROFILE_METHODS, counted_profile
-from algorithms.knapsack.rivals.shuffled import shuffled_items
-from algorithms.knapsack.tuned import auto, turns
-from algorithms.knapsack.tuned.lanes import convolve_lanes
-from algorithms.knapsack.tuned.windows import convolve_windows
+from capdp.algorithms import knapsack_profile, solve_knapsack
+from capdp.algorithms.knapsack.api import METHODS, PROFILE_METHODS, counted_profile
+from capdp.algorithms.knapsack.rivals.shuffled import shuffled_items
+from capdp.algorithms.knapsack.tuned import auto, turns
+from capdp.algorithms.knapsack.tuned.lanes import convolve_lanes
+from capdp.algorithms.knapsack.tuned.windows import convolve_windows
 
 
 def items(weight, value, most=9):

@@ -1,6 +1,6 @@
 import pytest
 
-from algorithms import limits
+from capdp.algorithms import limits
 
 V1, V2 = "sys/fs/cgroup/memory", "sys/fs/cgroup"
 

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from algorithms import (
+from capdp.algorithms import (
     monge_path,
     monge_paths_by_length,
     monge_paths_to_all,

@@ -5,18 +5,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms import (
+from capdp.algorithms import (
     best_chain,
     increasing_subsequence,
     monge_values_to_all,
     solve_knapsack,
     solve_unbounded,
 )
-from algorithms.reductions.convolution_to_chain import ConvolutionAsChain
-from algorithms.reductions.convolution_to_knapsack import ConvolutionAsKnapsack
-from algorithms.reductions.knapsack_to_chain import KnapsackAsChain
-from algorithms.reductions.square_gaps import SquareGaps
-from algorithms.reductions.three_way import ThreeWay
+from capdp.algorithms.reductions.convolution_to_chain import ConvolutionAsChain
+from capdp.algorithms.reductions.convolution_to_knapsack import ConvolutionAsKnapsack
+from capdp.algorithms.reductions.knapsack_to_chain import KnapsackAsChain
+from capdp.algorithms.reductions.square_gaps import SquareGaps
+from capdp.algorithms.reductions.three_way import ThreeWay
 
 sources = (
     st.sampled_from([0, 1, 50])

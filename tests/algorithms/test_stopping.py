@@ -4,15 +4,15 @@ from itertools import count
 import numpy as np
 import pytest
 
-from algorithms import solve_knapsack, solve_unbounded
-from algorithms.compiled import _COMPILER, seconds_compiling
-from algorithms.items import read_items
-from algorithms.knapsack.api import watched_knapsack
-from algorithms.knapsack.rivals import core
-from algorithms.knapsack.watch import TimeUpError, Watch
-from algorithms.results import Packing
-from algorithms.stopgap import stopgap
-from harness.problems.knapsack_generators import jooken, off_residue, spanner
+from capdp.algorithms import solve_knapsack, solve_unbounded
+from capdp.algorithms.compiled import _COMPILER, seconds_compiling
+from capdp.algorithms.items import read_items
+from capdp.algorithms.knapsack.api import watched_knapsack
+from capdp.algorithms.knapsack.rivals import core
+from capdp.algorithms.knapsack.watch import TimeUpError, Watch
+from capdp.algorithms.results import Packing
+from capdp.algorithms.stopgap import stopgap
+from capdp.harness.problems.knapsack_generators import jooken, off_residue, spanner
 
 
 class Countdown(Watch):

@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from algorithms import solve_unbounded, unbounded_profile
-from algorithms.unbounded import auto
-from algorithms.unbounded.api import METHODS, PROFILE_METHODS
-from algorithms.unbounded.densest_few import densest_few_profile
+from capdp.algorithms import solve_unbounded, unbounded_profile
+from capdp.algorithms.unbounded import auto
+from capdp.algorithms.unbounded.api import METHODS, PROFILE_METHODS
+from capdp.algorithms.unbounded.densest_few import densest_few_profile
 
 SCALING = [method for method in METHODS if method != "bellman"]
 

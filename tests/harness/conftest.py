@@ -11,8 +11,8 @@ import psutil
 import pytest
 from typer.testing import CliRunner
 
-from harness.cli import app
-from harness.report import page
+from capdp.harness.cli import app
+from capdp.harness.report import page
 
 
 class Lab:

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import capdp
-from harness.formulas import parse
+from capdp.harness.formulas import parse
 
 SIZES = [2**i for i in range(6, 16)]
 

@@ -5,10 +5,10 @@ import json
 import pandas as pd
 import pytest
 
-from harness.analysis.claims import judge_claims
-from harness.analysis.speed_ups import crossovers, speed_ups
-from harness.config.schema import Claim
-from harness.store.folder import Record, Stored
+from capdp.harness.analysis.claims import judge_claims
+from capdp.harness.analysis.speed_ups import crossovers, speed_ups
+from capdp.harness.config.schema import Claim
+from capdp.harness.store.folder import Record, Stored
 
 SIZES = [2**i for i in range(4, 14)]
 

@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from harness.columns import COLUMNS
-from harness.store.measurements import read_rows
-from harness.store.parts import part_files, widen, write_part
+from capdp.harness.columns import COLUMNS
+from capdp.harness.store.measurements import read_rows
+from capdp.harness.store.parts import part_files, widen, write_part
 
 OLD = Path(__file__).parent / "format-1"
 

@@ -2,10 +2,10 @@ import re
 
 import pytest
 
-from harness import plan
-from harness.config.bundled import bundled_configs, paper_configs
-from harness.config.experiment import load_experiment, safe_name
-from harness.errors import InputError
+from capdp.harness import plan
+from capdp.harness.config.bundled import bundled_configs, paper_configs
+from capdp.harness.config.experiment import load_experiment, safe_name
+from capdp.harness.errors import InputError
 
 CONFIG = """\
 name: café

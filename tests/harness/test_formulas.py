@@ -1,6 +1,6 @@
 import pytest
 
-from harness.formulas import parse, pretty
+from capdp.harness.formulas import parse, pretty
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import pytest
 
-from harness import growing
+from capdp.harness import growing
 
 SLEEP = "import time\ndef f(n):\n time.sleep(n / 1000)\n return {'value': n, 'ops': n}"
 
@@ -25,8 +25,8 @@ def test_an_axis_grows_within_its_budget_and_resumes(lab):
 
 def sizes_reached(lab, row, **keys):
     """Grow on made-up rows, with no clock involved."""
-    from harness.config.experiment import load_experiment
-    from harness.plan import plan
+    from capdp.harness.config.experiment import load_experiment
+    from capdp.harness.plan import plan
 
     lab.write("p.py", SLEEP)
     known = {}

@@ -5,9 +5,10 @@ import sys
 
 import pytest
 
-from algorithms import compiled
-from algorithms.sources import ROOT
-from harness.problems.registry import PROBLEMS
+import capdp
+from capdp.algorithms import compiled
+from capdp.algorithms.sources import ROOT
+from capdp.harness.problems.registry import PROBLEMS
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="peak memory needs /proc")
 
@@ -255,15 +256,17 @@ def test_a_read_only_install_caches_elsewhere(tmp_path, monkeypatch):
 
 
 def test_an_edit_to_a_kernels_helper_is_never_served_from_the_cache(tmp_path):
-    shutil.copytree(ROOT / "algorithms", tmp_path / "algorithms", ignore=shutil.ignore_patterns("__pycache__"))
-    helper = "from algorithms.compiled import kernel\n@kernel\ndef helper(): return {}"
-    (tmp_path / "algorithms/outer.py").write_text(
-        "from algorithms.compiled import kernel\nfrom algorithms.helper import helper\n"
+    copy = tmp_path / "capdp/algorithms"
+    shutil.copytree(ROOT / "algorithms", copy, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copy(capdp.__file__, copy.parent)
+    helper = "from capdp.algorithms.compiled import kernel\n@kernel\ndef helper(): return {}"
+    (copy / "outer.py").write_text(
+        "from capdp.algorithms.compiled import kernel\nfrom capdp.algorithms.helper import helper\n"
         "@kernel\ndef f(): return helper()"
     )
     for number in 1, 22:
-        (tmp_path / "algorithms/helper.py").write_text(helper.format(number))
-        command = [sys.executable, "-c", "from algorithms.outer import f; print(f())"]
+        (copy / "helper.py").write_text(helper.format(number))
+        command = [sys.executable, "-c", "from capdp.algorithms.outer import f; print(f())"]
         assert int(subprocess.check_output(command, cwd=tmp_path, env=os.environ)) == number
 
 
@@ -287,11 +290,14 @@ def test_plug_ins_in_packages_and_their_data_files(lab, monkeypatch):
     assert lab.rows().answer.tolist() == [7, 7]
 
 
-def test_a_package_that_capdps_own_would_hide_is_refused(lab):
-    lab.write("algorithms/sorts.py", "")
-    lab.write("p.py", "import algorithms.sorts\ndef f(n): return n")
-    lab.config()
-    assert "rename it" in lab.run(status=2).stderr
+@pytest.mark.parametrize("files", [["algorithms/sorts.py"], ["algorithms/sorts.py", "algorithms/__init__.py"]])
+def test_a_plug_in_may_use_its_own_algorithms_and_harness(lab, files):
+    for file in [*files, "harness.py"]:
+        lab.write(file, "SEVEN = 7")
+    lab.write("p.py", "import algorithms.sorts, harness\ndef f(n): return algorithms.sorts.SEVEN * harness.SEVEN")
+    lab.config(grid={"n": 1})
+    lab.run()
+    assert lab.rows().answer.tolist() == [49]
 
 
 def test_an_axis_on_which_lower_is_harder(lab):

@@ -53,7 +53,7 @@ def cluster(tmp_path_factory):
     address, flag = f"tcp://127.0.0.1:{port}", folder / "flag"
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     worker = ["-m", "distributed.cli.dask_worker", address, "--nthreads", "1", "--no-nanny"]
-    without = "import sys; sys.modules['harness'] = None; from distributed.cli.dask_scheduler import main; main()"
+    without = "import sys; sys.modules['capdp'] = None; from distributed.cli.dask_scheduler import main; main()"
     processes = [
         subprocess.Popen(
             [sys.executable, *command, *local],

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
-from harness.answers import same_answer
-from harness.run.child.answers import as_answer, stored_form
+from capdp.harness.answers import same_answer
+from capdp.harness.run.child.answers import as_answer, stored_form
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="peak memory needs /proc")
 SPIN = "import time\ndef spin(n):\n end = time.thread_time() + n / 1000\n while time.thread_time() < end: pass\n"

@@ -6,11 +6,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from harness.answers import same_answer
-from harness.problems.model import Answer, Instance, WrongAnswerError
-from harness.problems.registry import PROBLEMS
-from harness.run.child.answers import as_answer, stored_form
-from harness.run.child.instance_file import as_file
+from capdp.harness.answers import same_answer
+from capdp.harness.problems.model import Answer, Instance, WrongAnswerError
+from capdp.harness.problems.registry import PROBLEMS
+from capdp.harness.run.child.answers import as_answer, stored_form
+from capdp.harness.run.child.instance_file import as_file
 
 SMALL = {"n": 24, "D": 4, "M": 40, "V": 8, "T": 200, "k": 3, "R": 30, "gap": 2, "items": 4, "length": 3, "groups": 3}
 CASES = [

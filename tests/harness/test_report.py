@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from capdp.harness.report import page, text_table
+from capdp.harness.report.text_table import TextTable
 from examples.kmeans import kmeans
-from harness.report import page, text_table
-from harness.report.text_table import TextTable
 
 FORMAT_1 = Path(__file__).parent / "format-1"
 FORMAT_2 = Path(__file__).parent / "format-2"

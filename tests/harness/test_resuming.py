@@ -6,9 +6,9 @@ import signal
 import pandas as pd
 import pytest
 
-from harness.columns import COLUMNS
-from harness.store import measurements, parts
-from harness.store.folder import locked
+from capdp.harness.columns import COLUMNS
+from capdp.harness.store import measurements, parts
+from capdp.harness.store.folder import locked
 
 PLAIN = "def f(n): return n"
 HANGS_AT_THREE = """

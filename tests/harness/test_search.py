@@ -9,12 +9,12 @@ import pytest
 from matplotlib.text import Text
 
 import capdp
+from capdp.harness.answers import same_answer
+from capdp.harness.problems.model import Instance
+from capdp.harness.problems.mutations import mutate_any
+from capdp.harness.problems.registry import PROBLEMS
+from capdp.harness.run.child.answers import as_answer, stored_form
 from examples import worst_cases
-from harness.answers import same_answer
-from harness.problems.model import Instance
-from harness.problems.mutations import mutate_any
-from harness.problems.registry import PROBLEMS
-from harness.run.child.answers import as_answer, stored_form
 
 SIZES = {"n": {"from": 8, "to": 256}}
 NUMBERS = "def make(n, rng): return rng.integers(0, 1000, n).tolist()"

@@ -152,7 +152,7 @@ def test_for_a_person_with_the_profile(lab, examples):
 @pytest.mark.parametrize("arguments", [["--help"], ["solve", "a.kp"]])
 def test_start_up_stays_lean(lab, arguments):
     lab.write("a.kp", FORMATS["counted"])
-    command = [sys.executable, "-X", "importtime", "-c", "from harness.cli import main; main()", *arguments]
+    command = [sys.executable, "-X", "importtime", "-c", "from capdp.harness.cli import main; main()", *arguments]
     imported = {
         line.split("|")[-1].strip()
         for line in subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()

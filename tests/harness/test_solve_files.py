@@ -10,10 +10,10 @@ from itertools import product
 import openpyxl
 import pytest
 
-from harness.errors import InputError
-from harness.instances import amounts
-from harness.instances.formats import read_instances
-from harness.tables import sheet
+from capdp.harness.errors import InputError
+from capdp.harness.instances import amounts
+from capdp.harness.instances.formats import read_instances
+from capdp.harness.tables import sheet
 
 H = "name,weight,value / "
 GEAR = H + "rope,2,5 / lamp,3,4 / flask,4,9"

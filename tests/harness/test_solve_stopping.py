@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from harness.problems.knapsack_generators import jooken
+from capdp.harness.problems.knapsack_generators import jooken
 
 WEIGHTS, VALUES, CAPACITY = jooken(np.random.default_rng(0), 1200, 10**10, 14).arguments
 

@@ -20,7 +20,7 @@ def capdp(lab):
     lab.knapsack(algorithms=["bellman"])
 
     def start(prelude, *arguments, status=0, **environment):
-        script = f"import sys\n{prelude}\nfrom harness.cli import main\nmain()"
+        script = f"import sys\n{prelude}\nfrom capdp.harness.cli import main\nmain()"
         command = [sys.executable, "-c", script, *map(str, arguments)]
         done = subprocess.run(command, capture_output=True, text=True, env=os.environ | environment)
         assert done.returncode == status, done.stderr

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from benchmarks.calibration import CASES, simulate
-from harness.analysis.sample import Sample
-from harness.analysis.verdict import judge_bound, rank_bounds
-from harness.formulas import parse
+from capdp.harness.analysis.sample import Sample
+from capdp.harness.analysis.verdict import judge_bound, rank_bounds
+from capdp.harness.formulas import parse
 
 SIZES = [2**i for i in range(4, 14)]
 FEW = [4, 8, 16, 32, 64]

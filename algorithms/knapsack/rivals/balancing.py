@@ -10,11 +10,11 @@ That number only grows, so each state tries each removal once.
 
 import numpy as np
 
-from algorithms.compiled import at, inlined, kernel
-from algorithms.knapsack.greedy import Exchange, Flips, improve_greedy
-from algorithms.knapsack.rivals.trail import FLIP, PARENT, Trail
-from algorithms.limits import require_int64, require_memory
-from algorithms.results import Array, Chosen
+from capdp.algorithms.compiled import at, inlined, kernel
+from capdp.algorithms.knapsack.greedy import Exchange, Flips, improve_greedy
+from capdp.algorithms.knapsack.rivals.trail import FLIP, PARENT, Trail
+from capdp.algorithms.limits import require_int64, require_memory
+from capdp.algorithms.results import Array, Chosen
 
 
 @inlined

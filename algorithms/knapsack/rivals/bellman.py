@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from algorithms.compiled import kernel
-from algorithms.knapsack.classes import Classes, singletons
-from algorithms.knapsack.recover import recover, require_table
-from algorithms.results import Array, Chosen, Counted
+from capdp.algorithms.compiled import kernel
+from capdp.algorithms.knapsack.classes import Classes, singletons
+from capdp.algorithms.knapsack.recover import recover, require_table
+from capdp.algorithms.results import Array, Chosen, Counted
 
 
 @kernel

@@ -10,13 +10,13 @@ from functools import partial
 
 import numpy as np
 
-from algorithms.compiled import at, inlined, kernel
-from algorithms.knapsack.greedy import Exchange, Flips, by_density, improve_greedy
-from algorithms.knapsack.rivals.trail import FLIP, PARENT, Trail
-from algorithms.knapsack.watch import TimeUpError, Watch
-from algorithms.limits import require_memory
-from algorithms.products import product_below
-from algorithms.results import INT_MAX, INT_MIN, Array, Chosen
+from capdp.algorithms.compiled import at, inlined, kernel
+from capdp.algorithms.knapsack.greedy import Exchange, Flips, by_density, improve_greedy
+from capdp.algorithms.knapsack.rivals.trail import FLIP, PARENT, Trail
+from capdp.algorithms.knapsack.watch import TimeUpError, Watch
+from capdp.algorithms.limits import require_memory
+from capdp.algorithms.products import product_below
+from capdp.algorithms.results import INT_MAX, INT_MIN, Array, Chosen
 
 STEP = 1 << 21  # states between two looks at the clock
 EXCESS, GAIN, NODE = range(3)  # the columns of a state

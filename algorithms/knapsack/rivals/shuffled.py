@@ -13,9 +13,9 @@ import zlib
 
 import numpy as np
 
-from algorithms.compiled import at, kernel
-from algorithms.limits import exact_sum, require_memory
-from algorithms.results import INT_MIN, Array, Chosen
+from capdp.algorithms.compiled import at, kernel
+from capdp.algorithms.limits import exact_sum, require_memory
+from capdp.algorithms.results import INT_MIN, Array, Chosen
 
 FAILURE = 1e-12  # δ
 

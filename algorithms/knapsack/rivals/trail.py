@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from algorithms.compiled import kernel
-from algorithms.limits import require_memory
-from algorithms.results import Array
+from capdp.algorithms.compiled import kernel
+from capdp.algorithms.limits import require_memory
+from capdp.algorithms.results import Array
 
 PARENT, FLIP = 0, 1
 

@@ -11,16 +11,16 @@ from functools import partial
 
 import numpy as np
 
-from algorithms.knapsack.greedy import Exchange, Flips, by_density, greedy_exchange, improve_greedy
-from algorithms.knapsack.rivals.core import CoreSearch
-from algorithms.knapsack.tuned.cardinality import Shift, find_shifts
-from algorithms.knapsack.tuned.pairing import first_pairing, pair
-from algorithms.knapsack.tuned.reduce import drop_costly, reduce
-from algorithms.knapsack.tuned.standing import Standing
-from algorithms.knapsack.tuned.turns import settle
-from algorithms.knapsack.watch import TimeUpError, Watch
-from algorithms.limits import exact_sum
-from algorithms.results import INT_MAX, Array, Chosen
+from capdp.algorithms.knapsack.greedy import Exchange, Flips, by_density, greedy_exchange, improve_greedy
+from capdp.algorithms.knapsack.rivals.core import CoreSearch
+from capdp.algorithms.knapsack.tuned.cardinality import Shift, find_shifts
+from capdp.algorithms.knapsack.tuned.pairing import first_pairing, pair
+from capdp.algorithms.knapsack.tuned.reduce import drop_costly, reduce
+from capdp.algorithms.knapsack.tuned.standing import Standing
+from capdp.algorithms.knapsack.tuned.turns import settle
+from capdp.algorithms.knapsack.watch import TimeUpError, Watch
+from capdp.algorithms.limits import exact_sum
+from capdp.algorithms.results import INT_MAX, Array, Chosen
 
 _FIRST_LOOK = 20_000  # states; about what setting up the later stages costs
 _SECOND_LOOK = 60_000

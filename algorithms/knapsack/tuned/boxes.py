@@ -9,8 +9,8 @@ A list rises in `least` and strictly in `top`. Values are scaled so that λ is a
 
 import numpy as np
 
-from algorithms.compiled import at, inlined, kernel
-from algorithms.results import INT_MAX, Array
+from capdp.algorithms.compiled import at, inlined, kernel
+from capdp.algorithms.results import INT_MAX, Array
 
 LEAST, TOP, SURPLUS = range(3)
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.compiled import kernel
-from algorithms.knapsack.greedy import Exchange, partition_at_break
-from algorithms.limits import exact_sum
-from algorithms.results import INT_MAX, Array, Counted
+from capdp.algorithms.compiled import kernel
+from capdp.algorithms.knapsack.greedy import Exchange, partition_at_break
+from capdp.algorithms.limits import exact_sum
+from capdp.algorithms.results import INT_MAX, Array, Counted
 
 
 class Shift(NamedTuple):

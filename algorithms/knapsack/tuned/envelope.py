@@ -12,11 +12,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from algorithms.compiled import at, kernel
-from algorithms.knapsack.greedy import Exchange
-from algorithms.knapsack.tuned.boxes import LEAST, add_item, best_in, fuse
-from algorithms.limits import exact_sum, free_memory
-from algorithms.results import Array
+from capdp.algorithms.compiled import at, kernel
+from capdp.algorithms.knapsack.greedy import Exchange
+from capdp.algorithms.knapsack.tuned.boxes import LEAST, add_item, best_in, fuse
+from capdp.algorithms.limits import exact_sum, free_memory
+from capdp.algorithms.results import Array
 
 FIRST_BOXES = 256
 MOST_BYTES = 3 << 28

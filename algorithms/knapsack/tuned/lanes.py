@@ -9,8 +9,8 @@ Residues that disagree widen those ranges, so the worst case is not linear. Henc
 
 import numpy as np
 
-from algorithms.compiled import at, kernel
-from algorithms.results import Array
+from capdp.algorithms.compiled import at, kernel
+from capdp.algorithms.results import Array
 
 ROW_OVERHEAD = 16  # starting the scan of a row costs as much as this many entries
 

@@ -7,11 +7,11 @@ meeting in the middle, and the search is over.
 
 import numpy as np
 
-from algorithms.compiled import at, kernel
-from algorithms.knapsack.greedy import Exchange
-from algorithms.knapsack.rivals.core import EXCESS, GAIN, NODE, CoreSearch
-from algorithms.limits import fits_in_memory
-from algorithms.results import INT_MAX, INT_MIN, Array, Counted
+from capdp.algorithms.compiled import at, kernel
+from capdp.algorithms.knapsack.greedy import Exchange
+from capdp.algorithms.knapsack.rivals.core import EXCESS, GAIN, NODE, CoreSearch
+from capdp.algorithms.limits import fits_in_memory
+from capdp.algorithms.results import INT_MAX, INT_MIN, Array, Counted
 
 _MOST_SUBSETS = 1 << 21  # unless they end the search
 _NEAR = 8  # items whose subsets a first pairing tries

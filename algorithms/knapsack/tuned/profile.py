@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.compiled import inlined, kernel
-from algorithms.convolution.concave import convolve_residues
-from algorithms.knapsack.classes import Classes, group
-from algorithms.knapsack.tuned.lanes import ROW_OVERHEAD, convolve_lanes
-from algorithms.knapsack.tuned.windows import convolve_windows
-from algorithms.limits import exact_sum
-from algorithms.results import Array, Counted
+from capdp.algorithms.compiled import inlined, kernel
+from capdp.algorithms.convolution.concave import convolve_residues
+from capdp.algorithms.knapsack.classes import Classes, group
+from capdp.algorithms.knapsack.tuned.lanes import ROW_OVERHEAD, convolve_lanes
+from capdp.algorithms.knapsack.tuned.windows import convolve_windows
+from capdp.algorithms.limits import exact_sum
+from capdp.algorithms.results import Array, Counted
 
 # Costs per table entry, in units of one count of a window.
 SMAWK_COST = 100

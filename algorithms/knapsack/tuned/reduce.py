@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from algorithms.compiled import kernel
-from algorithms.knapsack.greedy import Exchange
-from algorithms.knapsack.rivals.core import can_beat
-from algorithms.limits import exact_sum
-from algorithms.products import product_below
-from algorithms.results import Array
+from capdp.algorithms.compiled import kernel
+from capdp.algorithms.knapsack.greedy import Exchange
+from capdp.algorithms.knapsack.rivals.core import can_beat
+from capdp.algorithms.limits import exact_sum
+from capdp.algorithms.products import product_below
+from capdp.algorithms.results import Array
 
 
 @kernel

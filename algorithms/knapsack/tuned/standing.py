@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from algorithms.knapsack.watch import Watch
-from algorithms.results import Array
+from capdp.algorithms.knapsack.watch import Watch
+from capdp.algorithms.results import Array
 
 
 @dataclass(eq=False)

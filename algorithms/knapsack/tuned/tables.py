@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.knapsack.by_value import by_value_items
-from algorithms.knapsack.cover import cover_profile
-from algorithms.knapsack.greedy import Exchange, Flips
-from algorithms.knapsack.proximity import tabulate_exchange
-from algorithms.knapsack.recover import TABLE_BYTES
-from algorithms.knapsack.tuned.profile import SMAWK_COST, narrowest_type, tuned_classes, tuned_step
-from algorithms.knapsack.tuned.reduce import removal_reach
-from algorithms.knapsack.watch import Watch
-from algorithms.limits import exact_sum, fits_in_memory
-from algorithms.results import INT_MAX, Array
+from capdp.algorithms.knapsack.by_value import by_value_items
+from capdp.algorithms.knapsack.cover import cover_profile
+from capdp.algorithms.knapsack.greedy import Exchange, Flips
+from capdp.algorithms.knapsack.proximity import tabulate_exchange
+from capdp.algorithms.knapsack.recover import TABLE_BYTES
+from capdp.algorithms.knapsack.tuned.profile import SMAWK_COST, narrowest_type, tuned_classes, tuned_step
+from capdp.algorithms.knapsack.tuned.reduce import removal_reach
+from capdp.algorithms.knapsack.watch import Watch
+from capdp.algorithms.limits import exact_sum, fits_in_memory
+from capdp.algorithms.results import INT_MAX, Array
 
 _CLASS_OVERHEAD = 200_000  # the Python around one class of a table, in entries
 

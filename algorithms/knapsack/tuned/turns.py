@@ -8,13 +8,13 @@ import math
 
 import numpy as np
 
-from algorithms.knapsack.greedy import Exchange
-from algorithms.knapsack.rivals.core import STEP, CoreSearch
-from algorithms.knapsack.tuned.envelope import EnvelopeSearch
-from algorithms.knapsack.tuned.pairing import pair
-from algorithms.knapsack.tuned.reduce import reduce
-from algorithms.knapsack.tuned.standing import Standing
-from algorithms.knapsack.tuned.tables import cheapest_table
+from capdp.algorithms.knapsack.greedy import Exchange
+from capdp.algorithms.knapsack.rivals.core import STEP, CoreSearch
+from capdp.algorithms.knapsack.tuned.envelope import EnvelopeSearch
+from capdp.algorithms.knapsack.tuned.pairing import pair
+from capdp.algorithms.knapsack.tuned.reduce import reduce
+from capdp.algorithms.knapsack.tuned.standing import Standing
+from capdp.algorithms.knapsack.tuned.tables import cheapest_table
 
 # Work is reckoned in states of the core search.
 _FIRST_TURN = 40_000

@@ -9,8 +9,8 @@ A profile is nearly concave, so the steepest rise from a tile onwards is a close
 
 import numpy as np
 
-from algorithms.compiled import at, inlined, kernel
-from algorithms.results import INT_MIN, Array
+from capdp.algorithms.compiled import at, inlined, kernel
+from capdp.algorithms.results import INT_MIN, Array
 
 _TILE = 1024
 _FEW = 3  # counts, which cost less to try than to rule out

@@ -1,4 +1,4 @@
-"""The measuring process: `python -m harness.run.child CONNECTION LIFELINE CLOCK SCRATCH`.
+"""The measuring process: `python -m capdp.harness.run.child CONNECTION LIFELINE CLOCK SCRATCH`.
 
 It answers requests on a connection of its own, so nothing that a plug-in prints can reach the results.
 """
@@ -43,9 +43,9 @@ def _describe(error: BaseException) -> str:
 def _serve(connection: Connection, clock: int, scratch: Path) -> None:
     import cloudpickle
 
-    from harness.identity import installed_code
-    from harness.run.child import counting, instance_file, loading, measure, search
-    from harness.run.clock import Clock
+    from capdp.harness.identity import installed_code
+    from capdp.harness.run.child import counting, instance_file, loading, measure, search
+    from capdp.harness.run.clock import Clock
 
     sys.path.append(str(scratch))
     os.environ[loading.SCRATCH] = str(scratch)

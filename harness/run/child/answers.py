@@ -16,11 +16,11 @@ from typing import Any
 
 import numpy as np
 
-from algorithms.inputs import whole
-from algorithms.results import INT_MAX, Counted
-from harness.answers import is_residue
-from harness.problems.model import Answer, Instance
-from harness.run.child.calling import LAZY
+from capdp.algorithms.inputs import whole
+from capdp.algorithms.results import INT_MAX, Counted
+from capdp.harness.answers import is_residue
+from capdp.harness.problems.model import Answer, Instance
+from capdp.harness.run.child.calling import LAZY
 
 NOTHING = "none"
 _HUGE = 1e4

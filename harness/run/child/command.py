@@ -12,11 +12,11 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from harness.config.code import Code
-from harness.errors import ending
-from harness.run import memory
-from harness.run.child.usage import Meter, Usage
-from harness.tables.numerals import read_number
+from capdp.harness.config.code import Code
+from capdp.harness.errors import ending
+from capdp.harness.run import memory
+from capdp.harness.run.child.usage import Meter, Usage
+from capdp.harness.tables.numerals import read_number
 
 
 class Call(NamedTuple):

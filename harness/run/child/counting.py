@@ -10,13 +10,13 @@ from typing import Any
 
 from numba.core import event
 
-from harness.run import valgrind
-from harness.run.child.calling import clear_caches, finish
-from harness.run.child.command import run_command
-from harness.run.child.loading import unpickle
-from harness.run.child.measure import Stopwatch, function_of, instance_file
-from harness.run.clock import Phase
-from harness.run.job import Job
+from capdp.harness.run import valgrind
+from capdp.harness.run.child.calling import clear_caches, finish
+from capdp.harness.run.child.command import run_command
+from capdp.harness.run.child.loading import unpickle
+from capdp.harness.run.child.measure import Stopwatch, function_of, instance_file
+from capdp.harness.run.clock import Phase
+from capdp.harness.run.job import Job
 
 
 def _allow(stopwatch: Stopwatch, job: Job) -> None:

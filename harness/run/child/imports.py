@@ -12,8 +12,8 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from algorithms.sources import ROOT, digest
-from harness.config.code import Code
+from capdp.algorithms.sources import ROOT, digest
+from capdp.harness.config.code import Code
 
 _INSTALLED = sysconfig.get_path("stdlib"), ROOT / "algorithms", ROOT / "harness"
 

@@ -4,8 +4,8 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from harness.problems.model import Instance
-from harness.problems.registry import PROBLEMS
+from capdp.harness.problems.model import Instance
+from capdp.harness.problems.registry import PROBLEMS
 
 
 def _plain(value: Any) -> Any:

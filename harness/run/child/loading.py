@@ -17,11 +17,11 @@ from typing import Any
 import numba
 import numpy as np
 
-from algorithms.compiled import cache_root
-from harness.config.code import Code
-from harness.plan import Recipe
-from harness.problems.model import Instance
-from harness.problems.registry import PROBLEMS
+from capdp.algorithms.compiled import cache_root
+from capdp.harness.config.code import Code
+from capdp.harness.plan import Recipe
+from capdp.harness.problems.model import Instance
+from capdp.harness.problems.registry import PROBLEMS
 
 SCRATCH = "CAPDP_SCRATCH"  # names a folder on `sys.path` that goes with the process
 _STAND_IN = """

@@ -12,21 +12,21 @@ from typing import Any
 import numpy as np
 from numba.core import event
 
-from algorithms.results import Counted
-from harness.columns import NO_ANSWER, REMEMBERS
-from harness.plan import Row
-from harness.problems.model import Answer, Instance, WrongAnswerError, require
-from harness.problems.registry import PROBLEMS
-from harness.run import memory
-from harness.run.child.answers import NOTHING, as_answer, changed_arguments, stored_form
-from harness.run.child.calling import LAZY, clear_caches, finish
-from harness.run.child.command import Call, run_command
-from harness.run.child.imports import unlisted_imports
-from harness.run.child.instance_file import as_file
-from harness.run.child.loading import load_function, unpickle
-from harness.run.child.usage import Meter
-from harness.run.clock import SETUP_SECONDS, Clock, Phase
-from harness.run.job import Job
+from capdp.algorithms.results import Counted
+from capdp.harness.columns import NO_ANSWER, REMEMBERS
+from capdp.harness.plan import Row
+from capdp.harness.problems.model import Answer, Instance, WrongAnswerError, require
+from capdp.harness.problems.registry import PROBLEMS
+from capdp.harness.run import memory
+from capdp.harness.run.child.answers import NOTHING, as_answer, changed_arguments, stored_form
+from capdp.harness.run.child.calling import LAZY, clear_caches, finish
+from capdp.harness.run.child.command import Call, run_command
+from capdp.harness.run.child.imports import unlisted_imports
+from capdp.harness.run.child.instance_file import as_file
+from capdp.harness.run.child.loading import load_function, unpickle
+from capdp.harness.run.child.usage import Meter
+from capdp.harness.run.clock import SETUP_SECONDS, Clock, Phase
+from capdp.harness.run.job import Job
 
 _SAMPLING = 0.02  # seconds to spend on the repeats of a fast call
 _FEWEST, _MOST = 3, 9

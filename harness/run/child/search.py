@@ -9,15 +9,15 @@ from typing import Any, BinaryIO
 import cloudpickle
 import numpy as np
 
-from harness.answers import same_answer
-from harness.problems.model import Answer, Instance, WrongAnswerError, require
-from harness.problems.mutations import mutate_any
-from harness.problems.registry import PROBLEMS
-from harness.run.child.answers import stored_form
-from harness.run.child.loading import as_instance, entropy_of, load_function, measured_parameters, unpickle
-from harness.run.child.measure import Stopwatch, answer_of, verify
-from harness.run.clock import Phase
-from harness.run.job import Job, Search
+from capdp.harness.answers import same_answer
+from capdp.harness.problems.model import Answer, Instance, WrongAnswerError, require
+from capdp.harness.problems.mutations import mutate_any
+from capdp.harness.problems.registry import PROBLEMS
+from capdp.harness.run.child.answers import stored_form
+from capdp.harness.run.child.loading import as_instance, entropy_of, load_function, measured_parameters, unpickle
+from capdp.harness.run.child.measure import Stopwatch, answer_of, verify
+from capdp.harness.run.clock import Phase
+from capdp.harness.run.job import Job, Search
 
 _DRAWS = 20  # for one step, until a mutant has the grid's parameters
 
