@@ -12,6 +12,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Exit, Option
 
+import capdp
 from capdp.harness.config.bundled import find_config, paper_configs
 from capdp.harness.errors import InputError, require_posix
 
@@ -22,6 +23,21 @@ app = typer.Typer(
     no_args_is_help=True,
     pretty_exceptions_enable=False,
 )
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"capdp {capdp.__version__}")
+        raise Exit
+
+
+@app.callback()
+def _common_options(
+    version: Annotated[
+        bool, Option("--version", help="Print the version and exit.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    pass
 
 
 def _decimal_mark(mark: str | None) -> str | None:

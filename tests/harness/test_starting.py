@@ -1,8 +1,10 @@
 """The commands in a fresh interpreter, on systems unlike the developers'."""
 
+import json
 import os
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -60,3 +62,12 @@ def test_judging_needs_no_numba(capdp, arguments):
 def test_figures_are_drawn_whatever_backend_is_inherited(lab, capdp, backend):
     capdp("", *FIT, MPLBACKEND=backend)
     assert (lab.folder / "t-fit.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_version_is_printed_and_stored(lab):
+    version = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]["version"]
+    assert lab.capdp("--version").stdout == f"capdp {version}\n"
+    lab.write("p.py", "def f(n): return n")
+    lab.config()
+    lab.run()
+    assert json.loads((lab.out / "e/experiment.json").read_text())["environment"]["capdp"] == version
