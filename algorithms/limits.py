@@ -1,6 +1,5 @@
 """Refusals that come before the work: sums past 64 bits, and tables past free memory."""
 
-import os
 import re
 from collections.abc import Iterator
 from contextlib import suppress
@@ -37,10 +36,11 @@ def _room_in_cgroups() -> Iterator[int]:
 def free_memory() -> int:
     """Return the bytes that this process may still take, within its container's limit if any."""
     try:
-        free = 1024 * int(Path("/proc/meminfo").read_text().split("MemAvailable:")[1].split()[0])
+        free = 1024 * int((_ROOT / "proc/meminfo").read_text().split("MemAvailable:")[1].split()[0])
     except (OSError, IndexError):
-        pages = os.sysconf("SC_PHYS_PAGES") if hasattr(os, "sysconf") else 0
-        return pages * os.sysconf("SC_PAGE_SIZE") if pages else INT_MAX
+        import psutil  # only where there is no /proc, as on macOS
+
+        return int(psutil.virtual_memory().available)
     return max(0, min([free, *_room_in_cgroups()]))
 
 

@@ -43,6 +43,14 @@ def family(pid: int) -> list[psutil.Process]:
         return []
 
 
+def _held(process: psutil.Process) -> int:
+    """Without /proc. macOS tells a process's unshared memory only to root, so settle for all that is resident."""
+    try:
+        return process.memory_full_info().uss
+    except psutil.AccessDenied:
+        return process.memory_info().rss
+
+
 class Family:
     """A process and its descendants, cheap enough to look at every few milliseconds."""
 
@@ -65,5 +73,5 @@ class Family:
         file, names = ("status", b"RssAnon|RssShmem") if len(members) == 1 else ("smaps_rollup", b"Pss_Anon|Pss_Shmem")
         for process in members:
             with suppress(psutil.Error):
-                total += _fields(f"/proc/{process.pid}/{file}", names) or process.memory_full_info().uss
+                total += _fields(f"/proc/{process.pid}/{file}", names) or _held(process)
         return total

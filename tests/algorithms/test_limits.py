@@ -1,3 +1,6 @@
+from types import SimpleNamespace
+
+import psutil
 import pytest
 
 from capdp.algorithms import limits
@@ -24,8 +27,14 @@ V1, V2 = "sys/fs/cgroup/memory", "sys/fs/cgroup"
     ],
 )
 def test_free_memory_is_the_groups_limit_less_what_is_in_use(tmp_path, monkeypatch, files):
-    for name, content in files.items():
+    for name, content in (files | {"proc/meminfo": "MemAvailable: 9000 kB"}).items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(str(content))
     monkeypatch.setattr(limits, "_ROOT", tmp_path)
+    assert limits.free_memory() == 700
+
+
+def test_without_proc_only_available_memory_is_free(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "_ROOT", tmp_path)
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(total=9000, available=700))
     assert limits.free_memory() == 700

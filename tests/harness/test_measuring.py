@@ -3,12 +3,14 @@ import shutil
 import subprocess
 import sys
 
+import psutil
 import pytest
 
 import capdp
 from capdp.algorithms import compiled
 from capdp.algorithms.sources import ROOT
 from capdp.harness.problems.registry import PROBLEMS
+from capdp.harness.run import memory
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="peak memory needs /proc")
 
@@ -198,6 +200,15 @@ def test_a_memory_limit_comes_on_top_of_the_current_size(lab):
     lab.config(grid={"n": [1, 400]}, algorithms=["p.py:f", command], limits={"memory": "60 MiB"})
     lab.run()
     assert lab.statuses("p.py:f") == lab.statuses("hog") == ["ok", "memory"]
+
+
+def test_resident_memory_stands_in_where_the_system_tells_no_more(monkeypatch):
+    def denied(process):
+        raise psutil.AccessDenied
+
+    monkeypatch.setattr(memory, "_fields", lambda path, names: None)
+    monkeypatch.setattr(psutil.Process, "memory_full_info", denied)
+    assert memory.Family(os.getpid()).in_use() > 0.9 * psutil.Process().memory_info().rss
 
 
 def test_commands_that_fail_or_hang(lab):
