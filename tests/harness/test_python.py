@@ -1,5 +1,6 @@
 """`import capdp`, at a prompt, under pytest and in a notebook."""
 
+import importlib.util
 import os
 import subprocess
 import sys
@@ -176,3 +177,11 @@ capdp.run(config, out="out")
         assert process.wait(120) == 0
     assert (lab.folder / "again/claims.json").read_text() == claims
     assert list((lab.folder / "again/first").glob("fig-*.pdf"))
+
+
+def test_a_module_in_a_folder_named_like_the_environment_is_the_users(lab, monkeypatch):
+    monkeypatch.setattr(sys, "prefix", str(lab.folder / "env"))
+    spec = importlib.util.spec_from_file_location("beside", lab.write("env-tests/beside.py", "def f(n): return n + 1"))
+    monkeypatch.setitem(sys.modules, "beside", module := importlib.util.module_from_spec(spec))
+    spec.loader.exec_module(module)
+    assert capdp.measure(module.f, lambda n: n, grid={"n": 1}, seeds=1, cost="seconds").frame.answer.tolist() == [2]
