@@ -4,8 +4,6 @@ Numba keys its cache on a kernel's own file, so it would serve stale code after 
 file changed. Each module here gets a cache folder named after all the sources that it imports.
 """
 
-import os
-import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -15,6 +13,7 @@ import numba
 import numpy as np
 from numba.core import event
 
+from capdp.algorithms.cache_folder import cache_root
 from capdp.algorithms.sources import closure, digest
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -29,23 +28,6 @@ event.register("numba:compile", _COMPILER)
 def seconds_compiling() -> float:
     """Return the time that this process has spent on finished compilations."""
     return _COMPILER.duration if _COMPILER.done else 0.0
-
-
-@cache
-def cache_root() -> Path:
-    """Return the first writable of NUMBA_CACHE_DIR, the install folder and the user's cache."""
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    for folder in filter(
-        None,
-        [os.environ.get("NUMBA_CACHE_DIR"), Path(__file__).parent / "__pycache__", Path(user_cache, "capdp")],
-    ):
-        try:
-            os.makedirs(folder, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return Path(folder).resolve()
-    return Path(tempfile.mkdtemp(prefix="capdp-"))
 
 
 @cache

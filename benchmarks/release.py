@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from capdp.algorithms.compiled import cache_root
+from capdp.algorithms.cache_folder import cache_root
 from capdp.algorithms.sources import ROOT
 
 RELEASE = "08d52ae"

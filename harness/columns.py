@@ -1,5 +1,9 @@
 """The columns of a row of results, apart from its parameters."""
 
+from typing import Any, TypeAlias
+
+Row: TypeAlias = dict[str, Any]
+
 # The columns that every row has, with their types. No parameter may take one of these names.
 COLUMNS = {
     "algorithm": "text",

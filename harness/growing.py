@@ -4,9 +4,10 @@ depends on a verdict, so stopping cannot favour one."""
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from capdp.harness.columns import Row
 from capdp.harness.config.experiment import Experiment
 from capdp.harness.errors import InputError
-from capdp.harness.plan import Row, plan
+from capdp.harness.plan import plan
 
 LARGEST_INSTANCE = 2**28  # bytes, pickled
 _LEAST_SPENT = 0.005  # seconds that the harness itself needs for a trial

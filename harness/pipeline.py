@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
+from capdp.harness.columns import Row
 from capdp.harness.config.experiment import Experiment
 from capdp.harness.errors import InputError
 from capdp.harness.growing import stages
-from capdp.harness.plan import Row, TimeOuts, is_settled, plan, triage
+from capdp.harness.plan import TimeOuts, is_settled, plan, triage
 from capdp.harness.run.backends import Backend, dask_backend, local_backend
 from capdp.harness.run.runner import Runner
 from capdp.harness.run.valgrind import require_valgrind

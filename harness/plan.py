@@ -7,27 +7,12 @@ import pickle
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from operator import itemgetter
-from typing import Any, TypeAlias
+from typing import Any
 
-from capdp.harness.config.code import Code
+from capdp.harness.columns import Row
 from capdp.harness.config.experiment import Experiment, Point
 from capdp.harness.formulas import Formula
-from capdp.harness.problems.model import Instance
-
-Row: TypeAlias = dict[str, Any]
-
-
-@dataclass(frozen=True, eq=False, slots=True)
-class Recipe:
-    """All that is needed to make one instance, anywhere."""
-
-    key: str
-    problem: str
-    generator: Code
-    arguments: dict[str, Any]
-    seed: int
-    given: Instance | None
-    found: bytes | None = None  # what a search made of it, pickled
+from capdp.harness.recipes import Code, Recipe
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -5,9 +5,10 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
+from capdp.harness.columns import Row
 from capdp.harness.config.experiment import Experiment, Point
 from capdp.harness.growing import stages
-from capdp.harness.plan import Row, TimeOuts, describe, is_settled, plan, reason_to_skip, shapes
+from capdp.harness.plan import TimeOuts, describe, is_settled, plan, reason_to_skip, shapes
 from capdp.harness.store.folder import experiment_folder
 from capdp.harness.store.measurements import known_rows
 

@@ -6,30 +6,14 @@ import importlib.util
 import os
 import shlex
 import shutil
-from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 from capdp.algorithms.sources import ROOT, closure, digest, imported_names
 from capdp.harness.errors import unknown
 from capdp.harness.problems.model import Generator, Variant, source_file
-
-
-@dataclass(frozen=True, eq=False)
-class Code:
-    """A built-in, a Python function or a command. It carries its files, since a worker may share no disk."""
-
-    label: str
-    kind: Literal["builtin", "python", "command"]
-    fingerprint: str
-    target: tuple[str, ...]  # (name), (file, module, function), or the command's words
-    root: str = ""
-    files: dict[str, bytes] = field(default_factory=dict)  # by path from the root
-    trusted: bool = False  # one of our own exact variants
-    missing: str | None = None  # why it cannot run here
-    pickled: bytes | None = None  # a function that was passed in from Python, and has no file
-    exit_codes: tuple[int, ...] = (0,)  # by which a command means success
+from capdp.harness.recipes import Code
 
 
 class Signature(NamedTuple):

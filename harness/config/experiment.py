@@ -17,7 +17,7 @@ from capdp.algorithms.sources import ROOT, digest
 from capdp.harness.columns import COLUMNS, GROWTH_COLUMNS
 from capdp.harness.config import code
 from capdp.harness.config.bundled import bundled_configs
-from capdp.harness.config.code import Code, Signature
+from capdp.harness.config.code import Signature
 from capdp.harness.config.document import OBJECT, Document, Place, read_document
 from capdp.harness.config.grid import MAX_TRIALS, Grid, is_value, read_grid
 from capdp.harness.config.passed import passed_function
@@ -25,6 +25,7 @@ from capdp.harness.config.schema import Config, validate
 from capdp.harness.errors import unknown
 from capdp.harness.formulas import parse
 from capdp.harness.problems.model import Generator, Instance, Problem
+from capdp.harness.recipes import Code
 
 
 class Point(NamedTuple):

@@ -16,7 +16,8 @@ from typing import Any
 
 import cloudpickle
 
-from capdp.harness.config.code import Code, Signature
+from capdp.harness.config.code import Signature
+from capdp.harness.recipes import Code
 
 
 def _is_installed(file: Path) -> bool:

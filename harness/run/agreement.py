@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from capdp.harness.answers import as_number, same_answer
-from capdp.harness.plan import Row
+from capdp.harness.columns import Row
 
 
 def _majority(answers: list[Any]) -> Any:

@@ -10,8 +10,8 @@ from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
+from capdp.harness.columns import Row
 from capdp.harness.errors import InputError
-from capdp.harness.plan import Row
 from capdp.harness.run.slot import Slot, Task
 
 log = logging.getLogger("capdp")

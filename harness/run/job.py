@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from capdp.harness.config.code import Code
 from capdp.harness.config.schema import Limits
-from capdp.harness.plan import Recipe
+from capdp.harness.recipes import Code, Recipe
 
 
 @dataclass(frozen=True, eq=False)

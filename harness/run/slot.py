@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from capdp.harness.config.code import Code
+from capdp.harness.columns import Row
 from capdp.harness.errors import InputError
 from capdp.harness.identity import cpu_name
-from capdp.harness.plan import Recipe, Row
+from capdp.harness.recipes import Code, Recipe
 from capdp.harness.run.clock import Phase
 from capdp.harness.run.job import Job, Search
 from capdp.harness.run.supervisor import FailureError, Mode, Supervisor

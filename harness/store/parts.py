@@ -11,8 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from capdp.harness.columns import COLUMNS, YIELDING_COLUMNS
-from capdp.harness.plan import Row
+from capdp.harness.columns import COLUMNS, YIELDING_COLUMNS, Row
 
 Kinds = dict[str, str | None]  # each column's type, or None while it has held no value
 

@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 import capdp
-from capdp.algorithms import compiled
+from capdp.algorithms import cache_folder
 from capdp.algorithms.sources import ROOT
 from capdp.harness.problems.registry import PROBLEMS
 from capdp.harness.run import memory
@@ -260,10 +260,10 @@ def test_a_missing_peer_is_skipped_with_a_hint(lab, monkeypatch, caplog):
 
 def test_a_read_only_install_caches_elsewhere(tmp_path, monkeypatch):
     (tmp_path / "__pycache__").touch()  # unwritable as a folder, even for root
-    monkeypatch.setattr(compiled, "__file__", str(tmp_path / "compiled.py"))
+    monkeypatch.setattr(cache_folder, "__file__", str(tmp_path / "cache_folder.py"))
     monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "user"))
-    assert compiled.cache_root.__wrapped__() == tmp_path / "user" / "capdp"
+    assert cache_folder.cache_root.__wrapped__() == tmp_path / "user" / "capdp"
 
 
 def test_an_edit_to_a_kernels_helper_is_never_served_from_the_cache(tmp_path):

@@ -12,8 +12,8 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from capdp.harness.config.code import Code
 from capdp.harness.errors import ending
+from capdp.harness.recipes import Code
 from capdp.harness.run import memory
 from capdp.harness.run.child.usage import Meter, Usage
 from capdp.harness.tables.numerals import read_number

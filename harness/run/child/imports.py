@@ -13,7 +13,7 @@ from functools import cache
 from pathlib import Path
 
 from capdp.algorithms.sources import ROOT, digest
-from capdp.harness.config.code import Code
+from capdp.harness.recipes import Code
 
 _INSTALLED = sysconfig.get_path("stdlib"), ROOT / "algorithms", ROOT / "harness"
 

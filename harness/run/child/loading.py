@@ -17,11 +17,10 @@ from typing import Any
 import numba
 import numpy as np
 
-from capdp.algorithms.compiled import cache_root
-from capdp.harness.config.code import Code
-from capdp.harness.plan import Recipe
+from capdp.algorithms.cache_folder import cache_root
 from capdp.harness.problems.model import Instance
 from capdp.harness.problems.registry import PROBLEMS
+from capdp.harness.recipes import Code, Recipe
 
 SCRATCH = "CAPDP_SCRATCH"  # names a folder on `sys.path` that goes with the process
 _STAND_IN = """

@@ -13,8 +13,7 @@ import numpy as np
 from numba.core import event
 
 from capdp.algorithms.results import Counted
-from capdp.harness.columns import NO_ANSWER, REMEMBERS
-from capdp.harness.plan import Row
+from capdp.harness.columns import NO_ANSWER, REMEMBERS, Row
 from capdp.harness.problems.model import Answer, Instance, WrongAnswerError, require
 from capdp.harness.problems.registry import PROBLEMS
 from capdp.harness.run import memory

@@ -1,0 +1,35 @@
+"""Code and instances, described so that a measuring process can make them without loading the rest of capdp."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from capdp.harness.problems.model import Instance
+
+
+@dataclass(frozen=True, eq=False)
+class Code:
+    """A built-in, a Python function or a command. It carries its files, since a worker may share no disk."""
+
+    label: str
+    kind: Literal["builtin", "python", "command"]
+    fingerprint: str
+    target: tuple[str, ...]  # (name), (file, module, function), or the command's words
+    root: str = ""
+    files: dict[str, bytes] = field(default_factory=dict)  # by path from the root
+    trusted: bool = False  # one of our own exact variants
+    missing: str | None = None  # why it cannot run here
+    pickled: bytes | None = None  # a function that was passed in from Python, and has no file
+    exit_codes: tuple[int, ...] = (0,)  # by which a command means success
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Recipe:
+    """All that is needed to make one instance, anywhere."""
+
+    key: str
+    problem: str
+    generator: Code
+    arguments: dict[str, Any]
+    seed: int
+    given: Instance | None
+    found: bytes | None = None  # what a search made of it, pickled
