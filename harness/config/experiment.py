@@ -25,6 +25,7 @@ from capdp.harness.config.schema import Config, validate
 from capdp.harness.errors import unknown
 from capdp.harness.formulas import parse
 from capdp.harness.problems.model import Generator, Instance, Problem
+from capdp.harness.problems.registry import PROBLEMS
 from capdp.harness.recipes import Code
 
 
@@ -71,7 +72,7 @@ class Experiment:
         points = _distinct(map(Point, grid.points()))
         if self.generator.kind == "builtin":
             _check_conditions(
-                grid, points, _problems()[self.config.problem].generators[self.generator.label], self.signature
+                grid, points, PROBLEMS[self.config.problem].generators[self.generator.label], self.signature
             )
         return replace(self, grid=grid, points=points)
 
@@ -116,12 +117,6 @@ def _require_known(kind: str, names: Any, known: Any) -> None:
     for name in names:
         if name not in known:
             raise ValueError(unknown(kind, name, known))
-
-
-def _problems() -> dict[str, Problem]:
-    from capdp.harness.problems.registry import PROBLEMS  # which loads Numba, as reading results must not
-
-    return PROBLEMS
 
 
 def _distinct(points: Iterable[Point]) -> list[Point]:
@@ -278,11 +273,11 @@ def load_experiment(source: Path | Document, *, quick: bool = False) -> Experime
     document = source if isinstance(source, Document) else read_document(source)
     config, folder = validate(document), document.path.resolve().parent
     given = "problem" in config.model_fields_set
-    problem, builtin = _problems().get(config.problem) if given else None, None
+    problem, builtin = PROBLEMS.get(config.problem) if given else None, None
     named = [config.generator, *(entry.function for entry in config.algorithms if entry.function)]
     if problem is None and any(":" not in name for name in named):  # a new problem has only plug-ins
         cause = "the key 'problem' is missing, which a built-in generator or variant needs"
-        raise document.error(["problem"], unknown("problem", config.problem, _problems()) if given else cause)
+        raise document.error(["problem"], unknown("problem", config.problem, PROBLEMS) if given else cause)
     with _blaming(document, "generator"):
         if problem is None or ":" in config.generator:
             generator, signature = _plug_in(document, config.generator)

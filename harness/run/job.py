@@ -1,9 +1,17 @@
 """What the measuring process is asked to do."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from capdp.harness.config.schema import Limits
 from capdp.harness.recipes import Code, Recipe
+
+
+class Limits(NamedTuple):
+    """A config's limits, in a form that needs no pydantic."""
+
+    seconds: float
+    warmup: float
+    memory: float | None
 
 
 @dataclass(frozen=True, eq=False)

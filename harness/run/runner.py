@@ -14,7 +14,7 @@ from capdp.harness.plan import TimeOuts, Trial, is_settled, triage
 from capdp.harness.recipes import Code
 from capdp.harness.run.agreement import reconcile
 from capdp.harness.run.backends import Backend
-from capdp.harness.run.job import Job, Search
+from capdp.harness.run.job import Job, Limits, Search
 from capdp.harness.run.slot import Task
 
 
@@ -31,8 +31,12 @@ def instance_name(trial: Trial) -> str:
     return safe_name("_".join(f"{name}-{value}" for name, value in values.items()))
 
 
+def _limits(experiment: Experiment) -> Limits:
+    return Limits(**experiment.config.limits.model_dump())
+
+
 def export_task(experiment: Experiment, trial: Trial) -> Task:
-    return Task(Job(trial.recipe, trial.variant, None, experiment.config.limits, None), None, installed_code())
+    return Task(Job(trial.recipe, trial.variant, None, _limits(experiment), None), None, installed_code())
 
 
 class Runner:
@@ -68,7 +72,7 @@ class Runner:
             self.sink.keep_instance(folder, instance_name(trial) + exported["file"][0], exported["file"][1])
 
     def _task(self, trial: Trial, variant: Code, repeats: int | None) -> Task:
-        job = Job(trial.recipe, variant, self.experiment.check, self.experiment.config.limits, repeats)
+        job = Job(trial.recipe, variant, self.experiment.check, _limits(self.experiment), repeats)
         return Task(job, trial.warmup, installed_code())
 
     def _measuring(self, trial: Trial) -> Task:

@@ -239,7 +239,8 @@ def test_the_measuring_process_is_lean_and_has_a_fixed_environment(lab, monkeypa
         """
         import os, sys
         def f(n):
-            assert not {"pandas", "matplotlib", "pyarrow"} & set(sys.modules)
+            assert not {"pandas", "matplotlib", "pyarrow", "numba", "pydantic", "scipy"} & set(sys.modules)
+            assert "capdp.harness.problems.knapsack" not in sys.modules
             assert "MALLOC_TRIM_THRESHOLD_" not in os.environ
             return int(os.environ["OMP_NUM_THREADS"])
         """,

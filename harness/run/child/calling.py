@@ -1,6 +1,5 @@
 """Call a user's function so that all of its work happens, and happens every time."""
 
-import asyncio
 import inspect
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from concurrent.futures import Future
@@ -20,8 +19,12 @@ def finish(result: Any) -> Any:
     while isinstance(result, LAZY):
         if isinstance(result, Future):
             result = result.result()
+        elif isinstance(result, Iterator):
+            result = list(result)
         else:
-            result = list(result) if isinstance(result, Iterator) else asyncio.run(_awaited(result))
+            import asyncio  # slow to import, and seldom needed
+
+            result = asyncio.run(_awaited(result))
     return result
 
 

@@ -6,13 +6,11 @@ import resource
 import subprocess
 import time
 from dataclasses import replace
-from typing import Any
-
-from numba.core import event
 
 from capdp.harness.run import valgrind
 from capdp.harness.run.child.calling import clear_caches, finish
 from capdp.harness.run.child.command import run_command
+from capdp.harness.run.child.compiling import when_numba_compiles
 from capdp.harness.run.child.loading import unpickle
 from capdp.harness.run.child.measure import Stopwatch, function_of, instance_file
 from capdp.harness.run.clock import Phase
@@ -37,18 +35,12 @@ def _children_cpu() -> float:
     return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
 
-class Counter(event.Listener):  # type: ignore[misc]
+class Counter:
     """For a process that runs under Valgrind. Counting is ten times slower again, so it stops for Numba."""
 
     def __init__(self, stopwatch: Stopwatch) -> None:
         self._stopwatch, self._counting = stopwatch, False
-        event.register("numba:compiler_lock", self)
-
-    def on_start(self, _: Any) -> None:
-        self._switch(False)
-
-    def on_end(self, _: Any) -> None:
-        """The next count switches it on again."""
+        when_numba_compiles(lambda: self._switch(False), lambda: None)  # the next count switches it on again
 
     def _switch(self, on: bool) -> None:
         if on == self._counting:

@@ -14,7 +14,6 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-import numba
 import numpy as np
 
 from capdp.algorithms.cache_folder import cache_root
@@ -35,7 +34,9 @@ spec.loader.exec_module(module)
 def _load_module(root: str, file: str, module: str, fingerprint: str) -> ModuleType:
     # Neither Python's nor Numba's cache would notice every edit of a helper.
     sys.dont_write_bytecode = True
-    numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = str(cache_root() / f"plugin-{fingerprint}")
+    os.environ["NUMBA_CACHE_DIR"] = str(cache_root() / f"plugin-{fingerprint}")
+    if numba := sys.modules.get("numba"):  # it has already read its environment
+        numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"]
     os.chdir(root)
     path = Path(root, file).resolve()
     sys.path[:0] = str(path.parents[module.count(".")]), root

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numba.core import event
 
 from capdp.algorithms.results import Counted
 from capdp.harness.columns import NO_ANSWER, REMEMBERS, Row
@@ -20,6 +19,7 @@ from capdp.harness.run import memory
 from capdp.harness.run.child.answers import NOTHING, as_answer, changed_arguments, stored_form
 from capdp.harness.run.child.calling import LAZY, clear_caches, finish
 from capdp.harness.run.child.command import Call, run_command
+from capdp.harness.run.child.compiling import when_numba_compiles
 from capdp.harness.run.child.imports import unlisted_imports
 from capdp.harness.run.child.instance_file import as_file
 from capdp.harness.run.child.loading import load_function, unpickle
@@ -35,7 +35,7 @@ _RECALLED = 50  # a repeat this many times faster than the first call has looked
 _SURELY_WORK = 5e-4  # if the first took too many seconds to have been merely cold
 
 
-class Stopwatch(event.Listener):  # type: ignore[misc]
+class Stopwatch:
     """Runs calls under their limits, which are suspended for as long as Numba compiles."""
 
     def __init__(self, clock: Clock, scratch: Path) -> None:
@@ -43,15 +43,15 @@ class Stopwatch(event.Listener):  # type: ignore[misc]
         self._depth, self._since, self._suspended = 0, 0.0, clock.get()
         self._extra: int | None = None  # the memory allowed to the call in progress
         self._pid, self._family = os.getpid(), memory.Family(os.getpid())
-        event.register("numba:compiler_lock", self)
+        when_numba_compiles(self._suspend, self._resume)
 
-    def on_start(self, _: Any) -> None:
+    def _suspend(self) -> None:
         self._depth += 1
         if self._depth == 1 and os.getpid() == self._pid:  # a forked worker shares the clock, but must not stop it
             self._since, self._suspended = time.monotonic(), self.clock.get()
             self.release()
 
-    def on_end(self, _: Any) -> None:
+    def _resume(self) -> None:
         self._depth -= 1
         if self._depth == 0 and os.getpid() == self._pid:
             phase, deadline, _ceiling = self._suspended
