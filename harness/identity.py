@@ -4,11 +4,15 @@ import platform
 import re
 import subprocess
 import sys
+import sysconfig
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 from capdp.algorithms.sources import ROOT, digest
+
+_PACKAGE_FOLDERS = {"site-packages", "dist-packages"}
+_NOT_THE_USERS = sysconfig.get_path("stdlib"), ROOT / "algorithms", ROOT / "harness", ROOT / "capdp", ROOT / "toplevel"
 
 
 @cache
@@ -16,6 +20,15 @@ def installed_code() -> str:
     """Return a fingerprint of everything that runs inside the measuring process."""
     folders = "algorithms", "harness/problems", "harness/run"
     return digest(file for folder in folders for file in (ROOT / folder).rglob("*.py"))
+
+
+@cache
+def is_installed(file: str) -> bool:
+    """Does the file belong to Python, to an installed package or to capdp, and so not to the user?"""
+    path = Path(file).absolute()
+    if _PACKAGE_FOLDERS.intersection(path.parts):
+        return True
+    return any(form.is_relative_to(folder) for form in (path, path.resolve()) for folder in _NOT_THE_USERS)
 
 
 @cache

@@ -5,7 +5,6 @@ import inspect
 import io
 import pickle
 import sys
-import sysconfig
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, lru_cache
@@ -17,18 +16,14 @@ from typing import Any
 import cloudpickle
 
 from capdp.harness.config.code import Signature
+from capdp.harness.identity import is_installed
 from capdp.harness.recipes import Code
-
-
-def _is_installed(file: Path) -> bool:
-    libraries = [sysconfig.get_path(name) for name in ("stdlib", "platstdlib")]
-    return any(map(file.is_relative_to, libraries)) or bool({"site-packages", "dist-packages"} & set(file.parts))
 
 
 def _is_beyond_reach(name: str, module: ModuleType) -> bool:
     """Could another process not import it by this name? So it is with pytest's test modules, at times."""
     file = vars(module).get("__file__")
-    if not isinstance(file, str) or name == "__main__" or _is_installed(Path(file)):
+    if not isinstance(file, str) or name == "__main__" or is_installed(file):
         return False
     top = name.partition(".")[0]
     if top == "capdp":

@@ -7,22 +7,19 @@ records such files, and is stale once one of them changes.
 import json
 import os
 import sys
-import sysconfig
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from capdp.algorithms.sources import ROOT, digest
+from capdp.algorithms.sources import digest
+from capdp.harness.identity import is_installed
 from capdp.harness.recipes import Code
-
-_INSTALLED = sysconfig.get_path("stdlib"), ROOT / "algorithms", ROOT / "harness"
 
 
 @cache
 def _users_file(file: str) -> tuple[str, str] | None:
     path = Path(file).resolve()
-    ours = any(form.is_relative_to(folder) for form in (Path(file), path) for folder in _INSTALLED)
-    if ours or {"site-packages", "dist-packages"} & set(path.parts) or not path.is_file():
+    if is_installed(str(path)) or is_installed(file) or not path.is_file():
         return None
     return str(path), digest([path])
 
