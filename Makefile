@@ -1,7 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: reproduce quick test bench reference clean
+# The tests start hundreds of processes, and without bytecode each would compile its imports again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: reproduce quick test lint pytest wheel bench reference clean
 
 reproduce: .venv/base
 	$(BIN)/capdp reproduce $(ARGS)
@@ -10,10 +13,18 @@ quick: .venv/base
 	$(BIN)/capdp reproduce --quick $(ARGS)
 
 test: .venv/dev
+	$(MAKE) -j 3 lint pytest wheel
+
+lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -q -n 2
+
+pytest: .venv/dev
+	$(BIN)/python -m compileall -q algorithms harness
+	$(BIN)/pytest -q -n 2 --dist worksteal $(ARGS)
+
+wheel: .venv/dev
 	tests/wheel.sh $(BIN)/python
 
 bench: .venv/bench
@@ -28,13 +39,16 @@ reference: .venv/base
 clean:
 	rm -rf .venv algorithms/__pycache__
 
-$(BIN)/pip:
+$(BIN)/uv:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "capdp needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check uv
 
 EXTRAS_dev := [dev,dask,peers]
 EXTRAS_bench := [bench]
+PROJECT = --editable '.$(EXTRAS_$(@F))'
 
-.venv/base .venv/dev .venv/bench: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.$(EXTRAS_$(@F))'
+# uv installs in a fraction of pip's time, but does not read pip's settings, such as a mirror.
+.venv/base .venv/dev .venv/bench: pyproject.toml | $(BIN)/uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python $(PROJECT) || $(BIN)/pip install --quiet $(PROJECT)
 	touch $@

@@ -13,7 +13,7 @@ def python(folder, script, files=(), **environment):
     for name in files:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text("MINE = 7")
-    command = [sys.executable, "-c", script]
+    command = [os.environ.get("CAPDP_PYTHON", sys.executable), "-c", script]
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True, env=os.environ | environment)
     assert done.returncode == 0, done.stderr
     return done.stdout.strip()

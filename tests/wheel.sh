@@ -1,14 +1,19 @@
 #!/usr/bin/env bash
-# Build a wheel, install it in a new environment, and use it from another folder: tests/wheel.sh PYTHON
+# Build an sdist and from it a wheel, install that in a new environment, and use it from another folder:
+#     tests/wheel.sh PYTHON
 set -euo pipefail
 project=$(cd "$(dirname "$0")/.." && pwd)
+builder=$(cd "$(dirname "$1")" && pwd)/$(basename "$1")
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
-"$1" -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir "$scratch" "$project"
-"$1" -m venv --without-pip "$scratch/env"
-"$1" -m pip --python "$scratch/env/bin/python" install --quiet --disable-pip-version-check --no-compile "$scratch"/*.whl
-cp -r "$project/examples" "$scratch"
+(cd "$project" && "$builder" -m hatchling build --target sdist --directory "$scratch" >/dev/null)
+tar -xzf "$scratch"/*.tar.gz -C "$scratch"
+(cd "$scratch"/capdp-*/ && "$builder" -m hatchling build --target wheel --directory "$scratch" >/dev/null)
+"$builder" -m venv --without-pip "$scratch/env"
+"$builder" "$project/tests/link_dependencies.py" "$scratch"/env/lib/python*/site-packages
+"$builder" -m pip --python "$scratch/env/bin/python" install -q --disable-pip-version-check --no-index "$scratch"/*.whl
+cp -r "$project/examples" "$project/tests/test_one_name.py" "$scratch"
 cd "$scratch"
 PATH=$scratch/env/bin:$PATH
 
@@ -22,6 +27,7 @@ assert sources.ROOT.is_relative_to(Path(sys.prefix).resolve()), "this is not the
 read = {file.relative_to(sources.ROOT).parts[0] for file in sources.closure(sources.ROOT / "algorithms/__init__.py")}
 assert read == {"algorithms"}, f"importing capdp parses other packages: {read}"
 PYTHON
+CAPDP_PYTHON=$scratch/env/bin/python "$builder" -m pytest -q test_one_name.py
 capdp solve examples/items.csv --capacity 5
 capdp run smoke
 python -c 'import capdp; capdp.assert_bound(lambda n: {"ops": n * n}, lambda n: n, "n^2", budget=1)'

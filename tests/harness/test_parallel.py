@@ -46,8 +46,8 @@ def free_port():
         return probe.getsockname()[1]
 
 
-@pytest.fixture
-def cluster(tmp_path_factory):
+@pytest.fixture(scope="module")
+def shared_cluster(tmp_path_factory):
     """A scheduler that cannot import capdp and two workers, on loopback, in a folder of their own."""
     folder, port = tmp_path_factory.mktemp("cluster"), free_port()
     address, flag = f"tcp://127.0.0.1:{port}", folder / "flag"
@@ -67,6 +67,13 @@ def cluster(tmp_path_factory):
     for process in processes:
         process.kill()
         process.wait()
+
+
+@pytest.fixture
+def cluster(shared_cluster):
+    """One test kills a worker, and the others need only one."""
+    shared_cluster[1].unlink(missing_ok=True)
+    return shared_cluster
 
 
 def test_dask_gives_the_same_rows_and_survives_the_loss_of_a_worker(lab, cluster):
