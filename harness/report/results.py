@@ -2,7 +2,7 @@
 
 import base64
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ import pandas as pd
 from capdp.harness.analysis.best import Prediction
 from capdp.harness.analysis.fits import Fit, leading
 from capdp.harness.errors import InputError
-from capdp.harness.formulas import pretty, short_number
+from capdp.harness.formulas import parse, pretty, short_number
 
 _LISTED_SIZES = 12
 
@@ -88,10 +88,11 @@ class Result:
         return "\n".join("\n  ".join(lines) for lines in parts)
 
     def explanation(self) -> str:
-        """The verdict, with cost ÷ bound at the largest sizes."""
-        sample, (bound, *_) = self._lead.sample, self._lead.bounds
-        if not len(sample.cost) or not sample.axes:
+        """The verdict, with cost ÷ bound at the largest sizes. Without a bound, the closest growth stands for one."""
+        sample, texts = self._lead.sample, [*(one.text for one in self._lead.bounds), self.best]
+        if not len(sample.cost) or not sample.axes or texts[0] is None:
             return repr(self)
+        bound, sample = parse(texts[0]), replace(sample, columns=sample.axes | sample.columns)
         costs = pd.DataFrame(
             sample.axes | {"cost": sample.cost, "ratio": sample.cost / bound.values(sample.columns, len(sample.cost))}
         )
