@@ -57,6 +57,8 @@ def as_answer(result: Any, items: int | None = None) -> Answer:
         return result.get(name) if isinstance(result, Mapping) else getattr(result, name, None)
 
     value, ops, method, solution = map(part, ("value", "ops", "method", "counts"))
+    if isinstance(ops, bool) or not isinstance(ops, numbers.Real | Decimal):  # data may have a field of that name
+        ops = None
     if callable(value) or (ops is None and (value is None or _is_data(result))):
         return Answer(result)
     if ops is not None and (ops := whole("ops", ops)) > INT_MAX:
