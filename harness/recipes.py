@@ -1,9 +1,18 @@
 """Code and instances, described so that a measuring process can make them without loading the rest of capdp."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from capdp.harness.problems.model import Instance
+
+
+class Passed(NamedTuple):
+    """A function that was passed in from Python, with what it needs of the process that passed it."""
+
+    pickled: bytes
+    path: tuple[str, ...]  # sys.path
+    recursion_limit: int
+    modules: tuple[tuple[str, str], ...]  # the user's files that the pickle names, each with its folder on the path
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +27,7 @@ class Code:
     files: dict[str, bytes] = field(default_factory=dict)  # by path from the root
     trusted: bool = False  # one of our own exact variants
     missing: str | None = None  # why it cannot run here
-    pickled: bytes | None = None  # a function that was passed in from Python, and has no file
+    passed: Passed | None = None
     exit_codes: tuple[int, ...] = (0,)  # by which a command means success
 
 

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from capdp.harness.columns import Row
 from capdp.harness.errors import InputError
+from capdp.harness.run.shipping import shipped
 from capdp.harness.run.slot import Slot, Task
 
 log = logging.getLogger("capdp")
@@ -135,7 +136,7 @@ def dask_backend(address: str) -> Iterator[Backend]:
         try:
             # Without pure=False, Dask would merge equal submissions.
             submit = partial(client.get_executor(pure=False).submit, run, client.id)
-            yield Backend(lambda task: submit(pickle.dumps(task)), width, result)
+            yield Backend(lambda task: submit(pickle.dumps(shipped(task))), width, result)
         finally:
             with suppress(Exception):  # the scheduler may be gone, and workers end their own slots at exit
                 client.run(_leave_worker, client.id)

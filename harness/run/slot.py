@@ -1,10 +1,12 @@
 """One trial at a time, on this machine, in measuring processes that are kept warm between trials."""
 
+import json
 import tempfile
 import time
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from capdp.harness.columns import Row
 from capdp.harness.errors import InputError
@@ -18,6 +20,12 @@ from capdp.harness.run.valgrind import UNSEEN, require_valgrind
 _MOST_PROCESSES = 8
 
 
+class Generated(NamedTuple):
+    pickled: bytes | None  # None for an instance that must be built afresh for each call
+    parameters: dict[str, Any]
+    imports: dict[str, str]
+
+
 @dataclass(frozen=True, eq=False)
 class Task:
     """Measure `job`, or with no `warmup`, only export its instance."""
@@ -27,6 +35,7 @@ class Task:
     installed: str  # the fingerprint of the capdp that planned it
     instructions: bool = False  # also count them
     search: Search | None = None  # look for a costlier instance instead
+    imports: str | None = None  # the row's, for a worker, whose own paths mean nothing to the client
 
 
 class Slot:
@@ -34,7 +43,7 @@ class Slot:
 
     def __init__(self, *, remote: bool = False) -> None:
         self._supervisors: dict[tuple[Any, ...], Supervisor] = {}
-        self._instances: dict[tuple[str, bool], tuple[bytes, dict[str, Any]]] = {}
+        self._instances: dict[tuple[str, bool], Generated] = {}
         self._unpacked = tempfile.TemporaryDirectory(prefix="capdp-") if remote else None
         self._stopped, self._spent = False, 0.0
 
@@ -58,12 +67,13 @@ class Slot:
                 (root / path).parent.mkdir(parents=True, exist_ok=True)
                 (root / path).write_bytes(content)
                 (root / path).chmod(0o700)
-        return replace(code, root=str(root))
+        passed = code.passed and code.passed._replace(path=(str(root), *code.passed.path))
+        return replace(code, root=str(root), passed=passed)
 
     def _supervisor(self, code: Code, installed: str, mode: Mode = "native") -> Supervisor:
         home: tuple[Any, ...] = (mode,)
         if code.kind == "python":
-            home += ("passed",) if code.pickled else (code.root, code.fingerprint)
+            home += ("passed",) if code.passed else (code.root, code.fingerprint)
         supervisor = self._supervisors.pop(home, None)
         if self._stopped:
             raise FailureError("error", "the run was stopped")
@@ -80,27 +90,35 @@ class Slot:
             )
         return supervisor
 
-    def _generate(self, recipe: Recipe, installed: str) -> tuple[bytes, dict[str, Any]]:
+    def _generate(self, recipe: Recipe, installed: str) -> Generated:
         if (key := (recipe.key, recipe.found is None)) not in self._instances:
             try:
                 made = self._timed(self._supervisor(recipe.generator, installed), "generate", recipe)
             except FailureError as failure:
                 raise FailureError("error", f"the generator failed: {failure.detail}") from None
-            self._instances = {key: made}
+            self._instances = {key: Generated(*made)}
         return self._instances[key]
+
+    def _warm_up_generator(self, smallest: Recipe, installed: str) -> None:
+        """Its first call may import for seconds, which no budget should pay for."""
+        name = "generator", smallest.generator.fingerprint
+        if name not in (supervisor := self._supervisor(smallest.generator, installed)).warmed:
+            with suppress(FailureError):  # the trial itself will meet it again, if it is not this instance's own
+                self._instances = {(smallest.key, True): Generated(*supervisor.request("generate", smallest))}
+            supervisor.warmed.add(name)
 
     def _warm_up(self, job: Job, task: Task) -> None:
         """A failure other than a time-out may be the small instance's own, so the trial goes ahead."""
         name = job.recipe.problem, job.variant.fingerprint
         if name not in (supervisor := self._supervisor(job.variant, task.installed)).warmed:
             try:
-                supervisor.request("warm up", job, self._generate(job.recipe, task.installed)[0])
+                supervisor.request("warm up", job, self._generate(job.recipe, task.installed).pickled)
             except FailureError as failure:
                 if failure.status == "timeout":
                     raise
             supervisor.warmed.add(name)
 
-    def _count(self, job: Job, pickled: bytes, smallest: Recipe, installed: str) -> int:
+    def _count(self, job: Job, pickled: bytes | None, smallest: Recipe, installed: str) -> int:
         require_valgrind()  # a worker may lack it
         try:
             if job.variant.kind == "command":
@@ -118,8 +136,10 @@ class Slot:
         except FailureError as failure:
             raise FailureError("error", f"counting instructions failed: {failure.detail}") from None
 
-    def _search(self, job: Job, search: Search, pickled: bytes, installed: str) -> Row:
+    def _search(self, job: Job, search: Search, pickled: bytes | None, installed: str) -> Row:
         """A mutant that makes a variant fail ends the search, and is what it finds."""
+        if pickled is None:
+            raise InputError("a search must copy its instances, and this generator's cannot be pickled")
         mutation, referee = (code and self._local(code) for code in (search.mutation, search.referee))
         search = replace(search, mutation=mutation, referee=referee)
         with tempfile.NamedTemporaryFile(prefix="capdp-") as witness:
@@ -156,17 +176,21 @@ class Slot:
                     "status": "ok",
                     "file": self._supervisor(generator, task.installed).request("export", job.recipe),
                 }
-            pickled, row["parameters"] = self._generate(job.recipe, task.installed)
-            row["instance_bytes"] = len(pickled)
             smallest = replace(task.warmup, generator=generator)
+            self._warm_up_generator(smallest, task.installed)
+            pickled, row["parameters"], imports = self._generate(job.recipe, task.installed)
+            row["instance_bytes"] = len(pickled or b"")
             self._warm_up(replace(job, recipe=smallest), task)
             if task.search:
                 return self._search(job, task.search, pickled, task.installed)
             row |= self._timed(self._supervisor(job.variant, task.installed), "measure", job, pickled)
             if row.pop("tainted", False):  # its next call would not be a first one
                 self._supervisor(job.variant, task.installed).close()
+            imports = imports | row.pop("imports", {})
             if self._unpacked:
-                row["imports"] = None  # a worker's paths mean nothing to the client
+                row["imports"] = task.imports
+            elif imports:
+                row["imports"] = json.dumps(imports, sort_keys=True)
             if task.instructions and row["status"] == "ok":
                 row["instructions"] = self._count(job, pickled, smallest, task.installed)
             return row

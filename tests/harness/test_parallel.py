@@ -1,3 +1,4 @@
+import importlib
 import os
 import socket
 import subprocess
@@ -5,6 +6,8 @@ import sys
 
 import pandas as pd
 import pytest
+
+import capdp
 
 SAME = ["algorithm", "seed", "n", "T", "status", "ops", "answer", "trial_key"]
 PLUG_IN = """
@@ -113,3 +116,15 @@ def test_a_search_on_dask_finds_the_same_instances(lab, cluster):
     lab.run("--scheduler", cluster[0])
     assert sorted(lab.rows().ops) == [8, 9, 10]
     assert len(list((lab.out / "e/worst").iterdir())) == 3
+
+
+def test_a_passed_functions_modules_travel_to_a_worker(lab, cluster, monkeypatch):
+    lab.write("mine/__init__.py", "")
+    lab.write("mine/work.py", "from mine import helper\ndef f(n): return helper.N * ('/capdp-' in helper.__file__)")
+    monkeypatch.syspath_prepend(lab.folder)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    for number in 7, 8:
+        lab.write("mine/helper.py", f"N = {number}")
+        config = {"generator": lambda n: n, "algorithms": [importlib.import_module("mine.work").f], "grid": {"n": 1}}
+        found = capdp.run(config | {"seeds": 1}, out="out", scheduler=cluster[0])
+        assert found.frames["experiment"].answer.tolist() == [number]

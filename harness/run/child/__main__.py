@@ -41,10 +41,8 @@ def _describe(error: BaseException) -> str:
 
 
 def _serve(connection: Connection, clock: int, scratch: Path) -> None:
-    import cloudpickle
-
     from capdp.harness.identity import installed_code
-    from capdp.harness.run.child import counting, instance_file, loading, measure, search
+    from capdp.harness.run.child import counting, imports, instance_file, instances, loading, measure, search
     from capdp.harness.run.clock import Clock
 
     sys.path.append(str(scratch))
@@ -52,14 +50,17 @@ def _serve(connection: Connection, clock: int, scratch: Path) -> None:
     stopwatch = measure.Stopwatch(Clock(clock), scratch)
     counter = cache(lambda: counting.Counter(stopwatch))
 
-    def generate(recipe: Any) -> tuple[bytes, dict[str, Any]]:
-        instance = loading.make_instance(recipe)
-        return cloudpickle.dumps(instance, 5), loading.measured_parameters(recipe.problem, instance)
+    def generate(recipe: Any) -> tuple[bytes | None, dict[str, Any], dict[str, str]]:
+        return *instances.generate(recipe), imports.unlisted_imports([recipe.generator])
+
+    def export(recipe: Any) -> tuple[str, str]:
+        with instances.built(recipe) as instance:
+            return instance_file.as_file(recipe.problem, instance)
 
     handlers: dict[str, Any] = {
         "identify": installed_code,
         "generate": generate,
-        "export": lambda recipe: instance_file.as_file(recipe.problem, loading.make_instance(recipe)),
+        "export": export,
         "warm up": lambda *request: measure.warm_up(stopwatch, *request),
         "measure": lambda *request: measure.measure(stopwatch, *request),
         "search": lambda *request: search.climb(stopwatch, *request),

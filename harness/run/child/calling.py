@@ -1,13 +1,18 @@
 """Call a user's function so that all of its work happens, and happens every time."""
 
 import inspect
+import re
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from concurrent.futures import Future
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
+from capdp.harness.problems.model import Instance
+
 LAZY = Iterator, Awaitable, AsyncIterator, Future
 _CACHED = type(cache(len))
+_ABOUT_ARGUMENTS = re.compile(r"\b(takes|expected|got|missing)\b.*\bargument|keywords must be strings")
 
 
 async def _awaited(result: Any) -> Any:
@@ -26,6 +31,22 @@ def finish(result: Any) -> Any:
 
             result = asyncio.run(_awaited(result))
     return result
+
+
+@contextmanager
+def explaining_arguments(instance: Instance) -> Iterator[None]:
+    """A tuple or dict from the generator is spread over the arguments. Say so if the function refuses them."""
+    try:
+        yield
+    except TypeError as error:
+        if not _ABOUT_ARGUMENTS.search(str(error)) or (len(instance.arguments) == 1 and not instance.options):
+            raise
+        kind = "dict" if instance.options else "tuple"
+        error.args = (
+            f"{error}; a {kind} from the generator is spread over the function's arguments, "
+            f"so to pass it as one argument, wrap it: `return (the_{kind},)`",
+        )
+        raise
 
 
 def clear_caches(function: Callable[..., Any]) -> bool:

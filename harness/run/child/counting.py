@@ -11,8 +11,9 @@ from capdp.harness.run import valgrind
 from capdp.harness.run.child.calling import clear_caches, finish
 from capdp.harness.run.child.command import run_command
 from capdp.harness.run.child.compiling import when_numba_compiles
-from capdp.harness.run.child.loading import unpickle
-from capdp.harness.run.child.measure import Stopwatch, function_of, instance_file
+from capdp.harness.run.child.instances import unpickle
+from capdp.harness.run.child.loading import function_of
+from capdp.harness.run.child.measure import Stopwatch, instance_file
 from capdp.harness.run.clock import Phase
 from capdp.harness.run.job import Job
 

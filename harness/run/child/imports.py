@@ -1,10 +1,9 @@
 """The user's modules that a plug-in turned out to import, beyond those that its source shows.
 
-Reading the source misses a folder added to `sys.path` and a package installed as editable. So each row
-records such files, and is stale once one of them changes.
+Reading the source misses a folder added to `sys.path`, a package installed as editable, and the modules of a function
+that was passed in. So each row records such files, and is stale once one of them changes.
 """
 
-import json
 import os
 import sys
 from collections.abc import Iterable
@@ -17,18 +16,18 @@ from capdp.harness.recipes import Code
 
 
 @cache
-def _users_file(file: str) -> tuple[str, str] | None:
-    path = Path(file).resolve()
-    if is_installed(str(path)) or is_installed(file) or not path.is_file():
+def _users_file(file: str, root: str) -> tuple[str, str] | None:
+    if is_installed(file) or not (path := Path(file).resolve()).is_file():
         return None
-    return str(path), digest([path])
+    return os.path.relpath(path, root), digest([path])
 
 
-def unlisted_imports(code: Code, listed: Iterable[Code]) -> str | None:
-    """Inside the measuring process: return JSON of each file's digest, by its path from the config."""
+def unlisted_imports(codes: Iterable[Code | None]) -> dict[str, str]:
+    """Inside the measuring process: return each such file's digest, by its path from the config."""
+    plug_ins = [code for code in codes if code and code.kind == "python"]
+    if not plug_ins:
+        return {}
     files = (vars(module).get("__file__") for module in list(sys.modules.values()) if hasattr(module, "__dict__"))
-    found = filter(None, (_users_file(file) for file in files if isinstance(file, str)))
-    digests = {os.path.relpath(path, code.root): content for path, content in found}
-    known = {path for one in listed for path in one.files}
-    unlisted = {path: content for path, content in digests.items() if path not in known}
-    return json.dumps(unlisted, sort_keys=True) if unlisted else None
+    found = filter(None, (_users_file(file, plug_ins[0].root) for file in files if isinstance(file, str)))
+    known = {path for code in plug_ins for path in code.files}
+    return {path: content for path, content in found if path not in known}

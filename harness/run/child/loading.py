@@ -1,27 +1,23 @@
-"""Inside the measuring process: turn a config's code into functions, and a recipe into an instance."""
+"""Inside the measuring process: turn a config's code into functions."""
 
 import importlib
-import inspect
-import json
 import os
 import pickle
-import random
 import sys
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-import numpy as np
-
 from capdp.algorithms.cache_folder import cache_root
-from capdp.harness.problems.model import Instance
 from capdp.harness.problems.registry import PROBLEMS
-from capdp.harness.recipes import Code, Recipe
+from capdp.harness.recipes import Code, Passed
+from capdp.harness.run.job import Job
 
 SCRATCH = "CAPDP_SCRATCH"  # names a folder on `sys.path` that goes with the process
+_OWN_FRAMES = 50  # more than capdp has on the stack around a call
 _STAND_IN = """
 import importlib.util, sys
 spec = importlib.util.spec_from_file_location(__name__, {path!r})
@@ -51,20 +47,19 @@ def _load_module(root: str, file: str, module: str, fingerprint: str) -> ModuleT
 
 
 @cache
-def _unpickle(pickled: bytes) -> Callable[..., Any]:
-    """The function's modules are found along the path of the process that passed it."""
+def _load_passed(passed: Passed) -> Callable[..., Any]:
     sys.dont_write_bytecode = True
-    path, function = pickle.loads(pickled)
-    sys.path[:0] = [folder for folder in path if folder not in sys.path]
-    return pickle.loads(function)
+    sys.path[:0] = [folder for folder in passed.path if folder not in sys.path]
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), passed.recursion_limit + _OWN_FRAMES))
+    return pickle.loads(passed.pickled)
 
 
 _UNCHANGED: set[str] = set()  # fingerprints whose files were found as planned
 
 
 def load_function(code: Code) -> Callable[..., Any]:
-    if code.pickled:
-        return _unpickle(code.pickled)
+    if code.passed:
+        return _load_passed(code.passed)
     file, module, function = code.target
     if code.fingerprint not in _UNCHANGED:
         for path, content in code.files.items():
@@ -74,58 +69,7 @@ def load_function(code: Code) -> Callable[..., Any]:
     return getattr(_load_module(code.root, file, module, code.fingerprint), function)
 
 
-def unpickle(pickled: bytes, recipe: Recipe) -> Instance:
-    try:
-        return pickle.loads(pickled)
-    except ModuleNotFoundError:  # the instance holds a class of the generator's
-        load_function(recipe.generator)
-        return pickle.loads(pickled)
-
-
-def entropy_of(recipe: Recipe) -> list[int]:
-    """Each grid point draws its own numbers, so that the points of a fit are independent."""
-    return [recipe.seed, zlib.crc32(json.dumps(recipe.arguments, sort_keys=True).encode())]
-
-
-def make_instance(recipe: Recipe) -> Instance:
-    if recipe.found is not None:
-        return unpickle(recipe.found, recipe)
-    if recipe.given is not None:
-        return recipe.given
-    problem = PROBLEMS.get(recipe.problem)
-    if problem and recipe.generator.kind == "builtin":
-        make = problem.generators[recipe.generator.target[0]].make
-    else:
-        make = load_function(recipe.generator)
-    entropy = entropy_of(recipe)
-    random.seed(str(entropy))
-    np.random.seed([entropy[0] % 2**32, entropy[1]])
-    offered = {"rng": np.random.default_rng(entropy), "seed": recipe.seed}
-    wanted = inspect.signature(make).parameters
-    made = make(**recipe.arguments, **{name: value for name, value in offered.items() if name in wanted})
-    return as_instance(made, recipe.problem)
-
-
-def as_instance(made: Any, problem_name: str) -> Instance:
-    problem = PROBLEMS.get(problem_name)
-    if isinstance(made, Instance):
-        return made
-    if problem is None:
-        return (
-            Instance((), dict(made))
-            if isinstance(made, Mapping)
-            else Instance(made if type(made) is tuple else (made,))
-        )
-    options = {}
-    if isinstance(made, Mapping) and set(problem.arguments) <= set(made):
-        options = {name: value for name, value in made.items() if name not in problem.arguments}
-        made = [made[name] for name in problem.arguments]
-    if not isinstance(made, tuple | list) or len(made) != len(problem.arguments):
-        raise TypeError(f"a generator for {problem_name} must return ({', '.join(problem.arguments)})")
-    return Instance(tuple(made), options)
-
-
-def measured_parameters(problem_name: str, instance: Instance) -> dict[str, int | float]:
-    parameters = PROBLEMS[problem_name].parameters if problem_name in PROBLEMS else {}
-    sizes = {name: measure(*instance.arguments) for name, measure in parameters.items()}
-    return {name: int(size) if size == int(size) else float(size) for name, size in sizes.items()}
+def function_of(job: Job) -> Callable[..., Any]:
+    if job.variant.kind == "builtin":
+        return PROBLEMS[job.recipe.problem].variants[job.variant.target[0]].solve
+    return load_function(job.variant)

@@ -17,12 +17,13 @@ from capdp.harness.problems.model import Answer, Instance, WrongAnswerError, req
 from capdp.harness.problems.registry import PROBLEMS
 from capdp.harness.run import memory
 from capdp.harness.run.child.answers import NOTHING, as_answer, changed_arguments, stored_form
-from capdp.harness.run.child.calling import LAZY, clear_caches, finish
+from capdp.harness.run.child.calling import LAZY, clear_caches, explaining_arguments, finish
 from capdp.harness.run.child.command import Call, run_command
 from capdp.harness.run.child.compiling import when_numba_compiles
 from capdp.harness.run.child.imports import unlisted_imports
 from capdp.harness.run.child.instance_file import as_file
-from capdp.harness.run.child.loading import load_function, unpickle
+from capdp.harness.run.child.instances import fresh, safe_recursion
+from capdp.harness.run.child.loading import function_of, load_function
 from capdp.harness.run.child.usage import Meter
 from capdp.harness.run.clock import SETUP_SECONDS, Clock, Phase
 from capdp.harness.run.job import Job
@@ -92,7 +93,8 @@ class Stopwatch:
                 return run_command(variant, file, watch)
             solve = function_of(job)
             cached = variant.kind == "python" and clear_caches(solve)
-            return self._call_function(solve, instance, watch)._replace(cached=cached)
+            with explaining_arguments(instance):
+                return self._call_function(solve, instance, watch)._replace(cached=cached)
         finally:
             self._extra, self.clock.peak = None, 0
             self.release()
@@ -104,14 +106,13 @@ def instance_file(job: Job, instance: Instance, scratch: Path) -> Path:
     return file
 
 
-def function_of(job: Job) -> Callable[..., Any]:
-    if job.variant.kind == "builtin":
-        return PROBLEMS[job.recipe.problem].variants[job.variant.target[0]].solve
-    return load_function(job.variant)
+def _call_afresh(stopwatch: Stopwatch, job: Job, pickled: bytes | None, phase: Phase) -> Call:
+    with fresh(pickled, job.recipe) as instance:
+        return stopwatch.call(job, instance, phase)._replace(result=None)
 
 
-def warm_up(stopwatch: Stopwatch, job: Job, pickled: bytes) -> None:
-    stopwatch.call(job, unpickle(pickled, job.recipe), Phase.WARMUP)
+def warm_up(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> None:
+    _call_afresh(stopwatch, job, pickled, Phase.WARMUP)
     gc.freeze()
 
 
@@ -142,47 +143,54 @@ def verify(job: Job, instance: Instance, result: Any, answer: Answer) -> bool:
     return backed
 
 
-def _first_call(stopwatch: Stopwatch, job: Job, pickled: bytes) -> tuple[Call, Row]:
+def _checked_row(job: Job, pickled: bytes | None, used: Instance, first: Call) -> Row:
+    """`used` is the instance as the first call left it."""
+    with fresh(pickled, job.recipe) as instance:
+        answer = answer_of(job, instance, first.result)
+        with safe_recursion():
+            stored = changed_arguments(instance, used) if answer.value is None else stored_form(answer.value)
+        row = {"ops": answer.ops, "peak_bytes": first.peak, "answer": stored, "chosen_method": answer.method}
+        if stored is None or stored == NOTHING:
+            row["detail"] = NO_ANSWER
+        try:
+            row |= {"status": "ok", "verified": verify(job, instance, first.result, answer)}
+        except WrongAnswerError as fault:
+            row |= {"status": "wrong", "detail": str(fault)}
+    return row | {"imports": unlisted_imports([job.variant, job.recipe.generator, job.check])}
+
+
+def _first_call(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> tuple[Call, Row]:
     """It gives the answer, the count and the peak memory."""
     for _ in range(2):
-        used = unpickle(pickled, job.recipe)
-        first = stopwatch.call(job, used, Phase.CALL, watch=True)
+        with fresh(pickled, job.recipe) as used:
+            first = stopwatch.call(job, used, Phase.CALL, watch=True)
         if not stopwatch.compiling:  # the compiler's memory is not the solver's
             break
     if first.seconds > job.limits.seconds:
         return first, {"status": "timeout", "detail": f"took {first.seconds:.3g} s"}
     if job.limits.memory and (first.peak or 0) > job.limits.memory:
         return first, {"status": "memory", "detail": f"peaked at {first.peak:,} bytes"}
-    instance = unpickle(pickled, job.recipe)
-    answer = answer_of(job, instance, first.result)
-    stored = changed_arguments(instance, used) if answer.value is None else stored_form(answer.value)
-    row = {"ops": answer.ops, "peak_bytes": first.peak, "answer": stored, "chosen_method": answer.method}
-    if stored is None or stored == NOTHING:
-        row["detail"] = NO_ANSWER
-    if job.variant.kind == "python":
-        row["imports"] = unlisted_imports(job.variant, filter(None, [job.variant, job.recipe.generator, job.check]))
-    try:
-        row |= {"status": "ok", "verified": verify(job, instance, first.result, answer)}
-    except WrongAnswerError as fault:
-        row |= {"status": "wrong", "detail": str(fault)}
-    return first._replace(result=None), row
+    return first._replace(result=None), _checked_row(job, pickled, used, first)
 
 
 _FORGETFUL: set[str] = set()  # variants that were seen to do their work again
 
 
-def _remembers(stopwatch: Stopwatch, job: Job, pickled: bytes, first: Call, timed: list[Call]) -> bool:
+def _remembers(stopwatch: Stopwatch, job: Job, pickled: bytes | None, first: Call, timed: list[Call]) -> bool:
     """A cache of the function's own making cannot be emptied, but it shows in a repeat."""
-    if job.variant.kind != "python" or not first.usage or first.usage.cpu < _SURELY_WORK:
+    if job.variant.kind != "python" or not first.usage:
+        return False
+    worked = min(first.seconds, first.usage.cpu)  # load stretches the one, and reading the meter the other
+    if worked < _SURELY_WORK:
         return False
     repeats = [call.seconds for call in timed if call is not first]
     if not repeats and job.variant.fingerprint not in _FORGETFUL:
-        repeats = [stopwatch.call(job, unpickle(pickled, job.recipe), Phase.CALL).seconds]
+        repeats = [_call_afresh(stopwatch, job, pickled, Phase.CALL).seconds]
     _FORGETFUL.add(job.variant.fingerprint)  # or else this process ends
-    return bool(repeats) and first.usage.cpu > _RECALLED * max(repeats)
+    return bool(repeats) and worked > _RECALLED * max(repeats)
 
 
-def measure(stopwatch: Stopwatch, job: Job, pickled: bytes) -> Row:
+def measure(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> Row:
     first, row = _first_call(stopwatch, job, pickled)
     if "answer" not in row:
         return row
@@ -190,7 +198,7 @@ def measure(stopwatch: Stopwatch, job: Job, pickled: bytes) -> Row:
     calibrated = 1 if seconds >= _SINGLE else min(_MOST, max(_FEWEST, math.ceil(_SAMPLING / seconds)))
     timed = [first] if seconds >= _COLD else []
     while len(timed) < (job.repeats or calibrated):
-        timed.append(stopwatch.call(job, unpickle(pickled, job.recipe), Phase.CALL)._replace(result=None))
+        timed.append(_call_afresh(stopwatch, job, pickled, Phase.CALL))
     if _remembers(stopwatch, job, pickled, first, timed):
         timed, row["tainted"] = [first], True
     if row["status"] == "ok" and ("tainted" in row or any(call.cached for call in (first, *timed))):
