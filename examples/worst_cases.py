@@ -1,5 +1,6 @@
-"""Three programs that count their steps and do well on random numbers. Only the last always does."""
+"""Programs that do well on random input. Only merge sort always does. The first three count their own steps."""
 
+from collections import deque
 from typing import Any
 
 
@@ -42,3 +43,38 @@ def merge_sort(items: list[int]) -> dict[str, Any]:
     while left and right:
         merged.append((left if left[-1] <= right[-1] else right).pop())
     return {"value": merged + left[::-1] + right[::-1], "ops": len(merged) + sum(half["ops"] for half in halves)}
+
+
+def text_and_pattern(rng: Any, n: int) -> tuple[str, str]:
+    letters = "".join(rng.choice(list("abcdefghijklmnopqrstuvwxyz"), n + n // 2))
+    return letters[:n], letters[n:]
+
+
+def naive_find(text: str, pattern: str) -> int:
+    for start in range(len(text) - len(pattern) + 1):
+        for offset, letter in enumerate(pattern):
+            if text[start + offset] != letter:
+                break
+        else:
+            return start
+    return -1
+
+
+def weighted_graph(rng: Any, n: int) -> tuple[dict[int, dict[int, int]]]:
+    """Each node has edges to three others."""
+    heads = [(node + 1 + rng.choice(n - 1, 3, replace=False)) % n for node in range(n)]
+    return ({node: {int(head): int(rng.integers(1, 10**6)) for head in heads[node]} for node in range(n)},)
+
+
+def bellman_ford(graph: dict[int, dict[int, int]]) -> dict[int, int]:
+    """A node waits in a queue whenever its distance has fallen."""
+    distance, queue, waiting = {0: 0}, deque([0]), {0}
+    while queue:
+        waiting.remove(node := queue.popleft())
+        for head, weight in graph[node].items():
+            if head not in distance or distance[node] + weight < distance[head]:
+                distance[head] = distance[node] + weight
+                if head not in waiting:
+                    waiting.add(head)
+                    queue.append(head)
+    return distance

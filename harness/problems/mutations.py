@@ -6,7 +6,6 @@ They make patterns rather than noise, so a thousand steps do as much for a long 
 import math
 from collections.abc import Callable
 from itertools import count
-from typing import Any
 
 import numpy as np
 from numpy.random import Generator as Random
@@ -107,35 +106,6 @@ def keeping_ends(rng: Random, numbers: Array, origin: Array) -> Array:
     if np.abs(changed).max() < abs(largest):
         changed[rng.integers(len(changed))] = largest
     return changed
-
-
-def _as_numbers(value: Any) -> Array | None:
-    if not isinstance(value, list | tuple | np.ndarray) or not len(value):
-        return None
-    try:
-        array = np.asarray(value)
-    except (ValueError, TypeError):  # ragged
-        return None
-    return array if array.dtype.kind in "iuf" and array.ndim <= 2 and array.size and np.isfinite(array).all() else None
-
-
-def _like(numbers: Array, original: Any) -> Any:
-    if isinstance(original, np.ndarray):
-        return numbers
-    rows = numbers.tolist()
-    return type(original)(map(tuple, rows) if isinstance(original[0], tuple) else rows)
-
-
-def mutate_any(rng: Random, instance: Instance, origin: Instance) -> Instance:
-    """For a problem that we know nothing of: change one list or array of numbers among its arguments."""
-    values, first = ([*one.arguments, *one.options.values()] for one in (instance, origin))
-    places = [place for place, value in enumerate(first) if _as_numbers(value) is not None]
-    if not places:
-        raise TypeError("the instance holds no list or array of numbers to change; give the search a `mutation`")
-    place = places[rng.integers(len(places))]
-    values[place] = _like(vary(rng, np.asarray(values[place]), np.asarray(first[place])), first[place])
-    split = len(origin.arguments)
-    return Instance(tuple(values[:split]), dict(zip(origin.options, values[split:], strict=True)))
 
 
 def one_argument(*places: int) -> Callable[[Random, Instance, Instance], Instance]:

@@ -10,8 +10,8 @@ from matplotlib.text import Text
 
 import capdp
 from capdp.harness.answers import same_answer
+from capdp.harness.problems.general_mutations import mutate_any
 from capdp.harness.problems.model import Instance
-from capdp.harness.problems.mutations import mutate_any
 from capdp.harness.problems.registry import PROBLEMS
 from capdp.harness.run.child.answers import as_answer, stored_form
 from examples import worst_cases
@@ -99,7 +99,6 @@ def test_a_mutation_of_ones_own(lab):
     lab.write("sizes.py", "def make(n): return 'a' * n")
     lab.write("p.py", "def f(text): return {'ops': 1 + text.count('b')}\ndef m(rng, text): return 'b' + text[:-1]")
     lab.config(grid={"n": 9}, search={"steps": 5})
-    assert "give the search a `mutation`" in lab.run(status=2).stderr
     lab.config(grid={"n": 9}, search={"steps": 5, "mutation": "p.py:m"})
     lab.run()
     assert lab.rows()[["random_ops", "ops"]].to_numpy().tolist() == [[1, 6]]
