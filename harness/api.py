@@ -11,13 +11,13 @@ from typing import Any, get_args
 
 import pandas as pd
 
-from capdp.harness.analysis.claims import Finding, cost_column, growth_of, judge_claims, worst_found
-from capdp.harness.analysis.fits import Fit, fit_table, parse_bounds
-from capdp.harness.analysis.rows import as_sample
+from capdp.harness.analysis.claims import Finding, judge_claims
+from capdp.harness.analysis.fits import fit_table, parse_bounds
+from capdp.harness.analysis.measured import fit_of
 from capdp.harness.analysis.series import Request
 from capdp.harness.config.bundled import find_config
-from capdp.harness.config.document import Document, as_document
-from capdp.harness.config.experiment import load_all, load_experiment
+from capdp.harness.config.document import as_document
+from capdp.harness.config.experiment import Experiment, load_all, load_experiment
 from capdp.harness.config.schema import Cost
 from capdp.harness.errors import InputError, require_posix, unknown
 from capdp.harness.report.results import Entry, Result, Results
@@ -27,6 +27,7 @@ log = logging.getLogger("capdp")
 
 PathLike = str | os.PathLike[str]
 _BUDGET = 10  # seconds; a config's default would try the patience of someone at a prompt
+_SEARCH_BUDGET = 30  # a search makes a thousand calls for each trial
 
 
 @contextmanager
@@ -49,20 +50,20 @@ def _require_types(**given: Any) -> None:
             raise InputError(f"{name} must be {'a path' if name == 'out' else 'text'}, not {value!r}")
 
 
-def _run(source: Path | Document, out: PathLike | None, quick: bool, **how: Any) -> dict[Stored, list[Finding]]:
+def _run(experiments: list[Experiment], out: PathLike | None, quick: bool, **how: Any) -> dict[Stored, list[Finding]]:
     require_posix()
     from capdp.harness.pipeline import measure_all
     from capdp.harness.report import summary
-    from capdp.harness.report.page import write_report
 
     _require_types(out=out, scheduler=how["scheduler"])
     if type(how["jobs"]) is not int or how["jobs"] < 1:
         raise InputError(f"jobs must be a whole number of at least 1, not {how['jobs']!r}")
-    experiments = load_all([source], quick)
     with nullcontext(out) if out else tempfile.TemporaryDirectory(prefix="capdp-") as folder, locked(Path(folder)):
         measure_all(experiments, Path(folder), quick=quick, **how)
         judged = {stored: judge_claims(stored) for stored in open_results(Path(folder))}
         if out:
+            from capdp.harness.report.page import write_report  # which loads Matplotlib
+
             write_report(judged, Path(out))
     ours = {one: own for one, own in judged.items() if one.record.name in [other.config.name for other in experiments]}
     for line in filter(
@@ -93,7 +94,7 @@ def run(
         source = (
             as_document({"name": "experiment", **config}) if isinstance(config, Mapping) else find_config(Path(config))
         )
-        judged = _run(source, out, quick, jobs=jobs, scheduler=scheduler)
+        judged = _run(load_all([source], quick), out, quick, jobs=jobs, scheduler=scheduler)
     claims = [Entry(one.as_json()) for own in judged.values() for one in own]
     return Results(claims, {stored.record.name: stored.frame for stored in judged}, faults(judged))
 
@@ -112,9 +113,9 @@ def measure(
 ) -> Result:
     """Call `function` on what `generator` makes, in a process of its own, and judge its cost against `bound`.
 
-    Without a bound, `.best` names the growth. Without a `grid`, each of the generator's parameters doubles from 16
-    until `budget` seconds are spent, 10 by default. `cost` is `ops` (time, if the function returns no count),
-    `seconds`, `instructions` or `peak_bytes`. Further keywords are config keys.
+    Without a bound, `.best` names the growth. Without a `grid`, capdp chooses sizes for about `budget` seconds, 10 by
+    default. If the function returns no `ops`, capdp counts its instructions or lines. `cost` may instead be `seconds`,
+    `instructions`, `lines` or `peak_bytes`. Further keywords are config keys.
     """
     with _refusing():
         for role, given in ("function", function), ("generator", generator):
@@ -127,32 +128,24 @@ def measure(
             raise InputError(unknown("cost", str(cost), get_args(Cost)))
         config = {"name": "measure", "generator": generator, "algorithms": [function]} | keys
         draft = load_experiment(as_document(config))
-        if draft.grid.endless:
-            config.setdefault("budget", _BUDGET)
+        is_counted = cost == "ops" and not draft.variants[0].trusted
+        if draft.grid.endless or is_counted:
+            config.setdefault("budget", _SEARCH_BUDGET if draft.searching else _BUDGET)
         if bounds:
             config["claims"] = [{"bound": bounds[0].text, "cost": cost, "rivals": _listed(rivals)}]
-        elif cost not in ("ops", "seconds") and draft.axes:  # only a claim or a figure asks for instructions
-            shown = {"x": draft.axes[0], "show": {draft.variants[0].label: []}, "costs": cost}
-            config.setdefault("figures", [{"name": "growth", "title": f"{cost} against {draft.axes[0]}", **shown}])
-        ((stored, findings),) = _run(as_document(config), out, False, jobs=jobs, scheduler=scheduler).items()
+        elif cost not in ("ops", "seconds"):  # only a claim or a figure asks for a count
+            x = draft.axes[0] if draft.axes else "1"
+            shown = {"x": x, "show": {draft.variants[0].label: []}, "costs": cost}
+            config.setdefault("figures", [{"name": "growth", "title": f"{cost} against {x}", **shown}])
+        experiment = load_experiment(as_document(config))
+        if is_counted:  # even with no bound, since counts name a growth more surely than times
+            experiment = replace(experiment, to_count=frozenset([experiment.variants[0].label]))
+        ((stored, findings),) = _run([experiment], out, False, jobs=jobs, scheduler=scheduler).items()
         frame, record = stored.frame, stored.record
         if not bounds and not (frame.status == "ok").any():
             raise InputError(f"no trial finished: {frame.detail.iloc[0]}")
-    column = cost_column(frame, cost)
-    sample = as_sample(frame, column, record.axes, [name for one in bounds for name in one.names], record.bounded)
-    unfinished = int((frame.status != "ok").sum())
-    if findings:
-        found = Fit(column, sample, bounds, findings[0].verdict, findings[0].growth, findings[0].ranking, unfinished)
-    else:
-        found = Fit(
-            column, sample, [], None, growth_of(worst_found(frame, column, record), column, record), [], unfinished
-        )
-    if record.searched and column == "ops" and "random_ops" in frame:
-        found = replace(
-            found, unsearched=as_sample(frame.assign(ops=frame.random_ops), column, record.axes, sample.columns)
-        )
     ordered = frame.sort_values([*record.axes, "seed"], ignore_index=True)
-    return Result({record.algorithms[0]: found}, ordered)
+    return Result({record.algorithms[0]: fit_of(stored, cost, bounds, findings[0] if findings else None)}, ordered)
 
 
 def assert_bound(

@@ -2,6 +2,8 @@
 
 from typing import Any, TypeAlias
 
+from capdp.harness.profiles import PROFILE_COLUMNS
+
 Row: TypeAlias = dict[str, Any]
 
 # The columns that every row has, with their types. No parameter may take one of these names.
@@ -29,8 +31,18 @@ COLUMNS = {
 }
 GROWTH_COLUMNS = "spent_seconds", "instance_bytes"  # only where an axis has no end
 # Columns that a parameter of the same name takes the place of, since configs were once free to use these.
-YIELDING_COLUMNS = "cpu_seconds", "waits_or_parallel", "instructions", "random_ops", *GROWTH_COLUMNS
+YIELDING_COLUMNS = (
+    "cpu_seconds",
+    "waits_or_parallel",
+    "random_ops",
+    "random_lines",
+    *PROFILE_COLUMNS,
+    *PROFILE_COLUMNS.values(),
+    *GROWTH_COLUMNS,
+)
 
 # What `detail` says of a trial that is `ok` but needs a warning.
 REMEMBERS = "it remembers results between calls, so only the cost of a first call is used"
 NO_ANSWER = "it gave nothing that can be compared"
+# Why a function's work cannot be counted.
+OTHER_PROCESSES = "it uses other processes, which only the count of a `command` can follow"

@@ -22,37 +22,44 @@ Progress = Callable[[str, int], AbstractContextManager[Callable[[int], None]]]  
 Finished = Callable[[Experiment, int, Iterable[Row]], None]  # with the number of trials measured, and all rows
 
 
-def _measure(
-    experiment: Experiment, folder: Path, backend: Backend, quick: bool, progress: Progress
-) -> tuple[int, dict[str, Row]]:
-    groups = list(plan(experiment))
-    keys = {trial.key for group in groups for trial in group}
-    store = Measurements(folder, keys, experiment.folder)
-    write_record(folder, experiment, quick)
-    store.release({key for key, row in store.rows.items() if not is_settled(row, experiment)})
-    with progress(experiment.config.name, len(keys)) as advance:
-        measured = Runner(experiment, groups, store, backend).run(advance)
-    store.merge()
-    return measured, store.rows
+def _is_stored(stage: Experiment, known: dict[str, Row]) -> bool:
+    return all(reason for _, reason in triage(stage, list(plan(stage)), known, TimeOuts(stage)))
 
 
-def _is_stored(experiment: Experiment, known: dict[str, Row]) -> bool:
-    return all(reason for _, reason in triage(experiment, list(plan(experiment)), known, TimeOuts()))
+class _Run:
+    """One experiment, measured stage by stage into its folder."""
 
+    def __init__(self, folder: Path, backend: Backend, quick: bool, progress: Progress) -> None:
+        self._folder, self._backend, self._quick, self._progress = folder, backend, quick, progress
+        self._store: Measurements | None = None
+        self._crashed: set[str] = set()
+        self.measured: set[str] = set()
 
-def _grow(
-    experiment: Experiment, folder: Path, backend: Backend, quick: bool, progress: Progress
-) -> tuple[int, dict[str, Row]]:
-    """Stages that are already stored are passed over, or their larger rows would be set aside and fetched back."""
-    known = known_rows(folder, [variant.fingerprint for variant in experiment.variants], experiment.folder)
-    total, rows = 0, None
-    for stage in stages(experiment, known):
-        rows = None
-        if not _is_stored(stage, known):
-            measured, rows = _measure(stage, folder, backend, quick, progress)
-            total += measured
-            known |= rows
-    return total, _measure(stage, folder, backend, quick, progress)[1] if rows is None else rows
+    def _measure(self, stage: Experiment) -> Measurements:
+        groups = list(plan(stage))
+        trials = {trial.key: trial for group in groups for trial in group}
+        if self._store is None or not self._store.serves(trials.keys()):
+            self._store = store = Measurements(self._folder, trials.keys(), stage.folder)
+            store.release({key for key, row in store.rows.items() if not is_settled(trials[key], row, stage)})
+        write_record(self._folder, stage, self._quick)
+        with self._progress(stage.config.name, len(trials)) as advance:
+            self.measured |= Runner(stage, groups, self._store, self._backend, self._crashed).run(advance)
+        return self._store
+
+    def measure(self, experiment: Experiment) -> dict[str, Row]:
+        """Stages that are already stored are passed over, or their larger rows would be set aside and fetched back."""
+        if not experiment.grid.endless and not experiment.to_count:
+            store = self._measure(experiment)
+        else:
+            fingerprints = [variant.fingerprint for variant in experiment.variants]
+            known = known_rows(self._folder, fingerprints, experiment.folder)
+            for stage in stages(experiment, known):
+                if is_pending := not _is_stored(stage, known):
+                    known |= (store := self._measure(stage)).rows
+            if not is_pending:
+                store = self._measure(stage)
+        store.merge()
+        return store.rows
 
 
 def measure_all(
@@ -65,7 +72,7 @@ def measure_all(
     progress: Progress = lambda name, total: nullcontext(lambda trials: None),
     finished: Finished = lambda *outcome: None,
 ) -> None:
-    if not scheduler and any(experiment.by_instructions for experiment in experiments):
+    if not scheduler and any(experiment.requires("instructions") for experiment in experiments):
         require_valgrind()
     try:
         with dask_backend(scheduler) if scheduler else local_backend(jobs) as backend:
@@ -73,11 +80,12 @@ def measure_all(
                 name = experiment.config.name
                 for variant in (variant for variant in experiment.variants if variant.missing):
                     log.warning("%s: skipping %s, which %s", name, variant.label, variant.missing)
-                if "budget" in experiment.config.model_fields_set and not experiment.grid.endless:
+                has_use = experiment.grid.endless or experiment.to_count
+                if "budget" in experiment.config.model_fields_set and not has_use:
                     log.warning("%s: `budget` has no effect, as every range has a `to`", name)
-                measure = _grow if experiment.grid.endless else _measure
-                measured, rows = measure(experiment, experiment_folder(out, experiment), backend, quick, progress)
-                finished(experiment, measured, rows.values())
+                run = _Run(experiment_folder(out, experiment), backend, quick, progress)
+                rows = run.measure(experiment)
+                finished(experiment, len(run.measured), rows.values())
     except OSError as error:
         cause = f"{error.filename or out}: {error.strerror or error}"
         raise InputError(f"{cause}; finished trials are kept, and the next run does the rest") from None

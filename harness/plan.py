@@ -12,6 +12,7 @@ from typing import Any
 from capdp.harness.columns import Row
 from capdp.harness.config.experiment import Experiment, Point
 from capdp.harness.formulas import Formula
+from capdp.harness.profiles import PROFILE_COLUMNS
 from capdp.harness.recipes import Code, Recipe
 
 
@@ -25,6 +26,7 @@ class Trial:
     point: str
     kind: tuple[Any, ...]  # its values on the axes that have no order
     size: tuple[Any, ...]  # and on those that do
+    counts: tuple[str, ...]  # to take, beside timing it
 
 
 def describe(point: str) -> str:
@@ -90,13 +92,28 @@ def plan(experiment: Experiment) -> Iterator[list[Trial]]:
                     text,
                     kind,
                     size,
+                    experiment.counts_for(variant, text, seed),
                 )
                 for variant in variants[turn:] + variants[:turn]
             ]
             turn = (turn + 1) % len(variants)
 
 
-def is_settled(row: Mapping[str, Any] | None, experiment: Experiment) -> bool:
+def measured(experiment: Experiment, known: Mapping[str, Row]) -> list[tuple[Trial, Row]]:
+    return [(trial, known[trial.key]) for group in plan(experiment) for trial in group if trial.key in known]
+
+
+def missing_counts(trial: Trial, row: Mapping[str, Any], experiment: Experiment) -> tuple[str, ...]:
+    """Return what a finished trial still needs. A count that failed is tried again only if it is required."""
+    required = experiment.required_counts[trial.variant.label]
+    if row["ops"] is not None and not required:
+        return ()
+    return tuple(
+        count for count in trial.counts if row.get(count if count in required else PROFILE_COLUMNS[count]) is None
+    )
+
+
+def is_settled(trial: Trial, row: Mapping[str, Any] | None, experiment: Experiment) -> bool:
     """Would running the trial again tell nothing new? Errors are always tried again."""
     if row is None or row["status"] in ("error", "skipped"):
         return False
@@ -105,14 +122,14 @@ def is_settled(row: Mapping[str, Any] | None, experiment: Experiment) -> bool:
         return limits.seconds <= row["limit_seconds"] and limits.warmup <= (row["limit_warmup"] or math.inf)
     if row["status"] == "memory":
         return row["limit_bytes"] is not None and int(limits.memory or 2**63) <= row["limit_bytes"]
-    wanted = row["status"] == "ok" and row["algorithm"] in experiment.by_instructions
-    return not wanted or row.get("instructions") is not None
+    return row["status"] != "ok" or not missing_counts(trial, row, experiment)
 
 
 class TimeOuts:
     """Which trials are at least as large, on every axis, as one on which their variant ran out of time."""
 
-    def __init__(self) -> None:
+    def __init__(self, experiment: Experiment) -> None:
+        self._spares_seeds = bool(experiment.grid.endless)  # whose budget the other seeds would use up
         self._smallest: dict[tuple[Any, ...], list[Trial]] = {}
 
     def add(self, trial: Trial) -> None:
@@ -122,7 +139,9 @@ class TimeOuts:
 
     def below(self, variant: Code, kind: tuple[Any, ...], size: tuple[Any, ...]) -> Trial | None:
         for other in self._smallest.get((variant.label, kind), []):
-            if other.size != size and all(a <= b for a, b in zip(other.size, size, strict=True)):
+            if (other.size != size or self._spares_seeds) and all(
+                a <= b for a, b in zip(other.size, size, strict=True)
+            ):
                 return other
         return None
 
@@ -143,7 +162,7 @@ def triage(
     waiting = []
     for group in groups:
         for trial in group:
-            if not is_settled(rows.get(trial.key), experiment):
+            if not is_settled(trial, rows.get(trial.key), experiment):
                 waiting.append(trial)
             elif rows[trial.key]["status"] == "timeout":
                 timeouts.add(trial)

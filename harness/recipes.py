@@ -13,6 +13,7 @@ class Passed(NamedTuple):
     path: tuple[str, ...]  # sys.path
     recursion_limit: int
     modules: tuple[tuple[str, str], ...]  # the user's files that the pickle names, each with its folder on the path
+    sources: tuple[tuple[str, str], ...]  # the text of each file whose code is in the pickle, such as a notebook's cell
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,7 +20,7 @@ from capdp.harness.analysis import family
 from capdp.harness.analysis.constants import as_points, per_point
 from capdp.harness.analysis.family import Term
 from capdp.harness.analysis.sample import Sample, padded, varies
-from capdp.harness.analysis.verdict import judge_bound
+from capdp.harness.analysis.verdict import Verdict, judge_bound
 from capdp.harness.errors import InputError, unknown
 from capdp.harness.formulas import parse
 
@@ -217,6 +217,13 @@ def _ranked(sizes: list[Array], cost: Array, exact: bool) -> list[_Model]:
 
 def _may_be_padded(size: Array) -> bool:
     return varies(padded(size) / size) and len(np.unique(padded(size))) > 3
+
+
+def best_beside(growth: Growth | None, verdict: Verdict | None) -> str | None:
+    """The growth of the place that refutes a bound is the one that will last, whatever the total has shown so far."""
+    if verdict and verdict.where and len(verdict.where[0].at) == 1 and (not growth or len(growth.names) == 1):
+        return verdict.where[0].growth
+    return growth.best if growth else None
 
 
 def find_growth(sample: Sample) -> Growth | None:

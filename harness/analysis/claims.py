@@ -3,7 +3,12 @@
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from capdp.harness.analysis.best import Growth, find_growth
+import numpy as np
+
+from capdp.harness.analysis.best import Growth, best_beside, find_growth
+from capdp.harness.analysis.breakdown import whole_time
+from capdp.harness.analysis.counted import judge_counted, unless_time_contradicts, works_in_c
+from capdp.harness.analysis.evidence import basis, evidence_for
 from capdp.harness.analysis.rows import CENSORS, as_sample, load_factor, nominal, numeric_axes, with_cost
 from capdp.harness.analysis.verdict import (
     Rank,
@@ -15,8 +20,9 @@ from capdp.harness.analysis.verdict import (
     worst,
 )
 from capdp.harness.config.schema import WORK, Claim
-from capdp.harness.formulas import parse, short_number
+from capdp.harness.formulas import Formula, parse, short_number
 from capdp.harness.plan import describe
+from capdp.harness.profiles import PROFILE_COLUMNS
 from capdp.harness.store.folder import Record, Stored
 
 
@@ -39,7 +45,7 @@ class Finding:
 
     @property
     def best(self) -> str | None:
-        return self.growth.best if self.growth else None
+        return best_beside(self.growth, self.verdict)
 
     @property
     def is_control(self) -> bool:
@@ -57,6 +63,7 @@ class Finding:
             "bound": self.claim.bound or "",
             "check": self.claim.check,
             "cost": self.cost,
+            "evidence": self.cost,
             "expect": self.expect,
             "as_expected": self.as_expected,
             **verdict_json(self.verdict, self.ranking),
@@ -70,7 +77,7 @@ class Finding:
         }
 
 
-def _by_kind(rows: Any, axes: list[str], bound: str) -> list[tuple[str, Any]]:
+def by_kind(rows: Any, axes: list[str], bound: str) -> list[tuple[str, Any]]:
     """Split on the axes that can have no exponent, since each kind of instance has its own constant."""
     numeric, named = numeric_axes(rows, axes), parse(bound).names
     kinds = [axis for axis in axes if axis not in numeric or (axis not in named and nominal(rows, axis).min() <= 0)]
@@ -80,11 +87,22 @@ def _by_kind(rows: Any, axes: list[str], bound: str) -> list[tuple[str, Any]]:
     return [(", ".join(kind), part) for kind, part in groups]
 
 
-def _judge(rows: Any, cost: str, record: Record, bound: str) -> Verdict:
-    verdicts, parts, formula = [], _by_kind(rows, record.axes, bound), parse(bound)
+def _judge_kind(rows: Any, cost: str, record: Record, axes: list[str], bound: Formula, wanted: str) -> Verdict:
+    if cost in PROFILE_COLUMNS:
+        return judge_counted(rows, cost, record, axes, bound, by_name=wanted == cost)
+    verdict = judge_bound(as_sample(rows, cost, axes, bound.names, record.bounded), bound)
+    if cost != "ops" or not verdict.passes:
+        return verdict
+    step = "if `ops` is data and no count, rename it; if it leaves out work, use `cost: instructions`"
+    return unless_time_contradicts(verdict, whole_time(rows, record, axes, bound), step)
+
+
+def _judge(rows: Any, cost: str, record: Record, bound: str, wanted: str | None = None) -> Verdict:
+    """`wanted` is the cost that the claim names, if `cost` stands in for it."""
+    verdicts, parts = [], by_kind(rows, record.axes, bound)
     for kind, part in parts:
         own = [axis for axis in record.axes if len(parts) == 1 or nominal(part, axis).nunique() > 1]
-        verdict = judge_bound(as_sample(part, cost, own, formula.names, record.bounded), formula)
+        verdict = _judge_kind(part, cost, record, own, parse(bound), wanted or cost)
         verdicts.append(verdict.about(f"for {kind}") if kind else verdict)
     found = replace(worst(verdicts), early_stops=sum(verdict.early_stops for verdict in verdicts))
     if cost == "seconds" and rows.cpu.nunique() > 1:
@@ -100,8 +118,6 @@ def _with_unfinished(verdict: Verdict, rows: Any, cost: str, record: Record, bou
         first = rows[rows.status.isin(["wrong", "error"])].iloc[0]
         cause = f", as at {describe(first.grid_point)}: {first.detail}" if "detail" in rows else ""
         return verdict.unsettled(f"{failed} trials were wrong or crashed{cause}", "mend those")
-    if cost == "instructions" and (uncounted := (rows.status == "ok").sum() - len(with_cost(rows, cost))):
-        return verdict.unsettled(f"{uncounted} trials have no count of instructions", "run the config again")
     for other, (status, limit) in CENSORS.items():
         stopped = rows[rows.status == status]
         if not len(stopped) or verdict.verdict == "refuted":
@@ -128,22 +144,34 @@ def _checked(claim: Claim, stored: Stored) -> Verdict:
     return Verdict("holds", f"checked in {passed} trials, not timed")
 
 
-def cost_column(rows: Any, wanted: str) -> str:
-    """Time stands in where a variant counts nothing."""
-    return "seconds" if wanted == "ops" and rows.ops.isna().all() else wanted
+def is_searched(rows: Any, cost: str, record: Record) -> bool:
+    """Did a search raise this cost?"""
+    return bool(record.searched) and f"random_{cost}" in rows and bool(rows[f"random_{cost}"].notna().any())
+
+
+def before_search(rows: Any, cost: str) -> Any:
+    """Return the rows with the counts that a search started from, which have no parts and no times."""
+    searched = rows[rows[f"random_{cost}"].notna() & rows[cost].notna()]
+    unknown = [column for column in PROFILE_COLUMNS.values() if column in rows]
+    return searched.assign(**{cost: searched[f"random_{cost}"]}, seconds=np.nan).drop(columns=unknown)
 
 
 def worst_found(rows: Any, cost: str, record: Record) -> Any:
     """A search that fell short says nothing, so each grid point's count is that of its best seed."""
-    if cost != "ops" or not record.searched or "random_ops" not in rows:
+    if not is_searched(rows, cost, record):
         return rows
-    found = rows[(rows.status == "ok") & rows.random_ops.notna() & rows.ops.notna()]
-    return rows.drop(found.index.difference(found.ops.groupby(found.grid_point).idxmax()))
+    found = rows[(rows.status == "ok") & rows[f"random_{cost}"].notna() & rows[cost].notna()]
+    return rows.drop(found.index.difference(found[cost].groupby(found.grid_point).idxmax()))
+
+
+def telling_cost(rows: Any, wanted: str, evidence: str) -> str:
+    """Return the column that shows the growth best. Lines show nothing of a call that does its work in C."""
+    return "seconds" if evidence == "lines" and wanted != evidence and works_in_c(rows) else evidence
 
 
 def growth_of(rows: Any, cost: str, record: Record) -> Growth | None:
     """Over several kinds of instance, it is that of the kind with the costliest trial."""
-    samples = [as_sample(part, cost, record.axes, [], record.bounded) for _, part in _by_kind(rows, record.axes, "1")]
+    samples = [as_sample(part, cost, record.axes, [], record.bounded) for _, part in by_kind(rows, record.axes, "1")]
     return find_growth(max(samples, key=lambda sample: sample.cost.max(initial=0)))
 
 
@@ -152,23 +180,29 @@ def _shared(rows: Any, claim: Claim, cost: str, record: Record) -> tuple[list[Ra
     alike = [other for other in record.claims if (other.algorithm, other.cost) == (claim.algorithm, claim.cost)]
     texts = [other.bound for other in alike] + [rival for other in alike for rival in other.rivals]
     bounds, ranking = [parse(text) for text in dict.fromkeys(texts) if text], []
-    if len(bounds) > 1 and len(_by_kind(rows, record.axes, claim.bound or "1")) == 1:
+    if len(bounds) > 1 and len(by_kind(rows, record.axes, claim.bound or "1")) == 1:
         names = [name for one in bounds for name in one.names]
         ranking = rank_bounds(as_sample(rows, cost, record.axes, names, record.bounded), bounds)
     return ranking, growth_of(rows, cost, record)
 
 
-def _with_search(verdict: Verdict, rows: Any, record: Record, bound: str) -> tuple[Verdict, Verdict]:
+def _with_search(verdict: Verdict, rows: Any, cost: str, record: Record, bound: str) -> tuple[Verdict, Verdict]:
     """Say what the search did, and also return the verdict without it. A search proves nothing of what it missed."""
-    searched = rows[rows.random_ops.notna() & rows.ops.notna()]
-    unsearched = _judge(searched.assign(ops=searched.random_ops), "ops", record, bound)
-    most = float((searched.ops / searched.random_ops.clip(lower=1)).max()) if len(searched) else 1
+    before = before_search(rows, cost)
+    unsearched = _judge(before, cost, record, bound)
+    most = float((rows[cost][before.index] / before[cost].clip(lower=1)).max()) if len(before) else 1
     rise = f"{short_number(most)}-fold" if most >= 2 else f"{max(0, 100 * most - 100):.2g} %"
     steps = record.searched[1] if record.searched else 0
     raised = f"{steps:,} steps of search a point raised the count by up to {rise}"
     if verdict.passes:
         return verdict.about(f"{raised}, with no worse instance found"), unsearched
     return verdict.about(f"the generator's instances give {unsearched.verdict}, but {raised}"), unsearched
+
+
+def _by_line_times(time: Verdict) -> Verdict:
+    """Word the pass of a call that works in C, of which the number of lines says nothing."""
+    finding = "its work is inside C, and no line's time outgrows the bound"
+    return replace(time, verdict="tight" if time.verdict == "tight" else "holds", finding=finding, step="")
 
 
 def _find(claim: Claim, stored: Stored, shared: dict[tuple[str, str], tuple[list[Rank], Growth | None]]) -> Finding:
@@ -179,20 +213,26 @@ def _find(claim: Claim, stored: Stored, shared: dict[tuple[str, str], tuple[list
     if len(rows) and (rows.status == "skipped").all():
         skipped = Verdict("inconclusive", rows.detail.iloc[0], "let it run")
         return Finding(name, claim, claim.cost, skipped, skipped, excused=not rows.code_key.any())
-    cost = cost_column(rows, claim.cost)
-    judged = {kind: worst_found(rows, kind, record) for kind in {cost, "seconds" if cost in WORK else cost}}
-    verdicts = {
-        kind: _with_unfinished(_judge(own, kind, record, claim.bound), own, kind, record, claim.bound)
-        for kind, own in judged.items()
-    }
+    cost = evidence_for(rows, claim.cost, record.axes)
+    verdicts = {}
+    for kind in {cost, "seconds" if cost in WORK else cost}:
+        own = worst_found(rows, kind, record)
+        verdicts[kind] = _with_unfinished(
+            _judge(own, kind, record, claim.bound, claim.cost), own, kind, record, claim.bound
+        )
+    verdict, time, unsearched = verdicts[cost], verdicts.get("seconds"), None
+    telling = telling_cost(rows, claim.cost, cost)
+    if telling != cost and time and verdict.passes:
+        verdict = _by_line_times(time)
+    if claim.cost in PROFILE_COLUMNS and (uncounted := (rows.status == "ok").sum() - len(with_cost(rows, cost))):
+        verdict = verdict.unsettled(f"{uncounted} trials have no count of {cost}", "run the config again")
+    if is_searched(rows, cost, record):
+        verdict, unsearched = _with_search(verdict, rows, cost, record, claim.bound)
+    verdict = replace(verdict, basis=basis(rows, claim.cost, cost, record.axes, bool(record.searched)))
     if (key := (claim.algorithm, claim.cost)) not in shared:
-        shared[key] = _shared(judged[cost], claim, cost, record)
+        shared[key] = _shared(worst_found(rows, telling, record), claim, telling, record)
     ranking, growth = shared[key]
-    load = load_factor(with_cost(rows, "seconds")) if "seconds" in verdicts else None
-    verdict, unsearched = verdicts[cost], None
-    if cost == "ops" and record.searched and record.searched[0] == claim.algorithm and "random_ops" in rows:
-        verdict, unsearched = _with_search(verdict, rows, record, claim.bound)
-    time = verdicts.get("seconds")
+    load = load_factor(with_cost(rows, "seconds")) if time else None
     return Finding(name, claim, cost, verdict, time, ranking, growth=growth, unsearched=unsearched, load=load)
 
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from capdp.algorithms.results import Array
-from capdp.harness.analysis.best import Growth, Prediction, find_growth
+from capdp.harness.analysis.best import Growth, Prediction, best_beside, find_growth
+from capdp.harness.analysis.counted import Counts
 from capdp.harness.analysis.sample import Sample
 from capdp.harness.analysis.series import Request, Series, split
 from capdp.harness.analysis.verdict import (
@@ -35,11 +36,14 @@ class Fit:
     unfinished: int = 0  # trials that the growth knows nothing of
     rows: Array | None = None  # marks its own among a table's
     unsearched: Sample | None = None  # the counts that a search started from
+    evidence: str | None = None  # what the verdict rests on, if that is more than `cost`
+    timing: Growth | None = None  # the growth in seconds, where `cost` is a count that capdp took in their place
+    counts: Counts | None = None  # the parts of such a count
 
     @property
     def title(self) -> str:
         if self.verdict:
-            return f"{self.cost} against {pretty(self.bounds[0].text)}: {self.verdict.verdict}"
+            return f"{self.evidence or self.cost} against {pretty(self.bounds[0].text)}: {self.verdict.verdict}"
         return f"{self.cost} grows like {pretty(self.growth.best)}" if self.growth else f"{self.cost}: no growth found"
 
     @property
@@ -55,18 +59,22 @@ class Fit:
         """What was seen, for under the title."""
         verdict = self.verdict or Verdict("")
         step = verdict.step and f"to settle it, {verdict.step}"
-        return [line for line in (verdict.finding, verdict.seen, self.growth_words, step) if line]
+        if verdict.where:  # the places say more than a fit of the total does
+            places = [line for place in verdict.where for line in (str(place), place.source and f"    {place.source}")]
+            return [line for line in (verdict.finding, *places, verdict.basis) if line]
+        return [line for line in (verdict.finding, verdict.seen, self.growth_words, step, verdict.basis) if line]
 
     def predict(self, at: Mapping[str, float]) -> Prediction:
-        if not self.growth:
+        if not (growth := self.timing or self.growth):
             raise InputError(f"cannot predict: {self.growth_words}")
-        return self.growth.predict(at)
+        return growth.predict(at)
 
     def as_json(self) -> dict[str, Any]:
         found = verdict_json(self.verdict or Verdict("", self.growth_words), self.ranking)
         return found | {
             "verdict": self.verdict and self.verdict.verdict,
-            "best": self.growth and self.growth.best,
+            "evidence": self.evidence or self.cost,
+            "best": best_beside(self.growth, self.verdict),
             "alternatives": self.growth.alternatives if self.growth else [],
         }
 

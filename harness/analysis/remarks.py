@@ -12,7 +12,7 @@ from capdp.harness.formulas import Formula, pretty, short_number
 COUNT_INSTRUCTIONS = "count instructions (`cost: instructions`), which no cache or load can move"
 
 
-def _rounded(number: float) -> str:
+def rounded(number: float) -> str:
     return short_number(float(f"{number:.{3 if 100 <= number < 1000 or number < 1.1 else 2}g}"))
 
 
@@ -24,15 +24,15 @@ def seen(ratios: Ratios, bound: Formula) -> str:
     is_sum = re.search(r"[+−-]", re.sub(r"\(.*?\)", "", text))
     model = "a constant" if not bound.names else f"c·({text})" if is_sum else f"c·{text}"
     if overhead > 0.1 * cost.min():
-        model = f"{_rounded(overhead)} + {model}"
+        model = f"{rounded(overhead)} + {model}"
     reach, of = ratios.bound.max() / ratios.bound.min(), ""
     if reach < 4:
         axis = max(ratios.directions, key=lambda name: np.ptp(ratios.sizes(name)))
         reach, of = 2 ** np.ptp(ratios.sizes(axis)), f" of {axis}"
     each = ", with a c for each term," if len(weights) > 1 else ""
-    article = "an" if re.match(r"8|1[18]\b", fold := _rounded(reach)) else "a"
+    article = "an" if re.match(r"8|1[18]\b", fold := rounded(reach)) else "a"
     factor = max(1.01, np.sqrt(off.max() / off.min()))
-    return f"within a factor of {_rounded(factor)} of {model}{each} over {article} {fold}-fold range{of}"
+    return f"within a factor of {rounded(factor)} of {model}{each} over {article} {fold}-fold range{of}"
 
 
 def _size(ratios: Ratios, axis: str, doublings: float) -> float:
@@ -49,7 +49,7 @@ def movement(ratios: Ratios, axis: str, curve: Curve, trend: Trend) -> str:
     rising = curve.from_lowest(1) if curve.ratio.argmin() < len(curve) - 1 else curve
     first, last = (short_number(_size(ratios, axis, end)) for end in rising.doublings[[0, -1]])
     rise = (
-        f"cost ÷ bound rises {_rounded(rising.ratio[-1] / rising.ratio[0])}-fold as {axis} goes from {first} to {last}"
+        f"cost ÷ bound rises {rounded(rising.ratio[-1] / rising.ratio[0])}-fold as {axis} goes from {first} to {last}"
     )
     if trend == "climbing":
         return f"{rise}, and keeps rising"

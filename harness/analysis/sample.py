@@ -7,7 +7,7 @@ import numpy as np
 
 from capdp.algorithms.results import Array
 
-EXACT_COSTS = "ops", "instructions", "answer", "peak_bytes"  # no cache or load can move these
+EXACT_COSTS = "ops", "instructions", "lines", "answer", "peak_bytes"  # no cache or load can move these
 _TOGETHER = 0.01  # a parameter moves with others if they leave less than this share of its variance
 
 

@@ -1,6 +1,6 @@
 """The verdict on one bound, for a table of costs: the rule along every axis, and the trials that it cannot use."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from capdp.harness.analysis.constants import as_points, misfit, terms_of
 from capdp.harness.analysis.curves import Ratios, fit_ratios
 from capdp.harness.analysis.pace import Interval
 from capdp.harness.analysis.sample import Sample, moves_with, padded, varies
-from capdp.harness.formulas import Formula, pretty
+from capdp.harness.formulas import Formula, pretty, short_number
 
 _EARLY = 2  # a limit hit at this multiple of the expected cost is unexplained
 _OUTCOMES: dict[rule.Trend, str] = {  # the first that any axis shows stands
@@ -21,6 +21,30 @@ _OUTCOMES: dict[rule.Trend, str] = {  # the first that any axis shows stands
     "falling": "holds",
     "level": "tight",
 }
+
+
+@dataclass(frozen=True)
+class Place:
+    """A line of Python or a C function that outgrows the bound."""
+
+    file: str
+    line: int | None
+    function: str
+    growth: str  # a formula, as for a bound
+    share: float
+    cost: str  # what that is a share of: "instructions", "lines" or "seconds"
+    at: dict[str, float]  # the sizes at which it is, on the axes along which the place grows
+    source: str = ""  # the line's text
+    inside: str | None = None  # the C function in which the line does its work
+
+    def __str__(self) -> str:
+        place = f"{self.file}:{self.line}" if self.line else self.file
+        name = f"{place} in {self.function}" if place else f"the call of {self.function}"
+        inside = f", in {self.inside}" if self.inside else ""
+        percent = f"{100 * self.share:.0f}" if self.share >= 0.01 else f"{100 * self.share:.1g}"
+        whole = {"instructions": "the instructions", "lines": "the lines run", "seconds": "the time"}[self.cost]
+        sizes = " and ".join(f"{axis} = {short_number(size)}" for axis, size in self.at.items())
+        return f"{name} grows like {pretty(self.growth)}{inside}, and takes {percent} % of {whole} at {sizes}"
 
 
 @dataclass(frozen=True)
@@ -34,10 +58,15 @@ class Verdict:
     overhead: float = 0.0
     outliers: int = 0
     early_stops: int = 0  # trials that hit a limit which the others do not explain
+    trend: rule.Trend | None = None  # that of the axis which decided
+    basis: str = ""  # for a cost that capdp counted: what the verdict rests on, and what that cannot see
+    where: tuple[Place, ...] = ()  # of a refutation, the likeliest first
 
     @property
     def reason(self) -> str:
-        return "; ".join(filter(None, [self.finding, self.seen, self.step and f"to settle it, {self.step}"]))
+        return "; ".join(
+            filter(None, [self.finding, self.seen, self.step and f"to settle it, {self.step}", self.basis])
+        )
 
     @property
     def passes(self) -> bool:
@@ -105,6 +134,7 @@ def _along_axes(ratios: Ratios, bound: Formula) -> Verdict:
         ratios.claimed,
         ratios.constants.overhead,
         ratios.points.outliers,
+        trend=trends[axis],
     )
 
 
@@ -217,6 +247,7 @@ def verdict_json(verdict: Verdict, ranking: list[Rank]) -> dict[str, Any]:
         "verdict": verdict.verdict,
         "reason": verdict.reason,
         "seen": verdict.seen,
+        "where": [asdict(place) for place in verdict.where],
         "next_step": verdict.step or None,
         "exponents": {
             name: {part: round(number, 4) for part, number in interval._asdict().items()}

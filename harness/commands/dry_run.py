@@ -20,7 +20,7 @@ def _stored(experiment: Experiment, known: dict[str, Row], timeouts: TimeOuts) -
     seeds, by_text = {row["seed"] for row in known.values()}, {point.text: id(point) for point in points}
     counts: dict[tuple[int, str], int] = defaultdict(int)
     for group in plan(replace(experiment, points=points, seeds=[seed for seed in experiment.seeds if seed in seeds])):
-        for trial in (trial for trial in group if is_settled(known.get(trial.key), experiment)):
+        for trial in (trial for trial in group if is_settled(trial, known.get(trial.key), experiment)):
             counts[by_text[trial.point], trial.variant.label] += 1
             if known[trial.key]["status"] == "timeout":
                 timeouts.add(trial)
@@ -28,7 +28,7 @@ def _stored(experiment: Experiment, known: dict[str, Row], timeouts: TimeOuts) -
 
 
 def _describe(experiment: Experiment, known: dict[str, Row]) -> tuple[int, list[str]]:
-    timeouts, seeds, ordered = TimeOuts(), len(experiment.seeds), shapes(experiment)
+    timeouts, seeds, ordered = TimeOuts(experiment), len(experiment.seeds), shapes(experiment)
     stored, to_run, lines = _stored(experiment, known, timeouts), 0, []
     for variant in experiment.variants:
         waiting: list[Point] = []

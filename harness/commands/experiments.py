@@ -24,9 +24,15 @@ def _print_verdicts(findings: list["Finding"]) -> None:
     if findings:
         header, rows = tables.claims_table(findings)
         show_table([header[0], *header[2:6]], [[row[0], *row[2:6]] for row in rows])
-    for one in findings if len(findings) <= _MOST_EXPLAINED else []:
-        closest = f"; the closest growth is {pretty(one.best)}" if one.best and one.verdict.verdict != "tight" else ""
+    for one in (one for one in findings if len(findings) <= _MOST_EXPLAINED or one.verdict.where):
+        closest = (
+            f"; the closest growth is {pretty(one.best)}"
+            if one.best and one.verdict.verdict != "tight" and not one.verdict.where
+            else ""
+        )
         print(f"{one.claim.algorithm}, {tables.statement(one)}: {one.verdict.reason}{closest}")
+        for place in one.verdict.where:
+            print(f"  {place}" + (f"\n      {place.source}" if place.source else ""))
     sys.stdout.flush()
 
 

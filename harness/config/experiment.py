@@ -22,10 +22,11 @@ from capdp.harness.config.document import OBJECT, Document, Place, read_document
 from capdp.harness.config.grid import MAX_TRIALS, Grid, is_value, read_grid
 from capdp.harness.config.passed import passed_function
 from capdp.harness.config.schema import Config, validate
-from capdp.harness.errors import unknown
+from capdp.harness.errors import InputError, unknown
 from capdp.harness.formulas import parse
 from capdp.harness.problems.model import Generator, Instance, Problem
 from capdp.harness.problems.registry import PROBLEMS
+from capdp.harness.profiles import PROFILE_COLUMNS
 from capdp.harness.recipes import Code
 
 
@@ -45,6 +46,13 @@ class Searching(NamedTuple):
     fingerprint: str  # of all that decides which instance is found
 
 
+class Counted(NamedTuple):
+    label: str
+    point: str
+    seed: int
+    cost: str  # "instructions" or "lines"
+
+
 @dataclass(frozen=True, eq=False)
 class Experiment:
     config: Config
@@ -59,22 +67,41 @@ class Experiment:
     axes: list[str]
     points: list[Point]
     seeds: list[int]
+    to_count: frozenset[str]  # the variants that capdp counts, if they return no count of their own
+    counted: frozenset[Counted] = frozenset()  # the trials chosen for that so far
 
     @property
     def folder(self) -> Path:
         """Where the config's paths start."""
         return self.document.path.resolve().parent
 
-    def grown(self, extent: Mapping[str, int]) -> "Experiment":
-        """Give each range with no `to` this many sizes. Raises InputError if the generator cannot take them."""
-        grid = self.grid.grown(extent)
+    def with_sizes(self, sizes: Mapping[str, list[Any]]) -> "Experiment":
+        """Give each range with no `to` these sizes. Raises InputError if the generator cannot take them."""
+        if not self.grid.endless:
+            return self
+        grid = self.grid.with_sizes(sizes)
         _require_few_trials(self.document, grid.size * len(self.variants) * len(self.seeds))
         points = _distinct(map(Point, grid.points()))
         if self.generator.kind == "builtin":
-            _check_conditions(
-                grid, points, PROBLEMS[self.config.problem].generators[self.generator.label], self.signature
-            )
+            generator = PROBLEMS[self.config.problem].generators[self.generator.label]
+            _check_conditions(grid, points, generator, self.signature)
         return replace(self, grid=grid, points=points)
+
+    def allows(self, sizes: Mapping[str, list[Any]]) -> bool:
+        try:
+            self.with_sizes(sizes)
+        except InputError:  # past what the generator or a formula allows
+            return False
+        return True
+
+    def rungs(self) -> dict[str, list[Any]]:
+        """Return all sizes that each axis of numbers may have, from easy to hard."""
+        found = dict(self.grid.endless)
+        for axis in self.axes:
+            choices, harder = self.grid.choices.get(axis, [""]), self.config.harder.get(axis, "higher")
+            if axis not in found and harder != "neither" and all(type(one) in (int, float) for one in choices):
+                found[axis] = sorted(choices, reverse=harder == "lower")
+        return found
 
     @property
     def companions(self) -> list[Path]:
@@ -91,10 +118,33 @@ class Experiment:
         return {one.label: entry.up_to for one, entry in zip(self.variants, self.config.algorithms, strict=True)}
 
     @cached_property
-    def by_instructions(self) -> set[str]:
-        """The variants whose instructions a claim or a figure asks for."""
-        claimed = {claim.algorithm for claim in self.config.claims if claim.cost == "instructions"}
-        return claimed.union(*(figure.show for figure in self.config.figures if "instructions" in figure.costs))
+    def required_counts(self) -> dict[str, frozenset[str]]:
+        """The counts that a claim or a figure asks for by name, by variant. They are taken on every trial."""
+        asked = {(claim.algorithm, claim.cost) for claim in self.config.claims}
+        asked |= {(label, cost) for figure in self.config.figures for label in figure.show for cost in figure.costs}
+        return {
+            variant.label: frozenset(count for count in PROFILE_COLUMNS if (variant.label, count) in asked)
+            for variant in self.variants
+        }
+
+    def requires(self, count: str) -> bool:
+        return any(count in counts for counts in self.required_counts.values())
+
+    def can_count(self, variant: Code, count: str) -> bool:
+        """A command has no lines of Python, and a parameter may have taken the count's column."""
+        names = {*self.grid.choices, *self.signature.defaults}
+        return not (count == "lines" and variant.kind == "command") and names.isdisjoint(
+            {count, PROFILE_COLUMNS[count]}
+        )
+
+    def counts_for(self, variant: Code, point: str, seed: int) -> tuple[str, ...]:
+        """Return the counts to take on a trial. Lines go with instructions, since they name the places."""
+        counts = {count for count in PROFILE_COLUMNS if Counted(variant.label, point, seed, count) in self.counted}
+        counts |= self.required_counts[variant.label]
+        under_search = self.searching and (variant.label in self.to_count or variant is self.searching.against)
+        if ("instructions" in counts or under_search) and not variant.trusted and self.can_count(variant, "lines"):
+            counts.add("lines")
+        return tuple(sorted(counts))
 
 
 def safe_name(name: str) -> str:
@@ -169,6 +219,12 @@ def _variants(config: Config, document: Document, problem: Problem | None, folde
     return list(found.values())
 
 
+def _to_count(config: Config, variants: list[Code]) -> frozenset[str]:
+    """Our own variants count their operations."""
+    claimed = {claim.algorithm for claim in config.claims if claim.bound and claim.cost == "ops"}
+    return frozenset(variant.label for variant in variants if variant.label in claimed and not variant.trusted)
+
+
 def _searching(config: Config, document: Document, variants: list[Code], quick: bool) -> Searching | None:
     if (search := config.search) is None:
         return None
@@ -189,10 +245,10 @@ def _searching(config: Config, document: Document, variants: list[Code], quick: 
 def _grid(config: Config, document: Document, signature: Signature, measured: list[str], quick: bool) -> Grid:
     smaller = config.quick.grid if quick else {}
     given = config.grid | smaller
-    if not given and document.functions:  # nobody has to guess sizes
+    if is_ours := not given and bool(document.functions):  # nobody has to guess sizes
         given = {name: {"from": "16"} for name in signature.required}
     places: dict[str, Place] = {name: ("quick", "grid", name) if name in smaller else ("grid", name) for name in given}
-    grid = read_grid(document, given, places, signature.kinds)
+    grid = replace(read_grid(document, given, places, signature.kinds), is_ours=is_ours)
     helpers = set().union(*map(grid.needs, given))
     taken = {name.casefold(): name for name in (*measured, *signature.defaults)}
     for name in given:
@@ -329,12 +385,17 @@ def load_experiment(source: Path | Document, *, quick: bool = False) -> Experime
         ["file"] if from_files else grid.axes,
         _distinct(points),
         list(range(seeds)) if isinstance(seeds, int) else list(dict.fromkeys(seeds)),
+        _to_count(config, variants),
     )
-    needed = {"instructions": experiment.by_instructions, "random_ops": config.search} | dict.fromkeys(
-        GROWTH_COLUMNS, grid.endless
-    )
-    for name in (name for name in first if needed.get(name)):
-        raise document.error(["grid", name], "this experiment needs a column of that name; choose another name")
+    needed = [count for count in PROFILE_COLUMNS if experiment.requires(count)]
+    needed += [PROFILE_COLUMNS[count] for count in needed]
+    needed += ["random_ops", "random_lines"] if config.search else []
+    needed += GROWTH_COLUMNS if grid.endless else []
+    if taken := [name for name in first if name in needed]:
+        raise document.error(["grid", taken[0]], "this experiment needs a column of that name; choose another name")
+    for variant in variants:
+        if variant.kind == "command" and "lines" in experiment.required_counts[variant.label]:
+            raise document.error(["claims"], f"{variant.label} is a command, so it has no lines of Python to count")
     return experiment
 
 

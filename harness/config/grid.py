@@ -27,10 +27,11 @@ class Grid:
     choices: dict[str, Any]
     kinds: Mapping[str, Any]
     endless: dict[str, list[Any]]  # every size that each range with no `to` may come to have
+    is_ours: bool = False  # the user gave none, so capdp chooses the sizes
 
-    def grown(self, extent: Mapping[str, int]) -> "Grid":
-        """Give each such range this many sizes."""
-        return replace(self, choices=self.choices | {name: self.endless[name][:size] for name, size in extent.items()})
+    def with_sizes(self, sizes: Mapping[str, list[Any]]) -> "Grid":
+        """Give each such range these sizes."""
+        return replace(self, choices=self.choices | {name: sizes[name] for name in self.endless})
 
     @property
     def size(self) -> int:

@@ -2,6 +2,7 @@
 
 import inspect
 import io
+import linecache
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -53,5 +54,6 @@ def passed_function(function: Callable[..., Any], label: str, folder: Path) -> t
             raise ValueError(f"{label} cannot be sent to the measuring process, as it holds on to: {error}") from None
         imported = pickler.modules - cloudpickle.list_registry_pickle_by_value()
     path = tuple(str(Path(entry).resolve()) for entry in sys.path)
-    passed = Passed(whole.getvalue(), path, sys.getrecursionlimit(), _users_modules(imported))
+    sources = tuple((file, "".join(linecache.getlines(file))) for file in sorted(pickler.files))
+    passed = Passed(whole.getvalue(), path, sys.getrecursionlimit(), _users_modules(imported), sources)
     return Code(label, "python", fingerprint, (label,), str(folder), passed=passed), _signature(function)

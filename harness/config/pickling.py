@@ -1,12 +1,13 @@
 """Pickle a live function so that another process can load it."""
 
+import marshal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache, lru_cache
 from importlib.machinery import PathFinder
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -55,8 +56,12 @@ class FunctionPickler(cloudpickle.Pickler):  # type: ignore[misc]
     def __init__(self, file: Any) -> None:
         super().__init__(file)
         self.modules: set[str] = set()  # those that loading the pickle may import
+        self.files: set[str] = set()  # those in which the code that is sent whole was written
 
     def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, CodeType):  # cloudpickle may leave out the file's name, by which a slow line is reported
+            self.files.add(value.co_filename)
+            return marshal.loads, (marshal.dumps(value),)
         module = value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", None)
         if isinstance(module, str):
             self.modules.add(module)

@@ -56,8 +56,8 @@ Text = Annotated[str, Field(min_length=1, max_length=400)]
 FormulaText = Annotated[str, AfterValidator(_formula)]
 OneOrMore = Annotated[list[T], BeforeValidator(lambda given: given if isinstance(given, list) else [given])]
 Expected = Literal["tight", "holds", "refuted", "inconclusive"]
-Cost = Literal["ops", "instructions", "seconds", "peak_bytes", "answer"]
-WORK = "ops", "instructions"  # the counts that stand for running time
+Cost = Literal["ops", "instructions", "lines", "seconds", "peak_bytes", "answer"]
+WORK = "ops", "instructions", "lines"  # the counts that stand for running time
 
 
 class _Section(BaseModel):

@@ -17,7 +17,7 @@ from matplotlib.lines import Line2D
 
 from capdp.algorithms.results import Array
 from capdp.harness.formulas import short_number
-from capdp.harness.report.style import SETTINGS, Look, log_ticks, save, shade
+from capdp.harness.report.style import SETTINGS, Look, log_ticks, palette, save, shade
 
 _VISIBLE = 0.05  # of the least cost: a smaller overhead would only stretch the axis
 
@@ -260,6 +260,45 @@ class Winners:
         return figure
 
 
+class PartsPanel(NamedTuple):
+    """Each part's cost ÷ bound at each size: a row for each size, and a column for each part."""
+
+    unit: str
+    x: Array
+    others: Array
+    named: dict[str, Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Parts:
+    """How the parts of a cost grow. One that keeps to the bound is level or falls."""
+
+    title: str
+    subtitle: str
+    x_label: str
+    panels: list[PartsPanel]
+
+    def draw(self) -> Figure:
+        foot = 0.7 + 0.18 * (1 + max(len(panel.named) for panel in self.panels))
+        width, height = max(6.4, 4.7 * len(self.panels)), 3.9 + foot
+        figure = Figure(figsize=(width, height))
+        top = 1 - _heading(figure, self.title, self.subtitle) / height
+        figure.subplots_adjust(0.9 / width, foot / height, 1 - 0.25 / width, top, wspace=0.28)
+        for column, panel in enumerate(self.panels, 1):
+            axes = figure.add_subplot(1, len(self.panels), column, xscale="log", yscale="log")
+            axes.set(xlabel=self.x_label, ylabel=panel.unit)
+            legend = []
+            for (label, ratios), look in zip(panel.named.items(), palette(list(panel.named)).values(), strict=True):
+                legend += axes.plot(panel.x, ratios, color=look.colour, marker=look.marker, ms=4, label=label, zorder=3)
+            if panel.others.size:
+                legend += axes.plot(panel.x, panel.others, color="#bbb", lw=0.8, label="the largest other parts")[:1]
+            log_ticks(axes.xaxis)
+            log_ticks(axes.yaxis)
+            anchor = axes.get_position().x0 - 0.3 / width, (foot - 0.45) / height
+            figure.legend(handles=legend, loc="upper left", bbox_to_anchor=anchor)
+        return figure
+
+
 @dataclass(frozen=True, eq=False)
 class Staircase:
     """A knapsack's best value against its capacity."""
@@ -275,7 +314,7 @@ class Staircase:
         return figure
 
 
-Plot = Scaling | Performance | Winners | Staircase
+Plot = Scaling | Performance | Winners | Parts | Staircase
 
 
 @contextmanager

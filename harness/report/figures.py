@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from capdp.algorithms.results import Array
-from capdp.harness.analysis.claims import Finding
+from capdp.harness.analysis.claims import Finding, before_search, is_searched
 from capdp.harness.analysis.curves import fit_ratios
+from capdp.harness.analysis.evidence import evidence_for
 from capdp.harness.analysis.fits import Fit, leading
+from capdp.harness.analysis.measured import counts_behind
 from capdp.harness.analysis.rows import as_sample, load_factor, nominal, numeric_axes, with_cost
 from capdp.harness.analysis.sample import Sample, varies
 from capdp.harness.analysis.speed_ups import at_largest, crossovers, log_times
@@ -18,7 +20,9 @@ from capdp.harness.config.experiment import safe_name
 from capdp.harness.config.grid import is_value
 from capdp.harness.config.schema import WORK, Figure
 from capdp.harness.formulas import Formula, parse, pretty, short_number
+from capdp.harness.profiles import PROFILE_COLUMNS
 from capdp.harness.report.drawing import Panel, Performance, Plot, Prediction, Scaling, Series, Winners
+from capdp.harness.report.parts_figure import parts_plot
 from capdp.harness.report.style import UNITS, UNSEARCHED, Look, palette
 from capdp.harness.store.folder import Stored
 
@@ -60,17 +64,26 @@ def _slice(frame: Any, where: dict[str, str]) -> tuple[Any, list[str]]:
     return frame, fixed
 
 
-def _unsearched(rows: Any, stored: Stored, names: set[str]) -> Sample | None:
+def _unsearched(rows: Any, cost: str, stored: Stored, names: set[str]) -> Sample | None:
     """Return the counts on the instances that a search started from."""
-    if not stored.record.searched or "random_ops" not in rows or rows.random_ops.isna().all():
+    if not is_searched(rows, cost, stored.record):
         return None
-    return as_sample(rows.assign(ops=rows.random_ops), "ops", stored.record.axes, names, stored.record.bounded)
+    return as_sample(before_search(rows, cost), cost, stored.record.axes, names, stored.record.bounded)
+
+
+def _shown_costs(spec: Figure, frame: Any) -> list[str]:
+    """Where the variants have no `ops`, a count that capdp took stands in."""
+    rows = frame[frame.algorithm.isin(list(spec.show))]
+    stand_in = evidence_for(rows, "ops", [])
+    if stand_in not in PROFILE_COLUMNS or stand_in in spec.costs:
+        return list(spec.costs)
+    return [stand_in if cost == "ops" else cost for cost in spec.costs]
 
 
 def _scaling(spec: Figure, stored: Stored, findings: list[Finding], styles: dict[str, Look]) -> Scaling | None:
     frame, fixed = _slice(stored.frame, spec.where)
     x, panels = parse(spec.x), []
-    for cost in spec.costs:
+    for cost in _shown_costs(spec, frame):
         series = []
         for algorithm, texts in spec.show.items():
             rows, bounds = with_cost(frame[frame.algorithm == algorithm], cost), list(map(parse, texts))
@@ -81,7 +94,7 @@ def _scaling(spec: Figure, stored: Stored, findings: list[Finding], styles: dict
                 series += _drawable(
                     label, styles[algorithm], x.values(sample.columns, len(rows)), sample, bounds, spec.by
                 )
-                if cost == "ops" and (before := _unsearched(rows, stored, names)):
+                if before := _unsearched(rows, cost, stored, names):
                     series[-1:] = [replace(one, label=f"{algorithm}, worst found") for one in series[-1:]]
                     sizes = x.values(before.columns, len(before.cost))
                     series += _drawable(f"{algorithm}, as generated", UNSEARCHED, sizes, before, bounds[:1], [])
@@ -97,7 +110,8 @@ def _scaling(spec: Figure, stored: Stored, findings: list[Finding], styles: dict
     verdicts = [
         f"{finding.claim.algorithm} against {pretty(finding.claim.bound)}: {finding.verdict.verdict}"
         for finding in findings
-        if finding.claim.bound in spec.show.get(finding.claim.algorithm, []) and finding.cost in spec.costs
+        if finding.claim.bound in spec.show.get(finding.claim.algorithm, [])
+        and finding.cost in _shown_costs(spec, frame)
     ]
     subtitle = ". ".join(filter(None, [f"At {', '.join(fixed)}" if fixed else "", "; ".join(verdicts)]))
     return Scaling(spec.title, subtitle, pretty(spec.x), panels) if panels else None
@@ -129,7 +143,7 @@ def _default_figures(stored: Stored, findings: list[Finding]) -> list[Figure]:
                     title=f"{finding.claim.algorithm} against {pretty(bound)}: {finding.verdict.verdict}",
                     x=bound if moving and len(axes) > 1 else axes[0],
                     show={finding.claim.algorithm: [bound]},
-                    costs=[finding.claim.cost, "seconds"] if finding.claim.cost in WORK else [finding.cost],
+                    costs=[finding.cost, "seconds"] if finding.cost in WORK else [finding.cost],
                     by=axes[::-1][:2] if len(axes) > 1 else [],
                 )
             )
@@ -183,6 +197,10 @@ def plots(stored: Stored, findings: list[Finding], styles: dict[str, Look]) -> d
             found[spec.name] = _winners(spec, spec.y, stored, styles)
         else:
             found[spec.name] = _scaling(spec, stored, findings if record.figures else [], styles)
+    for number, finding in enumerate(findings, 1):
+        if finding.verdict.where and (bound := finding.claim.bound):
+            counts = counts_behind(stored, finding.claim.algorithm, bound)
+            found[f"parts-{number}"] = parts_plot(counts, finding.verdict.where, bound)
     if not record.axes or record.axes != numeric_axes(stored.frame, record.axes):
         found["performance-profile"] = _performance(stored, styles)
     return {f"fig-{safe_name(name)}": plot for name, plot in found.items() if plot}
@@ -212,5 +230,5 @@ def fits_plot(fits: Mapping[str, Fit]) -> Scaling | None:
                 series += _drawable("before the search", UNSEARCHED, before.axes[free[0]], before, bounds[:1], [])
             labels.append(free[0] if not on_bound else pretty(bounds[0].text) if bounds else "")
     title = f"{leading(fits)}: " * several + lead.title
-    subtitle = "; ".join(lead.lines())
+    subtitle = "; ".join(map(str.strip, lead.lines()))
     return Scaling(title, subtitle, ", or ".join(dict.fromkeys(labels)), [Panel(lead.cost, series)]) if series else None

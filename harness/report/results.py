@@ -12,6 +12,7 @@ import pandas as pd
 
 from capdp.harness.analysis.best import Prediction
 from capdp.harness.analysis.fits import Fit, leading
+from capdp.harness.analysis.verdict import Place
 from capdp.harness.errors import InputError
 from capdp.harness.formulas import parse, pretty, short_number
 
@@ -37,6 +38,16 @@ class Result:
     @property
     def reason(self) -> str:
         return f"for {leading(self.fits)}: " * (len(self.fits) > 1) + self._lead.as_json()["reason"]
+
+    @property
+    def evidence(self) -> str:
+        """What the verdict rests on, such as `ops`, `instructions`, `lines` or `seconds`."""
+        return self._lead.as_json()["evidence"]
+
+    @property
+    def where(self) -> list[Place]:
+        """The places that outgrow a refuted bound, the likeliest first, where capdp counted."""
+        return list(self._lead.verdict.where) if self._lead.verdict else []
 
     @property
     def best(self) -> str | None:
@@ -76,12 +87,29 @@ class Result:
         with styled():
             return self._plot().draw()
 
+    def _parts_plot(self) -> Any:
+        from capdp.harness.report.parts_figure import parts_plot
+
+        lead = self._lead
+        return parts_plot(lead.counts, self.where, lead.bounds[0].text) if lead.counts and self.where else None
+
+    def parts_figure(self) -> Any:
+        """Return a Matplotlib figure of how the places in `where` grow, beside the other parts of the cost."""
+        from capdp.harness.report.drawing import styled
+
+        if (plot := self._parts_plot()) is None:
+            raise ValueError("only a refutation that names places has a figure of its parts")
+        with styled():
+            return plot.draw()
+
     def save(self, stem: Path) -> None:
-        """Write the figure as PNG, SVG and PDF."""
+        """Write the figure as PNG, SVG and PDF, and that of the parts, if any, as STEM-parts."""
         from capdp.harness.report.drawing import render
 
         Path(stem).parent.mkdir(parents=True, exist_ok=True)
         render(self._plot(), Path(stem))
+        if parts := self._parts_plot():
+            render(parts, Path(f"{stem}-parts"))
 
     def __repr__(self) -> str:
         parts = ([f"{name}: " * bool(name) + fit.title, *fit.lines()] for name, fit in self.fits.items())
@@ -103,12 +131,14 @@ class Result:
         return f"{self!r}\n\n{table}"
 
     def _repr_html_(self) -> str:
-        html = "".join(
-            f"<p><b>{escape(f'{name}: ' * bool(name) + fit.title)}</b><br>{'<br>'.join(map(escape, fit.lines()))}</p>"
-            for name, fit in self.fits.items()
-        )
+        html = ""
+        for name, fit in self.fits.items():
+            title = f"{name}: {fit.title}" if name else fit.title
+            lines = "<br>".join(map(escape, fit.lines()))
+            html += f'<p style="white-space: pre-wrap"><b>{escape(title)}</b><br>{lines}</p>'
         try:
-            self.figure().savefig(image := io.BytesIO(), format="png", dpi=100)
+            figure = self.parts_figure() if self.where else self.figure()
+            figure.savefig(image := io.BytesIO(), format="png", dpi=100)
         except ValueError:
             return html
         source = "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
@@ -132,9 +162,10 @@ class Results:
     faults: list[str]  # unexpected verdicts, wrong answers and crashes
 
     def __repr__(self) -> str:
-        lines = [
-            f"{one.algorithm}, {one.check or pretty(one.bound)}: {one.verdict}; {one.reason}" for one in self.claims
-        ]
+        lines = []
+        for one in self.claims:
+            lines.append(f"{one.algorithm}, {one.check or pretty(one.bound)}: {one.verdict}; {one.reason}")
+            lines += [f"  {Place(**place)}" for place in one.where]
         return "\n".join(
             [*(f"{name}: {len(frame)} trials" for name, frame in self.frames.items()), *lines, *self.faults]
         )

@@ -45,6 +45,7 @@ _KNOWN = {name: slot for slot, names in enumerate(_SLOTS) for name in names.spli
 UNITS = {
     "ops": "operations counted",
     "instructions": "machine instructions",
+    "lines": "lines of Python run",
     "seconds": "time (s)",
     "peak_bytes": "peak memory (bytes)",
     "answer": "answer",

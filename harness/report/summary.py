@@ -15,6 +15,7 @@ from capdp.harness.store.folder import Stored
 _BASES = {
     "ops": "counted operations",
     "instructions": "machine instructions",
+    "lines": "lines of Python",
     "seconds": "time",
     "peak_bytes": "memory",
     "answer": "the size of the answer",

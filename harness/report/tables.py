@@ -18,6 +18,7 @@ from capdp.harness.store.folder import Stored
 _BASIS = {
     "seconds": " (by time)",
     "instructions": " (instructions)",
+    "lines": " (lines)",
     "peak_bytes": " (memory)",
     "answer": " (the answer's size)",
     "checks": " (checked)",

@@ -5,6 +5,7 @@ They live in a shared page, so starting a timed call sends no message and wakes 
 
 import math
 import mmap
+import time
 from enum import IntEnum
 
 SIZE = 32
@@ -28,6 +29,9 @@ class Clock:
         self._numbers[1] = math.inf
         self._numbers[0], self._numbers[2] = float(phase), float(ceiling)
         self._numbers[1] = float(deadline)
+
+    def allow_call(self, seconds: float) -> None:
+        self.set(Phase.CALL, time.monotonic() + seconds)
 
     def get(self) -> tuple[Phase, float, float]:
         phase, deadline, ceiling = self._numbers[:3]

@@ -10,7 +10,7 @@ from typing import Protocol
 from capdp.harness.columns import COLUMNS, GROWTH_COLUMNS, YIELDING_COLUMNS, Row
 from capdp.harness.config.experiment import Experiment, safe_name
 from capdp.harness.identity import installed_code, without_paths
-from capdp.harness.plan import TimeOuts, Trial, is_settled, triage
+from capdp.harness.plan import TimeOuts, Trial, is_settled, missing_counts, triage
 from capdp.harness.recipes import Code
 from capdp.harness.run.agreement import reconcile
 from capdp.harness.run.backends import Backend
@@ -40,7 +40,11 @@ def export_task(experiment: Experiment, trial: Trial) -> Task:
 
 
 class Runner:
-    def __init__(self, experiment: Experiment, groups: list[list[Trial]], sink: Sink, backend: Backend) -> None:
+    def __init__(
+        self, experiment: Experiment, groups: list[list[Trial]], sink: Sink, backend: Backend, crashed: set[str]
+    ) -> None:
+        """`crashed` holds the keys of trials that failed in earlier stages of this run, and gains those that do now."""
+        self.crashed = crashed
         self.experiment, self.sink, self.backend = experiment, sink, backend
         self.groups = {group[0].recipe.key: group for group in groups}
         reference = experiment.config.reference
@@ -73,11 +77,27 @@ class Runner:
 
     def _task(self, trial: Trial, variant: Code, repeats: int | None) -> Task:
         job = Job(trial.recipe, variant, self.experiment.check, _limits(self.experiment), repeats)
-        return Task(job, trial.warmup, installed_code())
+        task = Task(job, trial.warmup, installed_code())
+        grid = self.experiment.grid
+        if any(trial.values[axis] < sizes[0] for axis, sizes in grid.endless.items()):
+            # Nobody asked for so small a size, at which a generator that draws distinct items may never end.
+            return replace(task, generating_seconds=job.limits.seconds)
+        return task
 
     def _measuring(self, trial: Trial) -> Task:
         task = self._task(self._on_found(trial), trial.variant, self.experiment.config.repeats)
-        return replace(task, instructions=trial.variant.label in self.experiment.by_instructions)
+        task = replace(task, counts=trial.counts, required=self.experiment.required_counts[trial.variant.label])
+        if self._lacks_only_counts(trial):
+            return replace(task, timed=False, counts=missing_counts(trial, self.sink.rows[trial.key], self.experiment))
+        return task
+
+    def _lacks_only_counts(self, trial: Trial) -> bool:
+        return self.sink.rows.get(trial.key, {}).get("status") == "ok"
+
+    def _with_counts(self, trial: Trial, counts: Row) -> Row:
+        counts.pop("parameters", None)
+        row = self.sink.rows[trial.key] | counts
+        return row | {"detail": row["detail"] and without_paths(row["detail"])}
 
     def _row(self, trial: Trial, measured: Row) -> Row:
         limits = self.experiment.config.limits
@@ -85,8 +105,9 @@ class Runner:
         searching, search = self.experiment.searching, self._found.get(trial.recipe.key, {})
         if searching and searching.against is trial.variant:
             spent = measured.get("spent_seconds", 0) + search.get("spent_seconds", 0)
-            measured |= {"random_ops": search.get("random_ops"), "spent_seconds": spent}
-        if not self.experiment.grid.endless:
+            before = {name: search[name] for name in ("random_ops", "random_lines") if name in search}
+            measured |= {"random_ops": None, "spent_seconds": spent} | before
+        if not self.experiment.grid.endless and not self.experiment.to_count:
             measured = {name: value for name, value in measured.items() if name not in GROWTH_COLUMNS}
         row = dict.fromkeys([*COLUMNS, "cpu_seconds"]) | parameters | measured
         row |= {name: parameters[name] for name in YIELDING_COLUMNS if name in parameters}
@@ -122,11 +143,11 @@ class Runner:
             self._keep("worst", group[0])
         self._found.pop(group[0].recipe.key, None)
 
-    def run(self, advance: Callable[[int], None]) -> int:
-        """Return the number of trials measured. `advance` hears of every trial that is out of the way."""
-        timeouts = TimeOuts()
+    def run(self, advance: Callable[[int], None]) -> set[str]:
+        """Return the keys of the trials measured. `advance` hears of every trial that is out of the way."""
+        timeouts = TimeOuts(self.experiment)
         left = {
-            key: sum(not is_settled(self.sink.rows.get(trial.key), self.experiment) for trial in group)
+            key: sum(not is_settled(trial, self.sink.rows.get(trial.key), self.experiment) for trial in group)
             for key, group in self.groups.items()
         }
         advance(sum(map(len, self.groups.values())) - sum(left.values()))
@@ -144,13 +165,16 @@ class Runner:
         running: dict[Future[Row], Trial] = {}
         parked: dict[str, list[Trial]] = {}  # until their instance is found
         ready: list[Trial] = []
-        skipped, measured, width, asked = [], 0, 0, 0.0
+        measured: set[str] = set()
+        skipped, width, asked = [], 0, 0.0
         while True:
             if time.monotonic() > asked + 2:  # workers come and go
                 width, asked = self.backend.width(), time.monotonic()
             while len(running) < width and (entry := (ready.pop(0), None) if ready else next(queue, None)):
                 trial, reason = entry
-                if reason:
+                if trial.key in self.crashed:
+                    finish(trial)
+                elif reason and not self._lacks_only_counts(trial):
                     skipped.append(self._row(trial, {"status": "skipped", "detail": reason}))
                     finish(trial)
                 elif self.experiment.searching and trial.recipe.key not in self._found:
@@ -169,10 +193,13 @@ class Runner:
                     self._found[trial.recipe.key] = result
                     ready += parked.pop(trial.recipe.key)
                     continue
-                self.sink.put([row := self._row(trial, result)])
+                row = self._with_counts(trial, result) if self._lacks_only_counts(trial) else self._row(trial, result)
+                self.sink.put([row])
+                if row["status"] == "error":
+                    self.crashed.add(trial.key)
                 if row["status"] == "timeout":
                     timeouts.add(trial)
-                measured += 1
+                measured.add(trial.key)
                 finish(trial)
 
     def _already_skipped(self, row: Row) -> bool:

@@ -5,19 +5,20 @@ import tempfile
 import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from capdp.harness.columns import Row
 from capdp.harness.errors import InputError
-from capdp.harness.identity import cpu_name
+from capdp.harness.identity import cpu_name, without_paths
+from capdp.harness.profiles import PROFILE_COLUMNS, Profile
 from capdp.harness.recipes import Code, Recipe
-from capdp.harness.run.clock import Phase
+from capdp.harness.run import counts
+from capdp.harness.run.clock import SETUP_SECONDS, Phase
 from capdp.harness.run.job import Job, Search
-from capdp.harness.run.supervisor import FailureError, Mode, Supervisor
-from capdp.harness.run.valgrind import UNSEEN, require_valgrind
-
-_MOST_PROCESSES = 8
+from capdp.harness.run.processes import Processes
+from capdp.harness.run.supervisor import FailureError, Supervisor
 
 
 class Generated(NamedTuple):
@@ -33,25 +34,26 @@ class Task:
     job: Job
     warmup: Recipe | None
     installed: str  # the fingerprint of the capdp that planned it
-    instructions: bool = False  # also count them
+    timed: bool = True  # or else its row is stored, and lacks only counts
+    counts: tuple[str, ...] = ()  # of instructions and lines, unless it turns out to count its own operations
+    required: frozenset[str] = frozenset()  # those of the counts that the config asks for by name
+    generating_seconds: float = SETUP_SECONDS
     search: Search | None = None  # look for a costlier instance instead
     imports: str | None = None  # the row's, for a worker, whose own paths mean nothing to the client
 
 
 class Slot:
-    """Built-in code shares one process. Each plug-in file has its own, so that helpers cannot clash."""
-
     def __init__(self, *, remote: bool = False) -> None:
-        self._supervisors: dict[tuple[Any, ...], Supervisor] = {}
+        self._processes = Processes()
         self._instances: dict[tuple[str, bool], Generated] = {}
         self._unpacked = tempfile.TemporaryDirectory(prefix="capdp-") if remote else None
-        self._stopped, self._spent = False, 0.0
+        self._spent = 0.0
 
-    def _timed(self, supervisor: Supervisor, *request: Any) -> Any:
+    def _timed(self, supervisor: Supervisor, *request: Any, within: float = SETUP_SECONDS) -> Any:
         """What counts against a budget. Starting and warming a process do not, as a resumed run repeats them."""
         start = time.perf_counter()
         try:
-            return supervisor.request(*request)
+            return supervisor.request(*request, within=within)
         finally:
             self._spent += time.perf_counter() - start
 
@@ -70,71 +72,67 @@ class Slot:
         passed = code.passed and code.passed._replace(path=(str(root), *code.passed.path))
         return replace(code, root=str(root), passed=passed)
 
-    def _supervisor(self, code: Code, installed: str, mode: Mode = "native") -> Supervisor:
-        home: tuple[Any, ...] = (mode,)
-        if code.kind == "python":
-            home += ("passed",) if code.passed else (code.root, code.fingerprint)
-        supervisor = self._supervisors.pop(home, None)
-        if self._stopped:
-            raise FailureError("error", "the run was stopped")
-        if supervisor is not None and supervisor.alive:
-            self._supervisors[home] = supervisor  # now the most recently used
-            return supervisor
-        if len(self._supervisors) >= _MOST_PROCESSES:
-            self._supervisors.pop(next(iter(self._supervisors))).close()
-        supervisor = self._supervisors[home] = Supervisor(mode)
-        if supervisor.request("identify") != installed:
-            supervisor.close()
-            raise InputError(
-                "capdp's code differs on a worker, or changed during the run; install one version, and resume"
-            )
-        return supervisor
-
-    def _generate(self, recipe: Recipe, installed: str) -> Generated:
+    def _generate(self, recipe: Recipe, task: Task) -> Generated:
         if (key := (recipe.key, recipe.found is None)) not in self._instances:
             try:
-                made = self._timed(self._supervisor(recipe.generator, installed), "generate", recipe)
+                process = self._processes.for_code(recipe.generator, task.installed)
+                made = self._timed(process, "generate", recipe, within=task.generating_seconds)
             except FailureError as failure:
                 raise FailureError("error", f"the generator failed: {failure.detail}") from None
             self._instances = {key: Generated(*made)}
         return self._instances[key]
 
-    def _warm_up_generator(self, smallest: Recipe, installed: str) -> None:
+    def _warm_up_generator(self, smallest: Recipe, task: Task) -> None:
         """Its first call may import for seconds, which no budget should pay for."""
         name = "generator", smallest.generator.fingerprint
-        if name not in (supervisor := self._supervisor(smallest.generator, installed)).warmed:
+        if name not in (supervisor := self._processes.for_code(smallest.generator, task.installed)).warmed:
             with suppress(FailureError):  # the trial itself will meet it again, if it is not this instance's own
-                self._instances = {(smallest.key, True): Generated(*supervisor.request("generate", smallest))}
+                made = supervisor.request("generate", smallest, within=task.generating_seconds)
+                self._instances = {(smallest.key, True): Generated(*made)}
             supervisor.warmed.add(name)
 
     def _warm_up(self, job: Job, task: Task) -> None:
         """A failure other than a time-out may be the small instance's own, so the trial goes ahead."""
         name = job.recipe.problem, job.variant.fingerprint
-        if name not in (supervisor := self._supervisor(job.variant, task.installed)).warmed:
+        if name not in (supervisor := self._processes.for_code(job.variant, task.installed)).warmed:
             try:
-                supervisor.request("warm up", job, self._generate(job.recipe, task.installed).pickled)
+                supervisor.request("warm up", job, self._generate(job.recipe, task).pickled)
             except FailureError as failure:
                 if failure.status == "timeout":
                     raise
             supervisor.warmed.add(name)
 
-    def _count(self, job: Job, pickled: bytes | None, smallest: Recipe, installed: str) -> int:
-        require_valgrind()  # a worker may lack it
-        try:
-            if job.variant.kind == "command":
-                return self._timed(self._supervisor(job.variant, installed), "count command", job, pickled)
-            self._supervisor(job.variant, installed, "portable").request("warm up", job, pickled)
-            counting = self._supervisor(job.variant, installed, "counting")
-            if (name := (job.recipe.problem, job.variant.fingerprint)) not in counting.warmed:
-                counting.request("warm up counting", job, self._generate(smallest, installed)[0])
-                counting.warmed.add(name)
-            counted = self._timed(counting, "count", job, pickled)
-            if counting.has_workers():
-                counting.close()
-                raise FailureError("error", UNSEEN)
-            return counted
-        except FailureError as failure:
-            raise FailureError("error", f"counting instructions failed: {failure.detail}") from None
+    def _measure(self, task: Task, job: Job, pickled: bytes | None, imports: dict[str, str]) -> Row:
+        """`imports` are those of the generator."""
+        process = self._processes.for_code(job.variant, task.installed)
+        row = self._timed(process, "measure", job, pickled)
+        if row.pop("tainted", False):  # its next call would not be a first one
+            process.close()
+        imports = imports | row.pop("imports", {})
+        if self._unpacked:
+            return row | {"imports": task.imports}
+        return row | {"imports": json.dumps(imports, sort_keys=True) if imports else None}
+
+    def _count(self, task: Task, job: Job, pickled: bytes | None, smallest: Recipe) -> Row:
+        """Only a count that the config asks for by name can fail the trial."""
+
+        def warm_up_on() -> tuple[Job, bytes | None]:
+            made = self._processes.for_code(smallest.generator, task.installed).request("generate", smallest)
+            return replace(job, recipe=smallest), Generated(*made).pickled
+
+        columns: Row = {}
+        process_for = partial(self._processes.for_code, job.variant, task.installed)
+        for count in task.counts:
+            try:
+                total, profile = counts.take(count, process_for, job, pickled, warm_up_on)
+                columns[count] = total
+            except FailureError as failure:
+                if count in task.required:
+                    raise FailureError("error", f"counting {count} failed: {failure.detail}") from None
+                profile = Profile(failure=without_paths(failure.detail))
+            columns[PROFILE_COLUMNS[count]] = profile.as_json()
+            self._spent += profile.price
+        return columns
 
     def _search(self, job: Job, search: Search, pickled: bytes | None, installed: str) -> Row:
         """A mutant that makes a variant fail ends the search, and is what it finds."""
@@ -144,21 +142,19 @@ class Slot:
         search = replace(search, mutation=mutation, referee=referee)
         with tempfile.NamedTemporaryFile(prefix="capdp-") as witness:
             try:
-                supervisor = self._supervisor(job.variant, installed)
-                found, first = self._timed(supervisor, "search", job, search, pickled, Path(witness.name))
+                supervisor = self._processes.for_code(job.variant, installed)
+                found, cost, first = self._timed(supervisor, "search", job, search, pickled, Path(witness.name))
             except FailureError as failure:
                 if found := Path(witness.name).read_bytes():
                     return {"status": "ok", "found": found}
                 raise InputError(f"the search against {job.variant.label} failed: {failure.detail}") from None
-        if first is None:
-            hint = "return {'value': ..., 'ops': ...}"
-            raise InputError(f"{job.variant.label} returns no `ops`, so a search has nothing to raise; {hint}")
-        return {"status": "ok", "found": found, "random_ops": first}
+        return {"status": "ok", "found": found, f"random_{cost}": first}
 
     def run(self, task: Task) -> Row:
         """Return the measured columns, with the instance's parameters under "parameters"."""
         self._spent = 0.0
-        return self._attempt(task) | {"spent_seconds": self._spent}
+        row = self._attempt(task)
+        return row | {"spent_seconds": self._spent} if task.timed else row
 
     def _attempt(self, task: Task) -> Row:
         job = task.job
@@ -174,25 +170,20 @@ class Slot:
             if task.warmup is None:
                 return {
                     "status": "ok",
-                    "file": self._supervisor(generator, task.installed).request("export", job.recipe),
+                    "file": self._processes.for_code(generator, task.installed).request("export", job.recipe),
                 }
             smallest = replace(task.warmup, generator=generator)
-            self._warm_up_generator(smallest, task.installed)
-            pickled, row["parameters"], imports = self._generate(job.recipe, task.installed)
+            self._warm_up_generator(smallest, task)
+            pickled, row["parameters"], imports = self._generate(job.recipe, task)
             row["instance_bytes"] = len(pickled or b"")
+            if not task.timed:
+                return self._count(task, job, pickled, smallest)
             self._warm_up(replace(job, recipe=smallest), task)
             if task.search:
                 return self._search(job, task.search, pickled, task.installed)
-            row |= self._timed(self._supervisor(job.variant, task.installed), "measure", job, pickled)
-            if row.pop("tainted", False):  # its next call would not be a first one
-                self._supervisor(job.variant, task.installed).close()
-            imports = imports | row.pop("imports", {})
-            if self._unpacked:
-                row["imports"] = task.imports
-            elif imports:
-                row["imports"] = json.dumps(imports, sort_keys=True)
-            if task.instructions and row["status"] == "ok":
-                row["instructions"] = self._count(job, pickled, smallest, task.installed)
+            row |= self._measure(task, job, pickled, imports)
+            if row["status"] == "ok" and (task.required or row["ops"] is None):
+                row |= self._count(task, job, pickled, smallest)
             return row
         except FailureError as failure:
             if failure.phase is Phase.WARMUP:
@@ -201,12 +192,9 @@ class Slot:
 
     def stop(self) -> None:
         """Interrupt the trial in progress, from any thread."""
-        self._stopped = True
-        for supervisor in list(self._supervisors.values()):
-            supervisor.kill()
+        self._processes.stop()
 
     def close(self) -> None:
-        for supervisor in self._supervisors.values():
-            supervisor.close()
+        self._processes.close()
         if self._unpacked:
             self._unpacked.cleanup()

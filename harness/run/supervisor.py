@@ -23,8 +23,8 @@ from capdp.harness.run.clock import SETUP_SECONDS, SIZE, Clock, Phase
 _POLL = 0.01
 _THREADS = "OMP", "OPENBLAS", "MKL", "NUMEXPR", "NUMBA"
 
-# A portable process compiles the kernels that a counting one, under Valgrind, then loads.
-Mode = Literal["native", "portable", "counting"]
+# A native process times. Two others count, and a portable one compiles the kernels that Valgrind will run.
+Mode = Literal["native", "lines", "instructions", "portable"]
 
 
 class FailureError(Exception):
@@ -37,9 +37,11 @@ class FailureError(Exception):
 
 def _environment(mode: Mode) -> dict[str, str]:
     """Fix what shifts timings, which Dask's workers set, and pass on the rest."""
-    kept = {name: value for name, value in os.environ.items() if not name.startswith(("MALLOC_", "DASK_"))}
+    kept = {
+        name: value for name, value in os.environ.items() if not name.startswith(("MALLOC_", "DASK_", "VALGRIND_OPTS"))
+    }
     threads = {f"{library}_NUM_THREADS": "1" for library in _THREADS}
-    if mode != "native":
+    if mode in ("instructions", "portable"):
         kept |= valgrind.PORTABLE | valgrind.STEADY
     return kept | threads | {"PYTHONHASHSEED": "0", "MPLBACKEND": "agg"}
 
@@ -50,9 +52,10 @@ class Supervisor:
     def __init__(self, mode: Mode = "native") -> None:
         self.warmed: set[tuple[str, str]] = set()
         self.alive = True
+        self._within: float = SETUP_SECONDS
         self._scratch = tempfile.mkdtemp(prefix="capdp-")
         self._log = os.open(f"{self._scratch}/log", os.O_RDWR | os.O_CREAT | os.O_APPEND)
-        launcher = valgrind.for_process(Path(self._scratch)) if mode == "counting" else []
+        launcher = valgrind.for_process(Path(self._scratch)) if mode == "instructions" else []
         ours, theirs = socket.socketpair()
         lifeline, self._lifeline = os.pipe()
         with theirs, tempfile.TemporaryFile() as page:
@@ -60,7 +63,16 @@ class Supervisor:
             self._clock = Clock(page.fileno())
             shared = theirs.fileno(), lifeline, page.fileno()
             self._process = subprocess.Popen(
-                [*launcher, sys.executable, "-P", "-m", "capdp.harness.run.child", *map(str, shared), self._scratch],
+                [
+                    *launcher,
+                    sys.executable,
+                    "-P",
+                    "-m",
+                    "capdp.harness.run.child",
+                    *map(str, shared),
+                    self._scratch,
+                    mode,
+                ],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=self._log,
@@ -72,10 +84,11 @@ class Supervisor:
         self._family = memory.Family(self._process.pid)
         self._connection = Connection(ours.detach())
 
-    def request(self, name: str, *arguments: Any) -> Any:
+    def request(self, name: str, *arguments: Any, within: float = SETUP_SECONDS) -> Any:
         """Return the reply, or raise FailureError. After a limit or a crash the process is gone."""
         os.ftruncate(self._log, 0)
-        self._clock.set(Phase.SETUP, time.monotonic() + SETUP_SECONDS)
+        self._clock.set(Phase.SETUP, time.monotonic() + within)
+        self._within = within
         try:
             self._connection.send((name, arguments))
             while not self._connection.poll(_POLL):
@@ -86,6 +99,10 @@ class Supervisor:
         if status != "ok":
             raise FailureError(status, reply + self._last_words())
         return reply
+
+    @property
+    def scratch(self) -> Path:
+        return Path(self._scratch)
 
     def has_workers(self) -> bool:
         """Does the process have any descendant?"""
@@ -100,7 +117,7 @@ class Supervisor:
         if time.monotonic() > deadline:
             self.close()
             if phase is Phase.SETUP:
-                raise FailureError("error", f"generating, compiling or checking took over {SETUP_SECONDS} s")
+                raise FailureError("error", f"generating, compiling or checking took over {self._within:g} s")
             raise FailureError(
                 "timeout", "stopped in warm-up" if phase is Phase.WARMUP else "stopped at the limit", phase
             )

@@ -1,12 +1,13 @@
-"""How Valgrind's callgrind is started, and what it leaves behind."""
+"""How Valgrind's callgrind is started."""
 
-import re
+import shlex
 import shutil
 from pathlib import Path
 
 from capdp.harness.errors import InputError
 
 SLOWDOWN = 200  # times the limit that a call may take under Valgrind
+ABSENT = "Valgrind is not installed"
 
 # Numba's kernels are compiled for the baseline processor, which Valgrind can always run. That is done
 # beforehand and outside Valgrind, and reaches it through Numba's cache.
@@ -14,21 +15,42 @@ PORTABLE = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
 # Left to itself, malloc moves this threshold, and a count would depend on the calls before it.
 STEADY = {"MALLOC_MMAP_THRESHOLD_": str(2**17)}
 
-MARKER = "getppid"  # a function of libc that next to nothing calls
-UNSEEN = "it uses other processes, which only the count of a `command` can follow"
+# Two functions of libc that next to nothing calls. One starts a count from 0, and the other ends it.
+RESET, MARKER = "getpgrp", "getppid"
+
+
+# A program that calls exec keeps its process id, and its next image would number its dumps from 1 again. Valgrind
+# starts each image through the launcher that this variable names, so ours first moves the earlier dumps aside.
+_LAUNCHER = """#!/bin/sh
+for dump in {folder}/callgrind.$$.*; do
+    [ -f "$dump" ] && mv "$dump" "$(mktemp {folder}/callgrind.earlier.XXXXXXXX)"
+done
+VALGRIND_LAUNCHER=$0 exec {valgrind} "$@"
+"""
+
+
+def is_installed() -> bool:
+    return bool(shutil.which("valgrind") and shutil.which("vgdb"))
 
 
 def require_valgrind() -> None:
-    if not (shutil.which("valgrind") and shutil.which("vgdb")):
+    if not is_installed():
         raise InputError(
             "`cost: instructions` needs Valgrind, which is not on PATH; install it with `apt-get install valgrind` "
             "or your system's equivalent"
         )
 
 
-def _callgrind(folder: Path, *options: str) -> list[str]:
-    output = f"--callgrind-out-file={str(folder).replace('%', '%%')}/callgrind.%p"
-    return ["valgrind", "--quiet", "--tool=callgrind", "--dump-line=no", output, *options]
+def _options(folder: Path) -> list[str]:
+    return [
+        "--command-line-only=yes",  # the user's .valgrindrc is meant for other tools
+        "--quiet",
+        "--tool=callgrind",
+        "--compress-strings=no",
+        "--compress-pos=no",
+        "--separate-recs=1",
+        f"--callgrind-out-file={str(folder).replace('%', '%%')}/callgrind.%p",
+    ]
 
 
 def gate(folder: Path) -> str:
@@ -38,21 +60,15 @@ def gate(folder: Path) -> str:
 
 def for_process(folder: Path) -> list[str]:
     """Counting starts switched off, which spares most of the start-up. Each call of MARKER ends a count."""
-    return _callgrind(folder, "--instr-atstart=no", f"--dump-before={MARKER}", gate(folder))
+    marks = "--instr-atstart=no", f"--zero-before={RESET}", f"--dump-before={MARKER}"
+    return ["valgrind", *_options(folder), "--dump-line=no", *marks, gate(folder)]
 
 
 def for_command(folder: Path) -> list[str]:
     """Follow every descendant. A count ends before a fork, or both sides would report it, and before an exec,
     which would lose it."""
-    ends = (f"--dump-before={name}" for name in ("fork", "vfork", "posix_spawn*", "execve"))
-    return _callgrind(folder, "--trace-children=yes", "--vgdb=no", *ends)
-
-
-def take_counts(folder: Path) -> list[int]:
-    """Return the counts written so far, oldest first for one process, and delete them."""
-    counts = []
-    for path in sorted(folder.glob("callgrind.*"), key=lambda path: (len(path.name), path.name)):
-        if found := re.search(rb"^summary: (\d+)", path.read_bytes(), re.MULTILINE):
-            counts.append(int(found[1]))
-            path.unlink()
-    return counts
+    launcher, program = folder / "launcher", shutil.which("valgrind") or "valgrind"
+    launcher.write_text(_LAUNCHER.format(folder=shlex.quote(str(folder)), valgrind=shlex.quote(program)))
+    launcher.chmod(0o700)
+    ends = (f"--dump-before={name}" for name in ("fork", "vfork", "posix_spawn*", "execve", "execveat", "fexecve"))
+    return [str(launcher), *_options(folder), "--trace-children=yes", "--vgdb=no", *ends]

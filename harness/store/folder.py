@@ -6,6 +6,7 @@ import platform
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ from capdp.harness.identity import cpu_name, installed_code, without_paths
 from capdp.harness.store.measurements import read_frame
 from capdp.harness.store.parts import replacing
 
-FORMAT_VERSION = 2  # it only adds to version 1, so every newer key has a default
+FORMAT_VERSION = 3  # each only adds to the one before, so every newer key has a default
 _RECORD = "experiment.json"
 _LIBRARIES = "capdp", "numpy", "numba", "llvmlite", "scipy", "pandas", "pyarrow", "matplotlib"
 
@@ -96,6 +97,11 @@ def experiment_folder(out: Path, experiment: Experiment) -> Path:
     return folder
 
 
+@cache
+def _versions() -> dict[str, str]:
+    return {library: version(library) for library in _LIBRARIES}
+
+
 def write_record(folder: Path, experiment: Experiment, quick: bool) -> None:
     config = experiment.config
     record = Record(
@@ -126,7 +132,7 @@ def write_record(folder: Path, experiment: Experiment, quick: bool) -> None:
             "system": f"{platform.system()} {platform.machine()}",
         }
         | {"Python": platform.python_version(), "code fingerprint": installed_code()}
-        | {library: version(library) for library in _LIBRARIES},
+        | _versions(),
     )
     write_text(folder / _RECORD, record.model_dump_json(indent=1) + "\n")
 

@@ -6,7 +6,7 @@ A new file is always complete before an old one goes, so a kill at any moment lo
 
 import json
 import logging
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Set
 from pathlib import Path
 from typing import Any
 
@@ -72,6 +72,7 @@ class Measurements:
         for path in damaged + also_damaged:
             path.replace(path.with_name(f".{path.name}.damaged"))
         self.rows = _valid(earlier | current, wanted, config_folder)
+        self._aside = (earlier | current).keys() - self.rows.keys()
         if leaving := {key: row for key, row in current.items() if key not in self.rows}:
             aside.mkdir(exist_ok=True)
             rows = list((earlier | leaving).values())
@@ -85,6 +86,10 @@ class Measurements:
             self._register(next(iter(self._parts)), list(self.rows))
         else:
             self._rewrite(list(self._parts), list(self.rows))
+
+    def serves(self, wanted: Set[str]) -> bool:
+        """Can this go on to hold the rows of another plan, with none to set aside or to fetch back?"""
+        return self.rows.keys() <= wanted and self._aside.isdisjoint(wanted)
 
     def _register(self, path: Path, keys: list[str]) -> None:
         self._parts[path] = keys

@@ -1,8 +1,13 @@
 """Ranges with no `to`."""
 
+import pandas as pd
 import pytest
 
 from capdp.harness import growing
+from capdp.harness.config.document import as_document
+from capdp.harness.config.experiment import load_experiment
+from capdp.harness.plan import plan
+from capdp.harness.profiles import PROFILE_COLUMNS, FunctionCount, Profile
 
 SLEEP = "import time\ndef f(n):\n time.sleep(n / 1000)\n return {'value': n, 'ops': n}"
 
@@ -25,9 +30,6 @@ def test_an_axis_grows_within_its_budget_and_resumes(lab):
 
 def sizes_reached(lab, row, **keys):
     """Grow on made-up rows, with no clock involved."""
-    from capdp.harness.config.experiment import load_experiment
-    from capdp.harness.plan import plan
-
     lab.write("p.py", SLEEP)
     known = {}
     for stage in growing.stages(load_experiment(lab.config(**keys)), known):
@@ -60,3 +62,59 @@ def test_growing_stops_where_the_generator_must(lab):
     grid = {"D": {"from": 1}, "n": 100, "M": 1000}
     assert sizes_reached(lab, lambda **values: {"seconds": 0.01}, grid=grid, **keys) == {"D": 64}
     assert "needs a range with a `to`" in lab.capdp("generate", "e.yaml", "--out", "x", status=2).stderr
+
+
+def simulated(seconds, instructions=None, fails_below=0, **keys):
+    """Return the rows that a default `measure` would ask for, with no clock involved."""
+    config = {"name": "e", "generator": lambda n: n, "algorithms": [abs], "budget": 10} | keys
+    known = {}
+    for stage in growing.stages(load_experiment(as_document(config)), known):
+        trials = [trial for group in plan(stage) for trial in group]
+        for trial in trials:
+            n = trial.values["n"]
+            status = "error" if n < fails_below else "timeout" if seconds(n) > 5 else "ok"
+            row = {"n": n, "seed": trial.recipe.seed, "algorithm": "abs", "status": status, "ops": None}
+            row |= dict.fromkeys(["seconds", "cpu_seconds", "spent_seconds"], min(seconds(n), 5.0))
+            row = known.setdefault(trial.key, row)
+            for count in trial.counts:
+                parts = instructions(n, trial.recipe.seed)
+                counted = [FunctionCount("", name, None, None, part) for name, part in parts.items()]
+                profile = Profile(tuple(counted) if count == "instructions" else (), sum(parts.values()) / 6e7)
+                row |= {count: sum(parts.values()), PROFILE_COLUMNS[count]: profile.as_json()}
+    return pd.DataFrame([known[trial.key] for trial in trials])
+
+
+@pytest.mark.parametrize(
+    "seconds", [lambda n: 2 * (n / 64) ** 2, lambda n: 2 * n / 64, lambda n: 1e-7 * 2**n, lambda n: 7e-8 * 1.62**n]
+)
+def test_a_slow_or_exponential_function_gets_enough_sizes(seconds):
+    rows = simulated(seconds)
+    assert (rows.n.nunique(), set(rows.status)) == (7, {"ok"})
+    assert rows.seconds.sum() < 15
+
+
+def test_a_smaller_size_that_fails_is_dropped():
+    rows = simulated(lambda n: 2 * (n / 64) ** 2, fails_below=16)
+    assert (rows.n.min(), set(rows.status)) == (16, {"ok"})
+    assert rows.n.nunique() > 4
+
+
+def counted_sizes(instructions, load=1):
+    rows = simulated(lambda n: load * 1e-7 * n, instructions, claims=[{"bound": "n"}])
+    return rows[rows.instructions.notna()].groupby("n").size().to_dict()
+
+
+def test_the_sizes_counted_do_not_depend_on_load():
+    idle, busy = (counted_sizes(lambda n, seed: {"main": 1000 * n}, load) for load in (1, 1000))
+    assert idle == busy == {2**power: 3 if power < 7 else 1 for power in range(4, 18)}
+
+
+def test_seeds_that_disagree_are_all_counted():
+    assert set(counted_sizes(lambda n, seed: {"main": (1000 + 100 * seed) * n}).values()) == {3}
+
+
+def test_a_small_part_that_is_overtaking_the_rest_is_followed_further():
+    alone = max(counted_sizes(lambda n, seed: {"main": 10**5 * n}))
+    assert max(counted_sizes(lambda n, seed: {"main": 10**5 * n, "part": n * n})) == 2 * alone
+    assert max(counted_sizes(lambda n, seed: {"main": 10**5 * n, "part": n * max(n, alone)})) == alone
+    assert max(counted_sizes(lambda n, seed: {"main": 10**5 * n, "part": n * max(n, alone // 2)})) == 4 * alone

@@ -48,22 +48,24 @@ def test_a_built_in_variants_instructions_follow_its_operations(lab):
 
 
 @needs_valgrind
-def test_a_commands_count_covers_each_of_its_processes_once(lab):
+def test_a_commands_count_covers_each_of_its_processes_once(lab, monkeypatch):
+    monkeypatch.setenv("VALGRIND_OPTS", "--leak-check=full")
     spin = "n=$(tr -dc 0-9 <$1); i=0; while [ $i -lt $n ]; do i=$((i + 1)); done\n"
     lab.write("once.sh", spin + "echo $n")
     lab.write("forks.sh", spin + "(:); (:); exec echo $n")
+    lab.write("execs.sh", spin + 'exec sh -c "(:); (:); (:); (:); (:); echo $n"')
     lab.write("twice.sh", "sh once.sh $1; sh once.sh $1")
-    names = ["once", "forks", "twice"]
+    names = ["once", "forks", "execs", "twice"]
     algorithms = [{"name": name, "command": f"sh {name}.sh {{instance}}"} for name in names]
     lab.config(
-        grid={"n": [1000, 2000]},
+        grid={"n": [300, 600]},
         algorithms=algorithms,
         claims=[claim(one, "n", expect="inconclusive") for one in names],
     )
     lab.run()
     added = lab.rows().pivot(index="n", columns="algorithm", values="instructions").diff().iloc[-1]
     assert added.once > 10**6
-    assert [added.forks / added.once, added.twice / added.once] == pytest.approx([1, 2], rel=0.05)
+    assert (added[names] / added.once).tolist() == pytest.approx([1, 1, 1, 2], rel=0.05)
 
 
 @needs_valgrind

@@ -88,9 +88,9 @@ def test_so_is_a_wrong_answer_on_a_cheap_mutant(lab, keys):
     assert (lab.statuses("p.py:f"), len(set(numbers)) < 5) == (["wrong"], True)
 
 
-def test_a_variant_with_no_count_is_refused(lab):
-    searching(lab, "def f(a): return sum(a)")
-    assert "returns no `ops`" in lab.run(status=2).stderr
+def test_a_command_or_a_peer_with_no_count_is_refused(lab):
+    searching(lab, algorithms=[{"command": "echo 1"}])
+    assert "prints no `ops`" in lab.run(status=2).stderr
     lab.knapsack(algorithms=["highs"], search={"against": "highs"})
     assert "counts no operations" in lab.run(status=2).stderr
 
@@ -98,10 +98,88 @@ def test_a_variant_with_no_count_is_refused(lab):
 def test_a_mutation_of_ones_own(lab):
     lab.write("sizes.py", "def make(n): return 'a' * n")
     lab.write("p.py", "def f(text): return {'ops': 1 + text.count('b')}\ndef m(rng, text): return 'b' + text[:-1]")
-    lab.config(grid={"n": 9}, search={"steps": 5})
     lab.config(grid={"n": 9}, search={"steps": 5, "mutation": "p.py:m"})
     lab.run()
     assert lab.rows()[["random_ops", "ops"]].to_numpy().tolist() == [[1, 6]]
+
+
+def test_an_instance_that_cannot_be_changed_or_copied_is_refused(lab):
+    with pytest.raises(ValueError, match="give the search a `mutation`"):
+        capdp.measure(abs, lambda n: n, grid={"n": 3}, search={})
+    with pytest.raises(ValueError, match="cannot be pickled"):
+        capdp.measure(sum, lambda n: (i for i in range(n)), grid={"n": 3}, search={})
+
+
+def test_naive_matching_is_refuted_by_its_lines_and_the_inner_loop_is_named(lab):
+    keys = {"grid": {"n": {"from": 8, "to": 128}}, "seeds": 1, "search": {"steps": 200}}
+    found = capdp.measure(worst_cases.naive_find, worst_cases.text_and_pattern, "n", **keys)
+    assert (found.verdict, found.evidence, found.where[0].function) == ("refuted", "lines", "naive_find")
+    assert (found.frame.lines > 5 * found.frame.random_lines).iloc[-1]
+
+
+def test_a_mutant_that_raises_one_line_is_kept_though_the_total_falls(lab):
+    def gated(state):
+        if state[0] == 0:
+            for _ in range(9):
+                pass
+        if state[0] == 1:
+            state.clear()
+        elif state[0] == 2:
+            for _ in range(99):
+                pass
+
+    search = {"steps": 40, "mutation": lambda rng, state: [state[0] + 1]}
+    frame = capdp.measure(gated, lambda n: [0], grid={"n": 1}, seeds=1, search=search).frame
+    assert frame.random_lines[0] < 30 < 200 < frame.lines[0]
+
+
+def mutants(*arguments):
+    rng, origin = np.random.default_rng(0), Instance(arguments)
+    before, found = pickle.dumps(origin), [origin]
+    for _ in range(200):
+        found.append(mutate_any(rng, found[-1], origin))
+    assert pickle.dumps(origin) == before
+    assert len({repr(mutant.arguments) for mutant in found}) > 20
+    return [mutant.arguments for mutant in found]
+
+
+@pytest.mark.parametrize("texts", [("the quick fox", "quiz"), (b"\x00\xffabcdef", b"abc"), (bytearray(b"abcdefgh"),)])
+def test_text_keeps_its_type_its_length_and_its_letters(texts):
+    for *changed, setting in mutants(*texts, 3):
+        assert [(type(text), len(text)) for text in changed] == [(type(text), len(text)) for text in texts]
+        assert set().union(*changed) <= set().union(*texts)
+        assert setting == 3
+
+
+def test_a_dict_keeps_its_keys_and_the_range_of_its_values():
+    original = {"a": 3, "b": 9, "c": 4, "d": 7}
+    for (changed,) in mutants(original):
+        assert changed.keys() == original.keys()
+        assert all(type(value) is int and 3 <= value <= 9 for value in changed.values())
+
+
+def test_words_and_records_keep_their_shapes():
+    for words, record in mutants(["red", "green", "blue"], {"name": "abc", "sizes": [1, 5, 9], "flag": True}):
+        assert [type(word) for word in words] == [str] * 3
+        assert (len(record["name"]), len(record["sizes"]), record["flag"]) == (3, 3, True)
+
+
+EDGES = [(0, 1, 5), (0, 3, 2), (1, 2, 9), (2, 5, 4), (3, 4, 7), (1, 5, 3), (4, 5, 6)]
+
+
+def test_a_graph_keeps_its_nodes_its_number_of_edges_and_its_kind():
+    names = "abcdef"
+    acyclic = {names[node]: {names[head]: w for tail, head, w in EDGES if tail == node} for node in range(6)}
+    for (graph,) in mutants(acyclic):
+        edges = [(tail, head, weight) for tail in graph for head, weight in graph[tail].items()]
+        assert (list(graph), len(edges)) == (list(names), 7)
+        assert all(tail < head and 2 <= weight <= 9 for tail, head, weight in edges)
+    undirected = [[b if a == node else a for a, b, _ in EDGES if node in (a, b)] for node in range(6)]
+    for (graph,) in mutants(undirected):
+        arcs = {(tail, head) for tail in range(6) for head in graph[tail]}
+        assert (len(arcs), arcs) == (14, {(head, tail) for tail, head in arcs})
+    pairs = {node: [(head, weight) for tail, head, weight in EDGES if tail == node] for node in range(6)}
+    assert {sum(map(len, graph.values())) for (graph,) in mutants(pairs)} == {7}
 
 
 def test_the_grids_parameters_stay_true(lab):

@@ -1,4 +1,4 @@
-"""The measuring process: `python -m capdp.harness.run.child CONNECTION LIFELINE CLOCK SCRATCH`.
+"""The measuring process: `python -m capdp.harness.run.child CONNECTION LIFELINE CLOCK SCRATCH MODE`.
 
 It answers requests on a connection of its own, so nothing that a plug-in prints can reach the results.
 """
@@ -9,10 +9,16 @@ import shutil
 import signal
 import sys
 import traceback
-from functools import cache
+from collections.abc import Callable
+from functools import partial
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
+
+from capdp.harness.columns import OTHER_PROCESSES
+from capdp.harness.identity import installed_code
+from capdp.harness.run.child.loading import SCRATCH
+from capdp.harness.run.clock import Clock
 
 
 def _guard(connection: int, lifeline: int, scratch: str) -> None:
@@ -36,19 +42,26 @@ def _guard(connection: int, lifeline: int, scratch: str) -> None:
 def _describe(error: BaseException) -> str:
     frames = traceback.extract_tb(error.__traceback__)
     place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})"
+    if isinstance(error, ChildProcessError) and str(error) == OTHER_PROCESSES:
+        return OTHER_PROCESSES
     text = f"exited with {error.code}" if isinstance(error, SystemExit) else f"{type(error).__name__}: {error}"
     return text[:1000] + place
 
 
-def _serve(connection: Connection, clock: int, scratch: Path) -> None:
-    from capdp.harness.identity import installed_code
-    from capdp.harness.run.child import counting, imports, instance_file, instances, loading, measure, search
-    from capdp.harness.run.clock import Clock
+def _handlers(mode: str, clock: Clock, scratch: Path) -> dict[str, Callable[..., Any]]:
+    """Each kind of process imports only what it needs."""
+    if mode == "instructions":
+        from capdp.harness.run.child.counting import Counter
 
-    sys.path.append(str(scratch))
-    os.environ[loading.SCRATCH] = str(scratch)
-    stopwatch = measure.Stopwatch(Clock(clock), scratch)
-    counter = cache(lambda: counting.Counter(stopwatch))
+        counter = Counter(clock, scratch)
+        return {"warm up": counter.warm_up, "count": counter.count}
+    if mode == "lines":
+        from capdp.harness.run.child.tracing import Tracer
+
+        tracer = Tracer(clock)
+        return {"warm up": tracer.warm_up, "count": tracer.count}
+
+    from capdp.harness.run.child import imports, instance_file, instances, measure, search
 
     def generate(recipe: Any) -> tuple[bytes | None, dict[str, Any], dict[str, str]]:
         return *instances.generate(recipe), imports.unlisted_imports([recipe.generator])
@@ -57,17 +70,22 @@ def _serve(connection: Connection, clock: int, scratch: Path) -> None:
         with instances.built(recipe) as instance:
             return instance_file.as_file(recipe.problem, instance)
 
-    handlers: dict[str, Any] = {
-        "identify": installed_code,
+    stopwatch = measure.Stopwatch(clock, scratch)
+    return {
         "generate": generate,
         "export": export,
-        "warm up": lambda *request: measure.warm_up(stopwatch, *request),
-        "measure": lambda *request: measure.measure(stopwatch, *request),
-        "search": lambda *request: search.climb(stopwatch, *request),
-        "warm up counting": lambda *request: counter().warm_up(*request),
-        "count": lambda *request: counter().count(*request),
-        "count command": lambda *request: counting.count_command(stopwatch, *request),
+        "warm up": partial(measure.warm_up, stopwatch),
+        "measure": partial(measure.measure, stopwatch),
+        "search": partial(search.climb, stopwatch),
+        "count": partial(measure.count_command, stopwatch),
+        "uses Numba": lambda: "numba" in sys.modules,
     }
+
+
+def _serve(connection: Connection, mode: str, clock: Clock, scratch: Path) -> None:
+    sys.path.append(str(scratch))
+    os.environ[SCRATCH] = str(scratch)
+    handlers = _handlers(mode, clock, scratch) | {"identify": installed_code}
     while True:
         name, arguments = connection.recv()
         try:
@@ -80,4 +98,4 @@ def _serve(connection: Connection, clock: int, scratch: Path) -> None:
 if __name__ == "__main__":
     _guard(int(sys.argv[1]), int(sys.argv[2]), sys.argv[4])
     faulthandler.enable()
-    _serve(Connection(int(sys.argv[1])), int(sys.argv[3]), Path(sys.argv[4]))
+    _serve(Connection(int(sys.argv[1])), sys.argv[5], Clock(int(sys.argv[3])), Path(sys.argv[4]))

@@ -1,52 +1,38 @@
-"""Inside the measuring process: count the machine instructions of one call."""
+"""Inside a measuring process under Valgrind: count the machine instructions of one call.
+
+This module and those that it imports load only the standard library, since Valgrind makes every import slow.
+"""
 
 import gc
 import os
-import resource
 import subprocess
-import time
-from dataclasses import replace
+import sys
+from pathlib import Path
 
 from capdp.harness.run import valgrind
-from capdp.harness.run.child.calling import clear_caches, finish
-from capdp.harness.run.child.command import run_command
+from capdp.harness.run.child.calling import finish
 from capdp.harness.run.child.compiling import when_numba_compiles
-from capdp.harness.run.child.instances import unpickle
+from capdp.harness.run.child.instances import fresh
+from capdp.harness.run.child.isolation import collector_off, repeatable, undisturbed
 from capdp.harness.run.child.loading import function_of
-from capdp.harness.run.child.measure import Stopwatch, instance_file
-from capdp.harness.run.clock import Phase
+from capdp.harness.run.clock import Clock
 from capdp.harness.run.job import Job
 
-
-def _allow(stopwatch: Stopwatch, job: Job) -> None:
-    stopwatch.clock.set(Phase.CALL, time.monotonic() + valgrind.SLOWDOWN * job.limits.seconds + job.limits.warmup)
-
-
-def count_command(stopwatch: Stopwatch, job: Job, pickled: bytes) -> int:
-    """The count covers the command's whole life, and every process that it starts."""
-    scratch = stopwatch.scratch
-    file = instance_file(job, unpickle(pickled, job.recipe), scratch)
-    valgrind.take_counts(scratch)  # of an earlier command that failed
-    _allow(stopwatch, job)
-    run_command(replace(job.variant, target=(*valgrind.for_command(scratch), *job.variant.target)), file, False)
-    return sum(valgrind.take_counts(scratch))
-
-
-def _children_cpu() -> float:
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+_WARM_UP_CALLS = 3
 
 
 class Counter:
-    """For a process that runs under Valgrind. Counting is ten times slower again, so it stops for Numba."""
+    """Counting is ten times slower than Valgrind alone, so it is off while anything is imported or compiled."""
 
-    def __init__(self, stopwatch: Stopwatch) -> None:
-        self._stopwatch, self._counting = stopwatch, False
-        when_numba_compiles(lambda: self._switch(False), lambda: None)  # the next count switches it on again
+    def __init__(self, clock: Clock, scratch: Path) -> None:
+        self._clock, self._scratch = clock, scratch
+        self._counting = False
+        when_numba_compiles(lambda: self._switch(False), lambda: None)
 
     def _switch(self, on: bool) -> None:
         if on == self._counting:
             return
-        words = [valgrind.gate(self._stopwatch.scratch), "--max-invoke-ms=0", f"--pid={os.getpid()}"]
+        words = [valgrind.gate(self._scratch), "--max-invoke-ms=0", f"--pid={os.getpid()}"]
         vgdb = subprocess.Popen(["vgdb", *words, "instrumentation", "on" if on else "off"])
         while vgdb.poll() is None:  # Valgrind listens only while code runs
             pass
@@ -54,34 +40,40 @@ class Counter:
             raise ChildProcessError("vgdb could not reach Valgrind")
         self._counting = on
 
-    def _call(self, job: Job, pickled: bytes) -> int:
-        instance, solve, scratch = unpickle(pickled, job.recipe), function_of(job), self._stopwatch.scratch
-        arguments, options, mark = instance.arguments, instance.options, getattr(os, valgrind.MARKER)
-        clear_caches(solve)
-        gc.collect()  # so that collections fall at the same places in every run
-        valgrind.take_counts(scratch)
-        was_counting, before = self._counting, _children_cpu()
-        _allow(self._stopwatch, job)
-        mark()
-        result = finish(solve(*arguments, **options))
-        mark()
-        self._stopwatch.release()
-        del result  # freeing it is not part of the call
-        if self._counting == was_counting and _children_cpu() > before:
-            raise ChildProcessError(valgrind.UNSEEN)
-        return sum(valgrind.take_counts(scratch)[1:])
+    def _call(self, job: Job, pickled: bytes | None) -> bool:
+        """Leave a dump of making the instance, and then one of the call. Return whether that is all they hold."""
+        solve, reset, mark = function_of(job), getattr(os, valgrind.RESET), getattr(os, valgrind.MARKER)
+        modules = len(sys.modules)
+        self._clock.allow_call(valgrind.SLOWDOWN * job.limits.seconds + job.limits.warmup)
+        for earlier in self._scratch.glob("callgrind.*.*"):
+            earlier.unlink()
+        reset()
+        try:
+            with collector_off(), fresh(pickled, job.recipe) as instance, repeatable(solve, job.recipe.seed):
+                arguments, options = instance.arguments, instance.options
+                mark()
+                result = finish(solve(*arguments, **options))
+                mark()
+                del result  # freeing it is not part of the call
+        except ChildProcessError:
+            if self._counting:  # or else the other process was our own vgdb
+                raise
+        return self._counting and len(sys.modules) == modules
 
-    def warm_up(self, job: Job, pickled: bytes) -> None:
-        """Get lazy imports and the interpreter's own specialising out of the way."""
+    def warm_up(self, job: Job, pickled: bytes | None) -> None:
+        """Get lazy imports, compiling and the interpreter's own specialising out of the way."""
         self._switch(False)
-        for _ in range(3):
-            self._call(job, pickled)
+        solve = function_of(job)
+        self._clock.allow_call(valgrind.SLOWDOWN * job.limits.seconds + job.limits.warmup)
+        for _ in range(_WARM_UP_CALLS):
+            with fresh(pickled, job.recipe) as instance:
+                finish(solve(*instance.arguments, **instance.options))
         gc.freeze()
+        self._switch(True)
+        self._call(job, pickled)  # Valgrind translates the code once, and each copy inherits that
 
-    def count(self, job: Job, pickled: bytes) -> int:
-        for _ in range(2):
-            self._switch(True)
-            counted = self._call(job, pickled)
-            if self._counting:
-                return counted
-        raise RuntimeError("it compiles with Numba in every call")
+    def count(self, job: Job, pickled: bytes | None) -> int:
+        """Return the id of the process whose dumps hold the count."""
+        return undisturbed(
+            lambda: os.getpid() if self._call(job, pickled) else None, lambda: self.warm_up(job, pickled)
+        )

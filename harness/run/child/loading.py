@@ -1,6 +1,7 @@
 """Inside the measuring process: turn a config's code into functions."""
 
 import importlib
+import linecache
 import os
 import pickle
 import sys
@@ -51,6 +52,8 @@ def _load_passed(passed: Passed) -> Callable[..., Any]:
     sys.dont_write_bytecode = True
     sys.path[:0] = [folder for folder in passed.path if folder not in sys.path]
     sys.setrecursionlimit(max(sys.getrecursionlimit(), passed.recursion_limit + _OWN_FRAMES))
+    for file, text in passed.sources:
+        linecache.cache[file] = len(text), None, text.splitlines(keepends=True), file
     return pickle.loads(passed.pickled)
 
 

@@ -6,6 +6,7 @@ import os
 import statistics
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from capdp.algorithms.results import Counted
 from capdp.harness.columns import NO_ANSWER, REMEMBERS, Row
 from capdp.harness.problems.model import Answer, Instance, WrongAnswerError, require
 from capdp.harness.problems.registry import PROBLEMS
-from capdp.harness.run import memory
+from capdp.harness.run import memory, valgrind
 from capdp.harness.run.child.answers import NOTHING, as_answer, changed_arguments, stored_form
 from capdp.harness.run.child.calling import LAZY, clear_caches, explaining_arguments, finish
 from capdp.harness.run.child.command import Call, run_command
@@ -27,6 +28,8 @@ from capdp.harness.run.child.loading import function_of, load_function
 from capdp.harness.run.child.usage import Meter
 from capdp.harness.run.clock import SETUP_SECONDS, Clock, Phase
 from capdp.harness.run.job import Job
+
+Wrapper = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 _SAMPLING = 0.02  # seconds to spend on the repeats of a fast call
 _FEWEST, _MOST = 3, 9
@@ -79,7 +82,9 @@ class Stopwatch:
         peak = resident and max(0, (memory.highest() or 0) - resident, self.clock.peak - held)
         return Call(result, seconds, peak, usage)
 
-    def call(self, job: Job, instance: Instance, phase: Phase, *, watch: bool = False) -> Call:
+    def call(
+        self, job: Job, instance: Instance, phase: Phase, *, watch: bool = False, wrap: Wrapper | None = None
+    ) -> Call:
         """Make one call, which may change the instance. `watch` also measures its peak memory."""
         limits, variant = job.limits, job.variant
         allowed = limits.seconds if phase is Phase.CALL else max(limits.seconds, limits.warmup)
@@ -94,7 +99,7 @@ class Stopwatch:
             solve = function_of(job)
             cached = variant.kind == "python" and clear_caches(solve)
             with explaining_arguments(instance):
-                return self._call_function(solve, instance, watch)._replace(cached=cached)
+                return self._call_function(wrap(solve) if wrap else solve, instance, watch)._replace(cached=cached)
         finally:
             self._extra, self.clock.peak = None, 0
             self.release()
@@ -114,6 +119,15 @@ def _call_afresh(stopwatch: Stopwatch, job: Job, pickled: bytes | None, phase: P
 def warm_up(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> None:
     _call_afresh(stopwatch, job, pickled, Phase.WARMUP)
     gc.freeze()
+
+
+def count_command(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> None:
+    """Run the command under Valgrind, which leaves dumps of its whole life and of every process that it starts."""
+    words = *valgrind.for_command(stopwatch.scratch), *job.variant.target
+    with fresh(pickled, job.recipe) as instance:
+        file = instance_file(job, instance, stopwatch.scratch)
+        stopwatch.clock.allow_call(valgrind.SLOWDOWN * job.limits.seconds + job.limits.warmup)
+        run_command(replace(job.variant, target=words), file, False)
 
 
 def answer_of(job: Job, instance: Instance, result: Any) -> Answer:
@@ -197,8 +211,11 @@ def measure(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> Row:
     seconds = max(first.seconds, 1e-9)
     calibrated = 1 if seconds >= _SINGLE else min(_MOST, max(_FEWEST, math.ceil(_SAMPLING / seconds)))
     timed = [first] if seconds >= _COLD else []
+    start = time.perf_counter()
     while len(timed) < (job.repeats or calibrated):
         timed.append(_call_afresh(stopwatch, job, pickled, Phase.CALL))
+        if time.perf_counter() - start > _SINGLE:  # on copying a large instance
+            calibrated = min(calibrated, _FEWEST)
     if _remembers(stopwatch, job, pickled, first, timed):
         timed, row["tainted"] = [first], True
     if row["status"] == "ok" and ("tainted" in row or any(call.cached for call in (first, *timed))):

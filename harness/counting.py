@@ -1,0 +1,196 @@
+"""Which trials capdp counts, for a variant that returns no count of its own: the smaller ones, within the budget."""
+
+from collections.abc import Generator, Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise, takewhile
+
+from capdp.harness.columns import Row
+from capdp.harness.config.experiment import Counted, Experiment
+from capdp.harness.ladder import ENOUGH_SIZES, Ladder, Rows, Sizes, climb
+from capdp.harness.plan import Trial, measured
+from capdp.harness.profiles import PROFILE_COLUMNS, Profile, read_profile
+from capdp.harness.recipes import Code
+
+CEILINGS: dict[str, float | None] = {"instance_bytes": 2**28}  # pickled
+
+# Shares of the budget. Where instructions cannot be counted, their share goes to lines.
+_TIMING, _INSTRUCTIONS, _LINES = 0.3, 0.5, 0.2
+_OVERTAKING = 1.5  # a C function is overtaking the rest if its share of the total rises by this factor in a step
+_SMALL_SHARES = 1e-3, 0.2  # only between these is that worth following
+_OVERTAKING_TIME, _SMALL_TIME_SHARES = 1.8, (0.005, 0.7)  # the same for a line's time, over two steps
+# How many times its share a count may take while there is more to see.
+_WITH_FEW_SIZES = _WITH_AN_OVERTAKER = 2.5
+_WITH_A_NEW_OVERTAKER = 6  # one more size tells a step from a climb
+# A size that is counted must also be generated and timed, for each seed.
+_SECONDS_A_TRIAL, _SECONDS_A_BYTE = 0.008, 6e-8
+_SEEDS_AGREE = 1.03  # counts within this factor of each other at three points make further seeds a waste
+_SLOWDOWN = {"instructions": 50, "lines": 1}  # a guess at what counting takes, in calls, before any is counted
+_MOSTLY_WAITS = 0.2  # CPU time ÷ wall time
+_STARTING_A_COMMAND = 0.02  # seconds that may pass on nobody's account
+
+
+def _can_be_counted(variant: Code, rows: list[Row]) -> bool:
+    finished = [row for row in rows if row["status"] == "ok" and row["algorithm"] == variant.label]
+    if not finished or any(row.get("ops") is not None for row in finished):
+        return False
+    slowest = max(finished, key=lambda row: row["seconds"])
+    if not isinstance(cpu := slowest.get("cpu_seconds"), float):
+        return variant.kind != "command"  # such a command times a part of itself, and a count would cover the whole
+    wall = slowest["seconds"] - (_STARTING_A_COMMAND if variant.kind == "command" else 0)
+    return not (slowest.get("waits_or_parallel") and cpu < _MOSTLY_WAITS * wall)
+
+
+def _to_count(experiment: Experiment, rows: list[Row]) -> list[Code]:
+    """Under a search, every trial's lines are counted at once, while the instance found is at hand."""
+    wanted = [variant for variant in experiment.variants if variant.label in experiment.to_count]
+    return [] if experiment.searching else [variant for variant in wanted if _can_be_counted(variant, rows)]
+
+
+def share_for_timing(experiment: Experiment, rows: list[Row]) -> float:
+    """Time keeps the whole budget wherever it may have to decide."""
+    variants = _to_count(experiment, rows)
+    if len(variants) < len(experiment.variants) or any(variant.kind == "command" for variant in variants):
+        return 1
+    return 1 if sum(bool(row.get("waits_or_parallel")) for row in rows) > len(rows) / 2 else _TIMING
+
+
+def _shares(profile: Profile) -> dict[tuple[str, str], float]:
+    total = sum(part.instructions for part in profile.parts)
+    return {(part.library, part.function): part.instructions / total for part in profile.parts if not part.is_allocator}
+
+
+def _time_shares(profile: Profile) -> dict[tuple[str, int], float]:
+    total = sum(line.seconds for line in profile.parts)
+    return {(line.file, line.line): line.seconds / total for line in profile.parts}
+
+
+def _steps_overtaking(profiles: list[Profile], between: tuple[float, float]) -> int:
+    """Of the C functions with a share between these, take the largest that has just gained on the rest. Return for
+    how many steps in a row it has, up to three."""
+    shares, (least, most) = list(map(_shares, reversed(profiles[-4:]))), between
+    for part, share in sorted(shares[0].items(), key=lambda item: -item[1]) if shares else []:
+        gained = (later.get(part, 0) > _OVERTAKING * earlier.get(part, 1) for later, earlier in pairwise(shares))
+        if least < share < most and (steps := len(list(takewhile(bool, gained)))):
+            return steps
+    return 0
+
+
+def _a_line_overtakes(profiles: list[Profile]) -> bool:
+    """Times are noisy, so this looks at two steps together, and only at lines with a share that can be seen."""
+    if len(profiles) < 3:
+        return False
+    earlier, later = _time_shares(profiles[-3]), _time_shares(profiles[-1])
+    least, most = _SMALL_TIME_SHARES
+    return any(_OVERTAKING_TIME * earlier.get(line, 1) < share for line, share in later.items() if least < share < most)
+
+
+class _Counting:
+    """One count of one variant, as it climbs."""
+
+    def __init__(
+        self, experiment: Experiment, known: Mapping[str, Row], variant: Code, count: str, decides: bool = True
+    ) -> None:
+        """`decides` is false for lines that only stand beside instructions."""
+        self.decides = decides
+        self.experiment, self.known, self.variant, self.count = experiment, known, variant, count
+        self.chosen: dict[str, list[int]] = {}  # the seeds to count, by grid point
+        self.rungs = experiment.rungs()
+        if count == "lines":  # tracing is slower than timing, so it has no need of larger sizes
+            timed = {axis: experiment.grid.choices[axis] for axis in experiment.grid.endless}
+            self.rungs |= {axis: [size for size in self.rungs[axis] if size in sizes] for axis, sizes in timed.items()}
+
+    def _grid_with(self, sizes: Sizes) -> Experiment:
+        """A size is timed before it is counted, so one that timing did not reach joins the grid."""
+        grid = self.experiment.grid
+        return self.experiment.with_sizes({axis: sorted({*grid.choices[axis], *sizes[axis]}) for axis in grid.endless})
+
+    def _trials(self, sizes: Sizes) -> dict[str, list[tuple[Trial, Row]]]:
+        """Return the trials that were chosen and have a row, by grid point, in the order of choosing."""
+        found: dict[str, list[tuple[Trial, Row]]] = {point: [] for point in self.chosen}
+        for trial, row in measured(self._grid_with(sizes), self.known):
+            if trial.variant is self.variant and trial.recipe.seed in self.chosen.get(trial.point, []):
+                found[trial.point].append((trial, row))
+        return {point: trials for point, trials in found.items() if trials}
+
+    def _seeds(self, trials: dict[str, list[tuple[Trial, Row]]]) -> list[int]:
+        counts = ([row.get(self.count) or 0 for _, row in repeats] for repeats in trials.values())
+        latest = [repeats for repeats in counts if len(repeats) > 1 and all(repeats)][-3:]
+        agree = len(latest) == 3 and all(max(repeats) < _SEEDS_AGREE * min(repeats) for repeats in latest)
+        return self.experiment.seeds[:1] if agree else self.experiment.seeds
+
+    def _rows(self, sizes: Sizes) -> Rows:
+        """One row for each grid point, priced as if it had as many seeds as the next will."""
+        trials, rows = self._trials(sizes), []
+        seeds = len(self._seeds(trials))
+        for (trial, row), *_ in trials.values():
+            profile = read_profile(self.count, row.get(PROFILE_COLUMNS[self.count])) or Profile(failure="not counted")
+            status = "skipped" if row["status"] == "skipped" else "error" if profile.failure else "ok"
+            spent = seeds * profile.price
+            if self.count == "instructions":
+                spent += len(self.experiment.seeds) * (
+                    _SECONDS_A_TRIAL + _SECONDS_A_BYTE * (row.get("instance_bytes") or 0)
+                )
+            priced = {"status": status, "seconds": profile.price, "spent_seconds": spent}
+            rows.append((trial.values, priced | {"instance_bytes": row.get("instance_bytes"), "profile": profile}))
+        return rows
+
+    def _stretch(self, rows: Rows, axis: str) -> float:
+        if len({values[axis] for values, _ in rows}) < ENOUGH_SIZES - 2:
+            return _WITH_FEW_SIZES
+        others = {other: sizes[0] for other, sizes in self.rungs.items() if other != axis}
+        along = [row["profile"] for values, row in rows if others.items() <= values.items() and row["profile"].parts]
+        if self.count == "lines":
+            return _WITH_AN_OVERTAKER if self.decides and _a_line_overtakes(along) else 1
+        steps = _steps_overtaking(along, _SMALL_SHARES)
+        return {0: 1, 1: _WITH_A_NEW_OVERTAKER, 2: _WITH_A_NEW_OVERTAKER, 3: _WITH_AN_OVERTAKER}[steps]
+
+    def _budget(self, share: float, rows: Rows) -> float:
+        return (
+            share * self.experiment.config.budget * max((self._stretch(rows, axis) for axis in self.rungs), default=1)
+        )
+
+    def _can_start(self, share: float) -> bool:
+        first = (
+            row["cpu_seconds"] if isinstance(row.get("cpu_seconds"), float) else row["seconds"] or 0
+            for trial, row in measured(self.experiment, self.known)
+            if trial.variant is self.variant and all(trial.values[axis] == self.rungs[axis][0] for axis in self.rungs)
+        )
+        return _SLOWDOWN[self.count] * sum(first) < share * self.experiment.config.budget
+
+    def stages(self, share: float) -> Generator[Experiment, None, Experiment]:
+        stage, grid = self.experiment, self.experiment.grid
+        if not self._can_start(share):
+            return stage
+        ladder = Ladder(
+            self.rungs, self._rows, partial(self._budget, share), CEILINGS, self.experiment.allows, grid.is_ours
+        )
+        for sizes in climb(ladder):
+            seeds, stage = self._seeds(self._trials(sizes)), self._grid_with(sizes)
+            inside = [point for point in stage.points if all(point.values[axis] in sizes[axis] for axis in sizes)]
+            points = [point.text for point in inside]
+            self.chosen = {point: own for point, own in self.chosen.items() if point in points}
+            self.chosen |= {point: seeds for point in points if point not in self.chosen}
+            label = self.variant.label
+            wanted = {Counted(label, point, seed, self.count) for point, own in self.chosen.items() for seed in own}
+            yield (stage := replace(stage, counted=stage.counted | wanted))
+        return stage
+
+
+def _instruction_profiles(experiment: Experiment, known: Mapping[str, Row], variant: Code) -> list[Profile]:
+    """Return those of the first seed, from small to large."""
+    rows = (row for trial, row in measured(experiment, known) if trial.variant is variant)
+    stored = (row.get(PROFILE_COLUMNS["instructions"]) for row in rows if row["seed"] == experiment.seeds[0])
+    return [profile for text in stored if (profile := read_profile("instructions", text)) and profile.parts]
+
+
+def stages(experiment: Experiment, known: Mapping[str, Row]) -> Iterator[Experiment]:
+    for variant in _to_count(experiment, [row for _, row in measured(experiment, known)]):
+        if experiment.can_count(variant, "instructions"):
+            experiment = yield from _Counting(experiment, known, variant, "instructions").stages(_INSTRUCTIONS)
+        if experiment.can_count(variant, "lines"):
+            profiles = _instruction_profiles(experiment, known, variant)
+            # Beside instructions, lines only name the places. That takes larger sizes if the place is inside C.
+            is_needed = not profiles or _steps_overtaking(profiles, (_SMALL_SHARES[0], 1)) >= 2
+            lines = _Counting(experiment, known, variant, "lines", decides=not profiles)
+            experiment = yield from lines.stages(_LINES + _INSTRUCTIONS if is_needed else _LINES)

@@ -1,0 +1,54 @@
+"""What counting one call gives: its work, split by C function or by line of Python. A row holds each as JSON."""
+
+import json
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+# Each count that capdp can take by itself, the stronger first, and the column that holds its profile.
+PROFILE_COLUMNS = {"instructions": "instruction_profile", "lines": "line_profile"}
+
+
+class FunctionCount(NamedTuple):
+    library: str  # or program
+    function: str  # an address, if the name was stripped
+    file: str | None  # with `line`, its costliest place, where there is debugging information
+    line: int | None
+    instructions: int  # its own, without those of what it calls
+    entries: int = 0  # calls from other functions
+
+    @property
+    def is_allocator(self) -> bool:
+        """Its cost follows the state of the heap, which drifts for long after a program's own work has settled."""
+        return self.library.startswith("libc.") and self.function.startswith(("_int_", "malloc", "unlink_chunk"))
+
+
+class LineCount(NamedTuple):
+    file: str  # from the folder that it is imported from; empty for the call itself
+    line: int | None
+    function: str
+    source: str
+    runs: int
+    seconds: float  # its own, with what it calls in C but not in Python
+    inclusive: int  # its runs, and all lines run in the functions that it calls
+    calls: int  # of its function
+    depth: int  # of the stack, at the deepest of those calls
+    entries: int = 0  # its runs that are neither a loop's next turn nor part of a recursive call
+    caller: tuple[str, int] | None = None  # the file and line that made its function's longest call
+
+
+class Profile(NamedTuple):
+    parts: tuple[Any, ...] = ()
+    price: float = 0.0  # the seconds that it is charged against a budget
+    failure: str | None = None  # why nothing was counted
+
+    def as_json(self) -> str:
+        return json.dumps(self._asdict(), separators=(",", ":"))
+
+
+@lru_cache(maxsize=4096)
+def read_profile(count: str, stored: Any) -> Profile | None:
+    """Return None for a trial on which this count was not tried."""
+    if not isinstance(stored, str):
+        return None
+    fields, part = json.loads(stored), FunctionCount if count == "instructions" else LineCount
+    return Profile(tuple(part(*one) for one in fields["parts"]), fields["price"], fields["failure"])

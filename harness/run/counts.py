@@ -1,0 +1,80 @@
+"""Have one trial's instructions or lines counted by its measuring processes."""
+
+from collections.abc import Callable
+
+from capdp.harness.columns import OTHER_PROCESSES
+from capdp.harness.profiles import Profile
+from capdp.harness.run import callgrind, valgrind
+from capdp.harness.run.job import Job
+from capdp.harness.run.supervisor import FailureError, Mode, Supervisor
+
+ProcessFor = Callable[[Mode], Supervisor]  # that of the variant
+Smallest = Callable[[], tuple[Job, bytes | None]]  # the job and the instance to warm up on
+
+# What counting is charged against a budget. These are typical and not measured, so that load cannot change which
+# sizes are counted. Only a traced call that spends its time in C is charged its CPU time.
+_INSTRUCTIONS_A_SECOND = 6e7
+_DUMPING_SECONDS = 0.03  # for each call of a function under Valgrind
+_STARTING_SECONDS = 0.3  # for each run of a command
+_TRACING_SECONDS = 0.01  # for each traced trial
+_SECONDS_A_LINE = 3e-6  # over all repeats
+
+
+def _warm(process: Supervisor, job: Job, smallest: Smallest) -> Supervisor:
+    if (name := (job.recipe.problem, job.variant.fingerprint)) not in process.warmed:
+        process.request("warm up", *smallest())
+        process.warmed.add(name)
+    return process
+
+
+def _require_no_workers(process: Supervisor) -> None:
+    if process.has_workers():
+        process.close()
+        raise FailureError("error", OTHER_PROCESSES)
+
+
+def _of_command(process_for: ProcessFor, job: Job, pickled: bytes | None) -> Profile:
+    process = process_for("native")
+    callgrind.take_dumps(process.scratch)  # of an earlier command that failed
+    process.request("count", job, pickled)
+    if not (dumps := callgrind.take_dumps(process.scratch)):
+        raise FailureError("error", "Valgrind left no count")
+    price = _STARTING_SECONDS + sum(map(callgrind.total, dumps)) / _INSTRUCTIONS_A_SECOND
+    return Profile(callgrind.functions(dumps), price)
+
+
+def _of_function(process_for: ProcessFor, job: Job, pickled: bytes | None, smallest: Smallest) -> Profile:
+    if process_for("native").request("uses Numba"):
+        process_for("portable").request("warm up", job, pickled)
+    process = _warm(process_for("instructions"), job, smallest)
+    counted_in = process.request("count", job, pickled)
+    _require_no_workers(process)
+    dumps = callgrind.take_dumps(process.scratch, counted_in)
+    if len(dumps) < 2:  # as on processors whose calls callgrind cannot follow
+        raise FailureError("error", "Valgrind does not see where a call starts and ends")
+    price = _DUMPING_SECONDS + sum(map(callgrind.total, dumps)) / _INSTRUCTIONS_A_SECOND
+    return Profile(callgrind.functions(dumps[1:]), price)
+
+
+def _lines(process_for: ProcessFor, job: Job, pickled: bytes | None, smallest: Smallest) -> Profile:
+    process = _warm(process_for("lines"), job, smallest)
+    lines, cpu_seconds = process.request("count", job, pickled)
+    _require_no_workers(process)
+    typical = _TRACING_SECONDS + _SECONDS_A_LINE * sum(line.runs for line in lines)
+    return Profile(tuple(lines), max(typical, cpu_seconds))
+
+
+def take(
+    count: str, process_for: ProcessFor, job: Job, pickled: bytes | None, smallest: Smallest
+) -> tuple[int, Profile]:
+    """Return the total and its parts. Raises FailureError if it cannot be counted."""
+    if count == "lines":
+        profile = _lines(process_for, job, pickled, smallest)
+        return sum(line.runs for line in profile.parts), profile
+    if not valgrind.is_installed():
+        raise FailureError("error", valgrind.ABSENT)
+    if job.variant.kind == "command":
+        profile = _of_command(process_for, job, pickled)
+    else:
+        profile = _of_function(process_for, job, pickled, smallest)
+    return sum(function.instructions for function in profile.parts), profile

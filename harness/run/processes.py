@@ -1,0 +1,49 @@
+"""The measuring processes of one slot, which are kept warm between trials."""
+
+from typing import Any
+
+from capdp.harness.errors import InputError
+from capdp.harness.recipes import Code
+from capdp.harness.run.supervisor import FailureError, Mode, Supervisor
+
+_MOST_OF_A_MODE = 8
+_STARTING_SECONDS = 120  # enough for Valgrind on a busy machine
+
+
+class Processes:
+    """Built-in code shares one process. Each plug-in file has its own, so that helpers cannot clash."""
+
+    def __init__(self) -> None:
+        self._supervisors: dict[tuple[Any, ...], Supervisor] = {}  # the most recently used last
+        self._stopped = False
+
+    def for_code(self, code: Code, installed: str, mode: Mode = "native") -> Supervisor:
+        """`installed` is the fingerprint of the capdp that the process must run."""
+        home: tuple[Any, ...] = (mode,)
+        if code.kind == "python":
+            home += ("passed",) if code.passed else (code.root, code.fingerprint)
+        supervisor = self._supervisors.pop(home, None)
+        if self._stopped:
+            raise FailureError("error", "the run was stopped")
+        if supervisor is not None and supervisor.alive:
+            self._supervisors[home] = supervisor
+            return supervisor
+        if len(alike := [other for other in self._supervisors if other[0] == mode]) >= _MOST_OF_A_MODE:
+            self._supervisors.pop(alike[0]).close()
+        supervisor = self._supervisors[home] = Supervisor(mode)
+        if supervisor.request("identify", within=_STARTING_SECONDS) != installed:
+            supervisor.close()
+            raise InputError(
+                "capdp's code differs on a worker, or changed during the run; install one version, and resume"
+            )
+        return supervisor
+
+    def stop(self) -> None:
+        """Interrupt the trial in progress, from any thread."""
+        self._stopped = True
+        for supervisor in list(self._supervisors.values()):
+            supervisor.kill()
+
+    def close(self) -> None:
+        for supervisor in self._supervisors.values():
+            supervisor.close()

@@ -1,0 +1,199 @@
+"""With no `ops`, capdp counts, and a refutation names its places. These tests run real programs."""
+
+import importlib
+import json
+import shutil
+import subprocess
+import sys
+import threading
+
+import pytest
+from matplotlib.text import Text
+
+import capdp
+from capdp.harness.run.runner import Runner
+
+needs_valgrind = pytest.mark.skipif(not shutil.which("valgrind"), reason="apt-get install valgrind")
+
+PROGRAMS = """\
+import bisect, json, subprocess, time
+
+def newest_first(numbers):
+    lines = []
+    for number in numbers:
+        lines.insert(0, json.dumps(number))
+
+def same(a, b):
+    return a == b
+
+def position(numbers, wanted):
+    for index, number in enumerate(numbers):
+        if same(number, wanted):
+            return index
+
+def rare_look_ups(numbers):
+    for number in numbers:
+        json.dumps([number])
+        if number % 64 == 63:
+            position(numbers, number)
+
+def total(numbers):
+    max(numbers)
+
+def search(numbers):
+    bisect.bisect(numbers, 3)
+
+known = {}
+def remembering(numbers):
+    if len(numbers) not in known:
+        known[len(numbers)] = sum(1 for a in numbers for b in numbers[::16])
+
+def sleeps(numbers):
+    time.sleep(len(numbers) / 20000)
+
+def starts_a_process(numbers):
+    subprocess.run(["true"])
+"""
+
+
+def line_of(text):
+    return next(number for number, line in enumerate(PROGRAMS.splitlines(), 1) if text in line)
+
+
+@pytest.fixture
+def judge(lab, monkeypatch):
+    """Run some of the programs in one process. They return nothing, so that no answers are compared."""
+    lab.write("programs.py", PROGRAMS)
+    monkeypatch.syspath_prepend(lab.folder)
+    programs = importlib.import_module("programs")
+
+    def run(bounds, to):
+        config = {"name": "e", "generator": lambda n: list(range(n)), "grid": {"n": {"from": 32, "to": to}}, "seeds": 1}
+        config["algorithms"] = [getattr(programs, name) for name in bounds]
+        config["claims"] = [{"algorithm": name, "bound": bound} for name, bound in bounds.items()]
+        return {claim.algorithm: claim for claim in capdp.run(config, lab.out).claims}
+
+    yield run
+    del sys.modules["programs"]
+
+
+@pytest.fixture
+def no_valgrind(lab, monkeypatch):
+    (lab.folder / "bin").mkdir()
+    (lab.folder / "bin/true").symlink_to(shutil.which("true"))
+    monkeypatch.setenv("PATH", str(lab.folder / "bin"))
+
+
+@needs_valgrind
+def test_instructions_decide_and_the_places_are_named(lab, judge, monkeypatch):
+    monkeypatch.setenv("VALGRIND_OPTS", "--leak-check=full")
+    bounds = {"newest_first": "n", "remembering": "n^1.3", "search": "1", "total": "n"}
+    found = judge(bounds, 2048)
+    assert [(claim.evidence, claim.verdict) for claim in found.values()] == [("instructions", "refuted")] * 3 + [
+        ("instructions", "tight")
+    ]
+    assert (found["newest_first"].best, found["search"].best, found["total"].where) == ("n^2", "log(n)", [])
+    assert "rests on machine instructions up to n = 2,048" in found["total"].reason
+    rows = lab.rows()
+    assert str(lab.folder) not in "".join(rows.line_profile + rows.instruction_profile)
+    monkeypatch.setattr(Runner, "_measuring", None)  # nothing runs again
+    assert judge(bounds, 2048) == found
+
+
+def test_without_valgrind_lines_decide_unless_nothing_can_be_counted(lab, judge, no_valgrind):
+    found = judge({"rare_look_ups": "n", "remembering": "n^1.3", "sleeps": "n", "starts_a_process": "1"}, 1024)
+    assert [claim.evidence for claim in found.values()] == ["lines", "lines", "seconds", "seconds"]
+    assert found["rare_look_ups"].verdict == found["remembering"].verdict == "refuted"
+    assert "Valgrind is not installed" in found["rare_look_ups"].reason
+    assert "the call mostly waits" in found["sleeps"].reason
+    first, second, helper = found["rare_look_ups"].where
+    assert (first["file"], first["function"], first["growth"]) == ("programs.py", "position", "n^2")
+    assert (second["line"], second["source"]) == (line_of("  position(n"), "position(numbers, number)")
+    assert helper["function"] == "same"
+    named = f"programs.py:{first['line']} in position grows like n²"
+    assert named in lab.capdp("report", lab.out, status=1).stdout
+    assert named in (lab.out / "report.html").read_text()
+
+
+def pairs(numbers):
+    count = 0
+    for a in numbers:
+        for b in numbers:
+            count += a < b
+    return count
+
+
+SMALL = {"grid": {"n": {"from": 4, "to": 128}}, "seeds": 1}
+
+
+@pytest.mark.parametrize("script", ["exit 1", 'while [ "${1#--}" != "$1" ]; do shift; done; exec "$@"'])
+def test_a_valgrind_that_cannot_run_or_sees_nothing_gives_way_to_lines(lab, no_valgrind, script):
+    for name, text in ("valgrind", script), ("vgdb", "exit 0"):
+        lab.write(f"bin/{name}", f"#!/bin/sh\n{text}").chmod(0o700)
+    found = capdp.measure(pairs, lambda n: list(range(n)), "n^2", **SMALL)
+    assert (found.verdict, found.evidence) == ("tight", "lines")
+    assert ("exited with status 1" if script == "exit 1" else "does not see where a call starts") in found.reason
+
+
+def test_a_refutation_shows_its_line_everywhere(lab, no_valgrind):
+    found = capdp.measure(pairs, lambda n: list(range(n)), "n", **SMALL)
+    assert found.frame.lines.tolist() == [2 * n * n + 2 * n + 4 for n in found.frame.n]
+    (place,) = found.where
+    assert (place.line - pairs.__code__.co_firstlineno, place.growth) == (3, "n^2")
+    assert place.share == pytest.approx(0.5, abs=0.01)
+    named = f"test_counting.py:{place.line} in pairs"
+    for text in repr(found), found.explanation(), found._repr_html_():
+        assert f"{named} grows like n²" in text
+        assert "for b in numbers:" in text
+    assert named in [text.get_text() for text in found.parts_figure().findobj(Text)]
+    assert 1e-7 < found.predict(n=128).estimate < 1  # seconds, and not lines
+
+
+def test_time_and_lines_can_each_be_asked_for_by_name(lab):
+    by_time = capdp.measure(pairs, lambda n: list(range(n)), "n^2", cost="seconds", **SMALL)
+    assert (by_time.evidence, {"lines", "instructions"} & set(by_time.frame)) == ("seconds", set())
+    by_lines = capdp.measure(pairs, lambda n: list(range(n)), "n^2", cost="lines", **SMALL)
+    assert (by_lines.evidence, by_lines.verdict, "instructions" in by_lines.frame) == ("lines", "tight", False)
+    assert by_lines.predict(n=128).estimate == pytest.approx(2 * 128**2, rel=0.05)
+    lab.config(algorithms=[{"command": "echo 1"}], claims=[{"bound": "n", "cost": "lines"}])
+    assert "no lines of Python" in lab.run(status=2).stderr
+
+
+def test_lines_in_threads_and_generators_are_counted(lab):
+    def threaded(n):
+        (thread := threading.Thread(target=pairs, args=(range(n),))).start()
+        thread.join()
+        yield pairs(range(n))
+
+    lines = capdp.measure(threaded, lambda n: n, cost="lines", grid={"n": 100}, seeds=1).frame.lines[0]
+    assert 4 * 100**2 < lines < 4 * 100**2 + 1000
+
+
+def test_a_parameter_called_lines_keeps_its_column(lab, no_valgrind):
+    found = capdp.measure(abs, lambda lines: lines, "1", grid={"lines": [1, 2, 4, 8]}, seeds=1)
+    assert (found.evidence, found.frame.lines.tolist()) == ("seconds", [1, 2, 4, 8])
+
+
+@needs_valgrind
+@pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
+def test_a_commands_c_function_is_named(lab):
+    source = """\
+        #include <stdio.h>
+        long all_pairs(long n) { long sum = 0;
+            for (long i = 0; i < n; i++) for (long j = 0; j < i; j++) sum += j;
+            return sum; }
+        int main(void) { long n; scanf("%*[^0-9]%ld", &n); printf("%ld\\n", all_pairs(n)); }
+    """
+    subprocess.run(["cc", "-g", "-o", "pairs", lab.write("pairs.c", source)], check=True)
+    claims = [{"bound": "n", "expect": "refuted"}]
+    lab.config(algorithms=[{"command": "./pairs"}], grid={"n": {"from": 16, "to": 256}}, claims=claims)
+    lab.run()
+    place = lab.claims()[0]["where"][0]
+    assert (place["file"], place["line"], place["function"], place["growth"]) == ("pairs.c", 3, "all_pairs", "n^2")
+
+
+def test_a_process_under_valgrind_needs_only_the_standard_library():
+    modules = "capdp.harness.run.child.__main__, capdp.harness.run.child.counting"
+    script = f"import json, sys, {modules}; print(json.dumps(list(sys.modules)))"
+    loaded = json.loads(subprocess.check_output([sys.executable, "-c", script]))
+    assert {"numpy", "numba", "psutil", "pydantic", "asyncio"}.isdisjoint(loaded)
