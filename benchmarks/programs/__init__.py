@@ -1,0 +1,1 @@
+"""Programs whose growth is known, and the score of a default verdict on them."""
