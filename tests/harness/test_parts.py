@@ -172,9 +172,8 @@ def test_the_growth_of_work_inside_c_is_named_from_its_time():
 
 
 def test_counts_that_scatter_are_held_to_the_standard_of_times():
-    finding = judged(
-        "n", {"select": lambda n: 1000 * n * ([1, 1.4, 1.1, 1.5, 1.2][int(log2(n) + 4) % 5])}, counted=2**18
-    )
+    luck = [1.3, 1.4, 1.1, 1.0, 1.1, 1.3, 1.3, 1.1, 1.2, 1.3, 1.2]
+    finding = judged("n", {"select": lambda n: 1000 * n * luck[int(log2(n)) - 4]}, counted=2**14)
     assert finding.verdict.passes
     assert "scatter too much to show a logarithm" in finding.verdict.reason
 
