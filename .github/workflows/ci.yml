@@ -4,10 +4,19 @@ permissions:
   contents: read
 jobs:
   test:
-    runs-on: ubuntu-latest
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - {os: ubuntu-latest, python: "3.11", dependencies: lowest-direct}
+          - {os: ubuntu-latest, python: "3.x", dependencies: highest}
+          - {os: macos-latest, python: "3.13", dependencies: highest}
+    runs-on: ${{ matrix.os }}
+    env:
+      UV_RESOLUTION: ${{ matrix.dependencies }}
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
-          python-version: "3.11"
+          python-version: ${{ matrix.python }}
       - run: bash .ci/run
