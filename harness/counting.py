@@ -15,12 +15,14 @@ from capdp.harness.recipes import Code
 CEILINGS: dict[str, float | None] = {"instance_bytes": 2**28}  # pickled
 
 # Shares of the budget. Where instructions cannot be counted, their share goes to lines.
-_TIMING, _INSTRUCTIONS, _LINES = 0.3, 0.5, 0.2
+_TIMING, _INSTRUCTIONS, _LINES = 0.3, 0.4, 0.3
+_LINES_BESIDE = 0.1  # all that lines take, unless they decide or must find a place inside C
 _OVERTAKING = 1.5  # a C function is overtaking the rest if its share of the total rises by this factor in a step
+_FALL = 0.9  # a share that falls by this factor in one step only recovers in the next
 _SMALL_SHARES = 1e-3, 0.2  # only between these is that worth following
 _OVERTAKING_TIME, _SMALL_TIME_SHARES = 1.8, (0.005, 0.7)  # the same for a line's time, over two steps
 # How many times its share a count may take while there is more to see.
-_WITH_FEW_SIZES = _WITH_AN_OVERTAKER = 2.5
+_WITH_FEW_SIZES = _WITH_AN_OVERTAKER = 3
 _WITH_A_NEW_OVERTAKER = 6  # one more size tells a step from a climb
 # A size that is counted must also be generated and timed, for each seed.
 _SECONDS_A_TRIAL, _SECONDS_A_BYTE = 0.008, 6e-8
@@ -71,7 +73,8 @@ def _steps_overtaking(profiles: list[Profile], between: tuple[float, float]) -> 
     shares, (least, most) = list(map(_shares, reversed(profiles[-4:]))), between
     for part, share in sorted(shares[0].items(), key=lambda item: -item[1]) if shares else []:
         gained = (later.get(part, 0) > _OVERTAKING * earlier.get(part, 1) for later, earlier in pairwise(shares))
-        if least < share < most and (steps := len(list(takewhile(bool, gained)))):
+        is_sawtooth = len(shares) > 2 and shares[1].get(part, 0) < _FALL * shares[2].get(part, 0)  # as of a hash table
+        if least < share < most and not is_sawtooth and (steps := len(list(takewhile(bool, gained)))):
             return steps
     return 0
 
@@ -193,4 +196,4 @@ def stages(experiment: Experiment, known: Mapping[str, Row]) -> Iterator[Experim
             # Beside instructions, lines only name the places. That takes larger sizes if the place is inside C.
             is_needed = not profiles or _steps_overtaking(profiles, (_SMALL_SHARES[0], 1)) >= 2
             lines = _Counting(experiment, known, variant, "lines", decides=not profiles)
-            experiment = yield from lines.stages(_LINES + _INSTRUCTIONS if is_needed else _LINES)
+            experiment = yield from lines.stages(_LINES + _INSTRUCTIONS if is_needed else _LINES_BESIDE)

@@ -1,8 +1,10 @@
 """Have one trial's instructions or lines counted by its measuring processes."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from capdp.harness.columns import OTHER_PROCESSES
+from capdp.harness.errors import InputError
 from capdp.harness.profiles import Profile
 from capdp.harness.run import callgrind, valgrind
 from capdp.harness.run.job import Job
@@ -41,6 +43,12 @@ def _of_command(process_for: ProcessFor, job: Job, pickled: bytes | None) -> Pro
         raise FailureError("error", "Valgrind left no count")
     price = _STARTING_SECONDS + sum(map(callgrind.total, dumps)) / _INSTRUCTIONS_A_SECOND
     return Profile(callgrind.functions(dumps), price)
+
+
+def start_valgrind(process_for: ProcessFor, job: Job, pickled: bytes | None, modules: list[str]) -> None:
+    """Start a process to count instructions in. A failure shows again when the first count is taken."""
+    with suppress(FailureError, InputError):
+        process_for("instructions").request("import", job, pickled, modules)
 
 
 def _of_function(process_for: ProcessFor, job: Job, pickled: bytes | None, smallest: Smallest) -> Profile:

@@ -28,7 +28,7 @@ class Processes:
         if supervisor is not None and supervisor.alive:
             self._supervisors[home] = supervisor
             return supervisor
-        if len(alike := [other for other in self._supervisors if other[0] == mode]) >= _MOST_OF_A_MODE:
+        if len(alike := [other for other in list(self._supervisors) if other[0] == mode]) >= _MOST_OF_A_MODE:
             self._supervisors.pop(alike[0]).close()
         supervisor = self._supervisors[home] = Supervisor(mode)
         if supervisor.request("identify", within=_STARTING_SECONDS) != installed:

@@ -87,6 +87,9 @@ class Runner:
     def _measuring(self, trial: Trial) -> Task:
         task = self._task(self._on_found(trial), trial.variant, self.experiment.config.repeats)
         task = replace(task, counts=trial.counts, required=self.experiment.required_counts[trial.variant.label])
+        # Among several variants, starting Valgrind meanwhile could slow one and not another.
+        if len(self.experiment.variants) == 1 and self.experiment.to_count and not self.experiment.searching:
+            task = replace(task, counts_follow=True)
         if self._lacks_only_counts(trial):
             return replace(task, timed=False, counts=missing_counts(trial, self.sink.rows[trial.key], self.experiment))
         return task

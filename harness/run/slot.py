@@ -1,7 +1,9 @@
 """One trial at a time, on this machine, in measuring processes that are kept warm between trials."""
 
 import json
+import os
 import tempfile
+import threading
 import time
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -14,7 +16,7 @@ from capdp.harness.errors import InputError
 from capdp.harness.identity import cpu_name, without_paths
 from capdp.harness.profiles import PROFILE_COLUMNS, Profile
 from capdp.harness.recipes import Code, Recipe
-from capdp.harness.run import counts
+from capdp.harness.run import counts, valgrind
 from capdp.harness.run.clock import SETUP_SECONDS, Phase
 from capdp.harness.run.job import Job, Search
 from capdp.harness.run.processes import Processes
@@ -37,6 +39,7 @@ class Task:
     timed: bool = True  # or else its row is stored, and lacks only counts
     counts: tuple[str, ...] = ()  # of instructions and lines, unless it turns out to count its own operations
     required: frozenset[str] = frozenset()  # those of the counts that the config asks for by name
+    counts_follow: bool = False  # later tasks will count this variant, unless it returns its own count
     generating_seconds: float = SETUP_SECONDS
     search: Search | None = None  # look for a costlier instance instead
     imports: str | None = None  # the row's, for a worker, whose own paths mean nothing to the client
@@ -48,6 +51,8 @@ class Slot:
         self._instances: dict[tuple[str, bool], Generated] = {}
         self._unpacked = tempfile.TemporaryDirectory(prefix="capdp-") if remote else None
         self._spent = 0.0
+        self._starting: threading.Thread | None = None  # Valgrind, while sizes are timed
+        self._imported: list[str] = []  # by the last warm-up call
 
     def _timed(self, supervisor: Supervisor, *request: Any, within: float = SETUP_SECONDS) -> Any:
         """What counts against a budget. Starting and warming a process do not, as a resumed run repeats them."""
@@ -96,7 +101,7 @@ class Slot:
         name = job.recipe.problem, job.variant.fingerprint
         if name not in (supervisor := self._processes.for_code(job.variant, task.installed)).warmed:
             try:
-                supervisor.request("warm up", job, self._generate(job.recipe, task).pickled)
+                self._imported = supervisor.request("warm up", job, self._generate(job.recipe, task).pickled)
             except FailureError as failure:
                 if failure.status == "timeout":
                     raise
@@ -113,6 +118,17 @@ class Slot:
             return row | {"imports": task.imports}
         return row | {"imports": json.dumps(imports, sort_keys=True) if imports else None}
 
+    def _start_valgrind(self, task: Task, job: Job, pickled: bytes | None) -> None:
+        """That takes seconds, so it is done on another core if there is one. Numba's kernels must be compiled first."""
+        if self._starting or self._unpacked or (os.cpu_count() or 1) < 2 or not valgrind.is_installed():
+            return
+        process_for = partial(self._processes.for_code, job.variant, task.installed)
+        if job.variant.kind == "python" and not process_for("native").request("uses Numba"):
+            self._starting = threading.Thread(
+                target=counts.start_valgrind, args=(process_for, job, pickled, self._imported)
+            )
+            self._starting.start()
+
     def _count(self, task: Task, job: Job, pickled: bytes | None, smallest: Recipe) -> Row:
         """Only a count that the config asks for by name can fail the trial."""
 
@@ -120,6 +136,8 @@ class Slot:
             made = self._processes.for_code(smallest.generator, task.installed).request("generate", smallest)
             return replace(job, recipe=smallest), Generated(*made).pickled
 
+        if self._starting and task.counts:
+            self._starting.join()
         columns: Row = {}
         process_for = partial(self._processes.for_code, job.variant, task.installed)
         for count in task.counts:
@@ -182,6 +200,8 @@ class Slot:
             if task.search:
                 return self._search(job, task.search, pickled, task.installed)
             row |= self._measure(task, job, pickled, imports)
+            if task.counts_follow and row["status"] == "ok" and row["ops"] is None:
+                self._start_valgrind(task, job, pickled)
             if row["status"] == "ok" and (task.required or row["ops"] is None):
                 row |= self._count(task, job, pickled, smallest)
             return row
@@ -195,6 +215,9 @@ class Slot:
         self._processes.stop()
 
     def close(self) -> None:
+        if self._starting:
+            self._processes.stop()
+            self._starting.join()
         self._processes.close()
         if self._unpacked:
             self._unpacked.cleanup()

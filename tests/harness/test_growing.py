@@ -106,7 +106,7 @@ def counted_sizes(instructions, load=1):
 
 def test_the_sizes_counted_do_not_depend_on_load():
     idle, busy = (counted_sizes(lambda n, seed: {"main": 1000 * n}, load) for load in (1, 1000))
-    assert idle == busy == {2**power: 3 if power < 7 else 1 for power in range(4, 18)}
+    assert idle == busy == {2**power: 3 if power < 7 else 1 for power in range(4, 17)}
 
 
 def test_seeds_that_disagree_are_all_counted():

@@ -51,10 +51,10 @@ def _describe(error: BaseException) -> str:
 def _handlers(mode: str, clock: Clock, scratch: Path) -> dict[str, Callable[..., Any]]:
     """Each kind of process imports only what it needs."""
     if mode == "instructions":
-        from capdp.harness.run.child.counting import Counter
+        from capdp.harness.run.child.counting import Counter, import_ahead
 
         counter = Counter(clock, scratch)
-        return {"warm up": counter.warm_up, "count": counter.count}
+        return {"import": import_ahead, "warm up": counter.warm_up, "count": counter.count}
     if mode == "lines":
         from capdp.harness.run.child.tracing import Tracer
 

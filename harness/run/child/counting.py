@@ -4,21 +4,33 @@ This module and those that it imports load only the standard library, since Valg
 """
 
 import gc
+import importlib
 import os
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from capdp.harness.run import valgrind
 from capdp.harness.run.child.calling import finish
 from capdp.harness.run.child.compiling import when_numba_compiles
-from capdp.harness.run.child.instances import fresh
+from capdp.harness.run.child.instances import fresh, unpickle
 from capdp.harness.run.child.isolation import collector_off, repeatable, undisturbed
 from capdp.harness.run.child.loading import function_of
 from capdp.harness.run.clock import Clock
 from capdp.harness.run.job import Job
 
 _WARM_UP_CALLS = 3
+
+
+def import_ahead(job: Job, pickled: bytes | None, modules: list[str]) -> None:
+    """Load what a call will need. It is not called, since another process is timing it and may share its files."""
+    function_of(job)
+    if pickled is not None:
+        unpickle(pickled, job.recipe)
+    for name in modules:
+        with suppress(Exception):  # the call will say so, if it matters
+            importlib.import_module(name)
 
 
 class Counter:

@@ -4,6 +4,7 @@ import gc
 import math
 import os
 import statistics
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -116,9 +117,12 @@ def _call_afresh(stopwatch: Stopwatch, job: Job, pickled: bytes | None, phase: P
         return stopwatch.call(job, instance, phase)._replace(result=None)
 
 
-def warm_up(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> None:
+def warm_up(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> list[str]:
+    """Return the modules that the call imported."""
+    before = set(sys.modules)
     _call_afresh(stopwatch, job, pickled, Phase.WARMUP)
     gc.freeze()
+    return [name for name in sys.modules if name not in before]
 
 
 def count_command(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> None:
