@@ -20,7 +20,8 @@ from capdp.harness.store.folder import Record
 _LARGER_BUDGET = "raise `budget` or extend the grid, so that larger sizes are counted"
 _BEYOND = 2  # doublings by which times must reach past the counts, to say anything of what follows them
 _FELT = 3  # the rise in time ÷ bound that a continued climb must imply, for its absence to mean anything
-_LEVEL = 0.2  # the slope below which a ratio has stopped climbing
+_LEVEL = 0.2  # the slope below which a time has stopped climbing
+_FLAT = 0.05  # and a count, which is less than a logarithm has at any size that can be counted
 # How many times quicker than the interpreter's an instruction of a tight loop may be. Valgrind counts one for each
 # byte of a large copy.
 _QUICKER, _QUICKER_COPYING = 3, 30
@@ -88,7 +89,7 @@ def _total_has_stopped(total: Breakdown, time: Breakdown | None, stopped: list[C
     def has_stopped(ray: Ray) -> bool:
         if (beyond := _time_beyond(time, ray)) is None or beyond[1] >= max(_LEVEL, 1 / 3):
             return False
-        if _total_slopes(total, ray, 1)[0] < _LEVEL:
+        if _total_slopes(total, ray, 1)[0] < _FLAT:
             return beyond[1] < _LEVEL
         return any(climb.ray.axes == ray.axes for climb in stopped)
 

@@ -188,3 +188,8 @@ def test_too_few_counted_sizes_leave_the_verdict_to_time():
     finding = judged("n", {"main": lambda n: n}, counted=64, timed=2**14)
     assert (finding.cost, finding.verdict.verdict) == ("seconds", "tight")
     assert "too few sizes could be counted" in finding.verdict.reason
+
+
+def test_level_times_do_not_excuse_a_missing_logarithm():
+    sort = {"sort": lambda n: 100 * n * log2(n)}
+    assert verdict("n", sort, seconds=lambda n: 1e-7 * n * log2(n), counted=512, timed=2**14) == "refuted"
