@@ -9,6 +9,7 @@ from capdp.harness.analysis.best import Growth, best_beside, find_growth
 from capdp.harness.analysis.breakdown import whole_time
 from capdp.harness.analysis.counted import judge_counted, unless_time_contradicts, works_in_c
 from capdp.harness.analysis.evidence import basis, evidence_for
+from capdp.harness.analysis.remarks import COUNT_INSTRUCTIONS
 from capdp.harness.analysis.rows import CENSORS, as_sample, load_factor, nominal, numeric_axes, with_cost
 from capdp.harness.analysis.verdict import (
     Rank,
@@ -201,6 +202,10 @@ def _with_search(verdict: Verdict, rows: Any, cost: str, record: Record, bound: 
 
 def _by_line_times(time: Verdict) -> Verdict:
     """Word the pass of a call that works in C, of which the number of lines says nothing."""
+    if time.verdict == "refuted":
+        return time.unsettled(
+            f"no line's time is seen to outgrow the bound, but by time {time.finding}", COUNT_INSTRUCTIONS
+        )
     finding = "its work is inside C, and no line's time outgrows the bound"
     return replace(time, verdict="tight" if time.verdict == "tight" else "holds", finding=finding, step="")
 

@@ -193,3 +193,8 @@ def test_too_few_counted_sizes_leave_the_verdict_to_time():
 def test_level_times_do_not_excuse_a_missing_logarithm():
     sort = {"sort": lambda n: 100 * n * log2(n)}
     assert verdict("n", sort, seconds=lambda n: 1e-7 * n * log2(n), counted=512, timed=2**14) == "refuted"
+
+
+def test_lines_give_no_pass_to_work_inside_c_that_time_refutes():
+    keys = {"times": {"f": lambda n: 1e-4 * n**0.29}, "seconds": lambda n: 1e-4 * n**0.29, "counted": 2**17}
+    assert verdict("1", **keys) == "inconclusive"
