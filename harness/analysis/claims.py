@@ -104,7 +104,7 @@ def _judge(rows: Any, cost: str, record: Record, bound: str, wanted: str | None 
     for kind, part in parts:
         own = [axis for axis in record.axes if len(parts) == 1 or nominal(part, axis).nunique() > 1]
         verdict = _judge_kind(part, cost, record, own, parse(bound), wanted or cost)
-        verdicts.append(verdict.about(f"for {kind}") if kind else verdict)
+        verdicts.append(replace(verdict.about(f"for {kind}"), kind=kind) if kind else verdict)
     found = replace(worst(verdicts), early_stops=sum(verdict.early_stops for verdict in verdicts))
     if cost == "seconds" and rows.cpu.nunique() > 1:
         return found.about(f"on one CPU of {rows.cpu.nunique()}")

@@ -12,17 +12,17 @@ from capdp.harness.analysis.claims import (
 from capdp.harness.analysis.counted import Counts, gather
 from capdp.harness.analysis.evidence import evidence_for
 from capdp.harness.analysis.fits import Fit
-from capdp.harness.analysis.rows import as_sample
+from capdp.harness.analysis.rows import as_sample, nominal
 from capdp.harness.formulas import Formula, parse
 from capdp.harness.store.folder import Stored
 
 
-def counts_behind(stored: Stored, algorithm: str, bound: str) -> Counts:
-    """Return the parts of a variant's cost, on the kind of instance with the slowest trial."""
-    record = stored.record
-    rows = worst_found(stored.frame[stored.frame.algorithm == algorithm], "lines", record)
-    slowest = max((part for _, part in by_kind(rows, record.axes, bound)), key=lambda part: part.seconds.max())
-    return gather(slowest, record, record.axes, parse(bound))
+def counts_behind(stored: Stored, finding: Finding) -> Counts:
+    """Return the parts of a claim's cost, on the kind of instance that decided its verdict."""
+    record, bound = stored.record, finding.claim.bound or "1"
+    rows = worst_found(stored.frame[stored.frame.algorithm == finding.claim.algorithm], "lines", record)
+    rows = dict(by_kind(rows, record.axes, bound))[finding.verdict.kind]
+    return gather(rows, record, [axis for axis in record.axes if nominal(rows, axis).nunique() > 1], parse(bound))
 
 
 def fit_of(stored: Stored, wanted: str, bounds: list[Formula], finding: Finding | None) -> Fit:
@@ -34,7 +34,6 @@ def fit_of(stored: Stored, wanted: str, bounds: list[Formula], finding: Finding 
     unsearched = None
     if is_searched(frame, cost, record):
         unsearched = as_sample(before_search(frame, cost), cost, record.axes, names, record.bounded)
-    has_places = finding is not None and bool(finding.verdict.where)
     return Fit(
         cost,
         as_sample(frame, cost, record.axes, names, record.bounded),
@@ -46,5 +45,5 @@ def fit_of(stored: Stored, wanted: str, bounds: list[Formula], finding: Finding 
         unsearched=unsearched,
         evidence=evidence,
         timing=growth_of(frame, "seconds", record) if cost not in (wanted, "seconds") else None,
-        counts=counts_behind(stored, record.algorithms[0], bounds[0].text) if has_places else None,
+        counts=counts_behind(stored, finding) if finding and finding.verdict.where else None,
     )

@@ -59,6 +59,7 @@ class Verdict:
     outliers: int = 0
     early_stops: int = 0  # trials that hit a limit which the others do not explain
     trend: rule.Trend | None = None  # that of the axis which decided
+    kind: str = ""  # of instance, where a claim was split and this one decided
     basis: str = ""  # for a cost that capdp counted: what the verdict rests on, and what that cannot see
     where: tuple[Place, ...] = ()  # of a refutation, the likeliest first
 

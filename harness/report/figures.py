@@ -199,8 +199,7 @@ def plots(stored: Stored, findings: list[Finding], styles: dict[str, Look]) -> d
             found[spec.name] = _scaling(spec, stored, findings if record.figures else [], styles)
     for number, finding in enumerate(findings, 1):
         if finding.verdict.where and (bound := finding.claim.bound):
-            counts = counts_behind(stored, finding.claim.algorithm, bound)
-            found[f"parts-{number}"] = parts_plot(counts, finding.verdict.where, bound)
+            found[f"parts-{number}"] = parts_plot(counts_behind(stored, finding), finding.verdict.where, bound)
     if not record.axes or record.axes != numeric_axes(stored.frame, record.axes):
         found["performance-profile"] = _performance(stored, styles)
     return {f"fig-{safe_name(name)}": plot for name, plot in found.items() if plot}

@@ -149,6 +149,20 @@ def test_a_refutation_shows_its_line_everywhere(lab, no_valgrind):
     assert 1e-7 < found.predict(n=128).estimate < 1  # seconds, and not lines
 
 
+def test_the_figure_shows_the_kind_of_instance_that_is_refuted(lab):
+    grid = {"n": {"from": 4, "to": 64}, "kind": ["long", "square"]}
+    found = capdp.measure(
+        lambda n, kind: pairs(range(n)) if kind == "square" else sum(i for i in range(500 * n)),
+        lambda n, kind: (n, kind),
+        "n",
+        cost="lines",
+        grid=grid,
+        seeds=1,
+    )
+    assert found.where[0].function == "pairs"
+    assert found.parts_figure().axes[0].lines[0].get_ydata().tolist() == [n + 1 for n in (4, 8, 16, 32, 64)]
+
+
 def test_time_and_lines_can_each_be_asked_for_by_name(lab):
     by_time = capdp.measure(pairs, lambda n: list(range(n)), "n^2", cost="seconds", **SMALL)
     assert (by_time.evidence, {"lines", "instructions"} & set(by_time.frame)) == ("seconds", set())
