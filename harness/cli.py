@@ -173,7 +173,7 @@ def compare(
 
         if time and instructions:
             raise InputError("choose one of --time and --instructions")
-        costs = ["seconds"] if time else ["instructions"] if instructions else ["ops", "instructions"]
+        costs = ["seconds"] if time else ["instructions"] if instructions else ["ops", "instructions", "lines"]
         raise Exit(command.compare(old, new, costs=costs, threshold=threshold, markdown=markdown))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from capdp.harness.analysis.rows import floats
 from capdp.harness.analysis.speed_ups import Ratio, mean_ratio
 from capdp.harness.answers import same_answer
+from capdp.harness.config.schema import WORK
 from capdp.harness.errors import InputError
 from capdp.harness.plan import describe
 from capdp.harness.store.folder import Stored
@@ -16,7 +17,7 @@ from capdp.harness.store.folder import Stored
 COUNT_THRESHOLD = 0.05
 TIME_THRESHOLD = 0.10
 _TRIAL = ["algorithm", "grid_point", "seed"]
-COST_NAMES = {"ops": "operations", "instructions": "instructions", "seconds": "time"}
+COST_NAMES = {"ops": "operations", "instructions": "instructions", "lines": "lines", "seconds": "time"}
 
 
 @dataclass
@@ -39,7 +40,10 @@ def _compare_costs(change: Change, both: Any, cost: str, threshold: float) -> No
     floor = 1e-9 if cost == "seconds" else 1
     logs = np.log(np.maximum(floats(both[f"{cost}_new"]), floor) / np.maximum(floats(both[f"{cost}_old"]), floor))
     if len(uncounted := both[both[f"{cost}_old"].notna() & both[f"{cost}_new"].isna()]):
-        change.faults.append(f"no longer counts its {COST_NAMES[cost]} in {_example(uncounted)}")
+        # capdp chooses which trials to count, and by what. Only a gate with nothing left to compare has failed.
+        is_lost = cost == "ops" or not any(both[f"{count}_new"].notna().any() for count in WORK)
+        remark = f"no longer counts its {COST_NAMES[cost]} in {_example(uncounted)}"
+        (change.faults if is_lost else change.notes).append(remark)
     if not (known := np.isfinite(logs)).any():
         return
     change.ratios[cost] = mean_ratio(logs[known])
@@ -80,8 +84,8 @@ def _compare_variant(change: Change, pairs: Any, costs: list[str], threshold: fl
 
 def _rows(stored: Stored) -> Any:
     frame = stored.frame
-    if len(frame) and "instructions" in json.loads(frame.grid_point.iloc[0]):  # a parameter, and not the count
-        frame = frame.drop(columns="instructions")
+    if len(frame):  # a parameter may have the name of a count
+        frame = frame.drop(columns=[count for count in WORK if count in json.loads(frame.grid_point.iloc[0])])
     return frame.reindex(columns=[*_TRIAL, "status", "answer", "cpu", *COST_NAMES]).astype({"answer": object})
 
 

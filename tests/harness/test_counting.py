@@ -183,6 +183,14 @@ def test_lines_in_threads_and_generators_are_counted(lab):
     assert 4 * 100**2 < lines < 4 * 100**2 + 1000
 
 
+def test_compare_takes_the_trials_that_both_runs_counted(lab, no_valgrind):
+    for out, function, budget in ("old", pairs, 10), ("less", pairs, 0.1), ("worse", lambda x: pairs(x * 2) // 4, 0.1):
+        config = {"generator": lambda n: list(range(n)), "algorithms": [{"name": "f", "function": function}]}
+        capdp.run(config | SMALL | {"claims": [{"bound": "n^2"}], "budget": budget, "figures": []}, out)
+    assert "no longer counts its lines" in lab.capdp("compare", "old", "less").stdout
+    assert "× the lines" in lab.capdp("compare", "old", "worse", status=1).stdout
+
+
 def test_a_parameter_called_lines_keeps_its_column(lab, no_valgrind):
     found = capdp.measure(abs, lambda lines: lines, "1", grid={"lines": [1, 2, 4, 8]}, seeds=1)
     assert (found.evidence, found.frame.lines.tolist()) == ("seconds", [1, 2, 4, 8])
