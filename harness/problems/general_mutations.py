@@ -59,7 +59,7 @@ def _vary_items(rng: Random, items: list[Any], origins: list[Any]) -> list[Any]:
     if _as_numbers(origins) is not None:
         return _like(vary(rng, np.asarray(items), np.asarray(origins)), origins)
     is_uniform = len(set(map(type, origins))) == 1
-    can_vary = any(map(_can_vary, origins))
+    can_vary = any(map(_can_vary, items if is_uniform else origins))
     if can_vary and (not is_uniform or rng.random() < 0.5):
         return _vary_members(rng, items, items if is_uniform else origins)
     if not is_uniform:
@@ -90,14 +90,24 @@ def _vary(rng: Random, value: Any, origin: Any) -> Any:
     return changed
 
 
+def _without_settings(arguments: list[Any]) -> list[Any]:
+    """Blank the text that is more likely a node's name or an encoding: that beside a structure, or beside longer text
+    of another type."""
+    texts = list(filter(_is_text, arguments))
+    has_structure = any(_can_vary(value) and not _is_text(value) for value in arguments)
+    kept = None if has_structure or not texts else type(max(texts, key=len))
+    return [None if _is_text(value) and type(value) is not kept else value for value in arguments]
+
+
 def mutate_any(rng: Random, instance: Instance, origin: Instance) -> Instance:
-    """Beside a list of numbers, text or a dict is taken for a setting and left alone."""
+    """Beside a list of numbers, anything else is taken for a setting and left alone."""
     values, first = ([*one.arguments, *one.options.values()] for one in (instance, origin))
-    if places := [place for place, value in enumerate(first) if _as_numbers(value) is not None]:
+    places = [place for place, value in enumerate(first) if _as_numbers(value) is not None]
+    if any(len(first[place]) > 1 for place in places):
         place = places[rng.integers(len(places))]
         values[place] = _vary(rng, values[place], first[place])
     elif any(map(_can_vary, first)):
-        values = _vary_members(rng, values, first)
+        values = _vary_members(rng, values, _without_settings(first))
     else:
         raise TypeError(
             "the instance holds no list, array, text, dict or graph to change; give the search a `mutation`"

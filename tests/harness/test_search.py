@@ -164,6 +164,18 @@ def test_words_and_records_keep_their_shapes():
         assert (len(record["name"]), len(record["sizes"]), record["flag"]) == (3, 3, True)
 
 
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ({"v0": ["v1", "v2"], "v1": ["v2"], "v2": ["v3"], "v3": []}, "v0"),
+        (b"some bytes", "utf-8"),
+        (["", "ab", "c"] * 4, "k"),
+    ],
+)
+def test_a_name_or_a_setting_beside_the_data_is_left_alone(arguments):
+    assert {setting for _, setting in mutants(*arguments)} == {arguments[1]}
+
+
 EDGES = [(0, 1, 5), (0, 3, 2), (1, 2, 9), (2, 5, 4), (3, 4, 7), (1, 5, 3), (4, 5, 6)]
 
 
