@@ -98,7 +98,11 @@ def _try(ladder: Ladder, sizes: Sizes, axis: str, size: int) -> Generator[Sizes,
     if not ladder.allows(more := _with(sizes, axis, size)):
         return sizes
     yield more
-    if any(row["status"] == "error" for row in _at(ladder.rows(more), axis, size)):
+    rows = ladder.rows(more)
+    statuses = {row["status"] for row in _at(rows, axis, size)}
+    if size > max(_finished_sizes(rows, sizes, axis), default=0):  # there, a time-out says something of the cost
+        statuses.discard("timeout")
+    if statuses - {"ok", "skipped"}:
         yield sizes
         return sizes
     return more

@@ -118,3 +118,8 @@ def test_a_small_part_that_is_overtaking_the_rest_is_followed_further():
     assert max(counted_sizes(lambda n, seed: {"main": 10**5 * n, "part": n * n})) == 2 * alone
     assert max(counted_sizes(lambda n, seed: {"main": 10**5 * n, "part": n * max(n, alone)})) == alone
     assert max(counted_sizes(lambda n, seed: {"main": 10**5 * n, "part": n * max(n, alone // 2)})) == 4 * alone
+
+
+def test_a_smaller_size_on_which_the_function_hangs_is_dropped():
+    rows = simulated(lambda n: 9 if n == 8 else 1e-4 * n)
+    assert (8 in set(rows.n), set(rows.status)) == (False, {"ok"})
