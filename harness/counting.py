@@ -1,15 +1,17 @@
 """Which trials capdp counts, for a variant that returns no count of its own: the smaller ones, within the budget."""
 
-from collections.abc import Generator, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Generator, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise, takewhile
+from typing import Any
 
 from capdp.harness.columns import Row
 from capdp.harness.config.experiment import Counted, Experiment
 from capdp.harness.ladder import ENOUGH_SIZES, Ladder, Rows, Sizes, climb
 from capdp.harness.plan import Trial, measured
-from capdp.harness.profiles import PROFILE_COLUMNS, Profile, read_profile
+from capdp.harness.profiles import FEWEST_SIZES, PROFILE_COLUMNS, Profile, read_profile
 from capdp.harness.recipes import Code
 
 CEILINGS: dict[str, float | None] = {"instance_bytes": 2**28}  # pickled
@@ -26,6 +28,8 @@ _WITH_FEW_SIZES = _WITH_AN_OVERTAKER = 3
 _WITH_A_NEW_OVERTAKER = 6  # one more size tells a step from a climb
 # A size that is counted must also be generated and timed, for each seed.
 _SECONDS_A_TRIAL, _SECONDS_A_BYTE = 0.008, 6e-8
+_DENSE, _LEAST_STEP = 16, 1.9  # an axis with more sizes than that, and so wide a range, is counted in such steps
+_UNTIMED_TRIAL = 0.2  # the share of the budget that making and timing one instance past the timed sizes may take
 _SEEDS_AGREE = 1.03  # counts within this factor of each other at three points make further seeds a waste
 _SLOWDOWN = {"instructions": 50, "lines": 1}  # a guess at what counting takes, in calls, before any is counted
 _MOSTLY_WAITS = 0.2  # CPU time ÷ wall time
@@ -88,6 +92,17 @@ def _a_line_overtakes(profiles: list[Profile]) -> bool:
     return any(_OVERTAKING_TIME * earlier.get(line, 1) < share for line, share in later.items() if least < share < most)
 
 
+def _thinned(sizes: list[Any]) -> list[Any]:
+    """On a dense grid, counting every size would spend the budget before the size had doubled."""
+    if len(sizes) <= _DENSE or min(sizes) <= 0 or max(sizes) < _DENSE * min(sizes):
+        return sizes
+    kept = sizes[:1]
+    for size in sizes:
+        if max(size / kept[-1], kept[-1] / size) >= _LEAST_STEP:
+            kept.append(size)
+    return kept
+
+
 class _Counting:
     """One count of one variant, as it climbs."""
 
@@ -98,7 +113,10 @@ class _Counting:
         self.decides = decides
         self.experiment, self.known, self.variant, self.count = experiment, known, variant, count
         self.chosen: dict[str, list[int]] = {}  # the seeds to count, by grid point
-        self.rungs = experiment.rungs()
+        self.rungs = {
+            axis: sizes if axis in experiment.grid.endless else _thinned(sizes)
+            for axis, sizes in experiment.rungs().items()
+        }
         if count == "lines":  # tracing is slower than timing, so it has no need of larger sizes
             timed = {axis: experiment.grid.choices[axis] for axis in experiment.grid.endless}
             self.rungs |= {axis: [size for size in self.rungs[axis] if size in sizes] for axis, sizes in timed.items()}
@@ -135,6 +153,10 @@ class _Counting:
                     _SECONDS_A_TRIAL + _SECONDS_A_BYTE * (row.get("instance_bytes") or 0)
                 )
             priced = {"status": status, "seconds": profile.price, "spent_seconds": spent}
+            if any(
+                trial.values[axis] >= self.experiment.grid.choices[axis][-1] for axis in self.experiment.grid.endless
+            ):
+                priced |= {"timed": row.get("spent_seconds"), "peak_bytes": row.get("peak_bytes")}
             rows.append((trial.values, priced | {"instance_bytes": row.get("instance_bytes"), "profile": profile}))
         return rows
 
@@ -165,8 +187,10 @@ class _Counting:
         stage, grid = self.experiment, self.experiment.grid
         if not self._can_start(share):
             return stage
+        config = self.experiment.config
+        ceilings = CEILINGS | {"timed": _UNTIMED_TRIAL * config.budget, "peak_bytes": config.limits.memory}
         ladder = Ladder(
-            self.rungs, self._rows, partial(self._budget, share), CEILINGS, self.experiment.allows, grid.is_ours
+            self.rungs, self._rows, partial(self._budget, share), ceilings, self.experiment.allows, grid.is_ours
         )
         for sizes in climb(ladder):
             seeds, stage = self._seeds(self._trials(sizes)), self._grid_with(sizes)
@@ -187,13 +211,25 @@ def _instruction_profiles(experiment: Experiment, known: Mapping[str, Row], vari
     return [profile for text in stored if (profile := read_profile("instructions", text)) and profile.parts]
 
 
-def stages(experiment: Experiment, known: Mapping[str, Row]) -> Iterator[Experiment]:
+def was_counted(experiment: Experiment, known: Mapping[str, Row]) -> bool:
+    """Has every variant enough counted grid points for a verdict that does not rest on time?"""
+    points = defaultdict(set)
+    for trial, row in measured(experiment, known):
+        for count in PROFILE_COLUMNS:
+            if experiment.can_count(trial.variant, count) and row.get(count) is not None:
+                points[trial.variant].add(trial.point)
+    return all(len(points[variant]) >= FEWEST_SIZES for variant in experiment.variants)
+
+
+def stages(experiment: Experiment, known: Mapping[str, Row]) -> Generator[Experiment, None, Experiment]:
     for variant in _to_count(experiment, [row for _, row in measured(experiment, known)]):
         if experiment.can_count(variant, "instructions"):
             experiment = yield from _Counting(experiment, known, variant, "instructions").stages(_INSTRUCTIONS)
         if experiment.can_count(variant, "lines"):
             profiles = _instruction_profiles(experiment, known, variant)
             # Beside instructions, lines only name the places. That takes larger sizes if the place is inside C.
-            is_needed = not profiles or _steps_overtaking(profiles, (_SMALL_SHARES[0], 1)) >= 2
-            lines = _Counting(experiment, known, variant, "lines", decides=not profiles)
+            decides = len(profiles) < FEWEST_SIZES
+            is_needed = decides or _steps_overtaking(profiles, (_SMALL_SHARES[0], 1)) >= 2
+            lines = _Counting(experiment, known, variant, "lines", decides)
             experiment = yield from lines.stages(_LINES + _INSTRUCTIONS if is_needed else _LINES_BESIDE)
+    return experiment

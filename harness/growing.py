@@ -9,12 +9,17 @@ from capdp.harness.ladder import Ladder, Rows, Sizes, climb
 from capdp.harness.plan import measured
 
 
-def _timing(experiment: Experiment, known: Mapping[str, Row]) -> Generator[Experiment, None, Experiment]:
+def _timing(
+    experiment: Experiment, known: Mapping[str, Row], leaves_room: bool
+) -> Generator[Experiment, None, Experiment]:
+    """With `leaves_room`, some of the budget is kept for counting."""
+
     def rows(sizes: Sizes) -> Rows:
         return [(trial.values, row) for trial, row in measured(experiment.with_sizes(sizes), known)]
 
     def budget(rows: Rows) -> float:
-        return experiment.config.budget * counting.share_for_timing(experiment, [row for _, row in rows])
+        share = counting.share_for_timing(experiment, [row for _, row in rows]) if leaves_room else 1
+        return share * experiment.config.budget
 
     grid, limits = experiment.grid, experiment.config.limits
     ceilings = counting.CEILINGS | {"seconds": limits.seconds / 2, "peak_bytes": limits.memory, "ops": 2**56}
@@ -26,5 +31,8 @@ def _timing(experiment: Experiment, known: Mapping[str, Row]) -> Generator[Exper
 
 def stages(experiment: Experiment, known: Mapping[str, Row]) -> Iterator[Experiment]:
     """Before asking for the next stage, put the rows of this one in `known`. The last is the whole experiment."""
-    experiment = yield from _timing(experiment, known)
-    yield from counting.stages(experiment, known)
+    experiment = yield from _timing(experiment, known, leaves_room=True)
+    left_room = counting.share_for_timing(experiment, [row for _, row in measured(experiment, known)]) < 1
+    experiment = yield from counting.stages(experiment, known)
+    if left_room and experiment.grid.endless and not counting.was_counted(experiment, known):
+        yield from _timing(experiment, known, leaves_room=False)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 # Each count that capdp can take by itself, the stronger first, and the column that holds its profile.
 PROFILE_COLUMNS = {"instructions": "instruction_profile", "lines": "line_profile"}
+FEWEST_SIZES = 4  # that must be counted on each axis for a verdict to rest on the count
 
 
 class FunctionCount(NamedTuple):

@@ -4,9 +4,9 @@ from typing import Any
 
 from capdp.harness.analysis.rows import nominal, numeric_axes
 from capdp.harness.formulas import short_number
-from capdp.harness.profiles import PROFILE_COLUMNS, read_profile
+from capdp.harness.profiles import FEWEST_SIZES, PROFILE_COLUMNS, read_profile
 
-_FEWEST_SIZES = 4  # of each axis; a verdict needs as many
+_WIDE_ENOUGH = 8  # the largest counted size ÷ the smallest; of a short grid, half the range on a log scale will do
 
 
 def _counted(rows: Any, count: str) -> Any:
@@ -17,8 +17,14 @@ def _counted(rows: Any, count: str) -> Any:
 
 
 def _covers(counted: Any, rows: Any, axes: list[str]) -> bool:
-    sizes = ((nominal(counted, axis).nunique(), nominal(rows, axis).nunique()) for axis in numeric_axes(rows, axes))
-    return bool(len(counted)) and all(some >= min(_FEWEST_SIZES, every) for some, every in sizes)
+    """Are there enough counted sizes, over a wide enough range, to take the place of the timed ones?"""
+    for axis in numeric_axes(rows, axes) if len(counted) else []:
+        some, every = nominal(counted, axis), nominal(rows, axis)
+        if some.nunique() < min(FEWEST_SIZES, every.nunique()):
+            return False
+        if every.min() > 0 and some.max() / some.min() < min(_WIDE_ENOUGH, (every.max() / every.min()) ** 0.5):
+            return False
+    return bool(len(counted))
 
 
 def evidence_for(rows: Any, wanted: str, axes: list[str]) -> str:

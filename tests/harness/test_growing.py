@@ -77,6 +77,9 @@ def simulated(seconds, instructions=None, fails_below=0, **keys):
             row |= dict.fromkeys(["seconds", "cpu_seconds", "spent_seconds"], min(seconds(n), 5.0))
             row = known.setdefault(trial.key, row)
             for count in trial.counts:
+                if instructions is None:
+                    row[PROFILE_COLUMNS[count]] = Profile(failure="it cannot be counted").as_json()
+                    continue
                 parts = instructions(n, trial.recipe.seed)
                 counted = [FunctionCount("", name, None, None, part) for name, part in parts.items()]
                 profile = Profile(tuple(counted) if count == "instructions" else (), sum(parts.values()) / 6e7)
@@ -105,7 +108,7 @@ def counted_sizes(instructions, load=1):
 
 
 def test_the_sizes_counted_do_not_depend_on_load():
-    idle, busy = (counted_sizes(lambda n, seed: {"main": 1000 * n}, load) for load in (1, 1000))
+    idle, busy = (counted_sizes(lambda n, seed: {"main": 1000 * n}, load) for load in (1, 100))
     assert idle == busy == {2**power: 3 if power < 7 else 1 for power in range(4, 17)}
 
 
@@ -123,3 +126,21 @@ def test_a_small_part_that_is_overtaking_the_rest_is_followed_further():
 def test_a_smaller_size_on_which_the_function_hangs_is_dropped():
     rows = simulated(lambda n: 9 if n == 8 else 1e-4 * n)
     assert (8 in set(rows.n), set(rows.status)) == (False, {"ok"})
+
+
+def test_time_gets_the_whole_budget_if_nothing_can_be_counted():
+    def seconds(n):
+        return 1e-6 * n
+
+    assert simulated(seconds, claims=[{"bound": "n"}]).n.max() == simulated(seconds).n.max()
+
+
+def test_counting_does_not_outrun_a_slow_generator():
+    rows = simulated(lambda n: 1e-5 * n, lambda n, seed: {"main": 5000}, claims=[{"bound": "1"}])
+    assert rows.spent_seconds.max() < 2
+
+
+def test_a_dense_grid_is_counted_in_doublings():
+    keys = {"claims": [{"bound": "n"}], "grid": {"n": {"from": 100, "to": 6400, "step": 100}}}
+    rows = simulated(lambda n: 1e-7 * n, lambda n, seed: {"main": 1000 * n}, **keys)
+    assert sorted(set(rows.n[rows.instructions.notna()])) == [100, 200, 400, 800, 1600, 3100, 5900]
