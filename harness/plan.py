@@ -12,8 +12,9 @@ from typing import Any
 from capdp.harness.columns import Row
 from capdp.harness.config.experiment import Experiment, Point
 from capdp.harness.formulas import Formula
-from capdp.harness.profiles import PROFILE_COLUMNS
+from capdp.harness.profiles import PROFILE_COLUMNS, read_profile
 from capdp.harness.recipes import Code, Recipe
+from capdp.harness.run import valgrind
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -104,13 +105,20 @@ def measured(experiment: Experiment, known: Mapping[str, Row]) -> list[tuple[Tri
 
 
 def missing_counts(trial: Trial, row: Mapping[str, Any], experiment: Experiment) -> tuple[str, ...]:
-    """Return what a finished trial still needs. A count that failed is tried again only if it is required."""
+    """Return what a finished trial still needs. A count that failed is tried again if it is required, or Valgrind has come."""
     required = experiment.required_counts[trial.variant.label]
     if row["ops"] is not None and not required:
         return ()
-    return tuple(
-        count for count in trial.counts if row.get(count if count in required else PROFILE_COLUMNS[count]) is None
-    )
+    missing = []
+    for count in trial.counts:
+        profile = read_profile(count, row.get(PROFILE_COLUMNS[count]))
+        if count in required:
+            is_missing = row.get(count) is None
+        else:
+            is_missing = profile is None or (profile.failure == valgrind.ABSENT and valgrind.is_installed())
+        if is_missing:
+            missing.append(count)
+    return tuple(missing)
 
 
 def is_settled(trial: Trial, row: Mapping[str, Any] | None, experiment: Experiment) -> bool:

@@ -194,9 +194,9 @@ class Slot:
             self._warm_up_generator(smallest, task)
             pickled, row["parameters"], imports = self._generate(job.recipe, task)
             row["instance_bytes"] = len(pickled or b"")
+            self._warm_up(replace(job, recipe=smallest), task)
             if not task.timed:
                 return self._count(task, job, pickled, smallest)
-            self._warm_up(replace(job, recipe=smallest), task)
             if task.search:
                 return self._search(job, task.search, pickled, task.installed)
             row |= self._measure(task, job, pickled, imports)

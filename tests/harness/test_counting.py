@@ -198,7 +198,7 @@ def test_a_parameter_called_lines_keeps_its_column(lab, no_valgrind):
 
 @needs_valgrind
 @pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
-def test_a_commands_c_function_is_named(lab):
+def test_a_commands_c_function_is_named_once_valgrind_is_installed(lab, monkeypatch):
     source = """\
         #include <stdio.h>
         long all_pairs(long n) { long sum = 0;
@@ -209,6 +209,9 @@ def test_a_commands_c_function_is_named(lab):
     subprocess.run(["cc", "-g", "-o", "pairs", lab.write("pairs.c", source)], check=True)
     claims = [{"bound": "n", "expect": "refuted"}]
     lab.config(algorithms=[{"command": "./pairs"}], grid={"n": {"from": 16, "to": 256}}, claims=claims)
+    with monkeypatch.context() as patch:
+        patch.setenv("PATH", str(lab.folder))
+        assert "Valgrind is not installed" in capdp.run("e.yaml", lab.out).claims[0].reason
     lab.run()
     place = lab.claims()[0]["where"][0]
     assert (place["file"], place["line"], place["function"], place["growth"]) == ("pairs.c", 3, "all_pairs", "n^2")
