@@ -105,7 +105,7 @@ def measured(experiment: Experiment, known: Mapping[str, Row]) -> list[tuple[Tri
 
 
 def missing_counts(trial: Trial, row: Mapping[str, Any], experiment: Experiment) -> tuple[str, ...]:
-    """Return what a finished trial still needs. A count that failed is tried again if it is required, or Valgrind has come."""
+    """Return what a finished trial still needs. A failed count is tried again if it is required or now can work."""
     required = experiment.required_counts[trial.variant.label]
     if row["ops"] is not None and not required:
         return ()

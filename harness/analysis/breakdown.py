@@ -15,6 +15,8 @@ from capdp.harness.formulas import Formula
 from capdp.harness.profiles import PROFILE_COLUMNS, Profile, read_profile
 from capdp.harness.store.folder import Record
 
+_BUSY_RUNS = 16  # a line that runs less often is timed mostly with cold caches
+_FEWEST_BUSY_LINES = 5  # among fewer, the typical one may be the slow one
 _FIELDS = {"instructions": ("instructions", "entries"), "lines": ("runs", "entries", "seconds", "inclusive", "calls")}
 
 
@@ -57,6 +59,17 @@ def whole_time(rows: Any, record: Record, axes: list[str], bound: Formula) -> Br
     return Breakdown(sample, rays(sample, bound), [None], {"seconds": seconds}, _instance_bytes(rows, sample))
 
 
+def _without_slow_spells(seconds: Array, runs: Array) -> Array:
+    """A slow spell of the machine stretches all lines at one grid point alike. The typical busy line shows by how much."""
+    is_busy = (runs >= _BUSY_RUNS) & (seconds > 0)
+    per_run = np.divide(seconds, runs, out=np.full(seconds.shape, np.inf), where=is_busy)
+    fastest, corrected = per_run.min(axis=0), seconds.copy()
+    for point, busy in enumerate(is_busy):
+        if busy.sum() >= _FEWEST_BUSY_LINES:
+            corrected[point] /= np.median(per_run[point, busy] / fastest[busy])
+    return corrected
+
+
 def break_down(rows: Any, count: str, record: Record, axes: list[str], bound: Formula) -> Breakdown | None:
     """Return None if these rows hold no parts of that count, or the bound is not positive on them."""
     if (column := PROFILE_COLUMNS[count]) not in rows or count not in rows:
@@ -73,4 +86,6 @@ def break_down(rows: Any, count: str, record: Record, axes: list[str], bound: Fo
         places = [position[_identity(part)] for part in profile]
         for field, table in tables.items():
             np.add.at(table[point], places, [getattr(part, field) / seeds[point] for part in profile])
+    if count == "lines":
+        tables["seconds"] = _without_slow_spells(tables["seconds"], tables["runs"])
     return Breakdown(sample, rays(sample, bound), list(parts.values()), tables, _instance_bytes(rows, sample))

@@ -166,6 +166,17 @@ def test_without_instructions_each_lines_time_is_judged(per_item, instance_bytes
     assert verdict("n", times=times, counted=2**16, instance_bytes=lambda n: instance_bytes) == expected
 
 
+def test_a_slow_spell_that_stretches_every_line_is_no_climb():
+    def spell(n):
+        return max(1, n / 1024)
+
+    runs = {f"line{number}": lambda n: n for number in range(6)}
+    times = {name: lambda n: 1e-6 * n * spell(n) for name in runs}
+    assert verdict("n", runs=runs, times=times, counted=2**14) == "passes"
+    times["line3"] = lambda n: 1e-9 * n * n * spell(n)
+    assert [place.function for place in judged("n", None, runs, times, counted=2**14).verdict.where] == ["line3"]
+
+
 def test_the_growth_of_work_inside_c_is_named_from_its_time():
     finding = judged("n", times={"f": lambda n: 1e-6 * n})
     assert (finding.cost, finding.verdict.verdict, finding.best) == ("lines", "tight", "n")
