@@ -60,7 +60,7 @@ def whole_time(rows: Any, record: Record, axes: list[str], bound: Formula) -> Br
 
 
 def _without_slow_spells(seconds: Array, runs: Array) -> Array:
-    """A slow spell of the machine stretches all lines at one grid point alike. The typical busy line shows by how much."""
+    """A slow spell stretches all lines at one grid point alike. The typical line shows how much."""
     is_busy = (runs >= _BUSY_RUNS) & (seconds > 0)
     per_run = np.divide(seconds, runs, out=np.full(seconds.shape, np.inf), where=is_busy)
     fastest, corrected = per_run.min(axis=0), seconds.copy()
