@@ -66,9 +66,9 @@ def _run(experiments: list[Experiment], out: PathLike | None, quick: bool, **how
 
             write_report(judged, Path(out))
     ours = {one: own for one, own in judged.items() if one.record.name in [other.config.name for other in experiments]}
-    for line in filter(
-        None, [summary.load_warning([one for own in ours.values() for one in own]), *summary.cautions(ours)]
-    ):
+    # Load cannot move a verdict that rests on instructions.
+    findings = [one for own in ours.values() for one in own if one.cost != "instructions"]
+    for line in filter(None, [summary.load_warning(findings), *summary.cautions(ours)]):
         log.warning("%s", line)
     return ours
 

@@ -94,7 +94,7 @@ def _judge_kind(rows: Any, cost: str, record: Record, axes: list[str], bound: Fo
     verdict = judge_bound(as_sample(rows, cost, axes, bound.names, record.bounded), bound)
     if cost != "ops" or not verdict.passes:
         return verdict
-    step = "if `ops` is data and no count, rename it; if it leaves out work, use `cost: instructions`"
+    step = "use `cost: instructions`, since `ops` leaves out work or is data and no count"
     return unless_time_contradicts(verdict, whole_time(rows, record, axes, bound), step)
 
 
