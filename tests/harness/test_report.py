@@ -16,6 +16,7 @@ from capdp.harness.report.text_table import TextTable
 from examples.kmeans import kmeans
 
 FORMAT_1 = Path(__file__).parent / "format-1"
+FORMAT_3 = Path(__file__).parent / "format-3"
 FORMAT_2 = Path(__file__).parent / "format-2"
 
 
@@ -107,6 +108,14 @@ def test_format_version_2_opens_whole(lab):
         10,
     ]
     assert "1.00×" in lab.capdp("compare", FORMAT_2, FORMAT_2, "--instructions").stdout
+
+
+def test_format_version_3_opens_whole(lab, figures):
+    lab.capdp("report", FORMAT_3, "--out", lab.out)
+    (claim,) = lab.claims()
+    assert (claim["evidence"], claim["verdict"], claim["where"][0]["line"]) == ("instructions", "refuted", 4)
+    assert pd.read_parquet(FORMAT_3 / "sample/measurements")[["instructions", "lines"]].count().tolist() == [5, 5]
+    assert "pairs.py:4 in pairs grows like n²" in (lab.out / "sample/fig-parts-1.svg").read_text()
 
 
 def test_empty_partial_and_read_only_folders(lab, figures, monkeypatch):
