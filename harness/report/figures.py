@@ -192,14 +192,14 @@ def plots(stored: Stored, findings: list[Finding], styles: dict[str, Look]) -> d
         return {}
     if not len(stored.frame) or (findings and all(finding.cost == "checks" for finding in findings)):
         return {}
+    for number, finding in enumerate(findings, 1):
+        if finding.verdict.where and (bound := finding.claim.bound):
+            found[f"parts-{number}"] = parts_plot(counts_behind(stored, finding), finding.verdict.where, bound)
     for spec in record.figures or _default_figures(stored, findings):
         if spec.y:
             found[spec.name] = _winners(spec, spec.y, stored, styles)
         else:
             found[spec.name] = _scaling(spec, stored, findings if record.figures else [], styles)
-    for number, finding in enumerate(findings, 1):
-        if finding.verdict.where and (bound := finding.claim.bound):
-            found[f"parts-{number}"] = parts_plot(counts_behind(stored, finding), finding.verdict.where, bound)
     if not record.axes or record.axes != numeric_axes(stored.frame, record.axes):
         found["performance-profile"] = _performance(stored, styles)
     return {f"fig-{safe_name(name)}": plot for name, plot in found.items() if plot}

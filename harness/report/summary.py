@@ -55,6 +55,8 @@ class Result(NamedTuple):
     @property
     def evidence(self) -> str:
         verdict = self.lead.verdict
+        if verdict.where:
+            return f"{self.lead.claim.algorithm}: {verdict.where[0]}"
         return f"{self.lead.claim.algorithm}: {(verdict.passes and verdict.seen) or verdict.reason}"
 
 
