@@ -160,7 +160,8 @@ def test_the_figure_shows_the_kind_of_instance_that_is_refuted(lab):
         seeds=1,
     )
     assert found.where[0].function == "pairs"
-    assert found.parts_figure().axes[0].lines[0].get_ydata().tolist() == [n + 1 for n in (4, 8, 16, 32, 64)]
+    (curve,) = (line for line in found.parts_figure().axes[0].lines if line.get_label().endswith("in pairs"))
+    assert curve.get_ydata().tolist() == [n + 1 for n in (4, 8, 16, 32, 64)]
 
 
 def test_time_and_lines_can_each_be_asked_for_by_name(lab):
