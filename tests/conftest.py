@@ -1,9 +1,13 @@
+import gc
 import os
 
 from hypothesis import HealthCheck, settings
 
 # The matrices here are tiny, and idle BLAS threads would spin on the other core.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+# Compiling and drawing make many objects and little garbage.
+gc.set_threshold(100_000)
 
 settings.register_profile(
     "seeded",

@@ -13,6 +13,8 @@ from typer.testing import CliRunner
 
 from capdp.harness.cli import app
 from capdp.harness.report import page
+from capdp.harness.run import slot
+from capdp.harness.run.processes import Processes
 
 
 class Lab:
@@ -82,10 +84,35 @@ class Lab:
             return True
 
 
+@pytest.fixture(scope="session")
+def kept_warm():
+    """Built-in code takes a second to load, so its measuring processes pass from one test's run to the next."""
+    idle = []
+
+    class KeptWarm(Processes):
+        def __init__(self):
+            super().__init__()
+            self.built_in = idle.pop() if idle else Processes()
+
+        def for_code(self, code, installed, mode="native"):
+            if code.kind == "builtin" and mode == "native":
+                return self.built_in.for_code(code, installed)
+            return super().for_code(code, installed, mode)
+
+        def close(self):
+            super().close()
+            idle.append(self.built_in)
+
+    yield KeptWarm
+    for processes in idle:
+        processes.close()
+
+
 @pytest.fixture
-def lab(tmp_path, monkeypatch, request):
+def lab(tmp_path, monkeypatch, request, kept_warm):
     """Figures are slow, so only tests that also ask for `figures` draw them."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(slot, "Processes", kept_warm)
     if "figures" not in request.fixturenames:
         monkeypatch.setattr(page, "plots", lambda *arguments: {})
     return Lab(tmp_path)
