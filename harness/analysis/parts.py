@@ -93,7 +93,7 @@ def _by_time(breakdown: Breakdown, field: str, ray: Ray) -> tuple[Array, Array, 
             steady |= (stretches.mean(axis=1) >= least_slope).all(axis=0) & (rise >= least_rise)
     slopes, lowest = ray.slopes(ratios, 3), np.where(ratios > 0, ratios, np.inf).min(axis=0)
     if breakdown.instance_bytes[ray.points[-1]] > _IN_CACHE:
-        climbing = (slopes >= POWER).all(axis=0)
+        climbing = (slopes >= POWER).all(axis=0) & (breakdown.shares(field, ray) >= _LARGE_SHARE)
     else:
         climbing = (slopes[-1] >= POWER) & (slopes[-2:].mean(axis=0) >= POWER)
     begun = climbing & (ratios[-1] >= _BEGUN_RISE * lowest)

@@ -158,7 +158,8 @@ def test_a_line_whose_time_grows_is_named_with_its_c_function():
         (lambda n: 20 if n > 10**4 else 1, 0, "passes"),  # a cache
         (lambda n: max(1, n / 2**14), 0, "inconclusive"),
         (lambda n: max(1, n / 2**14), 10**7, "passes"),  # as a large instance leaves the caches
-        (lambda n: max(1, n / 2**13) ** 0.6, 10**7, "inconclusive"),
+        (lambda n: max(1, n / 2**13) ** 0.6, 10**7, "passes"),  # a small line that only touches it, such as to free it
+        (lambda n: 10**3 * max(1, n / 2**13) ** 0.6, 10**7, "inconclusive"),
     ],
 )
 def test_without_instructions_each_lines_time_is_judged(per_item, instance_bytes, expected):
