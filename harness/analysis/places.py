@@ -31,14 +31,14 @@ def c_name(part: Any) -> str:
     return part.function
 
 
-def _slopes(breakdown: Breakdown, field: str, ray: Ray) -> Array:
-    return np.nan_to_num(ray.slopes(ray.ratios(breakdown.tables[field]), 2).mean(axis=0))
+def _slopes(breakdown: Breakdown, field: str, ray: Ray, doublings: int = 2) -> Array:
+    return np.nan_to_num(ray.slopes(ray.ratios(breakdown.tables[field]), doublings).mean(axis=0))
 
 
-def _excess(breakdown: Breakdown, field: str, ray: Ray) -> Array:
-    """How much less each part would cost at the largest size, had it kept to the bound for two doublings."""
-    slopes, least = _slopes(breakdown, field, ray), _TIME_SLOPE if field == "seconds" else _COUNT_SLOPE
-    return np.where(slopes >= least, breakdown.tables[field][ray.points[-1]] * (1 - 4.0**-slopes), 0)
+def _excess(breakdown: Breakdown, field: str, ray: Ray, doublings: int = 2) -> Array:
+    """How much less each part would cost at the largest size, had it kept to the bound for so many doublings."""
+    slopes, least = _slopes(breakdown, field, ray, doublings), _TIME_SLOPE if field == "seconds" else _COUNT_SLOPE
+    return np.where(slopes >= least, breakdown.tables[field][ray.points[-1]] * (1 - 2.0 ** (-doublings * slopes)), 0)
 
 
 def _worst(excess: Array) -> list[int]:
@@ -86,7 +86,8 @@ def _lines_run_too_often(lines: Breakdown, ray: Ray) -> list[int]:
 
 def _slow_line_and_callers(lines: Breakdown, ray: Ray, bound: str, inside: str | None) -> list[Place]:
     """A slow line may be a library's, and the fault that of the line which calls it so often."""
-    if not (slow := _worst(_excess(lines, "seconds", ray))):
+    # Noise may hide a long, slow climb in its last doublings.
+    if not (slow := _worst(_excess(lines, "seconds", ray)) or _worst(_excess(lines, "seconds", ray, doublings=5))):
         return []
     clear = [index for index in slow[1:] if _slopes(lines, "seconds", ray)[index] >= POWER]
     places = [_place(lines, "seconds", index, ray, bound) for index in [slow[0], *clear][: _MOST_PLACES - 1]]
