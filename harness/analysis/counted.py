@@ -19,7 +19,7 @@ from capdp.harness.store.folder import Record
 
 _LARGER_BUDGET = "raise `budget` or extend the grid, so that larger sizes are counted"
 _BEYOND = 2  # doublings by which times must reach past the counts, to say anything of what follows them
-_FELT = 3  # the rise in time ÷ bound that a continued climb must imply, for its absence to mean anything
+_FELT = 0.3  # the slope of time ÷ bound that a continued climb must imply, for its absence to mean anything
 _LEVEL = 0.2  # the slope below which a time has stopped climbing
 _FLAT = 0.05  # and a count, which is less than a logarithm has at any size that can be counted
 # How many times quicker than the interpreter's an instruction of a tight loop may be. Valgrind counts one for each
@@ -59,12 +59,13 @@ def _time_beyond(time: Breakdown | None, counted: Ray) -> tuple[float, float] | 
 
 
 def _time_would_show(time: Breakdown | None, counted: Ray, share: float, slope: float) -> bool:
-    """Had a part with this share of the time kept climbing, it would by now be most of the time. Is that level?"""
+    """Had a part with this share of the time kept climbing, time ÷ bound would by now be rising. Is it level?"""
     if not (beyond := _time_beyond(time, counted)):
         return False
-    doublings, time_slope = beyond
-    slope = min(slope, 1)
-    return 1 + share * (2 ** (slope * doublings) - 1) >= _FELT and time_slope < max(_LEVEL, slope / 3)
+    doublings, seen = beyond
+    earlier, last = (1 - share + share * 2 ** (min(slope, 1) * end) for end in (doublings - _BEYOND, doublings))
+    expected = np.log2(last / earlier) / _BEYOND
+    return bool(expected >= _FELT and seen < expected / 3)
 
 
 def _share_of_time(climb: Climb) -> float:

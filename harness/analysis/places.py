@@ -18,6 +18,7 @@ _BESIDE_THE_WORST = 0.2  # a place is listed if its excess is at least this shar
 # The least slope of part ÷ bound at which a part is taken to outgrow the bound, once something is known to. For
 # counts, that is less than a logarithm has at any size that can be counted.
 _COUNT_SLOPE, _TIME_SLOPE = 0.02, 0.2
+_LEAST_TIME_SHARE = 0.001
 _FEW_CALLS_SLOPE = 0.3  # a function whose calls climb less is not itself called too often
 _CLOSE_FIT = 1.1  # a formula that is typically off by more than this factor does not describe a count
 
@@ -38,6 +39,8 @@ def _slopes(breakdown: Breakdown, field: str, ray: Ray, doublings: int = 2) -> A
 def _excess(breakdown: Breakdown, field: str, ray: Ray, doublings: int = 2) -> Array:
     """How much less each part would cost at the largest size, had it kept to the bound for so many doublings."""
     slopes, least = _slopes(breakdown, field, ray, doublings), _TIME_SLOPE if field == "seconds" else _COUNT_SLOPE
+    if field == "seconds":  # the time of so slight a line is mostly noise
+        slopes = np.where(breakdown.shares(field, ray) >= _LEAST_TIME_SHARE, slopes, 0)
     return np.where(slopes >= least, breakdown.tables[field][ray.points[-1]] * (1 - 2.0 ** (-doublings * slopes)), 0)
 
 
