@@ -26,6 +26,7 @@ _CLASSES = {
     "Cubic": "n^3",
     "Exponential": "1.5^n",
 }
+_LARGEST = 2**16  # with much larger sizes, big_O's fit of a cubic fails
 _SLACK = 0.1  # by which a fitted power may pass the bound's
 
 
@@ -46,7 +47,7 @@ def verdict(function: Any, generator: Any, bound: str) -> str:
         return made if type(made) is tuple else (made,)
 
     function(*make(largest := 16))
-    while largest < 2**40:
+    while largest < _LARGEST:
         start = time.perf_counter()
         function(*make(largest))
         if time.perf_counter() - start > 0.1:
