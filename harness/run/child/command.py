@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from capdp.harness.errors import ending
 from capdp.harness.recipes import Code
 from capdp.harness.run import memory
-from capdp.harness.run.child.usage import Meter, Usage
+from capdp.harness.run.usage import Meter, Usage
 from capdp.harness.tables.numerals import read_number
 
 

@@ -26,9 +26,9 @@ from capdp.harness.run.child.imports import unlisted_imports
 from capdp.harness.run.child.instance_file import as_file
 from capdp.harness.run.child.instances import fresh, safe_recursion
 from capdp.harness.run.child.loading import function_of, load_function
-from capdp.harness.run.child.usage import Meter
 from capdp.harness.run.clock import SETUP_SECONDS, Clock, Phase
 from capdp.harness.run.job import Job
+from capdp.harness.run.usage import Meter
 
 Wrapper = Callable[[Callable[..., Any]], Callable[..., Any]]
 
