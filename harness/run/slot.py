@@ -55,12 +55,14 @@ class Slot:
         self._imported: list[str] = []  # by the last warm-up call
 
     def _timed(self, supervisor: Supervisor, *request: Any, within: float = SETUP_SECONDS) -> Any:
-        """What counts against a budget. Starting and warming a process do not, as a resumed run repeats them."""
-        start = time.perf_counter()
+        """What counts against a budget. Starting and warming a process do not, as a resumed run repeats them. Nor does
+        waiting for a core, so that a busy machine reaches about the same sizes as an idle one."""
+        start, queued = time.perf_counter(), supervisor.queued_seconds()
         try:
             return supervisor.request(*request, within=within)
         finally:
-            self._spent += time.perf_counter() - start
+            waited = max(0, supervisor.queued_seconds() - queued)
+            self._spent += max(0, time.perf_counter() - start - waited)
 
     def _local(self, code: Code) -> Code:
         """On a worker, lay out the files that came with the code."""

@@ -19,6 +19,7 @@ import psutil
 from capdp.harness.errors import ending
 from capdp.harness.run import memory, valgrind
 from capdp.harness.run.clock import SETUP_SECONDS, SIZE, Clock, Phase
+from capdp.harness.run.usage import queued_seconds
 
 _POLL = 0.01
 _THREADS = "OMP", "OPENBLAS", "MKL", "NUMEXPR", "NUMBA"
@@ -103,6 +104,10 @@ class Supervisor:
     @property
     def scratch(self) -> Path:
         return Path(self._scratch)
+
+    def queued_seconds(self) -> float:
+        """Return the time for which the process and the calling thread have waited for a core."""
+        return queued_seconds(self._process.pid) + queued_seconds("thread-self")
 
     def has_workers(self) -> bool:
         """Does the process have any descendant?"""

@@ -16,7 +16,7 @@ class Usage(NamedTuple):
     own_gap: bool  # the call itself waited or ran in parallel, so CPU time cannot stand in for wall time
 
 
-def _queued(task: int | str) -> float:
+def queued_seconds(task: int | str) -> float:
     """Return the seconds for which a thread was ready to run and had no core. Only Linux tells."""
     try:
         return int(Path(f"/proc/{task}/schedstat").read_bytes().split()[1]) / 1e9
@@ -34,14 +34,14 @@ class Meter:
     """Starts when it is made."""
 
     def __init__(self) -> None:
-        self._queued, (self._children, self._blocked) = _queued("thread-self"), _others()
+        self._queued, (self._children, self._blocked) = queued_seconds("thread-self"), _others()
         self._thread, self._process = time.thread_time(), time.process_time()
 
     def of_call(self, seconds: float) -> Usage:
         process, thread = time.process_time() - self._process, time.thread_time() - self._thread
         children, blocked = _others()
         cpu = process + children - self._children
-        idle = seconds - thread - (_queued("thread-self") - self._queued)
+        idle = seconds - thread - (queued_seconds("thread-self") - self._queued)
         # Time that a hypervisor takes away is idle too, but nothing blocks then.
         waited = blocked > self._blocked and idle > _SHARE * seconds
         return Usage(cpu, waited or cpu - thread > _SHARE * seconds)
@@ -53,7 +53,7 @@ class Meter:
         else:
             process.wait()
         seconds = time.perf_counter() - start
-        queued = _queued(process.pid) + _queued("thread-self") - self._queued
+        queued = queued_seconds(process.pid) + queued_seconds("thread-self") - self._queued
         process.wait()
         cpu = _others()[0] - self._children
         return seconds, Usage(cpu, max(seconds - cpu - queued, cpu - seconds) > _SHARE * seconds + _SPAWN)
