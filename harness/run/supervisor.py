@@ -106,8 +106,8 @@ class Supervisor:
         return Path(self._scratch)
 
     def queued_seconds(self) -> float:
-        """Return the time for which the process and the calling thread have waited for a core."""
-        return queued_seconds(self._process.pid) + queued_seconds("thread-self")
+        """Return the time for which the process has waited for a core."""
+        return queued_seconds(self._process.pid)
 
     def has_workers(self) -> bool:
         """Does the process have any descendant?"""

@@ -57,6 +57,15 @@ def test_where_growing_stops(lab, row, keys, reached):
     assert sizes_reached(lab, row, **{"grid": {"n": {"from": 1}}} | keys) == reached
 
 
+def test_a_call_that_load_stretched_is_not_taken_for_an_exponential(lab):
+    def row(n):
+        cpu = n / 10**4
+        stretch = 300 if n == 32 else 1
+        return {"seconds": stretch * cpu, "cpu_seconds": cpu, "spent_seconds": cpu, "waits_or_parallel": False}
+
+    assert sizes_reached(lab, row, grid={"n": {"from": 1}}, budget=10) == {"n": 2**15}
+
+
 def test_growing_stops_where_the_generator_must(lab):
     keys = {"problem": "knapsack", "generator": "distinct_weights", "algorithms": ["auto"]}
     grid = {"D": {"from": 1}, "n": 100, "M": 1000}
