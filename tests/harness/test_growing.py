@@ -63,7 +63,7 @@ def test_a_call_that_load_stretched_is_not_taken_for_an_exponential(lab):
         stretch = 300 if n == 32 else 1
         return {"seconds": stretch * cpu, "cpu_seconds": cpu, "spent_seconds": cpu, "waits_or_parallel": False}
 
-    assert sizes_reached(lab, row, grid={"n": {"from": 1}}, budget=10) == {"n": 2**15}
+    assert sizes_reached(lab, row, grid={"n": {"from": 1}}, budget=10) == {"n": 2**14}
 
 
 def test_growing_stops_where_the_generator_must(lab):

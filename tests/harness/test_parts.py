@@ -108,7 +108,7 @@ def test_a_hidden_part_is_named_with_its_growth_and_share():
         ("part", 25, lambda n: 1e-6 * n * n, 2**17, "refuted"),
         ("part", 2500, lambda n: 1e-6 * n * min(n, 2048), 2**13, "refuted"),  # times reach too little further
         ("part", 0.1, None, 2**17, "refuted"),  # so small a part would not show in the time yet
-        ("part", 5, None, 2**17, "passes"),
+        ("part", 5, None, 2**17, "inconclusive"),  # it is set aside, but the total still drifts
         ("__memcpy_avx", 5, None, 2**17, "refuted"),  # nor would a copy, whose instructions are cheap
     ],
 )
