@@ -13,6 +13,7 @@ from capdp.harness.analysis.parts import POWER
 from capdp.harness.analysis.rays import Ray
 from capdp.harness.analysis.verdict import Place
 
+_NO_LIBRARY = "???"  # what callgrind says of code that was made in memory, as by Numba
 _MOST_PLACES = 4
 _BESIDE_THE_WORST = 0.2  # a place is listed if its excess is at least this share of the largest
 # The least slope of part ÷ bound at which a part is taken to outgrow the bound, once something is known to. For
@@ -26,7 +27,11 @@ _CLOSE_FIT = 1.1  # a formula that is typically off by more than this factor doe
 def c_name(part: Any) -> str:
     """Leave out what tells the processor's variants apart, as in `__memcpy_avx_unaligned_erms`."""
     if part.function.startswith("0x"):
-        return f"an unnamed function ({part.function})" if part.library == "???" else f"a function of {part.library}"
+        return (
+            f"code compiled at run time ({part.function})"
+            if part.library == _NO_LIBRARY
+            else f"a function of {part.library}"
+        )
     if part.library.startswith("libc.") and part.function.startswith("__") and "mem" in part.function:
         return part.function.split("_")[2]
     return part.function
@@ -72,7 +77,8 @@ def _place(breakdown: Breakdown, field: str, index: int, ray: Ray, bound: str) -
     growth = growth_of_part(breakdown, field, index, ray, bound)
     at = {axis: float(per_point(breakdown.sample, breakdown.sample.axes[axis])[ray.points[-1]]) for axis in ray.axes}
     if field == "instructions":
-        return Place(part.file or part.library, part.line, c_name(part), growth, share, field, at)
+        library = "" if part.library == _NO_LIBRARY else part.library
+        return Place(part.file or library, part.line, c_name(part), growth, share, field, at)
     cost = "seconds" if field == "seconds" else "lines"
     return Place(part.file, part.line, part.function, growth, share, cost, at, part.source)
 
