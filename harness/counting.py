@@ -1,17 +1,17 @@
 """Which trials capdp counts, for a variant that returns no count of its own: the smaller ones, within the budget."""
 
-from collections import defaultdict
+import math
 from collections.abc import Generator, Mapping
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise, takewhile
 from typing import Any
 
+from capdp.harness import more_to_see
 from capdp.harness.columns import Row
 from capdp.harness.config.experiment import Counted, Experiment
-from capdp.harness.ladder import ENOUGH_SIZES, Ladder, Rows, Sizes, climb
+from capdp.harness.ladder import ENOUGH_SIZES, Ladder, Rows, Sizes, climb, unloaded_seconds
 from capdp.harness.plan import Trial, measured
-from capdp.harness.profiles import FEWEST_SIZES, PROFILE_COLUMNS, Profile, read_profile
+from capdp.harness.profiles import FEWEST_SIZES, PROFILE_COLUMNS, Profile, are_enough, read_profile
 from capdp.harness.recipes import Code
 
 CEILINGS: dict[str, float | None] = {"instance_bytes": 2**28}  # pickled
@@ -19,13 +19,6 @@ CEILINGS: dict[str, float | None] = {"instance_bytes": 2**28}  # pickled
 # Shares of the budget. Where instructions cannot be counted, their share goes to lines.
 _TIMING, _INSTRUCTIONS, _LINES = 0.3, 0.4, 0.3
 _LINES_BESIDE = 0.1  # all that lines take, unless they decide or must find a place inside C
-_OVERTAKING = 1.5  # a C function is overtaking the rest if its share of the total rises by this factor in a step
-_FALL = 0.9  # a share that falls by this factor in one step only recovers in the next
-_SMALL_SHARES = 1e-3, 0.2  # only between these is that worth following
-_OVERTAKING_TIME, _SMALL_TIME_SHARES = 1.8, (0.005, 0.7)  # the same for a line's time, over two steps
-# How many times its share a count may take while there is more to see.
-_WITH_FEW_SIZES = _WITH_AN_OVERTAKER = 3
-_WITH_A_NEW_OVERTAKER = 6  # one more size tells a step from a climb
 # A size that is counted must also be generated and timed, for each seed.
 _SECONDS_A_TRIAL, _SECONDS_A_BYTE = 0.008, 6e-8
 _DENSE, _LEAST_STEP = 16, 1.9  # an axis with more sizes than that, and so wide a range, is counted in such steps
@@ -59,37 +52,6 @@ def share_for_timing(experiment: Experiment, rows: list[Row]) -> float:
     if len(variants) < len(experiment.variants) or any(variant.kind == "command" for variant in variants):
         return 1
     return 1 if sum(bool(row.get("waits_or_parallel")) for row in rows) > len(rows) / 2 else _TIMING
-
-
-def _shares(profile: Profile) -> dict[tuple[str, str], float]:
-    total = sum(part.instructions for part in profile.parts)
-    return {(part.library, part.function): part.instructions / total for part in profile.parts if not part.is_allocator}
-
-
-def _time_shares(profile: Profile) -> dict[tuple[str, int], float]:
-    total = sum(line.seconds for line in profile.parts)
-    return {(line.file, line.line): line.seconds / total for line in profile.parts}
-
-
-def _steps_overtaking(profiles: list[Profile], between: tuple[float, float]) -> int:
-    """Of the C functions with a share between these, take the largest that has just gained on the rest. Return for
-    how many steps in a row it has, up to three."""
-    shares, (least, most) = list(map(_shares, reversed(profiles[-4:]))), between
-    for part, share in sorted(shares[0].items(), key=lambda item: -item[1]) if shares else []:
-        gained = (later.get(part, 0) > _OVERTAKING * earlier.get(part, 1) for later, earlier in pairwise(shares))
-        is_sawtooth = len(shares) > 2 and shares[1].get(part, 0) < _FALL * shares[2].get(part, 0)  # as of a hash table
-        if least < share < most and not is_sawtooth and (steps := len(list(takewhile(bool, gained)))):
-            return steps
-    return 0
-
-
-def _a_line_overtakes(profiles: list[Profile]) -> bool:
-    """Times are noisy, so this looks at two steps together, and only at lines with a share that can be seen."""
-    if len(profiles) < 3:
-        return False
-    earlier, later = _time_shares(profiles[-3]), _time_shares(profiles[-1])
-    least, most = _SMALL_TIME_SHARES
-    return any(_OVERTAKING_TIME * earlier.get(line, 1) < share for line, share in later.items() if least < share < most)
 
 
 def _thinned(sizes: list[Any]) -> list[Any]:
@@ -160,20 +122,34 @@ class _Counting:
             rows.append((trial.values, priced | {"instance_bytes": row.get("instance_bytes"), "profile": profile}))
         return rows
 
+    def _is_along(self, values: Mapping[str, Any], axis: str) -> bool:
+        return all(values[other] == sizes[0] for other, sizes in self.rungs.items() if other != axis)
+
+    def _times(self, axis: str) -> dict[float, float]:
+        """Return the least time at each size, with the other axes at their smallest."""
+        times: dict[float, float] = {}
+        for trial, row in measured(self.experiment, self.known):
+            if trial.variant is self.variant and row["status"] == "ok" and self._is_along(trial.values, axis):
+                size = trial.values[axis]
+                times[size] = min(times.get(size, math.inf), unloaded_seconds(row))
+        return times
+
     def _stretch(self, rows: Rows, axis: str) -> float:
+        """Return how many times its share the counting may take, for what this axis has shown so far."""
         if len({values[axis] for values, _ in rows}) < ENOUGH_SIZES - 2:
-            return _WITH_FEW_SIZES
-        others = {other: sizes[0] for other, sizes in self.rungs.items() if other != axis}
-        along = [row["profile"] for values, row in rows if others.items() <= values.items() and row["profile"].parts]
+            return more_to_see.MORE
+        along = {values[axis]: row["profile"] for values, row in rows if self._is_along(values, axis)}
+        along = {size: profile for size, profile in along.items() if profile.parts}
         if self.count == "lines":
-            return _WITH_AN_OVERTAKER if self.decides and _a_line_overtakes(along) else 1
-        steps = _steps_overtaking(along, _SMALL_SHARES)
-        return {0: 1, 1: _WITH_A_NEW_OVERTAKER, 2: _WITH_A_NEW_OVERTAKER, 3: _WITH_AN_OVERTAKER}[steps]
+            return more_to_see.for_a_small_line(list(along.values())) if self.decides else 1
+        totals = {size: sum(part.instructions for part in profile.parts) for size, profile in along.items()}
+        return max(
+            more_to_see.for_a_small_function(list(along.values())), more_to_see.for_a_bend(totals, self._times(axis))
+        )
 
     def _budget(self, share: float, rows: Rows) -> float:
-        return (
-            share * self.experiment.config.budget * max((self._stretch(rows, axis) for axis in self.rungs), default=1)
-        )
+        stretch = max((self._stretch(rows, axis) for axis in self.rungs), default=1)
+        return share * stretch * self.experiment.config.budget
 
     def _can_start(self, share: float) -> bool:
         first = (
@@ -211,14 +187,25 @@ def _instruction_profiles(experiment: Experiment, known: Mapping[str, Row], vari
     return [profile for text in stored if (profile := read_profile("instructions", text)) and profile.parts]
 
 
+def _can_replace_time(experiment: Experiment, known: Mapping[str, Row], variant: Code, count: str) -> bool:
+    finished = [
+        pair for pair in measured(experiment, known) if pair[0].variant is variant and pair[1]["status"] == "ok"
+    ]
+    counted = [trial for trial, row in finished if row.get(count) is not None]
+    if not counted or not experiment.can_count(variant, count):
+        return False
+    return all(
+        are_enough({trial.values[axis] for trial in counted}, {trial.values[axis] for trial, _ in finished})
+        for axis in experiment.rungs()
+    )
+
+
 def was_counted(experiment: Experiment, known: Mapping[str, Row]) -> bool:
-    """Has every variant enough counted grid points for a verdict that does not rest on time?"""
-    points = defaultdict(set)
-    for trial, row in measured(experiment, known):
-        for count in PROFILE_COLUMNS:
-            if experiment.can_count(trial.variant, count) and row.get(count) is not None:
-                points[trial.variant].add(trial.point)
-    return all(len(points[variant]) >= FEWEST_SIZES for variant in experiment.variants)
+    """Has every variant enough counted sizes for a verdict that does not rest on time?"""
+    return all(
+        any(_can_replace_time(experiment, known, variant, count) for count in PROFILE_COLUMNS)
+        for variant in experiment.variants
+    )
 
 
 def stages(experiment: Experiment, known: Mapping[str, Row]) -> Generator[Experiment, None, Experiment]:
@@ -229,7 +216,7 @@ def stages(experiment: Experiment, known: Mapping[str, Row]) -> Generator[Experi
             profiles = _instruction_profiles(experiment, known, variant)
             # Beside instructions, lines only name the places. That takes larger sizes if the place is inside C.
             decides = len(profiles) < FEWEST_SIZES
-            is_needed = decides or _steps_overtaking(profiles, (_SMALL_SHARES[0], 1)) >= 2
+            is_needed = decides or more_to_see.a_function_has_overtaken(profiles)
             lines = _Counting(experiment, known, variant, "lines", decides)
             experiment = yield from lines.stages(_LINES + _INSTRUCTIONS if is_needed else _LINES_BESIDE)
     return experiment

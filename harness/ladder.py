@@ -40,14 +40,14 @@ def _spent(rows: list[Row]) -> float:
     return sum(max(_LEAST_SPENT, seconds) for seconds in paid)
 
 
-def _unloaded(row: Row) -> float:
+def unloaded_seconds(row: Row) -> float:
     """Load can stretch a short call twentyfold, which would pass for the start of an exponential cost."""
     seconds, cpu = row.get("seconds") or 0, row.get("cpu_seconds")
     return min(seconds, cpu) if isinstance(cpu, float) and row.get("waits_or_parallel") is False else seconds
 
 
 def _most(rows: list[Row], column: str) -> float:
-    return max((_unloaded(row) if column == "seconds" else row.get(column) or 0 for row in rows), default=0)
+    return max((unloaded_seconds(row) if column == "seconds" else row.get(column) or 0 for row in rows), default=0)
 
 
 def _at(rows: Rows, axis: str, size: Any) -> list[Row]:

@@ -1,12 +1,21 @@
 """What counting one call gives: its work, split by C function or by line of Python. A row holds each as JSON."""
 
 import json
+from collections.abc import Set
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 # Each count that capdp can take by itself, the stronger first, and the column that holds its profile.
 PROFILE_COLUMNS = {"instructions": "instruction_profile", "lines": "line_profile"}
 FEWEST_SIZES = 4  # that must be counted on each axis for a verdict to rest on the count
+_WIDE_ENOUGH = 8  # the largest counted size ÷ the smallest; of a short grid, half the range on a log scale will do
+
+
+def are_enough(counted: Set[float], timed: Set[float]) -> bool:
+    """Are the counted sizes of one axis many enough, over a wide enough range, to take the place of the timed ones?"""
+    if len(counted) < min(FEWEST_SIZES, len(timed)):
+        return False
+    return min(timed) <= 0 or max(counted) / min(counted) >= min(_WIDE_ENOUGH, (max(timed) / min(timed)) ** 0.5)
 
 
 class FunctionCount(NamedTuple):

@@ -4,9 +4,7 @@ from typing import Any
 
 from capdp.harness.analysis.rows import nominal, numeric_axes
 from capdp.harness.formulas import short_number
-from capdp.harness.profiles import FEWEST_SIZES, PROFILE_COLUMNS, read_profile
-
-_WIDE_ENOUGH = 8  # the largest counted size ÷ the smallest; of a short grid, half the range on a log scale will do
+from capdp.harness.profiles import PROFILE_COLUMNS, are_enough, read_profile
 
 
 def _counted(rows: Any, count: str) -> Any:
@@ -17,14 +15,9 @@ def _counted(rows: Any, count: str) -> Any:
 
 
 def _covers(counted: Any, rows: Any, axes: list[str]) -> bool:
-    """Are there enough counted sizes, over a wide enough range, to take the place of the timed ones?"""
-    for axis in numeric_axes(rows, axes) if len(counted) else []:
-        some, every = nominal(counted, axis), nominal(rows, axis)
-        if some.nunique() < min(FEWEST_SIZES, every.nunique()):
-            return False
-        if every.min() > 0 and some.max() / some.min() < min(_WIDE_ENOUGH, (every.max() / every.min()) ** 0.5):
-            return False
-    return bool(len(counted))
+    if not len(counted):
+        return False
+    return all(are_enough(set(nominal(counted, axis)), set(nominal(rows, axis))) for axis in numeric_axes(rows, axes))
 
 
 def evidence_for(rows: Any, wanted: str, axes: list[str]) -> str:

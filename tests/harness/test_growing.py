@@ -132,6 +132,20 @@ def test_a_small_part_that_is_overtaking_the_rest_is_followed_further():
     assert max(counted_sizes(lambda n, seed: {"main": 10**5 * n, "part": n * max(n, alone // 2)})) == 4 * alone
 
 
+@pytest.mark.parametrize("load", [1, 10])
+def test_a_cost_that_the_times_show_to_bend_is_counted_until_it_settles(load):
+    def largest_counted(window):
+        def steps(n):
+            return min(n, window) * (2 * n - min(n, window)) // 2
+
+        rows = simulated(
+            lambda n: load * 1e-9 * steps(n), lambda n, seed: {"scan": 120 * steps(n)}, claims=[{"bound": "n"}]
+        )
+        return rows.n[rows.instructions.notna()].max()
+
+    assert (largest_counted(window=10**9), largest_counted(window=1000)) == (1024, 4096)
+
+
 def test_a_smaller_size_on_which_the_function_hangs_is_dropped():
     rows = simulated(lambda n: 9 if n == 8 else 1e-4 * n)
     assert (8 in set(rows.n), set(rows.status)) == (False, {"ok"})
