@@ -31,6 +31,14 @@ class Breakdown:
     def along(self, axes: tuple[str, ...]) -> Ray | None:
         return next((ray for ray in self.rays if ray.axes == axes), None)
 
+    def ratios(self, ray: Ray) -> Array:
+        """Return the total ÷ bound at each size."""
+        return ray.ratios(as_points(self.sample).cost)
+
+    def slopes(self, ray: Ray, steps: int) -> Array:
+        """Return the slopes of the total ÷ bound over the last so many doublings."""
+        return ray.slopes(self.ratios(ray), steps)
+
     def shares(self, field: str, ray: Ray) -> Array:
         """Return each part's share at the ray's largest size."""
         last = self.tables[field][ray.points[-1]]

@@ -24,7 +24,8 @@ def judged(bound, functions=None, runs=None, times=None, seconds=None, counted=4
         if max(point) <= counted and functions:
             costs = {name: part(*point) for name, part in functions.items()}
             pairs = {name: cost if isinstance(cost, tuple) else (cost, 1) for name, cost in costs.items()}
-            parts = [FunctionCount("libc.so.6", name, None, None, *map(int, pair)) for name, pair in pairs.items()]
+            library = columns["library"](*point) if "library" in columns else "libc.so.6"
+            parts = [FunctionCount(library, name, None, None, *map(int, pair)) for name, pair in pairs.items()]
             row |= {"instructions": sum(part.instructions for part in parts)}
             row |= {"instruction_profile": Profile(tuple(part for part in parts if part.instructions)).as_json()}
         if max(point) <= counted and (runs or times):
@@ -120,6 +121,20 @@ def test_a_total_that_has_just_levelled_off_needs_level_times_too():
     parts = {"sort": lambda n: n * min(n, 2048)}
     assert verdict("n", parts, timed=2**16) == "passes"
     assert verdict("n", parts) == verdict("n", parts, timed=2**16, seconds=lambda n: 1e-9 * n**1.3) == "inconclusive"
+
+
+def test_a_total_whose_gains_halve_needs_no_times():
+    def window(n, length=1000):
+        return sum(min(index, length) for index in range(n))
+
+    assert verdict("n", {"scan": window}) == "passes"
+    assert verdict("n", {"scan": window}, counted=2048) != "passes"
+    assert verdict("n", {"scan": lambda n: window(n, 250) + 300 * n * max(0, log2(n) - 8)}) != "passes"
+
+
+def test_code_that_was_compiled_in_memory_has_no_file():
+    (place,) = judged("n", {"0x7f00": lambda n: n * n}, library=lambda n: "???").verdict.where
+    assert str(place).startswith("the call of code compiled at run time (0x7f00) grows like n²")
 
 
 def test_a_simple_method_for_small_inputs_is_left_out():
