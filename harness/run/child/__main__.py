@@ -56,7 +56,7 @@ def _handlers(mode: str, clock: Clock, scratch: Path) -> dict[str, Callable[...,
         counter = Counter(clock, scratch)
         return {"import": import_ahead, "warm up": counter.warm_up, "count": counter.count}
     if mode == "lines":
-        from capdp.harness.run.child.tracing import Tracer
+        from capdp.harness.run.child.line_counter import Tracer
 
         tracer = Tracer(clock)
         return {"warm up": tracer.warm_up, "count": tracer.count}

@@ -1,6 +1,5 @@
 """Inside a measuring process: count how often each line of Python runs in one call, and time each."""
 
-import gc
 import linecache
 import os
 import re
@@ -17,15 +16,7 @@ from capdp.harness.identity import without_paths
 from capdp.harness.problems.model import Instance
 from capdp.harness.profiles import LineCount
 from capdp.harness.run.child import calling
-from capdp.harness.run.child.compiling import when_numba_compiles
-from capdp.harness.run.child.instances import fresh
-from capdp.harness.run.child.isolation import collector_off, repeatable, undisturbed
-from capdp.harness.run.child.loading import function_of
-from capdp.harness.run.clock import Clock
-from capdp.harness.run.job import Job
 
-_SLOWDOWN = 100  # times the limit that a traced call may take
-_REPEATS = 3  # each line's time is the least of so many
 _OWN_FILES = __file__, calling.__file__
 _LONGEST_SOURCE = 100  # characters of a line that are kept
 
@@ -203,37 +194,3 @@ class LineRuns:
             if code.co_filename not in _OWN_FILES
             for number, count in runs.items()
         }
-
-
-class Tracer:
-    def __init__(self, clock: Clock) -> None:
-        self._clock, self._compiled = clock, False
-        when_numba_compiles(self._stop_tracing, lambda: None)
-
-    def _stop_tracing(self) -> None:
-        sys.settrace(None)
-        self._compiled = True
-
-    def _least_times(self, job: Job, pickled: bytes | None) -> tuple[list[LineCount], float] | None:
-        solve, modules, runs = function_of(job), len(sys.modules), []
-        self._compiled, start = False, time.process_time()
-        for _ in range(_REPEATS):
-            with collector_off(), fresh(pickled, job.recipe) as instance, repeatable(solve, job.recipe.seed):
-                self._clock.allow_call(_SLOWDOWN * job.limits.seconds)
-                runs.append(traced(solve, instance, job.variant.label))
-            if self._compiled or len(sys.modules) > modules:
-                return None
-        # A repeat that runs other lines than the first has remembered its answer.
-        alike = [run for run in runs if [line.runs for line in run] == [line.runs for line in runs[0]]]
-        least = (min(line.seconds for line in repeats) for repeats in zip(*alike, strict=True))
-        lines = [line._replace(seconds=round(seconds, 9)) for line, seconds in zip(runs[0], least, strict=True)]
-        return lines, time.process_time() - start
-
-    def warm_up(self, job: Job, pickled: bytes | None) -> None:
-        with fresh(pickled, job.recipe) as instance:
-            calling.finish(function_of(job)(*instance.arguments, **instance.options))
-        gc.freeze()
-
-    def count(self, job: Job, pickled: bytes | None) -> tuple[list[LineCount], float]:
-        """Return the lines, and the CPU time that tracing them took."""
-        return undisturbed(lambda: self._least_times(job, pickled), lambda: self.warm_up(job, pickled))
