@@ -62,6 +62,7 @@ def _handlers(mode: str, clock: Clock, scratch: Path) -> dict[str, Callable[...,
         return {"warm up": tracer.warm_up, "count": tracer.count}
 
     from capdp.harness.run.child import imports, instance_file, instances, measure, search
+    from capdp.harness.run.child.stopwatch import Stopwatch
 
     def generate(recipe: Any) -> tuple[bytes | None, dict[str, Any], dict[str, str]]:
         return *instances.generate(recipe), imports.unlisted_imports([recipe.generator])
@@ -70,7 +71,7 @@ def _handlers(mode: str, clock: Clock, scratch: Path) -> dict[str, Callable[...,
         with instances.built(recipe) as instance:
             return instance_file.as_file(recipe.problem, instance)
 
-    stopwatch = measure.Stopwatch(clock, scratch)
+    stopwatch = Stopwatch(clock, scratch)
     return {
         "generate": generate,
         "export": export,

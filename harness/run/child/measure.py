@@ -2,13 +2,10 @@
 
 import gc
 import math
-import os
 import statistics
 import sys
 import time
-from collections.abc import Callable
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,20 +14,15 @@ from capdp.algorithms.results import Counted
 from capdp.harness.columns import NO_ANSWER, REMEMBERS, Row
 from capdp.harness.problems.model import Answer, Instance, WrongAnswerError, require
 from capdp.harness.problems.registry import PROBLEMS
-from capdp.harness.run import memory, valgrind
+from capdp.harness.run import valgrind
 from capdp.harness.run.child.answers import NOTHING, as_answer, changed_arguments, stored_form
-from capdp.harness.run.child.calling import LAZY, clear_caches, explaining_arguments, finish
 from capdp.harness.run.child.command import Call, run_command
-from capdp.harness.run.child.compiling import when_numba_compiles
 from capdp.harness.run.child.imports import unlisted_imports
-from capdp.harness.run.child.instance_file import as_file
 from capdp.harness.run.child.instances import fresh, safe_recursion
-from capdp.harness.run.child.loading import function_of, load_function
-from capdp.harness.run.clock import SETUP_SECONDS, Clock, Phase
+from capdp.harness.run.child.loading import load_function
+from capdp.harness.run.child.stopwatch import Stopwatch, call_afresh, instance_file
+from capdp.harness.run.clock import Phase
 from capdp.harness.run.job import Job
-from capdp.harness.run.usage import Meter
-
-Wrapper = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 _SAMPLING = 0.02  # seconds to spend on the repeats of a fast call
 _FEWEST, _MOST = 3, 9
@@ -40,87 +32,10 @@ _RECALLED = 50  # a repeat this many times faster than the first call has looked
 _SURELY_WORK = 5e-4  # if the first took too many seconds to have been merely cold
 
 
-class Stopwatch:
-    """Runs calls under their limits, which are suspended for as long as Numba compiles."""
-
-    def __init__(self, clock: Clock, scratch: Path) -> None:
-        self.clock, self.scratch, self.compiling = clock, scratch, 0.0
-        self._depth, self._since, self._suspended = 0, 0.0, clock.get()
-        self._extra: int | None = None  # the memory allowed to the call in progress
-        self._pid, self._family = os.getpid(), memory.Family(os.getpid())
-        when_numba_compiles(self._suspend, self._resume)
-
-    def _suspend(self) -> None:
-        self._depth += 1
-        if self._depth == 1 and os.getpid() == self._pid:  # a forked worker shares the clock, but must not stop it
-            self._since, self._suspended = time.monotonic(), self.clock.get()
-            self.release()
-
-    def _resume(self) -> None:
-        self._depth -= 1
-        if self._depth == 0 and os.getpid() == self._pid:
-            phase, deadline, _ceiling = self._suspended
-            self.compiling += (paused := time.monotonic() - self._since)
-            self._restrain(phase, deadline + paused)
-
-    def _restrain(self, phase: Phase, deadline: float) -> None:
-        self.clock.set(phase, deadline, math.inf if self._extra is None else self._extra + self._family.in_use())
-
-    def release(self) -> None:
-        self.clock.set(Phase.SETUP, time.monotonic() + SETUP_SECONDS)
-
-    def _call_function(self, solve: Callable[..., Any], instance: Instance, watch: bool) -> Call:
-        resident = memory.reset_peak() if watch else None
-        self.clock.peak = held = self._family.in_use() if resident else 0
-        meter, start = Meter(), time.perf_counter()
-        result = solve(*instance.arguments, **instance.options)
-        end = time.perf_counter()
-        if isinstance(result, LAZY):
-            result, end = finish(result), time.perf_counter()
-        seconds = end - start - self.compiling
-        usage = None if self.compiling else meter.of_call(seconds)
-        # Our own peak is exact. That of workers is what the supervisor saw.
-        peak = resident and max(0, (memory.highest() or 0) - resident, self.clock.peak - held)
-        return Call(result, seconds, peak, usage)
-
-    def call(
-        self, job: Job, instance: Instance, phase: Phase, *, watch: bool = False, wrap: Wrapper | None = None
-    ) -> Call:
-        """Make one call, which may change the instance. `watch` also measures its peak memory."""
-        limits, variant = job.limits, job.variant
-        allowed = limits.seconds if phase is Phase.CALL else max(limits.seconds, limits.warmup)
-        if variant.kind == "command":
-            file = instance_file(job, instance, self.scratch)
-        self._extra = int(limits.memory) if limits.memory and phase is Phase.CALL else None
-        self.compiling = 0.0
-        try:
-            self._restrain(phase, time.monotonic() + allowed)
-            if variant.kind == "command":
-                return run_command(variant, file, watch)
-            solve = function_of(job)
-            cached = variant.kind == "python" and clear_caches(solve)
-            with explaining_arguments(instance):
-                return self._call_function(wrap(solve) if wrap else solve, instance, watch)._replace(cached=cached)
-        finally:
-            self._extra, self.clock.peak = None, 0
-            self.release()
-
-
-def instance_file(job: Job, instance: Instance, scratch: Path) -> Path:
-    suffix, text = as_file(job.recipe.problem, instance)
-    (file := scratch / f"instance{suffix}").write_text(text)
-    return file
-
-
-def _call_afresh(stopwatch: Stopwatch, job: Job, pickled: bytes | None, phase: Phase) -> Call:
-    with fresh(pickled, job.recipe) as instance:
-        return stopwatch.call(job, instance, phase)._replace(result=None)
-
-
 def warm_up(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> list[str]:
     """Return the modules that the call imported."""
     before = set(sys.modules)
-    _call_afresh(stopwatch, job, pickled, Phase.WARMUP)
+    call_afresh(stopwatch, job, pickled, Phase.WARMUP)
     gc.freeze()
     return [name for name in sys.modules if name not in before]
 
@@ -203,7 +118,7 @@ def _remembers(stopwatch: Stopwatch, job: Job, pickled: bytes | None, first: Cal
         return False
     repeats = [call.seconds for call in timed if call is not first]
     if not repeats and job.variant.fingerprint not in _FORGETFUL:
-        repeats = [_call_afresh(stopwatch, job, pickled, Phase.CALL).seconds]
+        repeats = [call_afresh(stopwatch, job, pickled, Phase.CALL).seconds]
     _FORGETFUL.add(job.variant.fingerprint)  # or else this process ends
     return bool(repeats) and worked > _RECALLED * max(repeats)
 
@@ -217,7 +132,7 @@ def measure(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> Row:
     timed = [first] if seconds >= _COLD else []
     start = time.perf_counter()
     while len(timed) < (job.repeats or calibrated):
-        timed.append(_call_afresh(stopwatch, job, pickled, Phase.CALL))
+        timed.append(call_afresh(stopwatch, job, pickled, Phase.CALL))
         if time.perf_counter() - start > _SINGLE:  # on copying a large instance
             calibrated = min(calibrated, _FEWEST)
     if _remembers(stopwatch, job, pickled, first, timed):

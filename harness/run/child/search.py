@@ -16,7 +16,8 @@ from capdp.harness.problems.registry import PROBLEMS
 from capdp.harness.run.child.answers import stored_form
 from capdp.harness.run.child.instances import as_instance, entropy_of, measured_parameters, unpickle
 from capdp.harness.run.child.loading import load_function
-from capdp.harness.run.child.measure import Stopwatch, answer_of, verify
+from capdp.harness.run.child.measure import answer_of, verify
+from capdp.harness.run.child.stopwatch import Stopwatch
 from capdp.harness.run.child.tracing import LineRuns
 from capdp.harness.run.clock import Phase
 from capdp.harness.run.job import Job, Search

@@ -1,0 +1,99 @@
+"""Inside the measuring process: make one call under its limits, and time it."""
+
+import math
+import os
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from capdp.harness.problems.model import Instance
+from capdp.harness.run import memory
+from capdp.harness.run.child.calling import LAZY, clear_caches, explaining_arguments, finish
+from capdp.harness.run.child.command import Call, run_command
+from capdp.harness.run.child.compiling import when_numba_compiles
+from capdp.harness.run.child.instance_file import as_file
+from capdp.harness.run.child.instances import fresh
+from capdp.harness.run.child.loading import function_of
+from capdp.harness.run.clock import SETUP_SECONDS, Clock, Phase
+from capdp.harness.run.job import Job
+from capdp.harness.run.usage import Meter
+
+Wrapper = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+class Stopwatch:
+    """Runs calls under their limits, which are suspended for as long as Numba compiles."""
+
+    def __init__(self, clock: Clock, scratch: Path) -> None:
+        self.clock, self.scratch, self.compiling = clock, scratch, 0.0
+        self._depth, self._since, self._suspended = 0, 0.0, clock.get()
+        self._extra: int | None = None  # the memory allowed to the call in progress
+        self._pid, self._family = os.getpid(), memory.Family(os.getpid())
+        when_numba_compiles(self._suspend, self._resume)
+
+    def _suspend(self) -> None:
+        self._depth += 1
+        if self._depth == 1 and os.getpid() == self._pid:  # a forked worker shares the clock, but must not stop it
+            self._since, self._suspended = time.monotonic(), self.clock.get()
+            self.release()
+
+    def _resume(self) -> None:
+        self._depth -= 1
+        if self._depth == 0 and os.getpid() == self._pid:
+            phase, deadline, _ceiling = self._suspended
+            self.compiling += (paused := time.monotonic() - self._since)
+            self._restrain(phase, deadline + paused)
+
+    def _restrain(self, phase: Phase, deadline: float) -> None:
+        self.clock.set(phase, deadline, math.inf if self._extra is None else self._extra + self._family.in_use())
+
+    def release(self) -> None:
+        self.clock.set(Phase.SETUP, time.monotonic() + SETUP_SECONDS)
+
+    def _call_function(self, solve: Callable[..., Any], instance: Instance, watch: bool) -> Call:
+        resident = memory.reset_peak() if watch else None
+        self.clock.peak = held = self._family.in_use() if resident else 0
+        meter, start = Meter(), time.perf_counter()
+        result = solve(*instance.arguments, **instance.options)
+        end = time.perf_counter()
+        if isinstance(result, LAZY):
+            result, end = finish(result), time.perf_counter()
+        seconds = end - start - self.compiling
+        usage = None if self.compiling else meter.of_call(seconds)
+        # Our own peak is exact. That of workers is what the supervisor saw.
+        peak = resident and max(0, (memory.highest() or 0) - resident, self.clock.peak - held)
+        return Call(result, seconds, peak, usage)
+
+    def call(
+        self, job: Job, instance: Instance, phase: Phase, *, watch: bool = False, wrap: Wrapper | None = None
+    ) -> Call:
+        """Make one call, which may change the instance. `watch` also measures its peak memory."""
+        limits, variant = job.limits, job.variant
+        allowed = limits.seconds if phase is Phase.CALL else max(limits.seconds, limits.warmup)
+        if variant.kind == "command":
+            file = instance_file(job, instance, self.scratch)
+        self._extra = int(limits.memory) if limits.memory and phase is Phase.CALL else None
+        self.compiling = 0.0
+        try:
+            self._restrain(phase, time.monotonic() + allowed)
+            if variant.kind == "command":
+                return run_command(variant, file, watch)
+            solve = function_of(job)
+            cached = variant.kind == "python" and clear_caches(solve)
+            with explaining_arguments(instance):
+                return self._call_function(wrap(solve) if wrap else solve, instance, watch)._replace(cached=cached)
+        finally:
+            self._extra, self.clock.peak = None, 0
+            self.release()
+
+
+def instance_file(job: Job, instance: Instance, scratch: Path) -> Path:
+    suffix, text = as_file(job.recipe.problem, instance)
+    (file := scratch / f"instance{suffix}").write_text(text)
+    return file
+
+
+def call_afresh(stopwatch: Stopwatch, job: Job, pickled: bytes | None, phase: Phase) -> Call:
+    with fresh(pickled, job.recipe) as instance:
+        return stopwatch.call(job, instance, phase)._replace(result=None)
