@@ -33,6 +33,8 @@ GROWTH_COLUMNS = "spent_seconds", "instance_bytes"  # only where an axis has no 
 # Columns that a parameter of the same name takes the place of, since configs were once free to use these.
 YIELDING_COLUMNS = (
     "cpu_seconds",
+    "cpu_samples",
+    "calls_per_sample",
     "waits_or_parallel",
     "random_ops",
     "random_lines",

@@ -9,15 +9,16 @@ from typing import Any
 from capdp.harness import more_to_see
 from capdp.harness.columns import Row
 from capdp.harness.config.experiment import Counted, Experiment
-from capdp.harness.ladder import ENOUGH_SIZES, Ladder, Rows, Sizes, climb, unloaded_seconds
+from capdp.harness.ladder import ENOUGH_SIZES, Ladder, Rows, Sizes, climb
 from capdp.harness.plan import Trial, measured
 from capdp.harness.profiles import FEWEST_SIZES, PROFILE_COLUMNS, Profile, are_enough, read_profile
 from capdp.harness.recipes import Code
+from capdp.harness.samples import unloaded_seconds
 
 CEILINGS: dict[str, float | None] = {"instance_bytes": 2**28}  # pickled
 
 # Shares of the budget. Where instructions cannot be counted, their share goes to lines.
-_TIMING, _INSTRUCTIONS, _LINES = 0.3, 0.4, 0.3
+_TIMING, _INSTRUCTIONS, _LINES = 0.5, 0.4, 0.3
 _LINES_BESIDE = 0.1  # all that lines take, unless they decide or must find a place inside C
 # A size that is counted must also be generated and timed, for each seed.
 _SECONDS_A_TRIAL, _SECONDS_A_BYTE = 0.008, 6e-8

@@ -11,6 +11,7 @@ from itertools import pairwise
 from typing import Any
 
 from capdp.harness.columns import Row
+from capdp.harness.samples import unloaded_seconds
 
 Sizes = dict[str, list[Any]]  # by axis, from easy to hard
 Rows = list[tuple[dict[str, Any], Row]]  # each with its grid point
@@ -38,12 +39,6 @@ class Ladder:
 def _spent(rows: list[Row]) -> float:
     paid = (row.get("spent_seconds") or row["seconds"] or 0 for row in rows if row["status"] != "skipped")
     return sum(max(_LEAST_SPENT, seconds) for seconds in paid)
-
-
-def unloaded_seconds(row: Row) -> float:
-    """Load can stretch a short call twentyfold, which would pass for the start of an exponential cost."""
-    seconds, cpu = row.get("seconds") or 0, row.get("cpu_seconds")
-    return min(seconds, cpu) if isinstance(cpu, float) and row.get("waits_or_parallel") is False else seconds
 
 
 def _most(rows: list[Row], column: str) -> float:

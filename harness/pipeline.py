@@ -10,9 +10,11 @@ from capdp.harness.config.experiment import Experiment
 from capdp.harness.errors import InputError
 from capdp.harness.growing import stages
 from capdp.harness.plan import TimeOuts, is_settled, plan, triage
+from capdp.harness.run import passes
 from capdp.harness.run.backends import Backend, dask_backend, local_backend
-from capdp.harness.run.runner import Runner
+from capdp.harness.run.runner import Memory, Runner
 from capdp.harness.run.valgrind import require_valgrind
+from capdp.harness.samples import PASSES
 from capdp.harness.store.folder import experiment_folder, write_record
 from capdp.harness.store.measurements import Measurements, known_rows
 
@@ -32,7 +34,7 @@ class _Run:
     def __init__(self, folder: Path, backend: Backend, quick: bool, progress: Progress) -> None:
         self._folder, self._backend, self._quick, self._progress = folder, backend, quick, progress
         self._store: Measurements | None = None
-        self._crashed: set[str] = set()
+        self._memory = Memory()
         self.measured: set[str] = set()
 
     def _measure(self, stage: Experiment) -> Measurements:
@@ -43,13 +45,21 @@ class _Run:
             store.release({key for key, row in store.rows.items() if not is_settled(trials[key], row, stage)})
         write_record(self._folder, stage, self._quick)
         with self._progress(stage.config.name, len(trials)) as advance:
-            self.measured |= Runner(stage, groups, self._store, self._backend, self._crashed).run(advance)
+            self.measured |= Runner(stage, groups, self._store, self._backend, self._memory).run(advance)
         return self._store
+
+    def _time_again(self, experiment: Experiment, store: Measurements) -> None:
+        runner = Runner(experiment, list(plan(experiment)), store, self._backend, self._memory)
+        for number in range(2, PASSES + 1):
+            if visits := passes.visits(runner, number):
+                with self._progress(f"{experiment.config.name}, pass {number}", len(visits)) as advance:
+                    passes.run_pass(runner, visits, advance)
+                self.measured |= {trial.key for trial, _ in visits}
 
     def measure(self, experiment: Experiment) -> dict[str, Row]:
         """Stages that are already stored are passed over, or their larger rows would be set aside and fetched back."""
         if not experiment.grid.endless and not experiment.to_count:
-            store = self._measure(experiment)
+            store = self._measure(stage := experiment)
         else:
             fingerprints = [variant.fingerprint for variant in experiment.variants]
             known = known_rows(self._folder, fingerprints, experiment.folder)
@@ -58,6 +68,8 @@ class _Run:
                     known |= (store := self._measure(stage)).rows
             if not is_pending:
                 store = self._measure(stage)
+        store.merge()
+        self._time_again(stage, store)
         store.merge()
         return store.rows
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any
 
+from capdp.harness import samples
 from capdp.harness.columns import Row
 from capdp.harness.config.experiment import Experiment, Point
 from capdp.harness.formulas import Formula
@@ -85,7 +86,9 @@ def plan(experiment: Experiment) -> Iterator[list[Trial]]:
                 smallest[kind] = recipe
             yield [
                 Trial(
-                    _key(recipe.key, variant.label, variant.fingerprint, check, experiment.config.repeats),
+                    _key(
+                        recipe.key, variant.label, variant.fingerprint, check, experiment.config.repeats, samples.METHOD
+                    ),
                     recipe,
                     smallest[kind],
                     variant,
@@ -101,7 +104,9 @@ def plan(experiment: Experiment) -> Iterator[list[Trial]]:
 
 
 def measured(experiment: Experiment, known: Mapping[str, Row]) -> list[tuple[Trial, Row]]:
-    return [(trial, known[trial.key]) for group in plan(experiment) for trial in group if trial.key in known]
+    """Return the trials that have a row, with the times that their first pass gave."""
+    trials = (trial for group in plan(experiment) for trial in group)
+    return [(trial, samples.as_first_timed(known[trial.key])) for trial in trials if trial.key in known]
 
 
 def missing_counts(trial: Trial, row: Mapping[str, Any], experiment: Experiment) -> tuple[str, ...]:

@@ -23,6 +23,14 @@ class Job:
     repeats: int | None
 
 
+class Revisit(NamedTuple):
+    """What a later pass needs to know of a trial's first."""
+
+    samples: int  # to take now
+    calls_per_sample: int
+    seconds: float
+
+
 @dataclass(frozen=True, eq=False)
 class Search:
     steps: int

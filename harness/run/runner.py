@@ -4,7 +4,7 @@ import json
 import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 from capdp.harness.columns import COLUMNS, GROWTH_COLUMNS, YIELDING_COLUMNS, Row
@@ -14,7 +14,7 @@ from capdp.harness.plan import TimeOuts, Trial, is_settled, missing_counts, tria
 from capdp.harness.recipes import Code
 from capdp.harness.run.agreement import reconcile
 from capdp.harness.run.backends import Backend
-from capdp.harness.run.job import Job, Limits, Search
+from capdp.harness.run.job import Job, Limits, Revisit, Search
 from capdp.harness.run.slot import Task
 
 
@@ -39,12 +39,19 @@ def export_task(experiment: Experiment, trial: Trial) -> Task:
     return Task(Job(trial.recipe, trial.variant, None, _limits(experiment), None), None, installed_code())
 
 
+@dataclass
+class Memory:
+    """What one stage of a run leaves for the later ones."""
+
+    crashed: set[str] = field(default_factory=set)  # trials that failed, and are not tried again in this run
+    worst: dict[str, bytes | None] = field(default_factory=dict)  # the instance that each search found
+
+
 class Runner:
     def __init__(
-        self, experiment: Experiment, groups: list[list[Trial]], sink: Sink, backend: Backend, crashed: set[str]
+        self, experiment: Experiment, groups: list[list[Trial]], sink: Sink, backend: Backend, memory: Memory
     ) -> None:
-        """`crashed` holds the keys of trials that failed in earlier stages of this run, and gains those that do now."""
-        self.crashed = crashed
+        self.crashed, self._worst = memory.crashed, memory.worst
         self.experiment, self.sink, self.backend = experiment, sink, backend
         self.groups = {group[0].recipe.key: group for group in groups}
         reference = experiment.config.reference
@@ -66,9 +73,13 @@ class Runner:
     def _on_found(self, trial: Trial) -> Trial:
         if not self.experiment.searching:
             return trial
-        if trial.recipe.key not in self._found:  # only to settle a dispute among stored rows
-            self._found[trial.recipe.key] = self.backend.result(self.backend.submit(self._search(trial)))
-        return replace(trial, recipe=replace(trial.recipe, found=self._found[trial.recipe.key].get("found")))
+        if trial.recipe.key not in self._worst:  # only for rows that an earlier run stored
+            self._searched(trial, self.backend.result(self.backend.submit(self._search(trial))))
+        return replace(trial, recipe=replace(trial.recipe, found=self._worst[trial.recipe.key]))
+
+    def _searched(self, trial: Trial, result: Row) -> None:
+        self._found[trial.recipe.key] = result
+        self._worst[trial.recipe.key] = result.get("found")
 
     def _keep(self, folder: str, trial: Trial) -> None:
         exported = self.backend.result(self.backend.submit(export_task(self.experiment, self._on_found(trial))))
@@ -93,6 +104,9 @@ class Runner:
         if self._lacks_only_counts(trial):
             return replace(task, timed=False, counts=missing_counts(trial, self.sink.rows[trial.key], self.experiment))
         return task
+
+    def revisiting(self, trial: Trial, revisit: Revisit) -> Task:
+        return replace(self._task(self._on_found(trial), trial.variant, None), revisit=revisit)
 
     def _lacks_only_counts(self, trial: Trial) -> bool:
         return self.sink.rows.get(trial.key, {}).get("status") == "ok"
@@ -193,7 +207,7 @@ class Runner:
             for future in wait(running, 1, FIRST_COMPLETED).done:
                 trial, result = running.pop(future), self.backend.result(future)
                 if trial.recipe.key in parked:
-                    self._found[trial.recipe.key] = result
+                    self._searched(trial, result)
                     ready += parked.pop(trial.recipe.key)
                     continue
                 row = self._with_counts(trial, result) if self._lacks_only_counts(trial) else self._row(trial, result)

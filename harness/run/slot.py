@@ -11,16 +11,20 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from capdp.harness.columns import Row
+from capdp.harness import samples
+from capdp.harness.columns import REMEMBERS, Row
 from capdp.harness.errors import InputError
 from capdp.harness.identity import cpu_name, without_paths
 from capdp.harness.profiles import PROFILE_COLUMNS, Profile
 from capdp.harness.recipes import Code, Recipe
 from capdp.harness.run import counts, valgrind
 from capdp.harness.run.clock import SETUP_SECONDS, Phase
-from capdp.harness.run.job import Job, Search
+from capdp.harness.run.job import Job, Revisit, Search
 from capdp.harness.run.processes import Processes
 from capdp.harness.run.supervisor import FailureError, Supervisor
+
+_COPIES_IN_THE_FIRST_PASS = 3  # of the instance; a later one needs about one
+_KEPT_BYTES = 2**28  # of pickled instances, which later passes then need not make again
 
 
 class Generated(NamedTuple):
@@ -41,14 +45,26 @@ class Task:
     required: frozenset[str] = frozenset()  # those of the counts that the config asks for by name
     counts_follow: bool = False  # later tasks will count this variant, unless it returns its own count
     generating_seconds: float = SETUP_SECONDS
+    revisit: Revisit | None = None  # only take more samples of the time
     search: Search | None = None  # look for a costlier instance instead
     imports: str | None = None  # the row's, for a worker, whose own paths mean nothing to the client
+
+
+def _price_of_later_passes(job: Job, row: Row, first_pass: float) -> float:
+    """A budget pays for them now, while sizes are still being chosen."""
+    if row["status"] != "ok" or row.get("detail") == REMEMBERS:
+        return 0.0
+    missing = samples.wanted(job.repeats, row["samples"][0]) - len(row["samples"])
+    calling = missing * samples.unloaded_seconds(row)
+    copying = min(missing, samples.PASSES - 1) * first_pass / _COPIES_IN_THE_FIRST_PASS
+    return max(calling, copying)
 
 
 class Slot:
     def __init__(self, *, remote: bool = False) -> None:
         self._processes = Processes()
         self._instances: dict[tuple[str, bool], Generated] = {}
+        self._kept_bytes = 0
         self._unpacked = tempfile.TemporaryDirectory(prefix="capdp-") if remote else None
         self._spent = 0.0
         self._starting: threading.Thread | None = None  # Valgrind, while sizes are timed
@@ -86,8 +102,15 @@ class Slot:
                 made = self._timed(process, "generate", recipe, within=task.generating_seconds)
             except FailureError as failure:
                 raise FailureError("error", f"the generator failed: {failure.detail}") from None
-            self._instances = {key: Generated(*made)}
+            self._keep(key, Generated(*made))
         return self._instances[key]
+
+    def _keep(self, key: tuple[str, bool], instance: Generated) -> None:
+        """The oldest make way, but the newest stays whatever its size."""
+        self._kept_bytes += len(instance.pickled or b"")
+        while self._instances and self._kept_bytes > _KEPT_BYTES:
+            self._kept_bytes -= len(self._instances.pop(next(iter(self._instances))).pickled or b"")
+        self._instances[key] = instance
 
     def _warm_up_generator(self, smallest: Recipe, task: Task) -> None:
         """Its first call may import for seconds, which no budget should pay for."""
@@ -95,7 +118,8 @@ class Slot:
         if name not in (supervisor := self._processes.for_code(smallest.generator, task.installed)).warmed:
             with suppress(FailureError):  # the trial itself will meet it again, if it is not this instance's own
                 made = supervisor.request("generate", smallest, within=task.generating_seconds)
-                self._instances = {(smallest.key, True): Generated(*made)}
+                if (smallest.key, True) not in self._instances:
+                    self._keep((smallest.key, True), Generated(*made))
             supervisor.warmed.add(name)
 
     def _warm_up(self, job: Job, task: Task) -> None:
@@ -112,7 +136,9 @@ class Slot:
     def _measure(self, task: Task, job: Job, pickled: bytes | None, imports: dict[str, str]) -> Row:
         """`imports` are those of the generator."""
         process = self._processes.for_code(job.variant, task.installed)
+        before = self._spent
         row = self._timed(process, "measure", job, pickled)
+        self._spent += _price_of_later_passes(job, row, self._spent - before)
         if row.pop("tainted", False):  # its next call would not be a first one
             process.close()
         imports = imports | row.pop("imports", {})
@@ -197,6 +223,9 @@ class Slot:
             pickled, row["parameters"], imports = self._generate(job.recipe, task)
             row["instance_bytes"] = len(pickled or b"")
             self._warm_up(replace(job, recipe=smallest), task)
+            if task.revisit:
+                process = self._processes.for_code(job.variant, task.installed)
+                return {"status": "ok", "cpu": row["cpu"]} | process.request("time again", job, pickled, task.revisit)
             if not task.timed:
                 return self._count(task, job, pickled, smallest)
             if task.search:

@@ -61,7 +61,7 @@ def _handlers(mode: str, clock: Clock, scratch: Path) -> dict[str, Callable[...,
         tracer = Tracer(clock)
         return {"warm up": tracer.warm_up, "count": tracer.count}
 
-    from capdp.harness.run.child import imports, instance_file, instances, measure, search
+    from capdp.harness.run.child import imports, instance_file, instances, measure, sampling, search
     from capdp.harness.run.child.stopwatch import Stopwatch
 
     def generate(recipe: Any) -> tuple[bytes | None, dict[str, Any], dict[str, str]]:
@@ -77,6 +77,7 @@ def _handlers(mode: str, clock: Clock, scratch: Path) -> dict[str, Callable[...,
         "export": export,
         "warm up": partial(measure.warm_up, stopwatch),
         "measure": partial(measure.measure, stopwatch),
+        "time again": partial(sampling.time_again, stopwatch),
         "search": partial(search.climb, stopwatch),
         "count": partial(measure.count_command, stopwatch),
         "uses Numba": lambda: "numba" in sys.modules,

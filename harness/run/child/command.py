@@ -25,6 +25,7 @@ class Call(NamedTuple):
     peak: int | None
     usage: Usage | None
     cached: bool = False  # a cache had to be emptied first
+    is_lazy: bool = False  # its result had to be run to its end
 
 
 def _last_line(output: bytes) -> Any:

@@ -1,20 +1,20 @@
 """Inside the measuring process: time one variant on one instance, and check its answer."""
 
 import gc
-import math
 import statistics
 import sys
-import time
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from capdp.algorithms.results import Counted
+from capdp.harness import samples
 from capdp.harness.columns import NO_ANSWER, REMEMBERS, Row
 from capdp.harness.problems.model import Answer, Instance, WrongAnswerError, require
 from capdp.harness.problems.registry import PROBLEMS
 from capdp.harness.run import valgrind
+from capdp.harness.run.child import sampling
 from capdp.harness.run.child.answers import NOTHING, as_answer, changed_arguments, stored_form
 from capdp.harness.run.child.command import Call, run_command
 from capdp.harness.run.child.imports import unlisted_imports
@@ -22,14 +22,7 @@ from capdp.harness.run.child.instances import fresh, safe_recursion
 from capdp.harness.run.child.loading import load_function
 from capdp.harness.run.child.stopwatch import Stopwatch, call_afresh, instance_file
 from capdp.harness.run.clock import Phase
-from capdp.harness.run.job import Job
-
-_SAMPLING = 0.02  # seconds to spend on the repeats of a fast call
-_FEWEST, _MOST = 3, 9
-_COLD = 0.005  # a shorter first call is mostly cold caches, and is no sample
-_SINGLE = 0.05  # a call this long is timed once; seeds give the replication
-_RECALLED = 50  # a repeat this many times faster than the first call has looked its answer up,
-_SURELY_WORK = 5e-4  # if the first took too many seconds to have been merely cold
+from capdp.harness.run.job import Job, Revisit
 
 
 def warm_up(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> list[str]:
@@ -109,38 +102,39 @@ def _first_call(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> tuple[
 _FORGETFUL: set[str] = set()  # variants that were seen to do their work again
 
 
-def _remembers(stopwatch: Stopwatch, job: Job, pickled: bytes | None, first: Call, timed: list[Call]) -> bool:
+def _remembers(stopwatch: Stopwatch, job: Job, pickled: bytes | None, first: Call, second: Call | None) -> bool:
     """A cache of the function's own making cannot be emptied, but it shows in a repeat."""
     if job.variant.kind != "python" or not first.usage:
         return False
     worked = min(first.seconds, first.usage.cpu)  # load stretches the one, and reading the meter the other
-    if worked < _SURELY_WORK:
+    if worked < samples.SURELY_WORK:
         return False
-    repeats = [call.seconds for call in timed if call is not first]
-    if not repeats and job.variant.fingerprint not in _FORGETFUL:
-        repeats = [call_afresh(stopwatch, job, pickled, Phase.CALL).seconds]
+    if second is None and job.variant.fingerprint not in _FORGETFUL:
+        second = call_afresh(stopwatch, job, pickled, Phase.CALL)
     _FORGETFUL.add(job.variant.fingerprint)  # or else this process ends
-    return bool(repeats) and worked > _RECALLED * max(repeats)
+    return second is not None and samples.was_recalled(worked, second.seconds)
+
+
+def _time_columns(timed: list[Call], calls_per_sample: int) -> Row:
+    columns = sampling.as_columns(timed) | {"calls_per_sample": calls_per_sample}
+    if usages := [call.usage for call in timed if call.usage]:
+        columns["waits_or_parallel"] = statistics.median_high(usage.own_gap for usage in usages)
+    return columns
 
 
 def measure(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> Row:
+    """Make a trial's first call, and take the samples that are due in the first pass."""
     first, row = _first_call(stopwatch, job, pickled)
     if "answer" not in row:
         return row
-    seconds = max(first.seconds, 1e-9)
-    calibrated = 1 if seconds >= _SINGLE else min(_MOST, max(_FEWEST, math.ceil(_SAMPLING / seconds)))
-    timed = [first] if seconds >= _COLD else []
-    start = time.perf_counter()
-    while len(timed) < (job.repeats or calibrated):
-        timed.append(call_afresh(stopwatch, job, pickled, Phase.CALL))
-        if time.perf_counter() - start > _SINGLE:  # on copying a large instance
-            calibrated = min(calibrated, _FEWEST)
-    if _remembers(stopwatch, job, pickled, first, timed):
-        timed, row["tainted"] = [first], True
-    if row["status"] == "ok" and ("tainted" in row or any(call.cached for call in (first, *timed))):
-        row["detail"] = REMEMBERS
-    if usages := [call.usage for call in timed if call.usage]:
-        row["cpu_seconds"] = statistics.median(usage.cpu for usage in usages)
-        row["waits_or_parallel"] = statistics.median_high(usage.own_gap for usage in usages)
-    samples = [call.seconds for call in timed]
-    return row | {"seconds": statistics.median(samples), "samples": samples}
+    second, calls_per_sample, sample = None, 1, first
+    if first.seconds < sampling.COLD:
+        second, calls_per_sample, sample = sampling.rehearse(stopwatch, job, pickled)
+    warning = {"detail": REMEMBERS} if row["status"] == "ok" else {}
+    if _remembers(stopwatch, job, pickled, first, second):
+        return row | warning | _time_columns([first], 1) | {"tainted": True}
+    due = samples.due(job.repeats, sample.seconds, passes=1)
+    if first.cached or sample.cached:  # later passes leave out whatever remembers
+        row, due = row | warning, samples.wanted(job.repeats, sample.seconds)
+    timed = [sample, *sampling.take(stopwatch, job, pickled, Revisit(due - 1, calls_per_sample, sample.seconds))]
+    return row | _time_columns(timed, calls_per_sample)

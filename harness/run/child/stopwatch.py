@@ -57,13 +57,13 @@ class Stopwatch:
         meter, start = Meter(), time.perf_counter()
         result = solve(*instance.arguments, **instance.options)
         end = time.perf_counter()
-        if isinstance(result, LAZY):
+        if is_lazy := isinstance(result, LAZY):
             result, end = finish(result), time.perf_counter()
         seconds = end - start - self.compiling
         usage = None if self.compiling else meter.of_call(seconds)
         # Our own peak is exact. That of workers is what the supervisor saw.
         peak = resident and max(0, (memory.highest() or 0) - resident, self.clock.peak - held)
-        return Call(result, seconds, peak, usage)
+        return Call(result, seconds, peak, usage, is_lazy=is_lazy)
 
     def call(
         self, job: Job, instance: Instance, phase: Phase, *, watch: bool = False, wrap: Wrapper | None = None

@@ -1,0 +1,97 @@
+"""Inside the measuring process: take samples of a call's time.
+
+One call of microseconds is mostly cold caches and the clock's own cost. So a short call that leaves its input as it was
+is timed in a loop on one instance. Any other call gets a fresh copy.
+"""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from itertools import repeat
+from typing import Any, NamedTuple
+
+import cloudpickle
+
+from capdp.harness import samples
+from capdp.harness.columns import Row
+from capdp.harness.problems.model import Instance
+from capdp.harness.run.child.command import Call
+from capdp.harness.run.child.instances import fresh, safe_recursion
+from capdp.harness.run.child.stopwatch import Stopwatch, call_afresh
+from capdp.harness.run.clock import Phase
+from capdp.harness.run.job import Job, Revisit
+
+COLD = 0.005  # seconds; a shorter call is slowed by whatever ran before it, unless that was the same call
+_LOOP = 0.001  # seconds that a loop should last
+_SHORTEST = 1e-8  # no call from Python is quicker, whatever the clock says
+
+
+class Rehearsal(NamedTuple):
+    """What a second call, and perhaps a loop, showed of a short call."""
+
+    single: Call
+    calls_per_sample: int
+    sample: Call
+
+
+def _content(instance: Instance) -> bytes | None:
+    try:
+        with safe_recursion():
+            return cloudpickle.dumps((instance.arguments, instance.options), 5)
+    except Exception:  # each object has its own way to refuse
+        return None
+
+
+def _looped(calls: int, solve: Callable[..., Any]) -> Callable[..., None]:
+    def loop(*arguments: Any, **options: Any) -> None:
+        for _ in repeat(None, calls):
+            solve(*arguments, **options)
+
+    return loop
+
+
+def _in_a_loop(stopwatch: Stopwatch, job: Job, instance: Instance, calls: int) -> Call:
+    """Return the mean time of a call."""
+    whole = stopwatch.call(job, instance, Phase.CALL, wrap=partial(_looped, calls))
+    usage = whole.usage and whole.usage._replace(cpu=whole.usage.cpu / calls)
+    return whole._replace(seconds=whole.seconds / calls, usage=usage)
+
+
+def _calls_to_fill_a_loop(call: Call) -> int:
+    return math.ceil(_LOOP / max(call.seconds, _SHORTEST))
+
+
+def rehearse(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> Rehearsal:
+    """Find out how to time a short call, and take its first sample."""
+    with fresh(pickled, job.recipe) as instance:
+        before = _content(instance) if pickled and job.variant.kind != "command" else None
+        single = stopwatch.call(job, instance, Phase.CALL)._replace(result=None)
+        can_loop = before is not None and not single.is_lazy and not single.cached
+        if not can_loop or single.seconds >= _LOOP or _content(instance) != before:
+            return Rehearsal(single, 1, single)
+        calls = _calls_to_fill_a_loop(single)
+        sample = _in_a_loop(stopwatch, job, instance, calls)
+        if calls * sample.seconds < _LOOP / 2:  # the single call was still cold
+            calls = _calls_to_fill_a_loop(sample)
+            sample = _in_a_loop(stopwatch, job, instance, calls)
+        return Rehearsal(single, calls, sample)
+
+
+def take(stopwatch: Stopwatch, job: Job, pickled: bytes | None, revisit: Revisit) -> list[Call]:
+    if not revisit.samples:
+        return []
+    if revisit.calls_per_sample > 1:
+        with fresh(pickled, job.recipe) as instance:
+            stopwatch.call(job, instance, Phase.CALL)
+            return [_in_a_loop(stopwatch, job, instance, revisit.calls_per_sample) for _ in range(revisit.samples)]
+    if revisit.seconds < COLD:
+        call_afresh(stopwatch, job, pickled, Phase.CALL)
+    return [call_afresh(stopwatch, job, pickled, Phase.CALL) for _ in range(revisit.samples)]
+
+
+def as_columns(calls: list[Call]) -> Row:
+    return samples.time_columns([call.seconds for call in calls], [call.usage.cpu for call in calls if call.usage])
+
+
+def time_again(stopwatch: Stopwatch, job: Job, pickled: bytes | None, revisit: Revisit) -> Row:
+    return as_columns(take(stopwatch, job, pickled, revisit))

@@ -1,0 +1,76 @@
+"""The passes over a grid after the first. Each visits the instances in a shuffled order, and only adds samples."""
+
+import random
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+
+from capdp.harness import samples
+from capdp.harness.columns import REMEMBERS, Row
+from capdp.harness.identity import without_paths
+from capdp.harness.plan import Trial
+from capdp.harness.run.job import Revisit
+from capdp.harness.run.runner import Runner
+
+# A row is on disk from its first pass on. Adding a sample rewrites a whole file, so that is done for many at once.
+_SAVE_EVERY = 2.0  # seconds
+_MOST_SPENT_SAVING = 0.05  # as a share of the run
+
+
+def visits(runner: Runner, number: int) -> list[tuple[Trial, Revisit]]:
+    """Return the trials that lack samples for the pass of this number, in its order."""
+    rows, groups = runner.sink.rows, list(runner.groups.values())
+    remembering = {row["algorithm"] for row in rows.values() if row["detail"] == REMEMBERS}
+    random.Random(number).shuffle(groups)
+    found = []
+    for trial in (trial for group in groups for trial in group):
+        row = rows.get(trial.key)
+        if row is None or row["status"] != "ok" or row["algorithm"] in remembering:
+            continue
+        first = row["samples"][0]
+        if (missing := samples.due(runner.experiment.config.repeats, first, number) - len(row["samples"])) > 0:
+            calls = 1 if "calls_per_sample" in trial.values else row["calls_per_sample"]
+            found.append((trial, Revisit(missing, calls, first)))
+    return found
+
+
+def _results(runner: Runner, planned: list[tuple[Trial, Revisit]]) -> Iterator[tuple[Trial, Revisit, Row]]:
+    backend, waiting, width = runner.backend, planned[::-1], runner.backend.width()
+    running: dict[Future[Row], tuple[Trial, Revisit]] = {}
+    while waiting or running:
+        while waiting and len(running) < width:
+            visit = waiting.pop()
+            running[backend.submit(runner.revisiting(*visit))] = visit
+        for future in wait(running, 1, FIRST_COMPLETED).done:
+            yield *running.pop(future), backend.result(future)
+
+
+def with_samples(row: Row, revisit: Revisit, result: Row) -> Row:
+    """Return the row as a later pass leaves it."""
+    if result["cpu"] != row["cpu"]:  # times from different processors are never pooled
+        return row
+    if result["status"] == "timeout":  # the call is known to fit the limit, so this was a slow spell
+        result = {"status": "ok", "samples": [row["limit_seconds"]] * revisit.samples}
+    if result["status"] != "ok":
+        failure = {"status": result["status"], "detail": without_paths(result["detail"])}
+        return row | failure | dict.fromkeys(["seconds", "samples"])
+    if samples.was_recalled(samples.unloaded_seconds(samples.as_first_timed(row)), min(result["samples"])):
+        return row | {"detail": REMEMBERS}
+    cpu_samples = samples.cpu_samples_of(row)
+    if cpu_samples:
+        cpu_samples = cpu_samples + result.get("cpu_samples", [])
+    return row | samples.time_columns(row["samples"] + result["samples"], cpu_samples)
+
+
+def run_pass(runner: Runner, planned: list[tuple[Trial, Revisit]], advance: Callable[[int], None]) -> None:
+    unsaved, save_at = [], time.monotonic() + _SAVE_EVERY
+    try:
+        for trial, revisit, result in _results(runner, planned):
+            unsaved.append(with_samples(runner.sink.rows[trial.key], revisit, result))
+            advance(1)
+            if (start := time.monotonic()) > save_at:
+                runner.sink.put(unsaved)
+                unsaved, now = [], time.monotonic()
+                save_at = now + max(_SAVE_EVERY, (now - start) / _MOST_SPENT_SAVING)
+    finally:
+        runner.sink.put(unsaved)
