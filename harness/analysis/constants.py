@@ -20,7 +20,7 @@ class Points(NamedTuple):
 
     cost: Array  # counts: the mean over repeats; times: the median, or the lesser of two
     variance: Array  # of the logarithm of that, from the repeats
-    freedom: Array  # of the variance
+    degrees_of_freedom: Array  # of the variance
     outliers: int
 
 

@@ -4,9 +4,10 @@ import re
 
 import numpy as np
 
-from capdp.harness.analysis.curves import Curve, Ratios
-from capdp.harness.analysis.pace import slope
-from capdp.harness.analysis.rule import CACHES, DRIFT, POWER, Trend
+from capdp.harness.analysis.count_rule import DRIFT
+from capdp.harness.analysis.curves import Curve, Ratios, Trend
+from capdp.harness.analysis.slopes import slope
+from capdp.harness.analysis.time_rule import CACHES, SMALLEST_POWER
 from capdp.harness.formulas import Formula, pretty, short_number
 
 COUNT_INSTRUCTIONS = "count instructions (`cost: instructions`), which no cache or load can move"
@@ -42,11 +43,11 @@ def _size(ratios: Ratios, axis: str, doublings: float) -> float:
 def movement(ratios: Ratios, axis: str, curve: Curve, trend: Trend) -> str:
     if trend == "falling":
         return f"cost ÷ bound keeps falling in {axis}"
-    if len(curve := curve.above_overhead(0 if ratios.sample.exact else 1 / 2)) < 2:
+    if len(curve := curve.above_overhead()) < 2:
         return f"the cost hardly grows with {axis}, so overhead may hide anything"
     if trend == "unclear":
         return f"it is unclear whether cost ÷ bound levels off in {axis}"
-    rising = curve.from_lowest(1) if curve.ratio.argmin() < len(curve) - 1 else curve
+    rising = curve.from_lowest() if curve.ratio.argmin() < len(curve) - 1 else curve
     first, last = (short_number(_size(ratios, axis, end)) for end in rising.doublings[[0, -1]])
     rise = (
         f"cost ÷ bound rises {rounded(rising.ratio[-1] / rising.ratio[0])}-fold as {axis} goes from {first} to {last}"
@@ -66,17 +67,25 @@ def next_step(ratios: Ratios, axis: str, curve: Curve, trend: Trend) -> str:
     exact = ratios.sample.exact
     affordable = 8 / max(1, abs(ratios.claimed[axis]))  # doublings that raise the bound 256-fold
     further = _extend(ratios, axis, curve, min(3, affordable))
-    if len(visible := curve.above_overhead(0 if exact else 1 / 2)) < 3 or (len(visible) < 5 and trend == "unclear"):
+    if len(visible := curve.above_overhead()) < 3 or (len(visible) < 5 and trend == "unclear"):
         return further
     if not exact and trend == "rising":
         pace = slope(visible.upper(1 / 2, 3)).estimate
-        missing = max(1, np.log2(2 * CACHES * curve.lenient.ratio.min() / curve.lenient.ratio[-1]) / max(pace, 1e-9))
-        return _extend(ratios, axis, curve, missing) if pace > POWER and missing <= affordable else COUNT_INSTRUCTIONS
+        missing = max(
+            1,
+            np.log2(2 * CACHES * curve.with_half_the_overhead().ratio.min() / curve.with_half_the_overhead().ratio[-1])
+            / max(pace, 1e-9),
+        )
+        return (
+            _extend(ratios, axis, curve, missing)
+            if pace > SMALLEST_POWER and missing <= affordable
+            else COUNT_INSTRUCTIONS
+        )
     tail = visible.upper(2 / 3, 5)
-    if tail.freedom.any():
-        noisy = np.sqrt(tail.variance.mean()) * (curve.in_logs / DRIFT if exact else 1 / POWER) > 1 / 2
+    if tail.degrees_of_freedom.any():
+        noisy = np.sqrt(tail.variance.mean()) * (curve.slope_to_logs / DRIFT if exact else 1 / SMALLEST_POWER) > 1 / 2
     else:
         noisy = np.count_nonzero(np.diff(np.sign(np.diff(tail.ratio)))) > 1
     if noisy:
-        return f"run more seeds, about {int(max(5, 4 * (np.median(tail.freedom) + 1)))} for each size"
+        return f"run more seeds, about {int(max(5, 4 * (np.median(tail.degrees_of_freedom) + 1)))} for each size"
     return further if exact else COUNT_INSTRUCTIONS

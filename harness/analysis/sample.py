@@ -11,6 +11,20 @@ EXACT_COSTS = "ops", "instructions", "lines", "answer", "peak_bytes"  # no cache
 _TOGETHER = 0.01  # a parameter moves with others if they leave less than this share of its variance
 
 
+@dataclass(frozen=True)
+class Precision:
+    """How closely one kind of cost can be expected to follow a formula. Each figure is relative to the cost."""
+
+    usual_noise: float  # between repeats, to stand in where there are hardly any
+    least_work: float  # the share of the cost that must not be overhead, for a size to be judged
+    misfit: float  # that even the right growth leaves, as no program follows a formula
+    drift: float  # how much further it may stray with each doubling past the data
+
+
+COUNTS = Precision(usual_noise=0.02, least_work=0, misfit=0.03, drift=0.025)
+TIMES = Precision(usual_noise=0.15, least_work=1 / 2, misfit=0.1, drift=0.15)
+
+
 @dataclass(frozen=True, eq=False)
 class Sample:
     columns: dict[str, Array]  # what formulas are evaluated on
@@ -25,6 +39,10 @@ class Sample:
         """Number the distinct settings."""
         settings = np.column_stack([np.zeros(len(self.cost)), *self.axes.values()])
         return np.unique(settings, axis=0, return_inverse=True)[1].ravel()
+
+    @property
+    def precision(self) -> Precision:
+        return COUNTS if self.exact else TIMES
 
     def where(self, keep: Array) -> "Sample":
         return replace(
@@ -49,3 +67,9 @@ def moves_with(column: Array, others: list[Array]) -> bool:
     """Is one positive column all but a product of powers of the others?"""
     logs, design = np.log(column), np.column_stack([np.ones(len(column)), *map(np.log, others)])
     return bool(np.var(logs - design @ np.linalg.lstsq(design, logs)[0]) < _TOGETHER * np.var(logs))
+
+
+def lines_along(sizes: Array, others: list[Array]) -> list[Array]:
+    """Group the points that agree on all the other axes. Return each group's indices, from small to large."""
+    line = np.unique(np.column_stack([np.zeros(len(sizes)), *others]).round(9), axis=0, return_inverse=True)[1].ravel()
+    return np.split(np.lexsort((sizes, line)), np.bincount(line).cumsum()[:-1])

@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from capdp.algorithms.results import Array
-from capdp.harness.analysis import remarks, rule
+from capdp.harness.analysis import count_rule, remarks, time_rule
 from capdp.harness.analysis.constants import as_points, misfit, terms_of
-from capdp.harness.analysis.curves import Ratios, fit_ratios
-from capdp.harness.analysis.pace import Interval
+from capdp.harness.analysis.curves import Ratios, Trend, fit_ratios
 from capdp.harness.analysis.sample import Sample, moves_with, padded, varies
+from capdp.harness.analysis.slopes import Interval, slope_at_the_top
 from capdp.harness.formulas import Formula, pretty, short_number
 
 _EARLY = 2  # a limit hit at this multiple of the expected cost is unexplained
-_OUTCOMES: dict[rule.Trend, str] = {  # the first that any axis shows stands
+_OUTCOMES: dict[Trend, str] = {  # the first that any axis shows stands
     "climbing": "refuted",
     "rising": "inconclusive",
     "unclear": "inconclusive",
@@ -58,7 +58,7 @@ class Verdict:
     overhead: float = 0.0
     outliers: int = 0
     early_stops: int = 0  # trials that hit a limit which the others do not explain
-    trend: rule.Trend | None = None  # that of the axis which decided
+    trend: Trend | None = None  # that of the axis which decided
     kind: str = ""  # of instance, where a claim was split and this one decided
     basis: str = ""  # for a cost that capdp counted: what the verdict rests on, and what that cannot see
     where: tuple[Place, ...] = ()  # of a refutation, the likeliest first
@@ -114,7 +114,7 @@ def _along_axes(ratios: Ratios, bound: Formula) -> Verdict:
     sample = ratios.sample
     if not ratios.directions:
         return Verdict("inconclusive", "no axis can grow without end", "vary a size")
-    follow = rule.by_count if sample.exact else rule.by_time
+    follow = count_rule.trend if sample.exact else time_rule.trend
     curves = {axis: ratios.curve(axis) for axis in ratios.directions}
     trends = {axis: follow(curve) for axis, curve in curves.items()}
     for axis in trends:  # one term's constant can hide growth in another's
@@ -125,13 +125,13 @@ def _along_axes(ratios: Ratios, bound: Formula) -> Verdict:
         trends |= {axis: "falling" for axis in trends if follow(ratios.curve(axis, ratios.far(axis))) == "falling"}
     axis = min(trends, key=lambda name: list(_OUTCOMES).index(trends[name]))
     outcome, culprit = _OUTCOMES[trends[axis]], (ratios, axis, curves[axis], trends[axis])
-    visible = {axis: curve.above_overhead(0) for axis, curve in curves.items()}
+    visible = {axis: curve.above_overhead() for axis, curve in curves.items()}
     return Verdict(
         outcome,
         "" if outcome == "tight" else remarks.movement(*culprit),
         remarks.next_step(*culprit) if outcome == "inconclusive" else "",
         remarks.seen(ratios, bound),
-        {axis: rule.excess(one).times(ratios.directions[axis]) for axis, one in visible.items() if len(one) > 1},
+        {axis: slope_at_the_top(one).scaled(ratios.directions[axis]) for axis, one in visible.items() if len(one) > 1},
         ratios.claimed,
         ratios.constants.overhead,
         ratios.points.outliers,
