@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from capdp.harness.analysis.advice import COUNT_INSTRUCTIONS
 from capdp.harness.analysis.best import Growth, best_beside, find_growth
 from capdp.harness.analysis.breakdown import whole_time
 from capdp.harness.analysis.counted import judge_counted, unless_time_contradicts, works_in_c
 from capdp.harness.analysis.evidence import basis, evidence_for
-from capdp.harness.analysis.remarks import COUNT_INSTRUCTIONS
 from capdp.harness.analysis.rows import CENSORS, as_sample, load_factor, nominal, numeric_axes, with_cost
 from capdp.harness.analysis.verdict import (
     Rank,

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from capdp.algorithms.results import Array
-from capdp.harness.analysis import count_rule, remarks, time_rule
+from capdp.harness.analysis import advice, count_rule, remarks, time_rule
 from capdp.harness.analysis.constants import as_points, misfit, terms_of
 from capdp.harness.analysis.curves import Ratios, Trend, fit_ratios
 from capdp.harness.analysis.sample import Sample, moves_with, padded, varies
@@ -129,7 +129,7 @@ def _along_axes(ratios: Ratios, bound: Formula) -> Verdict:
     return Verdict(
         outcome,
         "" if outcome == "tight" else remarks.movement(*culprit),
-        remarks.next_step(*culprit) if outcome == "inconclusive" else "",
+        advice.next_step(*culprit) if outcome == "inconclusive" else "",
         remarks.seen(ratios, bound),
         {axis: slope_at_the_top(one).scaled(ratios.directions[axis]) for axis, one in visible.items() if len(one) > 1},
         ratios.claimed,
