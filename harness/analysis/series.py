@@ -139,7 +139,8 @@ def _sort_columns(cells: Cells, axes: dict[str, Array], used: list[str], keep: A
     the columns that may tell series apart."""
     kinds, frame = [], cells.frame
     keep = keep if keep.any() else ~keep  # with no finished row, the others still show what each column is
-    for heading in sorted(frame, key=lambda heading: heading.casefold() not in ("n", "size")):
+    first = cells.timings.axes
+    for heading in sorted(frame, key=lambda heading: (heading not in first, heading.casefold() not in ("n", "size"))):
         name = identifier(heading).casefold()
         if heading in used or _IGNORED.fullmatch(name):
             continue

@@ -75,6 +75,10 @@ def locked(out: Path) -> Iterator[None]:
         yield
 
 
+def has_record(folder: Path) -> bool:
+    return (folder / _RECORD).exists()
+
+
 def read_record(folder: Path) -> Record:
     path = folder / _RECORD
     try:
@@ -92,7 +96,7 @@ def read_record(folder: Path) -> Record:
 
 def experiment_folder(out: Path, experiment: Experiment) -> Path:
     folder = out / safe_name(experiment.config.name)
-    if (folder / _RECORD).exists():
+    if has_record(folder):
         read_record(folder)  # never write into a newer format
     return folder
 

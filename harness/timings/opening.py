@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from capdp.algorithms.limits import fits_in_memory
 from capdp.harness.errors import InputError, unknown
+from capdp.harness.store.folder import has_record, read_record
 from capdp.harness.tables.table import Table, find_table, leading_rows
 from capdp.harness.tables.workbook import read_table_text
 from capdp.harness.timings.benchmarks import Export, read_export
@@ -60,6 +61,7 @@ class Timings:
     units: dict[str, str] = field(default_factory=dict)  # from a row under the header
     parameters: list[str] | None = None  # where a tool's file says which they are; then `series` and `seconds` exist
     aliases: dict[str, str] = field(default_factory=dict)  # other names for those
+    axes: list[str] = field(default_factory=list)  # those of the experiment, where the rows are capdp's own
 
     def heading(self, name: str) -> str:
         headings = self.table.header if self.table else list(self.frame)
@@ -160,6 +162,12 @@ def _from_parquet(path: Path) -> Timings:
     return Timings(str(path), pd.concat(parts, ignore_index=True))
 
 
+def _from_folder(path: Path) -> Timings:
+    """An instance's measured sizes may equal an axis, so the experiment's own axes come first."""
+    timings, experiment = _from_parquet(path), path.resolve().parent
+    return replace(timings, axes=read_record(experiment).axes) if has_record(experiment) else timings
+
+
 def open_timings(
     path: Path, cost: list[list[str]], names: list[str], decimal: str | None, encoding: str | None, sheet: str | None
 ) -> Timings:
@@ -167,7 +175,7 @@ def open_timings(
     or else a usual cost."""
     try:
         if path.is_dir():
-            return _from_parquet(path / "measurements" if (path / "measurements").is_dir() else path)
+            return _from_folder(path / "measurements" if (path / "measurements").is_dir() else path)
         if path.is_file():
             with path.open("rb") as file:
                 if file.read(4) == b"PAR1":
