@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from capdp.harness.analysis.advice import COUNT_INSTRUCTIONS
-from capdp.harness.analysis.best import Growth, best_beside, find_growth
+from capdp.harness.analysis.best import Naming, name_growth
 from capdp.harness.analysis.breakdown import whole_time
 from capdp.harness.analysis.counted import judge_counted, unless_time_contradicts, works_in_c
 from capdp.harness.analysis.evidence import basis, evidence_for
+from capdp.harness.analysis.growth import Growth, find_growth
 from capdp.harness.analysis.rows import CENSORS, as_sample, load_factor, nominal, numeric_axes, with_cost
 from capdp.harness.analysis.verdict import (
     Rank,
@@ -45,8 +46,12 @@ class Finding:
         return self.claim.expect or "tight or holds"
 
     @property
+    def naming(self) -> Naming:
+        return name_growth(self.growth, self.verdict, self.claim.bound)
+
+    @property
     def best(self) -> str | None:
-        return best_beside(self.growth, self.verdict)
+        return self.naming.best
 
     @property
     def is_control(self) -> bool:
@@ -70,7 +75,7 @@ class Finding:
             **verdict_json(self.verdict, self.ranking),
             "best": self.best,
             "random_verdict": self.unsearched and self.unsearched.verdict,
-            "alternatives": self.growth.alternatives if self.growth else [],
+            "alternatives": self.naming.alternatives,
             "time_verdict": self.time and self.time.verdict,
             "time_cost": self.time and ("cpu_seconds" if self.load else "seconds"),
             "time_reason": self.time and self.time.reason,

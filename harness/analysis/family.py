@@ -1,6 +1,8 @@
 """The growths that `best` chooses from. A factor is base^x · x^power · log(x)^logs in one parameter, a term is a
 product of factors, and a growth is a sum of terms."""
 
+import math
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +10,15 @@ import numpy as np
 from capdp.algorithms.results import Array
 
 _KNOWN = 0.5, 1.5, 1.585, 1.618, 2, 3  # as a power or a base: with Karatsuba's and the golden ratio
+
+# The price of each part of a growth. The rarer it is in textbooks, the better a growth with it must fit.
+_ANY_FACTOR = _COMMON_LOG = 0.25
+_KNOWN_BASE = 1
+_KNOWN_POWER = _POWER_BESIDE_A_BASE = 1.5
+_HIGH_POWER = 2
+_RARE_LOG = 2.5
+_HALF_POWER = 3
+_ANY_NUMBER = 5
 
 
 class Factor(NamedTuple):
@@ -25,10 +36,27 @@ class Factor(NamedTuple):
     @property
     def complexity(self) -> float:
         """Whole powers are the simplest, then a logarithm on the commonest of them, then halves."""
-        fraction = 0 if self.power % 1 == 0 else 1.5 if self.power in _KNOWN else 3 if self.power % 0.5 == 0 else 5
-        logs = 0 if not self.logs else 0.25 if self.power in (0, 1) and self.logs == 1 else 2.5
-        base = 0 if self.base == 1 else (1 if self.base in _KNOWN else 5) + 1.5 * (self.power != 0)
-        return fraction + logs + base + 0.25 * (self != ONE) + 2 * (self.power > 3)
+        if self == ONE:
+            return 0
+        return _ANY_FACTOR + self._price_of_power() + self._price_of_logs() + self._price_of_base()
+
+    def _price_of_power(self) -> float:
+        high = _HIGH_POWER if self.power > 3 else 0
+        if self.power % 1 == 0:
+            return high
+        if self.power in _KNOWN:
+            return high + _KNOWN_POWER
+        return high + (_HALF_POWER if self.power % 0.5 == 0 else _ANY_NUMBER)
+
+    def _price_of_logs(self) -> float:
+        if not self.logs:
+            return 0
+        return _COMMON_LOG if self.power in (0, 1) and self.logs == 1 else _RARE_LOG
+
+    def _price_of_base(self) -> float:
+        if self.base == 1:
+            return 0
+        return (_KNOWN_BASE if self.base in _KNOWN else _ANY_NUMBER) + (_POWER_BESIDE_A_BASE if self.power else 0)
 
     def text(self, name: str) -> list[str]:
         size = name.strip("()")
@@ -40,40 +68,50 @@ class Factor(NamedTuple):
 ONE = Factor()
 Term = tuple[Factor, ...]  # one for each parameter
 
-_FEW = [ONE, Factor(1, 1), Factor(1, 0, 1), Factor(1, 2), Factor(1, 1, 1), Factor(1, 3), Factor(1, 0.5), Factor(1, -1)]
-_MORE = [
-    Factor(1, 1.5),
-    Factor(1, 1.585),
-    Factor(1, 2, 1),
-    Factor(1, 1, 2),
-    Factor(1, 0, 2),
-    Factor(1, 4),
-    Factor(1, 2.5),
-    Factor(1, 3, 1),
+_BASIC = [ONE, Factor(power=1), Factor(logs=1)]
+_COMMON = [Factor(power=2), Factor(power=1, logs=1), Factor(power=3), Factor(power=0.5), Factor(power=-1)]
+_RARE = [
+    Factor(power=1.5),
+    Factor(power=1.585),
+    Factor(power=2, logs=1),
+    Factor(power=1, logs=2),
+    Factor(logs=2),
+    Factor(power=4),
+    Factor(power=2.5),
+    Factor(power=3, logs=1),
 ]
+_EXPONENTIAL = [Factor(2), Factor(2, power=1), Factor(2, power=2), Factor(3), Factor(1.618), Factor(4)]
 _LARGEST_EXPONENT = 200  # no exponential that can be measured has a larger one
-_MOST_TERMS = 700
+_MOST_TERMS = 750  # every pair of terms is tried
 
 
-def factors(sizes: Array, parameters: int, power: float, base: float, exact: bool) -> list[Factor]:
-    """With more parameters, each gets fewer. `power` and `base` are what the data suggests, such as 1.58.
+class Hint(NamedTuple):
+    """What the costs suggest of one parameter."""
 
-    In times, a second logarithm would only ever name the caches.
-    """
-    own = [Factor(1, round(power, 2))]
+    power: float
+    base: float
+    is_idle: bool  # it hardly changes the cost
+
+
+def _likeliest_first(sizes: Array, hint: Hint, exact: bool) -> list[Factor]:
+    if hint.is_idle:
+        return _BASIC
+    whole = round(hint.power)
+    suggested = [Factor(power=whole), *([Factor(power=whole, logs=1)] if 0 <= whole <= 3 else [])]
+    exponential = []
     if 2 <= sizes.max() <= _LARGEST_EXPONENT:
-        own = [
-            Factor(2),
-            Factor(2, 1),
-            *own,
-            Factor(2, 2),
-            Factor(3),
-            Factor(1.618),
-            Factor(4),
-            Factor(max(1, round(base, 3))),
-        ]
-    everything = [factor for factor in dict.fromkeys([*_FEW, *own, *_MORE]) if exact or factor.logs < 2]
-    return everything[: max(2, int(_MOST_TERMS ** (1 / parameters)))]
+        exponential = [*_EXPONENTIAL, Factor(max(1, round(hint.base, 3)))]
+    everything = [*_BASIC, *suggested, *_COMMON, *exponential, Factor(power=round(hint.power, 2)), *_RARE]
+    # In times, a second logarithm would only ever name the caches.
+    return [factor for factor in dict.fromkeys(everything) if exact or factor.logs < 2]
+
+
+def terms(sizes: list[Array], hints: list[Hint], exact: bool) -> list[Term]:
+    """Return the products to try. While there are too many, the longest list of factors loses its least likely."""
+    choices = [list(_likeliest_first(own, hint, exact)) for own, hint in zip(sizes, hints, strict=True)]
+    while math.prod(map(len, choices)) > _MOST_TERMS:
+        max(choices, key=len).pop()
+    return list(product(*choices))
 
 
 def leading(terms: list[Term]) -> tuple[Term, ...]:

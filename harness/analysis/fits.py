@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from capdp.algorithms.results import Array
-from capdp.harness.analysis.best import Growth, Prediction, best_beside, find_growth
+from capdp.harness.analysis.best import Naming, name_growth
 from capdp.harness.analysis.counted import Counts
+from capdp.harness.analysis.growth import Growth, Prediction, find_growth
 from capdp.harness.analysis.sample import Sample
 from capdp.harness.analysis.series import Request, Series, split
 from capdp.harness.analysis.verdict import (
@@ -23,6 +24,8 @@ from capdp.harness.errors import InputError
 from capdp.harness.formulas import Formula, parse, pretty
 
 log = logging.getLogger("capdp")
+
+_POOR_FIT = 1.5  # a factor by which a growth is typically off that a reader must be told of
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,19 +44,26 @@ class Fit:
     counts: Counts | None = None  # the parts of such a count
 
     @property
+    def naming(self) -> Naming:
+        return name_growth(self.growth, self.verdict, self.bounds[0].text if self.bounds else None)
+
+    @property
     def title(self) -> str:
         if self.verdict:
             return f"{self.evidence or self.cost} against {pretty(self.bounds[0].text)}: {self.verdict.verdict}"
-        return f"{self.cost} grows like {pretty(self.growth.best)}" if self.growth else f"{self.cost}: no growth found"
+        best = self.naming.best
+        return f"{self.cost} grows like {pretty(best)}" if best else f"{self.cost}: no single growth found"
 
     @property
     def growth_words(self) -> str:
         if not self.growth:
             return "too few finished sizes to name a growth"
-        others = ", ".join(map(pretty, self.growth.alternatives))
-        poor = f", though it is typically off by a factor of {self.growth.misfit:.1f}" * (self.growth.misfit > 1.5)
-        words = f"the closest growth is {pretty(self.growth.best)}{poor}" + (others and f"; not ruled out: {others}")
-        return words + f"; that leaves out {self.unfinished} unfinished trials" * bool(self.unfinished)
+        words = self.naming.words
+        if self.growth.misfit > _POOR_FIT:
+            words += f"; the closest fit is typically off by a factor of {self.growth.misfit:.1f}"
+        if self.unfinished:
+            words += f"; that leaves out {self.unfinished} unfinished trials"
+        return words
 
     def lines(self) -> list[str]:
         """What was seen, for under the title."""
@@ -74,8 +84,8 @@ class Fit:
         return found | {
             "verdict": self.verdict and self.verdict.verdict,
             "evidence": self.evidence or self.cost,
-            "best": best_beside(self.growth, self.verdict),
-            "alternatives": self.growth.alternatives if self.growth else [],
+            "best": self.naming.best,
+            "alternatives": self.naming.alternatives,
         }
 
 

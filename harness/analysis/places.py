@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from capdp.algorithms.results import Array
-from capdp.harness.analysis.best import find_growth
 from capdp.harness.analysis.breakdown import Breakdown
 from capdp.harness.analysis.constants import per_point
+from capdp.harness.analysis.growth import find_growth
 from capdp.harness.analysis.parts import POWER
 from capdp.harness.analysis.rays import Ray
 from capdp.harness.analysis.verdict import Place
@@ -60,8 +60,8 @@ def growth_of_part(breakdown: Breakdown, field: str, index: int, ray: Ray, bound
     costs = breakdown.tables[field][:, index]
     if field != "seconds" and costs.all():
         growth = find_growth(replace(breakdown.sample, cost=costs[breakdown.sample.point]))
-        if growth and growth.misfit <= _CLOSE_FIT and growth.best.replace(" ", "") != bound.replace(" ", ""):
-            return growth.best
+        if growth and growth.misfit <= _CLOSE_FIT and growth.closest.replace(" ", "") != bound.replace(" ", ""):
+            return growth.closest
     own, allowed = (np.nan_to_num(ray.slopes(values, 3)) for values in (costs[ray.points], ray.bound))
     if field != "seconds" and np.median(own - allowed) < 1 / 4:
         return f"({bound}) * log({ray.axes[0]})" if bound.strip() != "1" else f"log({ray.axes[0]})"

@@ -13,16 +13,18 @@ _TOGETHER = 0.01  # a parameter moves with others if they leave less than this s
 
 @dataclass(frozen=True)
 class Precision:
-    """How closely one kind of cost can be expected to follow a formula. Each figure is relative to the cost."""
+    """How closely one kind of cost can be expected to follow a formula. Errors are relative to the cost."""
 
     usual_noise: float  # between repeats, to stand in where there are hardly any
     least_work: float  # the share of the cost that must not be overhead, for a size to be judged
     misfit: float  # that even the right growth leaves, as no program follows a formula
     drift: float  # how much further it may stray with each doubling past the data
+    price_of_complexity: float  # in a growth's score, where less is better
+    clear_lead: float  # in that score, that rules another growth out
 
 
-COUNTS = Precision(usual_noise=0.02, least_work=0, misfit=0.03, drift=0.025)
-TIMES = Precision(usual_noise=0.15, least_work=1 / 2, misfit=0.1, drift=0.15)
+COUNTS = Precision(usual_noise=0.02, least_work=0, misfit=0.03, drift=0.025, price_of_complexity=3, clear_lead=6)
+TIMES = Precision(usual_noise=0.15, least_work=1 / 2, misfit=0.1, drift=0.15, price_of_complexity=4, clear_lead=6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,20 @@ class Sample:
     @property
     def precision(self) -> Precision:
         return COUNTS if self.exact else TIMES
+
+    @cached_property
+    def resolution(self) -> float:
+        """The tick of a clock whose readings are all multiples of it, such as whole milliseconds, or else 0."""
+        readings = np.unique(np.append(self.cost[np.isfinite(self.cost)], 0))
+        if self.exact or len(readings) < 3:
+            return 0.0
+        gap = np.diff(readings).min()
+        for tick in gap, 10 ** np.floor(np.log10(gap) + 1e-9):
+            # Exact powers of two are multiples of the smallest too, but then no two sizes are a tick apart.
+            has_neighbours = np.count_nonzero(np.diff(readings) < 1.5 * tick) > 2 or tick < gap
+            if has_neighbours and np.allclose(readings / tick, (readings / tick).round(), rtol=0, atol=1e-3):
+                return float(tick)
+        return 0.0
 
     def where(self, keep: Array) -> "Sample":
         return replace(

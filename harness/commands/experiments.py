@@ -26,7 +26,7 @@ def _print_verdicts(findings: list["Finding"]) -> None:
         show_table([header[0], *header[2:6]], [[row[0], *row[2:6]] for row in rows])
     for one in (one for one in findings if len(findings) <= _MOST_EXPLAINED or one.verdict.where):
         closest = (
-            f"; the closest growth is {pretty(one.best)}"
+            f"; the growth is {pretty(one.best)}"
             if one.best and one.verdict.verdict != "tight" and not one.verdict.where
             else ""
         )

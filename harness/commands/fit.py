@@ -6,8 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from capdp.harness.analysis.best import Prediction
 from capdp.harness.analysis.fits import Fit, fit_table, leading, parse_bounds
+from capdp.harness.analysis.growth import Prediction
 from capdp.harness.analysis.series import Request
 from capdp.harness.commands.console import show_table
 from capdp.harness.config.schema import number

@@ -216,7 +216,7 @@ def fits_plot(fits: Mapping[str, Fit]) -> Scaling | None:
     labels = []
     for name, fit in zip(names, fits.values(), strict=True):
         sample = replace(fit.sample, columns=fit.sample.axes | fit.sample.columns)
-        bounds = fit.bounds[: 1 if several else None] or ([parse(fit.growth.best)] if fit.growth else [])
+        bounds = fit.bounds[: 1 if several else None] or ([parse(fit.growth.closest)] if fit.growth else [])
         free = [axis for axis in axes if axis in sample.axes and varies(sample.axes[axis])]
         shape = bounds[0].values(sample.columns, len(sample.cost)) if bounds else np.ones(len(sample.cost))
         on_bound = len(free) != 1 and (not free or varies(shape))

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from capdp.harness.analysis.best import Prediction
 from capdp.harness.analysis.fits import Fit, leading
+from capdp.harness.analysis.growth import Prediction
 from capdp.harness.analysis.verdict import Place
 from capdp.harness.errors import InputError
 from capdp.harness.formulas import parse, pretty, short_number
@@ -51,12 +51,12 @@ class Result:
 
     @property
     def best(self) -> str | None:
-        """The formula of the growth that fits best, or None if there are too few sizes."""
+        """The formula of the growth that the data singles out, or None if it singles out none."""
         return self._lead.as_json()["best"]
 
     @property
     def alternatives(self) -> list[str]:
-        """Other growths that the data cannot rule out."""
+        """Where there is no `best`, the growths that the data cannot rule out, the closest first."""
         return self._lead.as_json()["alternatives"]
 
     @property
@@ -117,7 +117,8 @@ class Result:
 
     def explanation(self) -> str:
         """The verdict, with cost ÷ bound at the largest sizes. Without a bound, the closest growth stands for one."""
-        sample, texts = self._lead.sample, [*(one.text for one in self._lead.bounds), self.best]
+        sample, growth = self._lead.sample, self._lead.growth
+        texts = [*(one.text for one in self._lead.bounds), growth.closest if growth else None]
         if not len(sample.cost) or not sample.axes or texts[0] is None:
             return repr(self)
         bound, sample = parse(texts[0]), replace(sample, columns=sample.axes | sample.columns)

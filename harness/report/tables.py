@@ -197,9 +197,9 @@ def series_table(fits: Mapping[str, Fit]) -> TextTable:
         [
             name,
             fit.verdict.verdict if fit.verdict else "–",
-            pretty(fit.growth.best) if fit.growth else "–",
+            pretty(fit.naming.best or "–"),
             str(len(fit.sample.cost)),
         ]
         for name, fit in fits.items()
     ]
-    return TextTable(["Series", "Verdict", "Closest growth", "Rows"], rows)
+    return TextTable(["Series", "Verdict", "Growth", "Rows"], rows)
