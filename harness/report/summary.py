@@ -45,6 +45,23 @@ class Result(NamedTuple):
         return "checked" if any(one.cost == "checks" for one in self.findings) else "confirmed"
 
     @property
+    def count_outcome(self) -> str | None:
+        """None where nothing was counted."""
+        return None if all(one.cost == "seconds" for one in self.findings) else self.outcome
+
+    @property
+    def time_verdict(self) -> str | None:
+        """None for a construction, of which no time says anything."""
+        timed = [one.time for one in self.findings if one.time]
+        if not timed or any(one.cost == "checks" for one in self.findings):
+            return None
+        return worst(timed).verdict
+
+    @property
+    def time_outcome(self) -> str | None:
+        return "confirmed" if self.time_verdict in ("tight", "holds") else self.time_verdict
+
+    @property
     def lead(self) -> Finding:
         """The claim that fails, or else the one that states the result."""
         return min(
@@ -77,12 +94,24 @@ def results(findings: list[Finding]) -> list[Result]:
 
 
 def results_table(findings: list[Finding]) -> TextTable:
-    rows = [[result.name, result.says, result.outcome, result.evidence] for result in results(findings)]
-    return TextTable(["Result", "What it says", "Finding", "Evidence"], rows)
+    rows = [[one.name, one.says, one.outcome, one.time_outcome or "–", one.evidence] for one in results(findings)]
+    return TextTable(["Result", "What it says", "Finding", "By time", "Evidence"], rows)
 
 
 def _listed(words: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def _by_time(passed: list[Finding]) -> list[str]:
+    timed = [one.time for one in passed if one.time and one.cost != "seconds"]
+    if not timed:
+        return []
+    passes, refutations = sum(one.passes for one in timed), sum(one.verdict == "refuted" for one in timed)
+    if len(timed) == 1:
+        return [f"By time it is {'confirmed too' if passes else timed[0].verdict}."]
+    return [
+        f"Time confirms {passes} of the {len(timed)} claims that pass on counts, and refutes {refutations or 'none'}."
+    ]
 
 
 def opening(findings: list[Finding], conclusions: list[str]) -> str:
@@ -97,9 +126,8 @@ def opening(findings: list[Finding], conclusions: list[str]) -> str:
             subject = "One result is" if count == 1 else f"{count} results are"
         else:
             subject = "Every bound tested here is"
-        timed = [one.time.verdict for one in confirmed if one.time and one.cost != "seconds"]
-        by_time = ", and none is refuted by time" if timed and "refuted" not in timed else ""
-        sentences.append(f"{subject} confirmed by {bases}{by_time}.")
+        sentences.append(f"{subject} confirmed by {bases}.")
+        sentences += _by_time([one for one in findings if one.verdict.passes and not one.is_control])
     controls = [one for one in findings if one.is_control]
     if controls and all(one.verdict.verdict == "refuted" for one in controls):
         sentences.append("The same rule refutes every control, a bound known to be too low.")

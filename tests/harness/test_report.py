@@ -186,6 +186,9 @@ def test_the_report_opens_with_an_answer_that_follows_the_verdicts(lab, figures)
         assert "<img" in opening
         (row,) = csv.DictReader((lab.out / "summary.csv").open())
         assert list(row.values())[:3] == ["Lemma 1", "Tables are quick.", "refuted" if status else "confirmed"]
+        by_time = lab.claims()[0]["time_verdict"]
+        assert row["By time"] == ("confirmed" if by_time in ("tight", "holds") else by_time)
+        assert f'<td data-label="by time:"><span class="badge {by_time}">{row["By time"]}<' in opening
 
 
 def test_a_time_panel_draws_the_overhead(lab):
