@@ -12,7 +12,9 @@ from capdp.harness.formulas import Formula
 _LEAST_SHARE = 0.01  # of the cost, that each term makes up where it counts most
 _LEAST_RISE = 4  # a bound that rises less cannot be told from overhead
 _OF_A_MEDIAN = 1.5  # its variance, over that of a mean
-_OUTLIER = np.log(1.5)
+_OUTLIER = np.log(1.5)  # a time this far from the median of its repeats is a fluke,
+_OUTLIER_IN_TYPICAL = 5  # if that is also so many times the typical distance
+_POWER_STEP = 0.25  # the terms' free power is sought from 1/4 to 4, in steps of this many doublings
 
 
 class Points(NamedTuple):
@@ -30,8 +32,9 @@ def as_points(sample: Sample) -> Points:
     median = logs[np.lexsort((logs, point))][repeats.cumsum() - repeats + (repeats - 1) // 2]
     distance = np.abs(logs - median[point])
     typical = np.median(distance[distance > 0]) if distance.any() else 0
-    # Counts have no flukes.
-    kept = np.ones(len(logs)) if sample.exact else 1.0 * (distance <= max(_OUTLIER, 5 * typical))
+    kept = np.ones(len(logs))
+    if not sample.exact:  # counts have no flukes
+        kept[distance > max(_OUTLIER, _OUTLIER_IN_TYPICAL * typical)] = 0
     repeats = np.bincount(point, kept)
     mean = np.bincount(point, kept * logs) / repeats
     variance = np.bincount(point, kept * (logs - mean[point]) ** 2) / np.maximum(repeats - 1, 1) / repeats
@@ -77,8 +80,8 @@ def fit_overhead(cost: Array, terms: Array) -> float:
         shares, units, error = _shares(cost, np.column_stack([np.ones(len(cost)), terms ** (2**log_power)]))
         return error, float(shares[0] * units[0])
 
-    start = min(np.linspace(-2, 2, 17), key=fitted)
-    near = optimize.minimize_scalar(lambda power: fitted(power)[0], bounds=(start - 0.25, start + 0.25)).x
+    start = min(np.arange(-2, 2 + _POWER_STEP, _POWER_STEP), key=fitted)
+    near = optimize.minimize_scalar(lambda power: fitted(power)[0], bounds=(start - _POWER_STEP, start + _POWER_STEP)).x
     return min(fitted(start), fitted(near))[1]
 
 

@@ -8,12 +8,18 @@ import numpy as np
 from capdp.algorithms.results import Array
 from capdp.harness.analysis import advice, count_rule, remarks, time_rule
 from capdp.harness.analysis.constants import as_points, misfit, terms_of
-from capdp.harness.analysis.curves import Ratios, Trend, fit_ratios
+from capdp.harness.analysis.curves import Curve, Ratios, Trend, fit_ratios
 from capdp.harness.analysis.sample import Sample, moves_with, padded, varies
 from capdp.harness.analysis.slopes import Interval, slope_at_the_top
 from capdp.harness.formulas import Formula, pretty, short_number
 
 _EARLY = 2  # a limit hit at this multiple of the expected cost is unexplained
+_LARGER = 0.7  # the share of the finished trials, from the costliest down, that say what cost to expect
+_FEWEST_POINTS = 4  # or three more than there are axes
+_WOBBLE = 0.2  # on a log scale; a measured size that moves less, such as a largest weight, is no parameter of the grid
+_APART = 3  # a repeat this many times slower than the rest, at more than two sizes, may be another program's
+_CLOSER_IF_PADDED = 5  # times, that counts must follow the bound at sizes rounded up to powers of two
+_ROUNDING = 0.001  # a misfit that even an exact formula leaves
 _OUTCOMES: dict[Trend, str] = {  # the first that any axis shows stands
     "climbing": "refuted",
     "rising": "inconclusive",
@@ -90,7 +96,7 @@ def _too_little(sample: Sample) -> Verdict | None:
     if not len((finished := sample.where(~sample.censored)).cost):
         return Verdict("inconclusive", "every trial hit a limit (time-outs or memory)", "start from smaller sizes")
     axes = [name for name, column in finished.axes.items() if varies(column)]
-    points, needed = finished.point.max() + 1, max(4, len(axes) + 3)
+    points, needed = finished.point.max() + 1, max(_FEWEST_POINTS, len(axes) + 3)
     if points >= needed:
         return None
     lost = ", after time-outs" if sample.censored.any() else ""
@@ -100,9 +106,8 @@ def _too_little(sample: Sample) -> Verdict | None:
 
 def _moving_together(sample: Sample, bound: Formula) -> list[str]:
     """Along one line through the parameters, T² would pass for T·D."""
-    # A measured size that barely wobbles, such as a largest weight, is not a parameter of the grid.
     named = {name: sample.columns[name] for name in bound.powers}
-    named = {name: column for name, column in named.items() if column.min() > 0 and np.ptp(np.log(column)) > 0.2}
+    named = {name: column for name, column in named.items() if column.min() > 0 and np.ptp(np.log(column)) > _WOBBLE}
     for columns in {name: column for name, column in sample.axes.items() if varies(column)}, named:
         for index, column in enumerate(columns.values()):
             if moves_with(column, list(columns.values())[:index]):
@@ -110,32 +115,51 @@ def _moving_together(sample: Sample, bound: Formula) -> list[str]:
     return []
 
 
+def _trend(sample: Sample, curve: Curve) -> Trend:
+    return count_rule.trend(curve) if sample.exact else time_rule.trend(curve)
+
+
+def _along_one_axis(ratios: Ratios, axis: str) -> tuple[Curve, Trend]:
+    """One term's constant can hide growth in another's, so each is also followed where it outweighs the rest."""
+    curve = ratios.curve(axis)
+    trend = _trend(ratios.sample, curve)
+    for points in ratios.regimes(axis):
+        part = ratios.curve(axis, among=points)
+        if trend == "climbing" or len(part) < _FEWEST_POINTS:
+            continue
+        if (of_part := _trend(ratios.sample, part)) in ("climbing", "rising"):
+            curve, trend = part, of_part
+    return curve, trend
+
+
 def _along_axes(ratios: Ratios, bound: Formula) -> Verdict:
-    sample = ratios.sample
     if not ratios.directions:
         return Verdict("inconclusive", "no axis can grow without end", "vary a size")
-    follow = count_rule.trend if sample.exact else time_rule.trend
-    curves = {axis: ratios.curve(axis) for axis in ratios.directions}
-    trends = {axis: follow(curve) for axis, curve in curves.items()}
-    for axis in trends:  # one term's constant can hide growth in another's
-        for curve in (ratios.curve(axis, regime) for regime in ratios.regimes(axis)):
-            if len(curve) > 3 and (trend := follow(curve)) in ("climbing", "rising") and trends[axis] != "climbing":
-                curves[axis], trends[axis] = curve, trend
+    curves, trends = {}, {}
+    for axis in ratios.directions:
+        curves[axis], trends[axis] = _along_one_axis(ratios, axis)
     if len(trends) > 1 and set(trends.values()) == {"level"}:  # n + m against n·m falls only if both grow
-        trends |= {axis: "falling" for axis in trends if follow(ratios.curve(axis, ratios.far(axis))) == "falling"}
-    axis = min(trends, key=lambda name: list(_OUTCOMES).index(trends[name]))
-    outcome, culprit = _OUTCOMES[trends[axis]], (ratios, axis, curves[axis], trends[axis])
-    visible = {axis: curve.above_overhead() for axis, curve in curves.items()}
+        for axis in trends:
+            if _trend(ratios.sample, ratios.curve(axis, among=ratios.far(axis))) == "falling":
+                trends[axis] = "falling"
+    deciding = min(trends, key=lambda axis: list(_OUTCOMES).index(trends[axis]))
+    curve, trend = curves[deciding], trends[deciding]
+    outcome = _OUTCOMES[trend]
+    judged = {axis: curves[axis].above_overhead() for axis in curves}
     return Verdict(
         outcome,
-        "" if outcome == "tight" else remarks.movement(*culprit),
-        advice.next_step(*culprit) if outcome == "inconclusive" else "",
-        remarks.seen(ratios, bound),
-        {axis: slope_at_the_top(one).scaled(ratios.directions[axis]) for axis, one in visible.items() if len(one) > 1},
-        ratios.claimed,
-        ratios.constants.overhead,
-        ratios.points.outliers,
-        trend=trends[axis],
+        finding="" if outcome == "tight" else remarks.movement(ratios, deciding, curve, trend),
+        step=advice.next_step(ratios, deciding, curve, trend) if outcome == "inconclusive" else "",
+        seen=remarks.seen(ratios, bound),
+        exponents={
+            axis: slope_at_the_top(judged[axis]).scaled(sign)
+            for axis, sign in ratios.directions.items()
+            if len(judged[axis]) > 1
+        },
+        claimed=ratios.claimed,
+        overhead=ratios.constants.overhead,
+        outliers=ratios.points.outliers,
+        trend=trend,
     )
 
 
@@ -144,7 +168,7 @@ def _unexplained(sample: Sample, ratios: Ratios, bound: Formula) -> Array:
     constants = ratios.constants
     off = np.log(sample.cost / (constants.overhead + constants.bound(bound.terms(sample.columns, len(sample.cost)))))
     design = np.column_stack([np.ones(len(off)), *(np.log(sample.axes[axis]) for axis in ratios.claimed)])
-    larger = ~sample.censored & (sample.cost >= np.quantile(sample.cost[~sample.censored], 0.3))
+    larger = ~sample.censored & (sample.cost >= np.quantile(sample.cost[~sample.censored], 1 - _LARGER))
     centred = design - np.append(0, design[larger, 1:].mean(axis=0))
     return sample.censored & (off - centred @ np.linalg.lstsq(centred[larger], off[larger])[0] > np.log(_EARLY))
 
@@ -152,7 +176,7 @@ def _unexplained(sample: Sample, ratios: Ratios, bound: Formula) -> Array:
 def _slowest_outgrow(ratios: Ratios, bound: Formula) -> bool:
     sample = ratios.sample
     slowest = np.lexsort((sample.cost, sample.point))[np.bincount(sample.point).cumsum() - 1]
-    apart = np.count_nonzero(sample.cost[slowest] > 3 * ratios.points.cost) > 2
+    apart = np.count_nonzero(sample.cost[slowest] > _APART * ratios.points.cost) > 2
     return bool(apart) and _along_axes(fit_ratios(sample.where(slowest), bound), bound).verdict == "refuted"
 
 
@@ -161,11 +185,11 @@ def _as_padded(sample: Sample, bound: Formula) -> Sample | None:
     the counts follow the bound far more closely so."""
     names = [name for name in sample.axes if name in sample.columns and varies(sample.axes[name])]
     cost = as_points(sample).cost
-    closest, found = misfit(cost, terms_of(sample, bound)) / 5, None
+    closest, found = misfit(cost, terms_of(sample, bound)) / _CLOSER_IF_PADDED, None
     for chosen in (*zip(names), names):
         rounded = {name: padded(sample.axes[name]) for name in chosen}
         other = replace(sample, columns=sample.columns | rounded)
-        if not unusable_rows(other, bound) and (off := misfit(cost, terms_of(other, bound)) + 0.001) < closest:
+        if not unusable_rows(other, bound) and (off := misfit(cost, terms_of(other, bound)) + _ROUNDING) < closest:
             closest, found = off, replace(other, axes=sample.axes | rounded)
     return None if found is None or _too_little(found) else found
 
