@@ -7,7 +7,16 @@ from pathlib import Path
 
 import psutil
 
-_TRIM = getattr(ctypes.CDLL(None), "malloc_trim", None)
+_TRIM, _SET_OPTION = (getattr(ctypes.CDLL(None), name, None) for name in ("malloc_trim", "mallopt"))
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # as in glibc's malloc.h
+
+
+def keep_freed_memory() -> None:
+    """By default glibc hands large blocks back to the system, by thresholds that depend on what was freed before. The
+    next call then pays for each page again, which puts a step in the times. This fixes the thresholds at their most."""
+    if _TRIM and _SET_OPTION:
+        _SET_OPTION(_M_MMAP_THRESHOLD, 32 * 2**20)
+        _SET_OPTION(_M_TRIM_THRESHOLD, 2**29)
 
 
 def _fields(path: str, names: bytes) -> int | None:

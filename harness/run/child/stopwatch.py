@@ -30,6 +30,7 @@ class Stopwatch:
         self._depth, self._since, self._suspended = 0, 0.0, clock.get()
         self._extra: int | None = None  # the memory allowed to the call in progress
         self._pid, self._family = os.getpid(), memory.Family(os.getpid())
+        memory.keep_freed_memory()
         when_numba_compiles(self._suspend, self._resume)
 
     def _suspend(self) -> None:
