@@ -5,10 +5,10 @@ the curve. Spread over several passes, some are likely to miss it, and a trial's
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
-from capdp.harness.columns import Row
+from capdp.harness.columns import REMEMBERS, Row
 
 METHOD = "least of three passes"  # a part of each trial's key, so that no curve mixes two ways of timing
 PASSES = 3
@@ -27,6 +27,15 @@ def wanted(repeats: int | None, seconds: float) -> int:
 def due(repeats: int | None, seconds: float, passes: int) -> int:
     """Return the number of samples that a trial should have after so many passes."""
     return math.ceil(wanted(repeats, seconds) * passes / PASSES)
+
+
+def still_missing(rows: Collection[Row], repeats: int | None, passes: int) -> dict[str, int]:
+    """Return, by trial key, how many samples each row lacks for so many passes. A variant that remembers its results
+    gets no later pass, which would only time it looking them up."""
+    remembering = {row["algorithm"] for row in rows if row["detail"] == REMEMBERS}
+    timed = [row for row in rows if row["status"] == "ok" and row["algorithm"] not in remembering]
+    missing = {row["trial_key"]: due(repeats, row["samples"][0], passes) - len(row["samples"]) for row in timed}
+    return {key: count for key, count in missing.items() if count > 0}
 
 
 def was_recalled(first_seconds: float, repeat_seconds: float) -> bool:

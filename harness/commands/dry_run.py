@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
+from capdp.harness import samples
 from capdp.harness.columns import Row
 from capdp.harness.config.experiment import Experiment, Point
 from capdp.harness.growing import stages
@@ -50,6 +51,11 @@ def _describe(experiment: Experiment, known: dict[str, Row]) -> tuple[int, list[
     return to_run, [heading, *lines]
 
 
+def _short_of_samples(experiment: Experiment, known: dict[str, Row]) -> int:
+    short = samples.still_missing(known.values(), experiment.config.repeats, samples.PASSES)
+    return sum(trial.key in short for group in plan(experiment) for trial in group) if short else 0
+
+
 def dry_run(experiments: list[Experiment], out: Path) -> None:
     for experiment in experiments:
         fingerprints = [variant.fingerprint for variant in experiment.variants]
@@ -62,4 +68,6 @@ def dry_run(experiments: list[Experiment], out: Path) -> None:
             lines.append(
                 f"  and larger sizes of {' and '.join(axes)}, within a budget of {experiment.config.budget:g} s"
             )
+        if again := _short_of_samples(stage, known):
+            lines.append(f"  of those stored, {again} to time again in later passes")
         print(*lines, sep="\n")

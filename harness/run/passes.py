@@ -20,17 +20,13 @@ _MOST_SPENT_SAVING = 0.05  # as a share of the run
 def visits(runner: Runner, number: int) -> list[tuple[Trial, Revisit]]:
     """Return the trials that lack samples for the pass of this number, in its order."""
     rows, groups = runner.sink.rows, list(runner.groups.values())
-    remembering = {row["algorithm"] for row in rows.values() if row["detail"] == REMEMBERS}
+    missing = samples.still_missing(rows.values(), runner.experiment.config.repeats, number)
     random.Random(number).shuffle(groups)
     found = []
-    for trial in (trial for group in groups for trial in group):
-        row = rows.get(trial.key)
-        if row is None or row["status"] != "ok" or row["algorithm"] in remembering:
-            continue
-        first = row["samples"][0]
-        if (missing := samples.due(runner.experiment.config.repeats, first, number) - len(row["samples"])) > 0:
-            calls = 1 if "calls_per_sample" in trial.values else row["calls_per_sample"]
-            found.append((trial, Revisit(missing, calls, first)))
+    for trial in (trial for group in groups for trial in group if trial.key in missing):
+        row = rows[trial.key]
+        calls = 1 if "calls_per_sample" in trial.values else row["calls_per_sample"]
+        found.append((trial, Revisit(missing[trial.key], calls, row["samples"][0])))
     return found
 
 
