@@ -52,7 +52,7 @@ CASES = {
 }
 
 
-def simulate(case: Case, too_low: bool, seed: int) -> str:
+def simulated(case: Case, too_low: bool, seed: int) -> Sample:
     """Three seeds a point, and an overhead of 0.1 to 10 times the least cost.
 
     Counts scatter by 2 %. Times scatter by 10 %, and 3 % of them are 2 to 10 times too slow. Each cache step
@@ -69,9 +69,11 @@ def simulate(case: Case, too_low: bool, seed: int) -> str:
     )
     if not case.exact:
         cost *= np.where(rng.random(rows) < 0.03, rng.uniform(2, 10, rows), 1)
-    return judge_bound(
-        Sample(columns, cost, columns, np.zeros(rows, dtype=bool), case.exact), parse(case.bound)
-    ).verdict
+    return Sample(columns, cost, columns, np.zeros(rows, dtype=bool), case.exact)
+
+
+def simulate(case: Case, too_low: bool, seed: int) -> str:
+    return judge_bound(simulated(case, too_low, seed), parse(case.bound)).verdict
 
 
 def _row(name: str, runs: int) -> str:

@@ -23,11 +23,15 @@ class Interval(NamedTuple):
     def __str__(self) -> str:
         return f"{self.estimate:+z.2f} [{self.low:+z.2f}, {self.high:+z.2f}]"
 
-    def is_surely_below(self, limit: float) -> bool:
+    def _cautious_margin(self, limit: float) -> float:
         margin, narrow = self.high - self.estimate, _NARROW * limit
-        if margin > narrow:
-            margin = narrow + _WIDE_MARGIN_COUNTS * (margin - narrow)
-        return self.estimate + margin < limit
+        return margin if margin <= narrow else narrow + _WIDE_MARGIN_COUNTS * (margin - narrow)
+
+    def is_surely_below(self, limit: float) -> bool:
+        return self.estimate + self._cautious_margin(limit) < limit
+
+    def is_surely_above(self, limit: float) -> bool:
+        return self.estimate - self._cautious_margin(limit) > limit
 
     def scaled(self, factor: float) -> "Interval":
         return Interval(factor * self.estimate, *sorted((factor * self.low, factor * self.high)))

@@ -45,7 +45,7 @@ def has_no_cliff(curve: Curve) -> bool:
 
 
 def climb_is_more_than_noise(curve: Curve) -> bool:
-    return slope(_climb(curve)).low > SMALLEST_POWER
+    return slope(_climb(curve)).is_surely_above(SMALLEST_POWER)
 
 
 def rises_past_any_memory(curve: Curve) -> bool:

@@ -130,7 +130,12 @@ def test_caches_refute_nothing(per_unit):
     data = sample("n", n=SIZES[: len(per_unit)])
     found = verdict(replace(data, cost=data.cost * np.repeat(per_unit, 3)), "n")
     assert found.verdict == "inconclusive"
-    assert "which caches could explain" in found.reason
+    assert ("which caches could explain" in found.reason) == (max(per_unit) < 10)
+
+
+def test_points_that_are_all_overhead_do_not_hide_an_axis_that_does_nothing():
+    for seed in range(10):
+        assert verdict(sample("V^2 + 20000", noise=0.1, seed=seed, V=SIZES, M=[10, 10**3, 10**5]), "V^2").passes
 
 
 def test_what_was_seen_is_said():
@@ -147,6 +152,13 @@ def test_what_was_seen_is_said():
         (counts("n * log(k)", n=SIZES, k=[4, 8, 16]), "n", "extend k to about 130"),
         (sample("n", noise=0.3, exact=True, seed=1, n=SIZES[:6]), "n", "run more seeds"),
         (sample("n^1.15", n=SIZES), "n", "count instructions"),
+        (
+            sample("n * log(T)^4", n=SIZES, T=[1e16, 1e17, 4e18], noise=0.1, exact=True, repeats=1),
+            "n",
+            "add more sizes",
+        ),
+        (sample("n^1.3", n=[1e7, 1e8, 1e9, 5e9]), "n", "count instructions"),
+        (sample("500 + log(n)", n=SIZES), "log(n)^2", "count instructions"),
     ],
 )
 def test_inconclusive_names_a_step(data, bound, step):
