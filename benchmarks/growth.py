@@ -1,4 +1,4 @@
-"""How often `best` names the true growth, and `predict` holds the cost two sizes ahead:
+"""How often `best` names a growth, how often that is the true one, and how often `predict` holds the cost two sizes ahead:
 `python -m benchmarks.growth FOLDER [PYTHON]`.
 
 FOLDER holds tables and a `claims.csv` with the columns table, cost, bound and truth, where a table's first
@@ -17,6 +17,7 @@ import numpy as np
 import pandas as pd
 
 import capdp
+from benchmarks import labelled
 from capdp.harness.formulas import parse
 
 
@@ -36,37 +37,47 @@ def _is_predicted(frame: Any, cost: str, names: list[str]) -> tuple[bool, float]
     found = capdp.fit(frame[frame[names[0]] < np.unique(frame[names[0]])[-2]], cost=cost)
     for name in names:
         frame = frame[frame[name] == frame[name].max()]
-    if not found.best:
+    if not found.best and not found.alternatives:
         return None
     _, low, high = found.predict(**{name: float(frame[name].iloc[0]) for name in names})
     return bool(low <= frame[cost].median() <= high), high / low
+
+
+def _tally_naming(tally: Counter[str], found: Any, truth: str, names: list[str]) -> None:
+    tally["tables"] += 1
+    if found.best:
+        tally["named"] += 1
+        tally["right"] += same_growth(found.best, truth, names)
+    else:
+        tally["listed"] += any(same_growth(text, truth, names) for text in found.alternatives)
+
+
+def _named_by_peers(python: str, frame: Any, names: list[str], cost: str) -> dict[str, str | None]:
+    given = json.dumps({"names": names, "rows": frame[[*names, cost]].to_numpy(float).tolist()})
+    script = Path(__file__).with_name("growth_peers.py")
+    return json.loads(subprocess.check_output([python, script], input=given, text=True))
 
 
 def main(folder: Path, python: str | None) -> None:
     claims = pd.read_csv(folder / "claims.csv", dtype=str).query("truth == 'true'").drop_duplicates("table")
     tally: dict[str, Counter[str]] = defaultdict(Counter)
     widths = defaultdict(list)
-    for table, cost, truth, _ in claims.itertuples(index=False):
-        if table.startswith("formula"):
-            continue
+    for table, cost, truth, _ in claims[~claims.table.str.startswith("formula")].itertuples(index=False):
         frame, kind = pd.read_csv(folder / table), "times" if cost == "seconds" else "counts"
         names = [name for name in frame if name not in ("seed", cost)]
-        named = {"capdp": capdp.fit(frame, cost=cost).best}
-        if python:
-            given = json.dumps({"names": names, "rows": frame[[*names, cost]].to_numpy(float).tolist()})
-            script = Path(__file__).with_name("growth_peers.py")
-            named |= json.loads(subprocess.check_output([python, script], input=given, text=True))
-        tally[kind]["tables"] += 1
-        tally[kind].update(tool for tool, growth in named.items() if growth and same_growth(growth, truth, names))
+        _tally_naming(tally[kind], capdp.fit(frame, cost=cost), truth, names)
+        by_peers = _named_by_peers(python, frame, names, cost) if python else {}
+        tally[kind].update(tool for tool, growth in by_peers.items() if growth and same_growth(growth, truth, names))
         if predicted := _is_predicted(frame, cost, names):
-            tally[kind]["held"] += predicted[0]
+            tally[kind]["intervals that held"] += predicted[0]
             widths[kind].append(predicted[1])
-    tools = ["capdp", *(["big_O", "Extra-P"] if python else [])]
-    print(f"| Cost | Tables | {' | '.join(tools)} | Intervals that held | Median high ÷ low |")
-    print("|---|" + "--:|" * (len(tools) + 3))
-    for kind, counts in sorted(tally.items()):
-        held = f"{counts['held']} of {len(widths[kind])} | {np.median(widths[kind]):.1f}"
-        print(f"| {kind} | {counts['tables']} | {' | '.join(str(counts[tool]) for tool in tools)} | {held} |")
+    for sample, truth, label in labelled.formulas(300):
+        if label == "true":
+            _tally_naming(tally["made-up counts"], capdp.fit(sample.axes | {"ops": sample.cost}), truth, ["n"])
+    for kind, counts in tally.items():
+        print(f"{kind}: {dict(counts)}")
+    for kind, own in widths.items():
+        print(f"{kind}: {len(own)} intervals, with a median high ÷ low of {np.median(own):.1f}")
 
 
 if __name__ == "__main__":

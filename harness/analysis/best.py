@@ -65,6 +65,6 @@ def name_growth(growth: Growth | None, verdict: Verdict | None = None, bound: st
     if growth is None:
         return Naming(None, [])
     left = [text for text in growth.models if not _contradicts(text, growth, verdict, bound)]
-    if growth.is_confirmed and len(growth.models) == len(left) == 1:
+    if growth.is_singled_out and left:
         return Naming(left[0], [])
     return Naming(None, left)

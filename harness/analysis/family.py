@@ -34,6 +34,11 @@ class Factor(NamedTuple):
         )
 
     @property
+    def is_arbitrary(self) -> bool:
+        """Its power comes from the data, and from no textbook."""
+        return self.power % 0.5 != 0 and self.power not in _KNOWN
+
+    @property
     def complexity(self) -> float:
         """Whole powers are the simplest, then a logarithm on the commonest of them, then halves."""
         if self == ONE:
@@ -46,7 +51,7 @@ class Factor(NamedTuple):
             return high
         if self.power in _KNOWN:
             return high + _KNOWN_POWER
-        return high + (_HALF_POWER if self.power % 0.5 == 0 else _ANY_NUMBER)
+        return high + (_ANY_NUMBER if self.is_arbitrary else _HALF_POWER)
 
     def _price_of_logs(self) -> float:
         if not self.logs:

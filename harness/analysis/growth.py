@@ -12,7 +12,8 @@ import numpy as np
 from capdp.algorithms.results import Array
 from capdp.harness.analysis import family
 from capdp.harness.analysis.constants import as_points, per_point
-from capdp.harness.analysis.models import Costs, Model, ranked_models
+from capdp.harness.analysis.family import Factor
+from capdp.harness.analysis.models import EXACT, Costs, Model, ranked_models
 from capdp.harness.analysis.sample import COUNTS, Sample, padded, varies
 from capdp.harness.analysis.verdict import judge_bound
 from capdp.harness.errors import InputError, unknown
@@ -20,12 +21,14 @@ from capdp.harness.formulas import parse
 
 Scale = Callable[[Array], Array]  # turns a setting into the size that a growth is in
 
-_MOST_JUDGED = 8  # growths, in the order of their scores
+_MOST_JUDGED = 6  # growths, in the order of their scores
+_ALIKE = 10  # a growth whose score is further behind is ruled out, even where the closest is not confirmed
 _MOST_PARAMETERS = 8
 _MOST_POINTS = 2000
 _PADDING_LEAD = 3  # in the score, that sizes rounded up to powers of two must have
 _NINE_IN_TEN = 1.8  # standard deviations on each side, with few degrees of freedom
-_NO_CACHE = 0.04  # caches bend a time much as a logarithm does, but do not follow one this closely
+_NO_CACHE, _LOOSE_COUNT = 0.04, 0.06  # the misfit of times, and of counts, past which a bend may be something else
+_LONG_RANGE = 5  # doublings; over fewer, any bend in a count could be a logarithm
 
 
 class Prediction(NamedTuple):
@@ -40,7 +43,7 @@ class Growth:
     names: list[str]  # of the settings that it is in
     scales: list[Scale]
     models: dict[str, Model]  # those that are not ruled out, by formula, the closest first; never empty
-    is_confirmed: bool  # the closest is tight as a bound
+    is_singled_out: bool  # the closest is tight as a bound, is no mere bend, and has a clear lead
 
     @property
     def closest(self) -> str:
@@ -88,15 +91,32 @@ class Growth:
         return Prediction(float(costs[0]), float(min(costs) / margin), float(high))
 
 
-def _without_logs(model: Model, names: list[str]) -> str:
-    terms = [tuple(factor._replace(logs=0) for factor in term) for term in model.terms]
+def _plain(model: Model, names: list[str]) -> str:
+    """Return its formula with whole powers only, and no logarithms."""
+    terms = [tuple(Factor(factor.base, math.trunc(factor.power)) for factor in term) for term in model.terms]
     return family.formula(family.leading(terms), names)
 
 
+def _may_be_a_bend(costs: Costs, model: Model) -> bool:
+    """Caches, lower-order terms and ripples all bend a curve as a logarithm or a fraction of a power does. A growth
+    with one of those must fit more closely than they would."""
+    factors = [factor for term in family.leading(model.terms) for factor in term]
+    if all(factor.power % 1 == 0 and not factor.logs for factor in factors):
+        return False
+    misfit = costs.misfit(model.errors)
+    if not costs.sample.exact:
+        return misfit > _NO_CACHE
+    is_short = max(np.ptp(np.log2(size)) for size in costs.sizes) < _LONG_RANGE
+    if is_short or any(factor.is_arbitrary for factor in factors):
+        return misfit > EXACT
+    return misfit > _LOOSE_COUNT
+
+
 def _not_ruled_out(costs: Costs, ranked: list[Model], names: list[str]) -> tuple[dict[str, Model], bool]:
-    """Each growth is judged as a bound, and is ruled out if it is refuted or loose, or fits clearly worse than one that
-    is neither. Also return whether the first of those left is tight."""
-    sample, distinct = replace(costs.sample, columns=costs.sample.axes), {}
+    """Each growth is judged as a bound. It is ruled out if it is refuted, or fits clearly worse than one that is not.
+    Also return whether the first of those left is singled out."""
+    sample = replace(costs.sample, columns=costs.sample.axes)
+    distinct: dict[str, Model] = {}
     for model in ranked:
         distinct.setdefault(family.formula(family.leading(model.terms), names), model)
 
@@ -106,19 +126,22 @@ def _not_ruled_out(costs: Costs, ranked: list[Model], names: list[str]) -> tuple
 
     left: dict[str, Model] = {}
     for text, model in list(distinct.items())[:_MOST_JUDGED]:
-        if left and model.score > next(iter(left.values())).score + sample.precision.clear_lead:
+        if left and model.score > next(iter(left.values())).score + _ALIKE:
             break
-        if verdict(text) not in ("refuted", "holds"):
+        is_loose_rival = sample.exact and bool(left) and verdict(text) == "holds"
+        if verdict(text) != "refuted" and not is_loose_rival:
             left[text] = model
     left = left or dict(list(distinct.items())[:1])
-    if sample.exact:  # the rule sees a logarithm, so no rival that it cannot confirm stands beside one that it can
-        left = {text: model for text, model in left.items() if verdict(text) == "tight"} or left
-    closest = next(iter(left))
-    if not sample.exact and costs.misfit(left[closest].errors) > _NO_CACHE:
-        plain = _without_logs(left[closest], names)
-        if plain in distinct and verdict(plain) != "refuted":
+    closest, model = next(iter(left.items()))
+    if _may_be_a_bend(costs, model):
+        if (plain := _plain(model, names)) in distinct and verdict(plain) != "refuted":
             left[plain] = distinct[plain]
-    return left, verdict(closest) == "tight"
+        return left, False
+    # Beneath a large overhead, the right growth only holds.
+    fits_closely = sample.exact and costs.misfit(model.errors) < sample.precision.misfit
+    is_confirmed = verdict(closest) == "tight" or (verdict(closest) == "holds" and fits_closely)
+    leads = all(rival.score > model.score + sample.precision.clear_lead for rival in list(left.values())[1:])
+    return ({closest: model}, True) if is_confirmed and leads else (left, False)
 
 
 def _may_be_padded(size: Array) -> bool:

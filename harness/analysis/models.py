@@ -16,7 +16,7 @@ from capdp.harness.analysis import family
 from capdp.harness.analysis.family import Hint, Term
 from capdp.harness.analysis.sample import Sample, lines_along
 
-_EXACT = 0.003  # counts that a formula meets more closely than this do follow it
+EXACT = 0.003  # counts that a formula meets more closely than this do follow it
 _LEAST_SHARE, _LEAST_EXACT_SHARE = 0.3, 0.01  # of the cost, that a term must reach somewhere to count
 _CANCELLING = 1.7  # a term that is this many times the cost fits only by cancelling against another
 _IDLE = np.log(1.15)  # a parameter that typically changes the cost by less, from end to end, does nothing
@@ -67,7 +67,7 @@ class Costs:
 
     @cached_property
     def weights(self) -> Array:
-        """Counts are cleanest at the large sizes. Times are too, but for caches, and a coarse clock blurs short ones."""
+        """Counts are cleanest at the large sizes. So are times, but for caches. A coarse clock blurs short ones."""
         rank = np.argsort(np.argsort(self.cost)) / len(self.cost)
         if self.sample.exact:
             return 0.3 + rank
@@ -94,14 +94,14 @@ def _score(costs: Costs, terms: list[Term], errors: Array) -> float:
     precision, variance = costs.sample.precision, costs.misfit(errors) ** 2
     closeness = np.log(variance + precision.misfit**2)
     if costs.sample.exact:  # a formula that meets the counts exactly gains more
-        closeness += np.log((variance + 1e-8) / (variance + _EXACT**2)) / 2
+        closeness += np.log((variance + 1e-8) / (variance + EXACT**2)) / 2
     points = min(len(errors), _POINTS_FOR_EACH_PARAMETER * (1 + len(costs.sizes)))
     return float(points * closeness + precision.price_of_complexity * (family.complexity(terms) + len(terms) - 1))
 
 
 def _carries_the_cost(shares: Array, logs: Array, errors: Array, exact: bool) -> bool:
     """Does a leading term make up a fair share of the cost where it is largest? One size alone shows no growth."""
-    least = _LEAST_EXACT_SHARE if np.abs(errors).max() < _EXACT / 10 else _LEAST_SHARE
+    least = _LEAST_EXACT_SHARE if np.abs(errors).max() < EXACT / 10 else _LEAST_SHARE
     at_the_top = shares[logs > logs.max() - np.log(2.02)].max()
     return bool(at_the_top >= least and np.sort(shares)[-2] >= least / 4 and not (exact and at_the_top > _CANCELLING))
 

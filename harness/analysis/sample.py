@@ -20,11 +20,11 @@ class Precision:
     misfit: float  # that even the right growth leaves, as no program follows a formula
     drift: float  # how much further it may stray with each doubling past the data
     price_of_complexity: float  # in a growth's score, where less is better
-    clear_lead: float  # in that score, that rules another growth out
+    clear_lead: float  # in that score, over the next growth, that a tight one needs to be named
 
 
 COUNTS = Precision(usual_noise=0.02, least_work=0, misfit=0.03, drift=0.025, price_of_complexity=3, clear_lead=6)
-TIMES = Precision(usual_noise=0.15, least_work=1 / 2, misfit=0.1, drift=0.15, price_of_complexity=4, clear_lead=6)
+TIMES = Precision(usual_noise=0.15, least_work=1 / 2, misfit=0.1, drift=0.15, price_of_complexity=4, clear_lead=2)
 
 
 @dataclass(frozen=True, eq=False)

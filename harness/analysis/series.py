@@ -165,7 +165,7 @@ def _sort_columns(cells: Cells, axes: dict[str, Array], used: list[str], keep: A
                 axes[identifier(heading)] = cells.sizes(heading, keep)
             elif recurs and len(np.unique(column)) <= 8 and not (sized and moves_with(column, others)):
                 kinds.append(heading)
-            elif not fixed:
+            elif not fixed and not first:
                 log.warning("%r is not taken as a parameter; name it with --parameter if it is one", heading)
     return kinds
 

@@ -113,7 +113,7 @@ def test_a_failed_bound_explains_itself_in_pytest(lab, examples, mode):
     lab.write("suite/test_growth.py", (examples / "test_growth.py").read_text().replace('"n * log(n)"', '"n"'))
     done = subprocess.run([sys.executable, "-m", "pytest", f"--import-mode={mode}"], capture_output=True, text=True)
     assert "1 failed" in done.stdout
-    assert all(part in done.stdout for part in ("against n: refuted", "closest growth is n·log n", "least = 1"))
+    assert all(part in done.stdout for part in ("against n: refuted", "the growth is n·log n", "least = 1"))
     assert "harness" not in done.stdout
 
 
