@@ -4,13 +4,13 @@ conclusion: Algorithm 1 solves 0/1 knapsack in O(TD), however many items share a
 problem: knapsack_profile
 generator: distinct_weights
 grid:
-  T: {from: 8192, to: 262144, factor: 2}
-  D: [8, 16, 32, 64]
-  n: [2000, 4000, 8000, 16000]
+  T: {from: 4096, to: 262144, factor: 2}
+  D: [4, 8, 16, 32, 64]
+  n: [1000, 2000, 4000, 8000, 16000]
   M: 2 * D
   V: 1e6
 seeds: 2
-algorithms: [smawk, bellman, auto]
+algorithms: [smawk, {function: bellman, up_to: {T: 32768, D: 16}}, auto]
 baseline: bellman
 claims:
   - source: Theorem 3.1

@@ -3,7 +3,7 @@ description: More items of the same 64 weights, from 1 to 1,024 per weight.
 problem: knapsack_profile
 generator: distinct_weights
 grid: {n: {from: 64, to: 65536, factor: 2}, D: 64, M: 64, T: 131072}
-algorithms: [smawk, bellman, auto]
+algorithms: [smawk, {function: bellman, up_to: {n: 8192}}, auto]
 baseline: bellman
 claims:
   - {source: "Theorem 3.1, flat in n", algorithm: smawk, bound: T * D}

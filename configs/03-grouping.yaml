@@ -2,7 +2,7 @@ name: grouping
 description: With a tiny table, the cost is that of grouping and sorting the items. A radix sort does it in O(n) per byte.
 problem: knapsack_profile
 generator: distinct_weights
-grid: {n: {from: 16384, to: 2097152, factor: 2}, D: 8, M: 8, T: 64}
+grid: {n: {from: 2048, to: 2097152, factor: 2}, D: 8, M: 8, T: 64}
 algorithms: [smawk]
 claims:
   - {source: "Theorem 3.1, grouping", algorithm: smawk, bound: T * D + n * log(n), rivals: T * D + n}

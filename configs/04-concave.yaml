@@ -2,8 +2,8 @@ name: concave
 description: A random walk convolved with a concave sequence of the same length.
 problem: convolution
 generator: concave
-grid: {n: {from: 256, to: 65536, factor: 2}}
-algorithms: [concave, naive]
+grid: {n: {from: 256, to: 1048576, factor: 2}}
+algorithms: [concave, {function: naive, up_to: {n: 16384}}]
 claims:
   - source: Lemma 3.2
     says: A (max,+) convolution with a concave sequence takes linear time.

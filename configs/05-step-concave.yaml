@@ -3,10 +3,10 @@ description: A random walk convolved with a k-step concave sequence. The last st
 problem: convolution
 generator: step_concave
 grid:
-  n: {from: 8192, to: 65536, factor: 2}
-  k: [3, 9, 27, 81]
+  n: {from: 2048, to: 262144, factor: 2}
+  k: [3, 9, 27, 81, 243]
 seeds: 2
-algorithms: [step_concave, naive]
+algorithms: [step_concave, {function: naive, up_to: {n: 8192}}]
 claims:
   - source: Lemma 3.3
     says: So does one with a sequence that is concave in steps of k.

@@ -3,7 +3,7 @@ description: Every weight up to M occurs. The items are recovered too.
 problem: knapsack
 generator: bounded_weights
 grid:
-  T: {from: 8192, to: 262144, factor: 2}
+  T: {from: 4096, to: 131072, factor: 2}
   M: [16, 32, 64, 128]
   V: [1e3, 1e6, 1e9]
   n: 16 * T / M

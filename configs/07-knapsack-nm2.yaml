@@ -3,8 +3,8 @@ description: The capacity is half the total weight, so T is about nM/4.
 problem: knapsack
 generator: bounded_weights
 grid:
-  n: {from: 1000, to: 16000, factor: 2}
-  M: [16, 32, 64, 128]
+  n: {from: 250, to: 8000, factor: 2}
+  M: [8, 16, 32, 64, 128]
 seeds: 2
 algorithms: [smawk, auto]
 claims:

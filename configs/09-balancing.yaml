@@ -5,10 +5,11 @@ description: >-
 problem: knapsack
 generator: widest_gap
 grid:
-  n: [250, 500, 1000]
+  n: [125, 250, 500]
   M: [8, 32, 128, 512]
   V: [8, 32, 128, 512]
 seeds: 1
+repeats: 1
 algorithms: [balancing, smawk, by_value]
 baseline: balancing
 figures:

@@ -3,7 +3,7 @@ description: The same items with a growing share `fill` of their weight as the c
 problem: knapsack
 generator: bounded_weights
 grid:
-  M: [24, 32, 48, 64, 96, 128, 192]
+  M: [16, 24, 32, 48, 64, 96, 128, 192, 256]
   fill: [0.1, 0.2, 0.4]
   n: 8000
 algorithms: [proximity]

@@ -4,7 +4,7 @@ problem: unbounded
 generator: undominated
 grid:
   L: {from: 24, to: 60, step: 6}
-  M: [128, 256, 512, 1024]
+  M: [512, 1024, 2048, 4096]
   T: 2^L - 7
 algorithms: [doubling, residue]
 claims:

@@ -5,7 +5,7 @@ conclusion: >-
   Williams's convolution, which has no practical implementation, and costs a logarithm more without it.
 problem: unbounded
 generator: undominated
-grid: {M: {from: 32, to: 8192, factor: 2}, T: 1e18 - 11}
+grid: {M: {from: 32, to: 16384, factor: 2}, T: 1e18 - 11}
 algorithms: [steinitz, residue, auto]
 claims:
   - source: Corollary 3.7

@@ -4,7 +4,7 @@ description: >-
   decoded and compared with the convolution. This proves no lower bound.
 problem: chain
 generator: convolution_chain
-grid: {length: {from: 64, to: 4096, factor: 2}}
+grid: {length: {from: 32, to: 2048, factor: 2}}
 algorithms: [dp]
 claims:
   - source: Lemma 4.2, construction

@@ -3,11 +3,11 @@ description: Orders with property P, given by m edges. The count includes the te
 problem: chain
 generator: semiorder
 grid:
-  n: {from: 8192, to: 65536, factor: 2}
+  n: {from: 4096, to: 65536, factor: 2}
   k: [4, 16, 64, 256, 1024]
   width: 4
 seeds: 2
-algorithms: [lagrangian, dp]
+algorithms: [lagrangian, {function: dp, up_to: {k: 256}}]
 claims:
   - source: Lemma 4.3
     says: If the best reward is concave in the length k, the path takes near-linear time.

@@ -7,7 +7,7 @@ grid:
   k: [4, 16, 64, 256, 1024]
   gap: 8
 seeds: 2
-algorithms: [lagrangian, dp, auto]
+algorithms: [lagrangian, {function: dp, up_to: {k: 256}}, auto]
 claims:
   - source: Lemma 4.5
     says: The best k entries that lie Δ apart take near-linear time.

@@ -3,10 +3,10 @@ description: One best path through a complete Monge DAG whose weights come from 
 problem: monge_path
 generator: points
 grid:
-  n: {from: 2048, to: 131072, factor: 4}
+  n: {from: 1024, to: 65536, factor: 2}
   k: [4, 16, 64, 256]
 seeds: 2
-algorithms: [lagrangian, smawk, auto]
+algorithms: [lagrangian, {function: smawk, up_to: {n: 16384}}, auto]
 claims:
   - source: Lemma 5.1
     says: One best path of k edges in a Monge DAG takes near-linear time.

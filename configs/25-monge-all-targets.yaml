@@ -3,11 +3,11 @@ description: Bands of width 8, with k a share of n.
 problem: monge_to_all
 generator: band
 grid:
-  n: {from: 1000, to: 16000, factor: 2}
+  n: {from: 250, to: 32000, factor: 2}
   share: [0.2, 0.3, 0.45]
   k: share * n
 seeds: 2
-algorithms: [parametric, dp]
+algorithms: [parametric, {function: dp, up_to: {n: 16000}}]
 claims:
   - source: Lemma 5.3, all targets
     says: In a sparse one, all targets or all k take near-linear time in the edges.

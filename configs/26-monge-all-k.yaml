@@ -2,9 +2,9 @@ name: monge-all-k
 description: Bands of width 8, and the last node's best weight for every k.
 problem: monge_by_length
 generator: band_to_end
-grid: {n: {from: 250, to: 256000, factor: 2}}
+grid: {n: {from: 125, to: 128000, factor: 2}}
 seeds: 2
-algorithms: [parametric, {function: dp, up_to: {n: 16000}}]
+algorithms: [parametric, {function: dp, up_to: {n: 8000}}]
 claims:
   - {source: "Lemma 5.3, all k", algorithm: parametric, bound: m * log(n) * log(n * W), rivals: m * log(n * W)}
 figures:

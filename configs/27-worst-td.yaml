@@ -4,7 +4,7 @@ problem: knapsack_profile
 generator: distinct_weights
 grid:
   T: {from: 512, to: 32768, factor: 2}
-  D: [2, 4, 8, 16]
+  D: [2, 4, 8, 16, 32]
   M: 2 * D
   n: 1024
 seeds: 2
@@ -19,5 +19,6 @@ figures:
     show: {smawk: T * D + n}
     costs: ops
 quick:
+  grid: {D: [2, 4, 8, 16]}
   seeds: 1
   steps: 20
