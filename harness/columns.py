@@ -29,11 +29,13 @@ COLUMNS = {
     "limit_warmup": "float",
     "limit_bytes": "int",
 }
+SAMPLE_COLUMNS = "samples", "cpu_samples", "yardstick_samples"  # lists, with an entry for each sample
 GROWTH_COLUMNS = "spent_seconds", "instance_bytes"  # only where an axis has no end
 # Columns that a parameter of the same name takes the place of, since configs were once free to use these.
 YIELDING_COLUMNS = (
     "cpu_seconds",
     "cpu_samples",
+    "yardstick_samples",
     "calls_per_sample",
     "waits_or_parallel",
     "random_ops",

@@ -8,11 +8,11 @@ import math
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from capdp.harness.columns import REMEMBERS, Row
+from capdp.harness.columns import REMEMBERS, SAMPLE_COLUMNS, Row
 
 METHOD = "least of three passes"  # a part of each trial's key, so that no curve mixes two ways of timing
 PASSES = 3
-_LONG = 1.0  # seconds; such a call outlasts most spells, and is timed once
+_LONG, _VERY_LONG = 0.1, 2.0  # seconds; a long call evens out some spells by itself, and gets two samples, or one
 _RECALLED = 50  # a repeat this many times faster than the first call has looked its answer up,
 SURELY_WORK = 5e-4  # if the first took too many seconds to have been merely cold
 
@@ -21,7 +21,9 @@ def wanted(repeats: int | None, seconds: float) -> int:
     """`repeats` is the config's, and `seconds` the trial's first sample."""
     if repeats:
         return repeats
-    return 1 if seconds >= _LONG else PASSES
+    if seconds >= _VERY_LONG:
+        return 1
+    return 2 if seconds >= _LONG else PASSES
 
 
 def due(repeats: int | None, seconds: float, passes: int) -> int:
@@ -42,26 +44,27 @@ def was_recalled(first_seconds: float, repeat_seconds: float) -> bool:
     return first_seconds >= SURELY_WORK and first_seconds > _RECALLED * repeat_seconds
 
 
-def time_columns(samples: list[float], cpu_samples: list[float]) -> Row:
-    """A command that times itself has no CPU time."""
-    columns: Row = {"samples": samples, "seconds": min(samples)}
-    if cpu_samples:
-        columns |= {"cpu_samples": cpu_samples, "cpu_seconds": min(cpu_samples)}
-    return columns
+def sample_lists(row: Mapping[str, Any]) -> dict[str, list[float]]:
+    """Return the columns that have an entry for each sample. A command that times itself has no CPU time, and a
+    parameter may have taken a column, or the one that is worked out from it."""
+    lists = {name: row[name] for name in SAMPLE_COLUMNS if isinstance(row.get(name), list)}
+    if row.get("cpu_seconds") not in lists.get("cpu_samples", []):
+        lists.pop("cpu_samples", None)
+    return lists
 
 
-def cpu_samples_of(row: Mapping[str, Any]) -> list[float]:
-    """A parameter may have taken that column, or the one that is worked out from it."""
-    if isinstance(row.get("cpu_samples"), list) and row.get("cpu_seconds") in row["cpu_samples"]:
-        return row["cpu_samples"]
-    return []
+def time_columns(lists: Mapping[str, list[float]]) -> Row:
+    columns: Row = {name: entries for name, entries in lists.items() if entries}
+    if "cpu_samples" in columns:
+        columns["cpu_seconds"] = min(columns["cpu_samples"])
+    return columns | {"seconds": min(columns["samples"])}
 
 
 def as_first_timed(row: Row) -> Row:
     """Sizes are chosen during the first pass. A resumed run must choose the same ones after later passes."""
     if not row.get("samples"):
         return row
-    return row | time_columns(row["samples"][:1], cpu_samples_of(row)[:1])
+    return row | time_columns({name: entries[:1] for name, entries in sample_lists(row).items()})
 
 
 def unloaded_seconds(row: Row) -> float:

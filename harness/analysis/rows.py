@@ -10,6 +10,7 @@ import pandas as pd
 
 from capdp.algorithms.results import Array
 from capdp.harness.analysis.sample import EXACT_COSTS, Sample
+from capdp.harness.analysis.spells import at_one_speed
 from capdp.harness.columns import REMEMBERS
 
 # The status that makes a row a lower bound on a cost, and the column that holds the bound.
@@ -66,9 +67,11 @@ def load_factor(rows: Any) -> float | None:
 
 
 def without_load(rows: Any, seconds: Array, censored: Array) -> Array:
-    """Under load, return CPU times. A time-out then proves only that much less."""
-    load = load_factor(rows[~censored])
-    return np.where(censored, seconds / load, floats(rows.cpu_seconds)) if load else seconds
+    """Return one variant's times at one speed of the machine. Under load they are CPU times, and a time-out then proves
+    only that much less."""
+    if load := load_factor(rows[~censored]):
+        return np.where(censored, seconds / load, at_one_speed(rows, "cpu_samples", floats(rows.cpu_seconds)))
+    return at_one_speed(rows, "samples", seconds)
 
 
 def with_cost(frame: Any, cost: str) -> Any:

@@ -45,17 +45,16 @@ def with_samples(row: Row, revisit: Revisit, result: Row) -> Row:
     """Return the row as a later pass leaves it."""
     if result["cpu"] != row["cpu"]:  # times from different processors are never pooled
         return row
+    lists = samples.sample_lists(row)
     if result["status"] == "timeout":  # the call is known to fit the limit, so this was a slow spell
-        result = {"status": "ok", "samples": [row["limit_seconds"]] * revisit.samples}
+        result = {name: [row["limit_seconds"]] * revisit.samples for name in lists}
+        result |= {"status": "ok", "yardstick_samples": lists.get("yardstick_samples", [])[:1] * revisit.samples}
     if result["status"] != "ok":
         failure = {"status": result["status"], "detail": without_paths(result["detail"])}
         return row | failure | dict.fromkeys(["seconds", "samples"])
     if samples.was_recalled(samples.unloaded_seconds(samples.as_first_timed(row)), min(result["samples"])):
         return row | {"detail": REMEMBERS}
-    cpu_samples = samples.cpu_samples_of(row)
-    if cpu_samples:
-        cpu_samples = cpu_samples + result.get("cpu_samples", [])
-    return row | samples.time_columns(row["samples"] + result["samples"], cpu_samples)
+    return row | samples.time_columns({name: entries + result.get(name, []) for name, entries in lists.items()})
 
 
 def run_pass(runner: Runner, planned: list[tuple[Trial, Revisit]], advance: Callable[[int], None]) -> None:

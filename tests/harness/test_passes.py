@@ -48,7 +48,7 @@ def test_later_passes_are_shuffled_and_a_run_resumes_between_them(lab, monkeypat
     rows = lab.rows()
     assert rows.seconds.tolist() == rows.samples.map(min).tolist()
     assert rows.cpu_seconds.tolist() == rows.cpu_samples.map(min).tolist()
-    assert set(rows.samples.map(len)) == set(rows.cpu_samples.map(len)) == {3}
+    assert set(rows.samples.map(len)) == set(rows.cpu_samples.map(len)) == set(rows.yardstick_samples.map(len)) == {3}
 
 
 def test_only_a_short_call_that_keeps_its_input_is_looped(lab):
@@ -90,24 +90,33 @@ def test_a_parameter_may_have_the_name_of_a_column_for_samples(lab):
 
 @pytest.mark.parametrize(
     ("repeats", "seconds", "expected"),
-    [(None, 0.01, [1, 2, 3]), (None, 5, [1, 1, 1]), (1, 0.01, [1, 1, 1]), (2, 5, [1, 2, 2]), (10, 0.01, [4, 7, 10])],
+    [
+        (None, 0.01, [1, 2, 3]),
+        (None, 0.5, [1, 2, 2]),
+        (None, 5, [1, 1, 1]),
+        (1, 0.01, [1, 1, 1]),
+        (2, 5, [1, 2, 2]),
+        (10, 0.01, [4, 7, 10]),
+    ],
 )
 def test_samples_are_spread_over_the_passes(repeats, seconds, expected):
     assert [samples.due(repeats, seconds, number) for number in (1, 2, 3)] == expected
 
 
-ROW = {"status": "ok", "cpu": "x", "limit_seconds": 9.0, "waits_or_parallel": False} | samples.time_columns(
-    [0.4], [0.3]
-)
+def timed(seconds, cpu_seconds):
+    return samples.time_columns({"samples": seconds, "cpu_samples": cpu_seconds})
+
+
+ROW = {"status": "ok", "cpu": "x", "limit_seconds": 9.0, "waits_or_parallel": False} | timed([0.4], [0.3])
 
 
 @pytest.mark.parametrize(
     ("result", "changes"),
     [
-        ({"samples": [0.2], "cpu_samples": [0.1]}, samples.time_columns([0.4, 0.2], [0.3, 0.1])),
+        ({"samples": [0.2], "cpu_samples": [0.1]}, timed([0.4, 0.2], [0.3, 0.1])),
         ({"samples": [0.2], "cpu": "another"}, {}),
         ({"samples": [0.001]}, {"detail": REMEMBERS}),
-        ({"status": "timeout"}, {"samples": [0.4, 9.0]}),
+        ({"status": "timeout"}, timed([0.4, 9.0], [0.3, 9.0])),
         ({"status": "error", "detail": "no"}, {"status": "error", "detail": "no", "seconds": None, "samples": None}),
     ],
 )
@@ -116,4 +125,4 @@ def test_what_a_later_pass_does_to_a_row(result, changes):
 
 
 def test_sizes_are_chosen_from_the_first_pass_alone():
-    assert samples.as_first_timed(ROW | samples.time_columns([0.4, 0.2], [0.3, 0.1])) == ROW
+    assert samples.as_first_timed(ROW | timed([0.4, 0.2], [0.3, 0.1])) == ROW

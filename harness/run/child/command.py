@@ -26,6 +26,7 @@ class Call(NamedTuple):
     usage: Usage | None
     cached: bool = False  # a cache had to be emptied first
     is_lazy: bool = False  # its result had to be run to its end
+    yardstick: float = 0.0  # the seconds that a fixed loop took around it
 
 
 def _last_line(output: bytes) -> Any:

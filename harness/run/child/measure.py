@@ -89,7 +89,7 @@ def _first_call(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> tuple[
     """It gives the answer, the count and the peak memory."""
     for _ in range(2):
         with fresh(pickled, job.recipe) as used:
-            first = stopwatch.call(job, used, Phase.CALL, watch=True)
+            first = stopwatch.sample(job, used, watch=True)
         if not stopwatch.compiling:  # the compiler's memory is not the solver's
             break
     if first.seconds > job.limits.seconds:

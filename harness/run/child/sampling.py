@@ -17,7 +17,7 @@ from capdp.harness.columns import Row
 from capdp.harness.problems.model import Instance
 from capdp.harness.run.child.command import Call
 from capdp.harness.run.child.instances import fresh, safe_recursion
-from capdp.harness.run.child.stopwatch import Stopwatch, call_afresh
+from capdp.harness.run.child.stopwatch import Stopwatch, call_afresh, sample_afresh
 from capdp.harness.run.clock import Phase
 from capdp.harness.run.job import Job, Revisit
 
@@ -52,7 +52,7 @@ def _looped(calls: int, solve: Callable[..., Any]) -> Callable[..., None]:
 
 def _in_a_loop(stopwatch: Stopwatch, job: Job, instance: Instance, calls: int) -> Call:
     """Return the mean time of a call."""
-    whole = stopwatch.call(job, instance, Phase.CALL, wrap=partial(_looped, calls))
+    whole = stopwatch.sample(job, instance, wrap=partial(_looped, calls))
     usage = whole.usage and whole.usage._replace(cpu=whole.usage.cpu / calls)
     return whole._replace(seconds=whole.seconds / calls, usage=usage)
 
@@ -65,16 +65,12 @@ def rehearse(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> Rehearsal
     """Find out how to time a short call, and take its first sample."""
     with fresh(pickled, job.recipe) as instance:
         before = _content(instance) if pickled and job.variant.kind != "command" else None
-        single = stopwatch.call(job, instance, Phase.CALL)._replace(result=None)
+        single = stopwatch.sample(job, instance)._replace(result=None)
         can_loop = before is not None and not single.is_lazy and not single.cached
         if not can_loop or single.seconds >= _LOOP or _content(instance) != before:
             return Rehearsal(single, 1, single)
-        calls = _calls_to_fill_a_loop(single)
-        sample = _in_a_loop(stopwatch, job, instance, calls)
-        if calls * sample.seconds < _LOOP / 2:  # the single call was still cold
-            calls = _calls_to_fill_a_loop(sample)
-            sample = _in_a_loop(stopwatch, job, instance, calls)
-        return Rehearsal(single, calls, sample)
+        calls = _calls_to_fill_a_loop(_in_a_loop(stopwatch, job, instance, _calls_to_fill_a_loop(single)))
+        return Rehearsal(single, calls, _in_a_loop(stopwatch, job, instance, calls))
 
 
 def take(stopwatch: Stopwatch, job: Job, pickled: bytes | None, revisit: Revisit) -> list[Call]:
@@ -82,15 +78,20 @@ def take(stopwatch: Stopwatch, job: Job, pickled: bytes | None, revisit: Revisit
         return []
     if revisit.calls_per_sample > 1:
         with fresh(pickled, job.recipe) as instance:
-            stopwatch.call(job, instance, Phase.CALL)
+            _in_a_loop(stopwatch, job, instance, revisit.calls_per_sample)  # to warm up
             return [_in_a_loop(stopwatch, job, instance, revisit.calls_per_sample) for _ in range(revisit.samples)]
     if revisit.seconds < COLD:
         call_afresh(stopwatch, job, pickled, Phase.CALL)
-    return [call_afresh(stopwatch, job, pickled, Phase.CALL) for _ in range(revisit.samples)]
+    return [sample_afresh(stopwatch, job, pickled) for _ in range(revisit.samples)]
 
 
 def as_columns(calls: list[Call]) -> Row:
-    return samples.time_columns([call.seconds for call in calls], [call.usage.cpu for call in calls if call.usage])
+    lists = {
+        "samples": [call.seconds for call in calls],
+        "cpu_samples": [call.usage.cpu for call in calls if call.usage],
+        "yardstick_samples": [call.yardstick for call in calls],
+    }
+    return samples.time_columns(lists)
 
 
 def time_again(stopwatch: Stopwatch, job: Job, pickled: bytes | None, revisit: Revisit) -> Row:

@@ -22,6 +22,18 @@ from capdp.harness.run.usage import Meter
 Wrapper = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
+def yardstick() -> float:
+    """Time a fixed loop of about 50 µs, which shows how fast this core is just now. A neighbour on a shared machine
+    can slow it by half for a second, and CPU time does not show that."""
+    times = []
+    for _ in range(3):
+        start, total = time.perf_counter(), 0
+        for number in range(1000):
+            total += number * number
+        times.append(time.perf_counter() - start)
+    return sorted(times)[1]
+
+
 class Stopwatch:
     """Runs calls under their limits, which are suspended for as long as Numba compiles."""
 
@@ -88,6 +100,12 @@ class Stopwatch:
             self._extra, self.clock.peak = None, 0
             self.release()
 
+    def sample(self, job: Job, instance: Instance, *, watch: bool = False, wrap: Wrapper | None = None) -> Call:
+        """Make a call whose time may be kept, between two readings of the yardstick."""
+        before = yardstick()
+        call = self.call(job, instance, Phase.CALL, watch=watch, wrap=wrap)
+        return call._replace(yardstick=math.sqrt(before * yardstick()))
+
 
 def instance_file(job: Job, instance: Instance, scratch: Path) -> Path:
     suffix, text = as_file(job.recipe.problem, instance)
@@ -98,3 +116,8 @@ def instance_file(job: Job, instance: Instance, scratch: Path) -> Path:
 def call_afresh(stopwatch: Stopwatch, job: Job, pickled: bytes | None, phase: Phase) -> Call:
     with fresh(pickled, job.recipe) as instance:
         return stopwatch.call(job, instance, phase)._replace(result=None)
+
+
+def sample_afresh(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> Call:
+    with fresh(pickled, job.recipe) as instance:
+        return stopwatch.sample(job, instance)._replace(result=None)

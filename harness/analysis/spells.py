@@ -1,0 +1,46 @@
+"""Take the machine's slow spells out of one variant's times.
+
+Each sample comes with the time of a fixed loop, the yardstick, taken just before and after it. The samples of one trial
+differ only by noise, so they show how far this variant follows the yardstick: wholly if it computes, and not at all if
+it waits. Every sample is then scaled to the yardstick's median. A trial's time is the mean of those of its
+samples that are near the least, since the others met something that the yardstick did not.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from capdp.algorithms.results import Array
+
+_FEWEST_REPEATS = 10  # samples beyond each trial's first; fewer do not show how far a variant follows the yardstick
+_MOST_CORRECTION = np.log(2)  # a yardstick that is further from its median was interrupted, and says nothing more
+_NEAR = np.log(1.3)  # three times the scatter that the correction leaves
+
+
+def _lists(column: Any) -> list[Array]:
+    return [np.asarray(cell if isinstance(cell, list | np.ndarray) else [], dtype=float) for cell in column]
+
+
+def at_one_speed(rows: Any, column: str, times: Array) -> Array:
+    """`column` holds the samples of which `times` are the least. Rows without yardsticks keep their times."""
+    if "yardstick_samples" not in rows or column not in rows:
+        return times
+    samples, yardsticks = _lists(rows[column]), _lists(rows.yardstick_samples)
+    usable = [
+        index
+        for index, (own, beside) in enumerate(zip(samples, yardsticks, strict=True))
+        if len(own) == len(beside) > 0 and min(own) == times[index] > 0
+    ]
+    counts = np.array([len(samples[index]) for index in usable], dtype=int)
+    if counts.sum() - len(usable) < _FEWEST_REPEATS:
+        return times
+    trial, starts = np.repeat(np.arange(len(usable)), counts), counts.cumsum() - counts
+    logs, slowness = (np.log(np.concatenate([lists[index] for index in usable])) for lists in (samples, yardsticks))
+    slowness = np.clip(slowness - np.median(slowness), -_MOST_CORRECTION, _MOST_CORRECTION)
+    within = slowness - (np.bincount(trial, slowness) / counts)[trial]
+    sensitivity = np.clip(within @ logs / max(within @ within, 1e-12), 0, 1)
+    logs -= sensitivity * slowness
+    is_near = logs <= np.minimum.reduceat(logs, starts)[trial] + _NEAR
+    corrected = times.copy()
+    corrected[usable] = np.exp(np.bincount(trial, is_near * logs) / np.bincount(trial, is_near))
+    return corrected
