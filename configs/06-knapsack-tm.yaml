@@ -3,8 +3,8 @@ description: Every weight up to M occurs. The items are recovered too.
 problem: knapsack
 generator: bounded_weights
 grid:
-  T: {from: 4096, to: 131072, factor: 2}
-  M: [16, 32, 64, 128]
+  T: {from: 4096, to: 262144, factor: 2}
+  M: [8, 16, 32, 64, 128]
   V: [1e3, 1e6, 1e9]
   n: 16 * T / M
 seeds: 2

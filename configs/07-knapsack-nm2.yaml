@@ -4,7 +4,7 @@ problem: knapsack
 generator: bounded_weights
 grid:
   n: {from: 250, to: 8000, factor: 2}
-  M: [8, 16, 32, 64, 128]
+  M: [8, 12, 16, 24, 32, 48, 64, 96, 128]
 seeds: 2
 algorithms: [smawk, auto]
 claims:

@@ -3,9 +3,10 @@ description: This grid varies L = log T, so that the logarithm of the capacity i
 problem: unbounded
 generator: undominated
 grid:
-  L: {from: 24, to: 60, step: 6}
-  M: [512, 1024, 2048, 4096]
+  L: {from: 18, to: 60, step: 3}
+  M: [512, 768, 1024, 1536, 2048]
   T: 2^L - 7
+seeds: 6
 algorithms: [doubling, residue]
 claims:
   - source: "Theorem 3.6, in log T"

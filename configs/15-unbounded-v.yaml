@@ -3,7 +3,7 @@ description: Shortest paths over residues of the value, and Algorithm 2 with wei
 problem: unbounded
 generator: undominated_values
 grid:
-  V: {from: 16, to: 8192, factor: 2}
+  V: {from: 16, to: 4096, factor: 2}
   M: [1e6, 1e9, 1e12]
   T: [1e16, 1e17, 1e18]
 seeds: 2
