@@ -1,7 +1,7 @@
 """How many samples of its time a trial gets, and which pass over the grid takes each.
 
 A machine has slow spells that last seconds. Samples taken back to back would all fall into one, and bend that part of
-the curve. Spread over several passes, some are likely to miss it, and a trial's time is the least of them.
+the curve. Spread over several passes, some are likely to miss it, and a row's `seconds` is the least of them.
 """
 
 import math
@@ -12,7 +12,7 @@ from capdp.harness.columns import REMEMBERS, SAMPLE_COLUMNS, Row
 
 METHOD = "least of three passes"  # a part of each trial's key, so that no curve mixes two ways of timing
 PASSES = 3
-_LONG, _VERY_LONG = 0.1, 2.0  # seconds; a long call evens out some spells by itself, and gets two samples, or one
+_LONG, _VERY_LONG = 0.05, 1.0  # seconds; a long call evens out some spells by itself, and gets two samples, or one
 _RECALLED = 50  # a repeat this many times faster than the first call has looked its answer up,
 SURELY_WORK = 5e-4  # if the first took too many seconds to have been merely cold
 
