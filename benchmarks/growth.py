@@ -1,4 +1,4 @@
-"""How often `best` names a growth, how often that is the true one, and how often `predict` holds the cost two sizes ahead:
+"""How often `best` names a growth, how often it is right, and how often `predict` holds the cost two sizes ahead:
 `python -m benchmarks.growth FOLDER [PYTHON]`.
 
 FOLDER holds tables and a `claims.csv` with the columns table, cost, bound and truth, where a table's first
