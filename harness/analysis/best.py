@@ -58,6 +58,13 @@ def _contradicts(text: str, growth: Growth, verdict: Verdict | None, bound: str 
     return outgrows is True if verdict.passes else outgrows is False
 
 
+def _is_in_doubt(growth: Growth, verdict: Verdict | None, bound: str | None) -> bool:
+    """A growth within the bound would amount to the pass that the verdict withheld."""
+    if verdict is None or bound is None or verdict.verdict != "inconclusive":
+        return False
+    return _outgrows(growth.closest, bound, growth) is False
+
+
 def name_growth(growth: Growth | None, verdict: Verdict | None = None, bound: str | None = None) -> Naming:
     """The growth of the place that refutes a bound is the one that will last, whatever the total has shown so far."""
     if verdict and verdict.where and len(verdict.where[0].at) == 1 and (not growth or len(growth.names) == 1):
@@ -65,6 +72,6 @@ def name_growth(growth: Growth | None, verdict: Verdict | None = None, bound: st
     if growth is None:
         return Naming(None, [])
     left = [text for text in growth.models if not _contradicts(text, growth, verdict, bound)]
-    if growth.is_singled_out and left:
+    if growth.is_singled_out and left and not _is_in_doubt(growth, verdict, bound):
         return Naming(left[0], [])
     return Naming(None, left)

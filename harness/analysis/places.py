@@ -21,6 +21,7 @@ _BESIDE_THE_WORST = 0.2  # a place is listed if its excess is at least this shar
 _COUNT_SLOPE, _TIME_SLOPE = 0.02, 0.2
 _LEAST_TIME_SHARE = 0.001
 _FEW_CALLS_SLOPE = 0.3  # a function whose calls climb less is not itself called too often
+_STEP = 2  # a doubling whose slope is this much above another's holds a step, and no growth
 _CLOSE_FIT = 1.1  # a formula that is typically off by more than this factor does not describe a count
 
 
@@ -67,6 +68,8 @@ def growth_of_part(breakdown: Breakdown, field: str, index: int, ray: Ray, bound
         return f"({bound}) * log({ray.axes[0]})" if bound.strip() != "1" else f"log({ray.axes[0]})"
     # A climb is seen early, while a lower-order term still flattens it. Halves are kept only where they fit well.
     power = own[-1] if own[-1] < np.median(own) + 1 / 2 else np.median(own)
+    if own.max() > own.min() + _STEP:  # as where Valgrind begins to count a copy by the byte
+        power = own.min()
     is_half = abs(power % 1 - 1 / 2) < 0.1 and np.ptp(own) < 0.2
     rounded = round(2 * power) / 2 if is_half else max(round(power), round(allowed.mean() + 0.6))
     return {0.5: f"sqrt({ray.axes[0]})", 1: ray.axes[0]}.get(rounded, f"{ray.axes[0]}^{rounded:g}")

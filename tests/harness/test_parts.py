@@ -132,6 +132,17 @@ def test_a_total_whose_gains_halve_needs_no_times():
     assert verdict("n", {"scan": lambda n: window(n, 250) + 300 * n * max(0, log2(n) - 8)}) != "passes"
 
 
+def test_a_step_in_a_part_does_not_raise_its_growth():
+    steps = {2048: 6, 4096: 9}
+    (place,) = judged("n", {"copy": lambda n: n * n * steps.get(n, 1)}).verdict.where
+    assert place.growth == "n^2"
+
+
+def test_a_part_that_has_begun_to_climb_leaves_the_growth_unnamed():
+    finding = judged("n", beside_linear(lambda n: n * max(n, 1024) / 100))
+    assert (finding.verdict.verdict, finding.best, finding.naming.alternatives) == ("inconclusive", None, ["n"])
+
+
 def test_code_that_was_compiled_in_memory_has_no_file():
     (place,) = judged("n", {"0x7f00": lambda n: n * n}, library=lambda n: "???").verdict.where
     assert str(place).startswith("the call of code compiled at run time (0x7f00) grows like n²")
