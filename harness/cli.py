@@ -253,6 +253,7 @@ def main() -> None:
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    gc.set_threshold(100_000)  # importing, judging and drawing make many objects and little garbage
     if sys.argv[1:2] == ["solve"]:
         gc.disable()  # Numba's start-up makes many objects and no garbage
         # It would also load SciPy only to look for a BLAS, which no kernel uses.
