@@ -37,16 +37,18 @@ def _outgrows(text: str, bound: str, growth: Growth) -> bool | None:
     def rise(growing: list[str], doublings: tuple[int, int]) -> float:
         factors = 2.0 ** np.array(doublings)
         columns = {name: np.full(2, column.max()) for name, column in axes.items()}
-        for name in growing:
-            columns[name] = axes[name].min() / factors if name in inverse else axes[name].max() * factors
         with np.errstate(all="ignore"):
+            for name in growing:
+                columns[name] = axes[name].min() / factors if name in inverse else axes[name].max() * factors
             values = [parse(formula).values(columns, 2) for formula in (text, bound)]
-            near, far = values[0] / values[1]
-            return float(far / near) if np.isfinite(values).all() else np.nan
+            ratios = values[0] / values[1]
+            return float(ratios[1] / ratios[0]) if np.isfinite(values).all() else np.nan
 
+    near, far = np.log2(max(size.max() for size in growth.costs.sizes) + 1) + np.array(_FAR[0])
+    least_rise = min(_OUTGROWS, np.sqrt(far / near))  # half of what a logarithm gives
     for growing in *([name] for name in growth.names), growth.names:
         rises = (rise(growing, doublings) for doublings in _FAR)
-        if next((one for one in rises if not np.isnan(one)), 0) > _OUTGROWS:
+        if next((one for one in rises if not np.isnan(one)), 0) > least_rise:
             return True
     return False
 

@@ -67,7 +67,7 @@ class Factor(NamedTuple):
         size = name.strip("()")
         power = {0: "", 0.5: f"sqrt({size})", 1: name}.get(self.power, f"{name}^{self.power:g}")
         logs = {0: "", 1: f"log({size})"}.get(self.logs, f"log({size})^{self.logs}")
-        return [part for part in (power, logs, f"{self.base:g}^{name}" * (self.base != 1)) if part]
+        return [part for part in (power, logs, f"{self.base:.12g}^{name}" * (self.base != 1)) if part]
 
 
 ONE = Factor()
@@ -86,7 +86,8 @@ _RARE = [
     Factor(power=3, logs=1),
 ]
 _EXPONENTIAL = [Factor(2), Factor(2, power=1), Factor(2, power=2), Factor(3), Factor(1.618), Factor(4)]
-_LARGEST_EXPONENT = 200  # no exponential that can be measured has a larger one
+_LARGEST_EXPONENT = 200  # that a base of 2 or so can be measured at
+_STEEPEST_POWER = 4
 _MOST_TERMS = 750  # every pair of terms is tried
 
 
@@ -106,6 +107,8 @@ def _likeliest_first(sizes: Array, hint: Hint, exact: bool) -> list[Factor]:
     exponential = []
     if 2 <= sizes.max() <= _LARGEST_EXPONENT:
         exponential = [*_EXPONENTIAL, Factor(max(1, round(hint.base, 3)))]
+    elif hint.power > _STEEPEST_POWER:  # only a small base can be measured at such sizes
+        exponential = [Factor(1 + float(f"{hint.base - 1:.3g}"))]
     everything = [*_BASIC, *suggested, *_COMMON, *exponential, Factor(power=round(hint.power, 2)), *_RARE]
     # In times, a second logarithm would only ever name the caches.
     return [factor for factor in dict.fromkeys(everything) if exact or factor.logs < 2]

@@ -25,6 +25,7 @@ _MOST_JUDGED = 6  # growths, in the order of their scores
 _ALIKE = 10  # a growth whose score is further behind is ruled out, even where the closest is not confirmed
 _MOST_PARAMETERS = 8
 _MOST_POINTS = 2000
+_FAR_CLOSER, _NO_CHANCE_FIT = 4, 7  # a factor between two misfits, and the points that it takes to be no accident
 _PADDING_LEAD = 3  # in the score, that sizes rounded up to powers of two must have
 _NINE_IN_TEN = 1.8  # standard deviations on each side, with few degrees of freedom
 _NO_CACHE, _LOOSE_COUNT = 0.04, 0.06  # the misfit of times, and of counts, past which a bend may be something else
@@ -112,6 +113,14 @@ def _may_be_a_bend(costs: Costs, model: Model) -> bool:
     return misfit > _LOOSE_COUNT
 
 
+def _leads(costs: Costs, model: Model, rival: Model) -> bool:
+    """A score allows for the usual misfit. Costs that are far cleaner than usual can tell closer rivals apart."""
+    if rival.score > model.score + costs.sample.precision.clear_lead:
+        return True
+    is_closer = costs.misfit(rival.errors) > _FAR_CLOSER * max(costs.misfit(model.errors), EXACT / _FAR_CLOSER)
+    return is_closer and len(costs.cost) >= _NO_CHANCE_FIT
+
+
 def _not_ruled_out(costs: Costs, ranked: list[Model], names: list[str]) -> tuple[dict[str, Model], bool]:
     """Each growth is judged as a bound. It is ruled out if it is refuted, or fits clearly worse than one that is not.
     Also return whether the first of those left is singled out."""
@@ -140,7 +149,7 @@ def _not_ruled_out(costs: Costs, ranked: list[Model], names: list[str]) -> tuple
     # Beneath a large overhead, the right growth only holds.
     fits_closely = sample.exact and costs.misfit(model.errors) < sample.precision.misfit
     is_confirmed = verdict(closest) == "tight" or (verdict(closest) == "holds" and fits_closely)
-    leads = all(rival.score > model.score + sample.precision.clear_lead for rival in list(left.values())[1:])
+    leads = all(_leads(costs, model, rival) for rival in list(left.values())[1:])
     return ({closest: model}, True) if is_confirmed and leads else (left, False)
 
 

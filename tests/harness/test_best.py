@@ -31,6 +31,7 @@ def table(cost, noise=0.0, seed=0, **grid):
         ("n^2.37", {"n": SIZES}, "n^2.37"),
         ("n * 2^n", {"n": range(5, 20)}, "n * 2^n"),
         ("1.618^n", {"n": range(5, 30)}, "1.618^n"),
+        ("1.02^n", {"n": range(100, 1000, 100)}, "1.02^n"),
         ("n + 50 * m", {"n": SIZES, "m": SIZES}, "n + m"),
         ("n * log(k)", {"n": SIZES, "k": SIZES}, "n * log(k)"),
         ("n^2 / p", {"n": SIZES, "p": [1, 2, 4, 8]}, "n^2 * p^-1"),
@@ -99,6 +100,17 @@ def test_a_coarse_clock_is_allowed_for(rounding, tick):
     _, low, high = found.predict(n=10**7)
     assert (found.best or found.alternatives[0]) in ("n", "n * log(n)")
     assert low < tick * 10**7 / 9000 < high
+
+
+def test_very_clean_times_tell_close_rivals_apart():
+    assert capdp.fit(table("n", n=range(100, 1001, 100)), "n", cost="cost").best == "n"
+
+
+def test_a_logarithm_outgrows_a_bound_at_huge_sizes_too():
+    found = capdp.fit(
+        table("log(n)^2", n=[10.0**power for power in range(20, 261, 30)]), "log(n)", cost="cost", exact=True
+    )
+    assert (found.verdict, found.best) == ("refuted", "log(n)^2")
 
 
 def test_the_interval_covers_every_growth_that_is_left():
