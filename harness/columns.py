@@ -47,6 +47,7 @@ YIELDING_COLUMNS = (
 
 # What `detail` says of a trial that is `ok` but needs a warning.
 REMEMBERS = "it remembers results between calls, so only the cost of a first call is used"
+NOT_REPEATED = "it failed when it was timed again, so only its earlier samples are used"  # and then the cause
 NO_ANSWER = "it gave nothing that can be compared"
 # Why a function's work cannot be counted.
 OTHER_PROCESSES = "it uses other processes, which only the count of a `command` can follow"

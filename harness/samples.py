@@ -8,13 +8,14 @@ import math
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from capdp.harness.columns import REMEMBERS, SAMPLE_COLUMNS, Row
+from capdp.harness.columns import NOT_REPEATED, REMEMBERS, SAMPLE_COLUMNS, Row
 
 METHOD = "least of three passes"  # a part of each trial's key, so that no curve mixes two ways of timing
 PASSES = 3
 _LONG, _VERY_LONG = 0.05, 1.0  # seconds; a long call evens out some spells by itself, and gets two samples, or one
 _RECALLED = 50  # a repeat this many times faster than the first call has looked its answer up,
 SURELY_WORK = 5e-4  # if the first took too many seconds to have been merely cold
+_LONG_RECALLED = 10  # the same for a long call, which even fresh pages of memory do not slow by that much
 
 
 def wanted(repeats: int | None, seconds: float) -> int:
@@ -36,11 +37,14 @@ def still_missing(rows: Collection[Row], repeats: int | None, passes: int) -> di
     gets no later pass, which would only time it looking them up."""
     remembering = {row["algorithm"] for row in rows if row["detail"] == REMEMBERS}
     timed = [row for row in rows if row["status"] == "ok" and row["algorithm"] not in remembering]
+    timed = [row for row in timed if not (row["detail"] or "").startswith(NOT_REPEATED)]
     missing = {row["trial_key"]: due(repeats, row["samples"][0], passes) - len(row["samples"]) for row in timed}
     return {key: count for key, count in missing.items() if count > 0}
 
 
 def was_recalled(first_seconds: float, repeat_seconds: float) -> bool:
+    if first_seconds >= _LONG:
+        return first_seconds > _LONG_RECALLED * repeat_seconds
     return first_seconds >= SURELY_WORK and first_seconds > _RECALLED * repeat_seconds
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from capdp.harness.analysis.claims import Finding
 from capdp.harness.analysis.verdict import worst
-from capdp.harness.columns import NO_ANSWER, REMEMBERS
+from capdp.harness.columns import NO_ANSWER, NOT_REPEATED, REMEMBERS
 from capdp.harness.plan import describe
 from capdp.harness.report.tables import statement
 from capdp.harness.report.text_table import TextTable
@@ -164,6 +164,10 @@ def cautions(experiments: Iterable[Stored]) -> list[str]:
         if len(frame) < stored.record.trials:
             lines.append(f"{name}: partial, with {len(frame)} of {stored.record.trials} trials")
         lines += [f"{name}: {one}: {REMEMBERS}" for one in frame.algorithm[frame.detail == REMEMBERS].unique()]
+        unrepeated = frame[frame.detail.astype(str).str.startswith(NOT_REPEATED)].drop_duplicates("algorithm")
+        lines += [
+            f"{name}: {row.algorithm} at {describe(row.grid_point)}: {row.detail}" for row in unrepeated.itertuples()
+        ]
         silent = frame.algorithm[frame.detail == NO_ANSWER].unique()
         if len(silent) and len(stored.record.algorithms) > 1:
             lines.append(f"{name}: nothing was compared where {_listed(list(silent))} gave no answer that can be seen")

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 
 from capdp.harness import samples
-from capdp.harness.columns import REMEMBERS, Row
+from capdp.harness.columns import NOT_REPEATED, REMEMBERS, Row
 from capdp.harness.identity import without_paths
 from capdp.harness.plan import Trial
 from capdp.harness.run.job import Revisit
@@ -50,8 +50,7 @@ def with_samples(row: Row, revisit: Revisit, result: Row) -> Row:
         result = {name: [row["limit_seconds"]] * revisit.samples for name in lists}
         result |= {"status": "ok", "yardstick_samples": lists.get("yardstick_samples", [])[:1] * revisit.samples}
     if result["status"] != "ok":
-        failure = {"status": result["status"], "detail": without_paths(result["detail"])}
-        return row | failure | dict.fromkeys(["seconds", "samples"])
+        return row | {"detail": f"{NOT_REPEATED} ({without_paths(result['detail'])})"}
     if samples.was_recalled(samples.unloaded_seconds(samples.as_first_timed(row)), min(result["samples"])):
         return row | {"detail": REMEMBERS}
     return row | samples.time_columns({name: entries + result.get(name, []) for name, entries in lists.items()})

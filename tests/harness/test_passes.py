@@ -5,7 +5,7 @@ import json
 import pytest
 
 from capdp.harness import samples
-from capdp.harness.columns import REMEMBERS
+from capdp.harness.columns import NOT_REPEATED, REMEMBERS
 from capdp.harness.run import passes
 from capdp.harness.run.job import Revisit
 
@@ -71,6 +71,32 @@ def test_only_a_short_call_that_keeps_its_input_is_looped(lab):
     assert set(lab.rows().calls_per_sample) == {1}
 
 
+def test_a_cache_that_hangs_on_the_input_is_not_looped_over(lab):
+    lab.write("sizes.py", "def make(n): return 'x' * n")
+    lab.config(grid={"n": [2**19, 2**20]}, algorithms=["p.py:f"], repeats=3)
+    lab.write("p.py", "def f(text): return hash(text)")
+    assert "remembers results" in lab.run().stderr
+    assert set(lab.rows().calls_per_sample) == {1}
+
+
+def test_a_function_that_cannot_be_called_twice_keeps_its_first_time(lab):
+    lab.write(
+        "p.py",
+        """
+        seen = []
+        def f(n):
+            assert n == 1 or n not in seen
+            seen.append(n)
+            sum(range(10**6))
+            return n
+        """,
+    )
+    lab.config(repeats="")
+    assert "failed when it was timed again" in lab.run().stderr
+    assert lab.statuses() == ["ok"] * 3
+    assert "ran 0 of 3" in lab.run().stderr
+
+
 def test_an_instance_is_made_once_for_all_passes(lab):
     lab.write("sizes.py", "def make(n):\n with open('calls', 'a') as file: print(n, file=file)\n return n")
     lab.write("p.py", "def f(n): return n")
@@ -115,9 +141,9 @@ ROW = {"status": "ok", "cpu": "x", "limit_seconds": 9.0, "waits_or_parallel": Fa
     [
         ({"samples": [0.2], "cpu_samples": [0.1]}, timed([0.4, 0.2], [0.3, 0.1])),
         ({"samples": [0.2], "cpu": "another"}, {}),
-        ({"samples": [0.001]}, {"detail": REMEMBERS}),
+        ({"samples": [0.02]}, {"detail": REMEMBERS}),
         ({"status": "timeout"}, timed([0.4, 9.0], [0.3, 9.0])),
-        ({"status": "error", "detail": "no"}, {"status": "error", "detail": "no", "seconds": None, "samples": None}),
+        ({"status": "error", "detail": "no"}, {"detail": f"{NOT_REPEATED} (no)"}),
     ],
 )
 def test_what_a_later_pass_does_to_a_row(result, changes):

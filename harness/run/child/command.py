@@ -24,7 +24,7 @@ class Call(NamedTuple):
     seconds: float
     peak: int | None
     usage: Usage | None
-    cached: bool = False  # a cache had to be emptied first
+    cached: bool = False  # it remembers results, but this call could not look its own up
     is_lazy: bool = False  # its result had to be run to its end
     yardstick: float = 0.0  # the seconds that a fixed loop took around it
 

@@ -24,6 +24,7 @@ from capdp.harness.run.job import Job, Revisit
 COLD = 0.005  # seconds; a shorter call is slowed by whatever ran before it, unless that was the same call
 _LOOP = 0.001  # seconds that a loop should last
 _SHORTEST = 1e-8  # no call from Python is quicker, whatever the clock says
+_COLD_DATA_SECONDS, _COLD_DATA_FACTOR = 1e-5, 20  # the most that input outside the caches adds, and multiplies by
 
 
 class Rehearsal(NamedTuple):
@@ -61,6 +62,14 @@ def _calls_to_fill_a_loop(call: Call) -> int:
     return math.ceil(_LOOP / max(call.seconds, _SHORTEST))
 
 
+def _remembers_the_object(stopwatch: Stopwatch, job: Job, looped: Call, other: Instance) -> bool:
+    """A cache can hang on the input and yet leave its pickle alone, as a string's hash does. Then a call on another
+    copy takes far longer, though the loop has just warmed the code."""
+    call = stopwatch.call(job, other, Phase.CALL)
+    seconds = min(call.seconds, call.usage.cpu) if call.usage else 0
+    return seconds > _COLD_DATA_SECONDS + _COLD_DATA_FACTOR * looped.seconds
+
+
 def rehearse(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> Rehearsal:
     """Find out how to time a short call, and take its first sample."""
     with fresh(pickled, job.recipe) as instance:
@@ -69,8 +78,16 @@ def rehearse(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> Rehearsal
         can_loop = before is not None and not single.is_lazy and not single.cached
         if not can_loop or single.seconds >= _LOOP or _content(instance) != before:
             return Rehearsal(single, 1, single)
-        calls = _calls_to_fill_a_loop(_in_a_loop(stopwatch, job, instance, _calls_to_fill_a_loop(single)))
-        return Rehearsal(single, calls, _in_a_loop(stopwatch, job, instance, calls))
+        warm = _in_a_loop(stopwatch, job, instance, _calls_to_fill_a_loop(single))
+        calls = _calls_to_fill_a_loop(warm)
+        sample = _in_a_loop(stopwatch, job, instance, calls)
+        if single.seconds <= _COLD_DATA_SECONDS + _COLD_DATA_FACTOR * sample.seconds:
+            return Rehearsal(single, calls, sample)
+        for _ in range(2):  # once could be an interruption
+            with fresh(pickled, job.recipe) as other:
+                if not _remembers_the_object(stopwatch, job, _in_a_loop(stopwatch, job, instance, calls), other):
+                    return Rehearsal(single, calls, sample)
+        return Rehearsal(single, 1, single._replace(cached=True))
 
 
 def take(stopwatch: Stopwatch, job: Job, pickled: bytes | None, revisit: Revisit) -> list[Call]:
