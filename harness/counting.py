@@ -13,12 +13,14 @@ from capdp.harness.ladder import ENOUGH_SIZES, Ladder, Rows, Sizes, climb
 from capdp.harness.plan import Trial, measured
 from capdp.harness.profiles import FEWEST_SIZES, PROFILE_COLUMNS, Profile, are_enough, read_profile
 from capdp.harness.recipes import Code
+from capdp.harness.run import valgrind
 from capdp.harness.samples import unloaded_seconds
 
 CEILINGS: dict[str, float | None] = {"instance_bytes": 2**28}  # pickled
 
 # Shares of the budget. Where instructions cannot be counted, their share goes to lines.
 _TIMING, _INSTRUCTIONS, _LINES = 0.5, 0.4, 0.3
+_TIMING_FOR_LINES = 0.8  # without Valgrind; only sizes that were timed are traced, and work in C shows late
 _LINES_BESIDE = 0.1  # all that lines take, unless they decide or must find a place inside C
 # A size that is counted must also be generated and timed, for each seed.
 _SECONDS_A_TRIAL, _SECONDS_A_BYTE = 0.008, 6e-8
@@ -52,7 +54,9 @@ def share_for_timing(experiment: Experiment, rows: list[Row]) -> float:
     variants = _to_count(experiment, rows)
     if len(variants) < len(experiment.variants) or any(variant.kind == "command" for variant in variants):
         return 1
-    return 1 if sum(bool(row.get("waits_or_parallel")) for row in rows) > len(rows) / 2 else _TIMING
+    if sum(bool(row.get("waits_or_parallel")) for row in rows) > len(rows) / 2:
+        return 1
+    return _TIMING if valgrind.is_installed() else _TIMING_FOR_LINES
 
 
 def _thinned(sizes: list[Any]) -> list[Any]:
