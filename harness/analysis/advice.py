@@ -50,11 +50,9 @@ def _more_seeds(visible: Curve, noticeable_slope: float) -> str | None:
 def _for_a_rising_time(ratios: Ratios, axis: str, curve: Curve) -> str:
     """Larger sizes only meet more caches. They help if the climb is a power, and then must take it past any cache."""
     power = slope(curve.above_overhead().upper(share=1 / 2, fewest=3))
-    ratio = curve.with_half_the_overhead().ratio
-    rise = ratio[-1] / ratio.min()
-    if power.low <= SMALLEST_POWER or rise > CACHES:
+    if power.low <= SMALLEST_POWER or curve.rise > CACHES:
         return COUNT_INSTRUCTIONS
-    return _extend(ratios, axis, curve, max(1, np.log2(2 * CACHES / rise) / power.estimate)) or COUNT_INSTRUCTIONS
+    return _extend(ratios, axis, curve, max(1, np.log2(2 * CACHES / curve.rise) / power.estimate)) or COUNT_INSTRUCTIONS
 
 
 def next_step(ratios: Ratios, axis: str, curve: Curve, trend: Trend) -> str:

@@ -12,6 +12,7 @@ from capdp.harness.analysis.counted import judge_counted, unless_time_contradict
 from capdp.harness.analysis.evidence import basis, evidence_for
 from capdp.harness.analysis.growth import Growth, find_growth
 from capdp.harness.analysis.rows import CENSORS, as_sample, load_factor, nominal, numeric_axes, with_cost
+from capdp.harness.analysis.time_rule import CACHES
 from capdp.harness.analysis.verdict import (
     Rank,
     Verdict,
@@ -207,7 +208,7 @@ def _with_search(verdict: Verdict, rows: Any, cost: str, record: Record, bound: 
 
 def _by_line_times(time: Verdict) -> Verdict:
     """Word the pass of a call that works in C, of which the number of lines says nothing."""
-    if time.verdict == "refuted":
+    if time.verdict == "refuted" or (time.trend == "rising" and time.rise > CACHES):
         return time.unsettled(
             f"no line's time is seen to outgrow the bound, but by time {time.finding}", COUNT_INSTRUCTIONS
         )

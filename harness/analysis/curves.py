@@ -82,6 +82,12 @@ class Curve:
     def with_half_the_overhead(self) -> "Curve":
         return replace(self, ratio=(self.ratio + self.with_overhead) / 2)
 
+    @property
+    def rise(self) -> float:
+        """The last ratio ÷ the lowest. Half of the overhead is left in, in case its estimate is too high."""
+        ratio = self.with_half_the_overhead().ratio
+        return float(ratio[-1] / ratio.min())
+
     def with_all_the_overhead(self) -> "Curve":
         return replace(self, ratio=self.with_overhead)
 

@@ -1,11 +1,15 @@
 """Does a count that climbed by a power stop doing so, as insertion sort below a cut-off does, or a full buffer?"""
 
+from dataclasses import replace
+
 import numpy as np
 
 from capdp.harness.analysis.breakdown import Breakdown
+from capdp.harness.analysis.constants import per_point
 from capdp.harness.analysis.parts import POWER, Climb
 from capdp.harness.analysis.places import c_name
 from capdp.harness.analysis.rays import Ray
+from capdp.harness.analysis.sample import lines_along
 
 _BEYOND = 2  # doublings by which times must reach past the counts, to say anything of what follows them
 _FELT = 0.3  # the slope of time ÷ bound that a continued climb must imply, for its absence to mean anything
@@ -18,13 +22,24 @@ _HALVING = 0.65  # once a loop stops growing, each doubling gains about half of 
 _QUICKER, _QUICKER_COPYING = 3, 30
 
 
+def _typical_slope(time: Breakdown, ray: Ray) -> float:
+    """A ray has the other axes at their smallest, and may end in a change of method. Return the median of the last
+    slopes over the lines that run beside it."""
+    settings = {axis: per_point(time.sample, column) for axis, column in time.sample.axes.items()}
+    along = settings.pop(ray.axes[0])
+    lines = [line for line in lines_along(along, list(settings.values())) if np.array_equal(along[line], ray.sizes)]
+    if len(ray.axes) > 1 or not lines:
+        return -np.inf
+    return float(np.median([time.slopes(replace(ray, points=line), _BEYOND).mean() for line in lines]))
+
+
 def _time_beyond(time: Breakdown | None, counted: Ray) -> tuple[float, float] | None:
     """Return the doublings by which times reach further along this ray, and the last slope of time ÷ bound."""
     if time is None or (ray := time.along(counted.axes)) is None:
         return None
     if (beyond := ray.doublings[-1] - counted.doublings[-1]) < _BEYOND - 0.01:
         return None
-    return float(beyond), float(time.slopes(ray, _BEYOND).mean())
+    return float(beyond), max(float(time.slopes(ray, _BEYOND).mean()), _typical_slope(time, ray))
 
 
 def _time_would_show(time: Breakdown | None, counted: Ray, share: float, slope: float) -> bool:

@@ -18,18 +18,12 @@ _STEADY = 1 / 3  # the least slope of a third of the climb, as a share of the wh
 _LEVEL_GROUND = 1.25  # the climb starts at the first ratio that is within this factor of the lowest
 
 
-def _rise(curve: Curve) -> float:
-    """Half of the overhead is left in, so that a refutation does not rest on too high an estimate of it."""
-    ratio = curve.with_half_the_overhead().ratio
-    return float(ratio[-1] / ratio.min())
-
-
 def _climb(curve: Curve) -> Curve:
     return curve.above_overhead().with_half_the_overhead().from_lowest(within=_LEVEL_GROUND)
 
 
 def rises_past_caches(curve: Curve) -> bool:
-    return _rise(curve) > CACHES
+    return curve.rise > CACHES
 
 
 def climbs_in_every_third(curve: Curve) -> bool:
@@ -50,7 +44,7 @@ def climb_is_more_than_noise(curve: Curve) -> bool:
 
 def rises_past_any_memory(curve: Curve) -> bool:
     """So large a rise needs no steadiness, as long as it goes on."""
-    return _rise(curve) > _MAIN_MEMORY and bool(slopes_of_stretches(_climb(curve), 3)[-1] > SMALLEST_POWER)
+    return curve.rise > _MAIN_MEMORY and bool(slopes_of_stretches(_climb(curve), 3)[-1] > SMALLEST_POWER)
 
 
 def rules_out_a_power(curve: Curve) -> bool:

@@ -65,6 +65,7 @@ class Verdict:
     outliers: int = 0
     early_stops: int = 0  # trials that hit a limit which the others do not explain
     trend: Trend | None = None  # that of the axis which decided
+    rise: float = 1.0  # of cost ÷ bound on that axis, from its lowest to the largest size
     kind: str = ""  # of instance, where a claim was split and this one decided
     basis: str = ""  # for a cost that capdp counted: what the verdict rests on, and what that cannot see
     where: tuple[Place, ...] = ()  # of a refutation, the likeliest first
@@ -160,6 +161,7 @@ def _along_axes(ratios: Ratios, bound: Formula) -> Verdict:
         overhead=ratios.constants.overhead,
         outliers=ratios.points.outliers,
         trend=trend,
+        rise=curve.rise,
     )
 
 

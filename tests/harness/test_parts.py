@@ -117,6 +117,21 @@ def test_times_at_larger_sizes_can_show_that_a_climb_stops(name, weight, seconds
     assert verdict("n", beside_linear(lambda n: weight * n * n, name), seconds=seconds, timed=timed) == expected
 
 
+def test_a_change_of_method_on_one_line_of_the_grid_does_not_show_that_a_climb_stops():
+    def seconds(n, m):
+        return 1e-6 * (n * (min(n, 4096) if m == 16 else n) + m)
+
+    parts = {"scan": lambda n, m: 100 * (n * n + m)}
+    assert verdict("n + m", parts, seconds=seconds, counted=1024, timed=2**15, axes="nm") == "refuted"
+
+
+def test_lines_give_no_pass_beside_a_time_that_rises_past_any_cache():
+    def jump(height):
+        return {"times": {"f": lambda n: 1e-4 * n}, "seconds": lambda n: 1e-4 * n * (height if n > 2**13 else 1)}
+
+    assert [verdict("n", timed=2**15, **jump(height)) for height in (4, 30)] == ["passes", "inconclusive"]
+
+
 def test_a_total_that_has_just_levelled_off_needs_level_times_too():
     parts = {"sort": lambda n: n * min(n, 2048)}
     assert verdict("n", parts, timed=2**16) == "passes"
