@@ -3,8 +3,8 @@ description: Each instance is the costliest that a search found for Algorithm 1,
 problem: knapsack_profile
 generator: distinct_weights
 grid:
-  T: {from: 512, to: 16384, factor: 2}
-  D: [2, 4, 8, 16, 32, 64]
+  T: {from: 512, to: 32768, factor: 2}
+  D: [2, 4, 8, 16, 32]
   M: 2 * D
   n: 1024
 seeds: 2
@@ -19,6 +19,6 @@ figures:
     show: {smawk: T * D + n}
     costs: ops
 quick:
-  grid: {T: {from: 512, to: 32768, factor: 2}, D: [2, 4, 8, 16]}
+  grid: {D: [2, 4, 8, 16]}
   seeds: 1
   steps: 20
