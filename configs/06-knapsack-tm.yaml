@@ -8,7 +8,7 @@ grid:
   V: [1e3, 1e6, 1e9]
   n: 16 * T / M
 seeds: 2
-algorithms: [smawk, auto]
+algorithms: [smawk, {function: auto, up_to: {V: 1e3}}]
 claims:
   - source: Corollary 3.4
     says: With weights up to M, knapsack takes O(TM).

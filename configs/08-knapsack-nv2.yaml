@@ -7,7 +7,7 @@ grid:
   V: [8, 16, 32, 64, 128]
   M: [1e6, 1e10, 1e15]
 seeds: 2
-algorithms: [by_value, auto]
+algorithms: [by_value, {function: auto, up_to: {M: 1e6}}]
 claims:
   - source: "Corollary 3.5, values"
     algorithm: by_value

@@ -7,7 +7,7 @@ grid:
   M: [1e6, 1e9, 1e12]
   T: [1e16, 1e17, 1e18]
 seeds: 2
-algorithms: [by_value, residue_by_value, auto]
+algorithms: [by_value, residue_by_value, {function: auto, up_to: {T: 1e16}}]
 claims:
   - source: Corollary 3.8
     says: It takes O(V²) as well. This too is reached, and the paper's route again costs a logarithm more.
