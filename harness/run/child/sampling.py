@@ -78,9 +78,11 @@ def rehearse(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> Rehearsal
         can_loop = before is not None and not single.is_lazy and not single.cached
         if not can_loop or single.seconds >= _LOOP or _content(instance) != before:
             return Rehearsal(single, 1, single)
-        warm = _in_a_loop(stopwatch, job, instance, _calls_to_fill_a_loop(single))
-        calls = _calls_to_fill_a_loop(warm)
+        calls = _calls_to_fill_a_loop(single)
         sample = _in_a_loop(stopwatch, job, instance, calls)
+        if job.repeats != 1:  # that loop was still warming up, which only a quick run puts up with
+            calls = _calls_to_fill_a_loop(sample)
+            sample = _in_a_loop(stopwatch, job, instance, calls)
         if single.seconds <= _COLD_DATA_SECONDS + _COLD_DATA_FACTOR * sample.seconds:
             return Rehearsal(single, calls, sample)
         for _ in range(2):  # once could be an interruption
