@@ -59,6 +59,9 @@ class Result(NamedTuple):
 
     @property
     def time_outcome(self) -> str | None:
+        passes = [one.time.passes for one in self.findings if one.time]
+        if self.time_verdict == "inconclusive" and any(passes):
+            return f"{sum(passes)} of {len(passes)} confirmed"
         return "confirmed" if self.time_verdict in ("tight", "holds") else self.time_verdict
 
     @property
@@ -127,10 +130,10 @@ def opening(findings: list[Finding], conclusions: list[str]) -> str:
         else:
             subject = "Every bound tested here is"
         sentences.append(f"{subject} confirmed by {bases}.")
-        sentences += _by_time([one for one in findings if one.verdict.passes and not one.is_control])
     controls = [one for one in findings if one.is_control]
     if controls and all(one.verdict.verdict == "refuted" for one in controls):
         sentences.append("The same rule refutes every control, a bound known to be too low.")
+    sentences += _by_time([one for one in findings if one.verdict.passes and not one.is_control])
     sentences += filter(None, conclusions)
     if tally["checked"]:
         sentences.append("A result marked as checked gave the right answer on every instance, which is no proof.")
