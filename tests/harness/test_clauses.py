@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from benchmarks.clauses import clauses, without
 from capdp.harness.analysis import count_rule, time_rule
@@ -87,3 +88,15 @@ def test_many_repeats_do_not_make_up_for_points_that_stray():
 
 def test_a_wide_interval_must_clear_the_limit_by_more():
     assert verdict(16, [1, 1.25, 0.85, 1.15, 0.95], exact=False) == "inconclusive"
+
+
+def test_the_worked_example_can_be_repeated_by_hand(lab, examples):
+    page = (examples.parent / "docs/verdicts.md").read_text()
+    n, seconds = np.loadtxt(examples / "flat_in_n.csv", delimiter=",", skiprows=1).T
+    line = stats.linregress(np.log(n), np.log(seconds))
+    margin = line.stderr * stats.t.ppf(0.95, len(n) - 2)
+    assert " | ".join(f"{time:.3f}" for time in seconds) in page
+    assert f"interval is {line.slope:.3f} ± {margin:.3f}".replace("-", "−") in page
+    printed = lab.capdp("fit", examples / "flat_in_n.csv", "--bound", "1").stdout.partition("Figure")[0]
+    assert f"[{line.slope - margin:+.2f}, {line.slope + margin:+.2f}]" in printed
+    assert printed in page
