@@ -211,3 +211,11 @@ def test_no_figures_if_none_are_asked_for_and_verdicts_come_first(lab, figures, 
     monkeypatch.setattr(page.Section, "embedded", lambda *arguments: "")
     printed = lab.run().stdout
     assert printed.index("tight") < printed.index("drawing")
+
+
+def test_the_readme_gives_the_findings_of_the_reference_run(examples):
+    readme = (examples.parent / "README.md").read_text()
+    rows = list(csv.DictReader((examples.parent / "results/reference/summary.csv").open()))
+    assert len(rows) > 10
+    for row in rows:
+        assert f"| {row['Result']} | {row['What it says']} | {row['Finding']} | {row['By time']} |" in readme
