@@ -3,7 +3,7 @@ description: The capacity is half the total weight, so T is about nM/4.
 problem: knapsack
 generator: bounded_weights
 grid:
-  n: {from: 250, to: 8000, factor: 2}
+  n: {from: 250, to: 16000, factor: 2}
   M: [8, 12, 16, 24, 32, 48, 64, 96, 128]
 seeds: 2
 algorithms: [smawk, auto]

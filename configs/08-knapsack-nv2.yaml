@@ -3,7 +3,7 @@ description: Algorithm 1 with weights and values swapped. The capacity is half t
 problem: knapsack
 generator: bounded_values
 grid:
-  n: {from: 250, to: 4000, factor: 2}
+  n: {from: 250, to: 8000, factor: 2}
   V: [8, 16, 32, 64, 128]
   M: [1e6, 1e10, 1e15]
 seeds: 2

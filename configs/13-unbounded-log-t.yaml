@@ -4,7 +4,7 @@ problem: unbounded
 generator: undominated
 grid:
   L: {from: 18, to: 60, step: 3}
-  M: [512, 768, 1024, 1536, 2048]
+  M: [128, 256, 512, 768, 1024, 1536, 2048]
   T: 2^L - 7
 algorithms: [doubling, residue]
 claims:

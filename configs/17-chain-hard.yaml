@@ -4,7 +4,7 @@ description: >-
   decoded and compared with the convolution. This proves no lower bound.
 problem: chain
 generator: convolution_chain
-grid: {length: [32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048, 3072]}
+grid: {length: [32, 48, 64, 96, 128, 192, 256, 384, 512, 768, 1024, 1536, 2048, 3072, 4096]}
 algorithms: [dp]
 claims:
   - source: Lemma 4.2, construction

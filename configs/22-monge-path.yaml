@@ -3,7 +3,7 @@ description: One best path through a complete Monge DAG whose weights come from 
 problem: monge_path
 generator: points
 grid:
-  n: {from: 1024, to: 65536, factor: 2}
+  n: {from: 1024, to: 131072, factor: 2}
   k: [4, 16, 64, 256]
 seeds: 2
 algorithms: [lagrangian, {function: smawk, up_to: {n: 16384}}, auto]

@@ -2,7 +2,7 @@ name: monge-all-k
 description: Bands of width 8, and the last node's best weight for every k.
 problem: monge_by_length
 generator: band_to_end
-grid: {n: {from: 125, to: 128000, factor: 2}}
+grid: {n: {from: 125, to: 256000, factor: 2}}
 seeds: 2
 algorithms: [parametric, {function: dp, up_to: {n: 8000}}]
 claims:
