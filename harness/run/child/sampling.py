@@ -62,12 +62,16 @@ def _calls_to_fill_a_loop(call: Call) -> int:
     return math.ceil(_LOOP / max(call.seconds, _SHORTEST))
 
 
+def _cold_data_explains(seconds: float, looped: Call) -> bool:
+    return seconds <= _COLD_DATA_SECONDS + _COLD_DATA_FACTOR * looped.seconds
+
+
 def _remembers_the_object(stopwatch: Stopwatch, job: Job, looped: Call, other: Instance) -> bool:
     """A cache can hang on the input and yet leave its pickle alone, as a string's hash does. Then a call on another
     copy takes far longer, though the loop has just warmed the code."""
     call = stopwatch.call(job, other, Phase.CALL)
     seconds = min(call.seconds, call.usage.cpu) if call.usage else 0
-    return seconds > _COLD_DATA_SECONDS + _COLD_DATA_FACTOR * looped.seconds
+    return not _cold_data_explains(seconds, looped)
 
 
 def rehearse(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> Rehearsal:
@@ -83,7 +87,7 @@ def rehearse(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> Rehearsal
         if job.repeats != 1:  # that loop was still warming up, which only a quick run puts up with
             calls = _calls_to_fill_a_loop(sample)
             sample = _in_a_loop(stopwatch, job, instance, calls)
-        if single.seconds <= _COLD_DATA_SECONDS + _COLD_DATA_FACTOR * sample.seconds:
+        if _cold_data_explains(single.seconds, sample):
             return Rehearsal(single, calls, sample)
         for _ in range(2):  # once could be an interruption
             with fresh(pickled, job.recipe) as other:
