@@ -139,8 +139,10 @@ def _sort_columns(cells: Cells, axes: dict[str, Array], used: list[str], keep: A
     the columns that may tell series apart."""
     kinds, frame = [], cells.frame
     keep = keep if keep.any() else ~keep  # with no finished row, the others still show what each column is
-    first = cells.timings.axes
-    for heading in sorted(frame, key=lambda heading: (heading not in first, heading.casefold() not in ("n", "size"))):
+    own_axes = cells.timings.axes  # of the experiment, if the rows are capdp's
+    for heading in sorted(
+        frame, key=lambda heading: (heading not in own_axes, heading.casefold() not in ("n", "size"))
+    ):
         name = identifier(heading).casefold()
         if heading in used or _IGNORED.fullmatch(name):
             continue
@@ -165,7 +167,7 @@ def _sort_columns(cells: Cells, axes: dict[str, Array], used: list[str], keep: A
                 axes[identifier(heading)] = cells.sizes(heading, keep)
             elif recurs and len(np.unique(column)) <= 8 and not (sized and moves_with(column, others)):
                 kinds.append(heading)
-            elif not fixed and not first:
+            elif not fixed and not own_axes:
                 log.warning("%r is not taken as a parameter; name it with --parameter if it is one", heading)
     return kinds
 

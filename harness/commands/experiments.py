@@ -25,12 +25,12 @@ def _print_verdicts(findings: list["Finding"]) -> None:
         header, rows = tables.claims_table(findings)
         show_table([header[0], *header[2:6]], [[row[0], *row[2:6]] for row in rows])
     for one in (one for one in findings if len(findings) <= _MOST_EXPLAINED or one.verdict.where):
-        closest = (
+        growth = (
             f"; the growth is {pretty(one.best)}"
             if one.best and one.verdict.verdict != "tight" and not one.verdict.where
             else ""
         )
-        print(f"{one.claim.algorithm}, {tables.statement(one)}: {one.verdict.reason}{closest}")
+        print(f"{one.claim.algorithm}, {tables.statement(one)}: {one.verdict.reason}{growth}")
         for place in one.verdict.where:
             print(f"  {place}" + (f"\n      {place.source}" if place.source else ""))
     sys.stdout.flush()
