@@ -8,11 +8,14 @@ import subprocess
 import sys
 import threading
 from functools import partial
+from types import SimpleNamespace
 
 import pytest
 from matplotlib.text import Text
 
 import capdp
+from capdp.harness.problems.model import Instance
+from capdp.harness.run.child import tracing
 from capdp.harness.run.runner import Runner
 
 needs_valgrind = pytest.mark.skipif(not shutil.which("valgrind"), reason="apt-get install valgrind")
@@ -132,9 +135,23 @@ SMALL = {"grid": {"n": {"from": 4, "to": 128}}, "seeds": 1}
 def test_a_valgrind_that_cannot_run_or_sees_nothing_gives_way_to_lines(lab, no_valgrind, script):
     for name, text in ("valgrind", script), ("vgdb", "exit 0"):
         lab.write(f"bin/{name}", f"#!/bin/sh\n{text}").chmod(0o700)
-    found = capdp.measure(pairs, lambda n: list(range(n)), "n^2", **SMALL)
-    assert (found.verdict, found.evidence) == ("tight", "lines")
+    found = capdp.measure(pairs, lambda n: list(range(n)), "n", **SMALL)
+    assert (found.verdict, found.evidence) == ("refuted", "lines")
     assert ("exited with status 1" if script == "exit 1" else "does not see where a call starts") in found.reason
+
+
+def test_a_line_is_not_charged_for_time_off_the_cpu(monkeypatch):
+    clocks = SimpleNamespace(wall=0.0, cpu=0.0)
+
+    def interrupted():
+        vars(clocks).update(wall=0.005, cpu=0.001)
+        vars(clocks).update(wall=0.008, cpu=0.004)
+
+    monkeypatch.setattr(
+        tracing, "time", SimpleNamespace(perf_counter=lambda: clocks.wall, thread_time=lambda: clocks.cpu)
+    )
+    _, *lines = tracing.traced(interrupted, Instance(()), "interrupted")
+    assert [line.seconds for line in lines] == pytest.approx([0.001, 0.003])
 
 
 def test_a_refutation_shows_its_line_everywhere(lab, no_valgrind):

@@ -19,6 +19,7 @@ from capdp.harness.run.child import calling
 
 _OWN_FILES = __file__, calling.__file__
 _LONGEST_SOURCE = 100  # characters of a line that are kept
+_CPU_CLOCK_INTERVAL = 2e-4  # seconds; shorter than a scheduler's time slice, and long enough to make the reading cheap
 
 
 class _Line:
@@ -40,16 +41,27 @@ class _Function:
 
 
 def _tracer(functions: dict[int, _Function], outermost: _Line) -> Callable[..., Any]:
-    """Return a trace function for one thread. It runs for every line, so its state is kept in local variables."""
-    clock = time.perf_counter
+    """Return a trace function for one thread. It runs for every line, so its state is kept in local variables.
+
+    Lines are timed by the wall clock, which is the cheap one. On a busy machine a long call is always interrupted and a
+    short one seldom, which would look like growth. So time that the thread spent off the CPU is taken out again.
+    """
+    clock, cpu_clock = time.perf_counter, time.thread_time
     stack: list[tuple[_Function, _Line, int, int, float]] = []
     function, line = _Function(_returned.__code__), outermost
     offset = total = 0  # of the line in its function's bytecode; of all runs so far
+    cpu_read, cpu_read_at = cpu_clock(), clock()
     since = clock()
 
     def trace(frame: FrameType, event: str, _: Any) -> Callable[..., Any]:
-        nonlocal function, line, offset, total, since
-        line.seconds += clock() - since
+        nonlocal function, line, offset, total, since, cpu_read, cpu_read_at
+        now = clock()
+        line.seconds += now - since
+        if now - cpu_read_at > _CPU_CLOCK_INTERVAL:
+            cpu_now = cpu_clock()
+            off_cpu = (now - cpu_read_at) - (cpu_now - cpu_read)
+            line.seconds -= min(max(off_cpu, 0), now - since)
+            cpu_read, cpu_read_at = cpu_clock(), clock()
         if event == "line":
             line = function.lines[frame.f_lineno]
             line.runs += 1
