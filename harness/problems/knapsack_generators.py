@@ -117,6 +117,24 @@ def subset_sum(rng: Random, drawn: Array, top: int) -> tuple[Array, Array]:
 
 
 @_pisinger
+def multiple_correlated(rng: Random, drawn: Array, top: int) -> tuple[Array, Array]:
+    """Pisinger's multiple strongly correlated: value = weight + 3R/10 if 6 divides the weight, or else + 2R/10."""
+    return drawn, drawn + np.where(drawn % 6 == 0, 3 * top // 10, 2 * top // 10)
+
+
+@_pisinger
+def profit_ceiling(rng: Random, drawn: Array, top: int) -> tuple[Array, Array]:
+    """Pisinger's profit ceiling: value = weight, rounded up to a multiple of 3."""
+    return drawn, 3 * -(-drawn // 3)
+
+
+@_pisinger
+def circle(rng: Random, drawn: Array, top: int) -> tuple[Array, Array]:
+    """Pisinger's circle: value = 2/3 · √(4R² − (weight − 2R)²)."""
+    return drawn, np.maximum(1, 2 / 3 * np.sqrt(drawn * (4.0 * top - drawn))).astype(np.int64)
+
+
+@_pisinger
 def spanner(rng: Random, drawn: Array, top: int) -> tuple[Array, Array]:
     """Pisinger's span(2, 10): every item is 1 to 10 times one of two strongly correlated items."""
     base = rng.integers(1, top, 2, endpoint=True)[rng.integers(0, 2, len(drawn))]
