@@ -84,7 +84,7 @@ def whole(name: str, number: object, least: int = 0) -> int:
 
 def vector(name: str, data: Numbers) -> Array:
     """Return a one-dimensional array that has rounded none of the caller's numbers."""
-    if np.ma.is_masked(data):
+    if isinstance(data, np.ndarray) and type(data) is not np.ndarray and np.ma.is_masked(data):
         raise ValueError(f"{name} has masked entries; fill or drop them")
     if hasattr(data, "__array__"):
         array = np.asarray(data)
@@ -118,6 +118,8 @@ def exact(name: str, data: Numbers) -> Scaled:
     """Return a sequence as integers over one denominator. The array may be the caller's own."""
     if isinstance(data, Scaled):
         return data
+    if type(data) is np.ndarray and data.dtype == np.int64 and data.ndim == 1 and data.flags.carray:
+        return Scaled(data)
     array = vector(name, data)
     if not array.size or np.can_cast(array.dtype, np.int64):
         return Scaled(np.require(array, np.int64, ["C", "W", "A"]))

@@ -2,32 +2,34 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from capdp.algorithms.inputs import Numbers, Scaled, exact, fraction
-from capdp.algorithms.limits import exact_dot
+from capdp.algorithms.limits import exact_dot, extremes
 from capdp.algorithms.results import INT_MAX, Array, Chosen, Number, Packing
 
 MOST_COPIES = 10**18
+_NONE = np.arange(0)
 
 
-@dataclass(frozen=True, eq=False)
-class Items:
+class Items(NamedTuple):
     weights: Scaled
     values: Scaled
     capacity: int  # in the scaled unit of the weights
     copies: Array | None = None  # of each item, if not 1
+    all_contested: bool = False  # known to be so, which spares a short call a third of its time
 
     @property
     def available(self) -> Array:
         return np.ones(len(self.weights.integers), dtype=np.int64) if self.copies is None else self.copies
 
-    @cached_property
+    @property
     def weightless(self) -> Array:
         """Positions of the items that add value and no weight."""
+        if self.all_contested:
+            return _NONE
         free = np.flatnonzero(self.weights.integers == 0)
         return free[self.values.integers[free] > 0]
 
@@ -35,6 +37,8 @@ class Items:
     def contested(self) -> Array:
         """Positions of the items that fit, add value and take room: all that an algorithm sees."""
         weights = self.weights.integers
+        if self.all_contested:
+            return np.arange(len(weights))
         fit = weights <= min(self.capacity, INT_MAX)
         if self.copies is not None:
             fit &= self.copies > 0
@@ -45,11 +49,18 @@ class Items:
         free = self.weightless
         return exact_dot(self.available[free], self.values.integers[free]) if free.size else 0
 
-    def packing(self, contested: Array, chosen: Chosen, gap: int = 0) -> Packing:
-        """`gap` is how much more, in the scaled unit, the best packing may be worth."""
+    def at(self, contested: Array) -> tuple[Array, Array]:
+        """Return the weights and values of the contested items. They may be the caller's own arrays."""
+        if self.all_contested:
+            return self.weights.integers, self.values.integers
+        return self.weights.integers[contested], self.values.integers[contested]
+
+    def packing(self, positions: Array, chosen: Chosen, gap: int = 0) -> Packing:
+        """`chosen` counts the items at `positions`. The best packing may be worth `gap` more, in the scaled unit."""
         counts = np.zeros(len(self.weights.integers), dtype=np.int64)
-        counts[contested] = chosen.counts
-        counts[self.weightless] = 1 if self.copies is None else self.copies[self.weightless]
+        counts[positions] = chosen.counts
+        if (free := self.weightless).size:
+            counts[free] = self.available[free]
         total = exact_dot(counts, self.values.integers)
         value, bound = self.values.restore(total), self.values.restore(total + gap)
         weight = self.weights.restore(exact_dot(counts, self.weights.integers))
@@ -73,15 +84,14 @@ def read_items(weights: Numbers, values: Numbers, capacity: Number, copies: Numb
     sizes = scaled_weights.integers
     if len(sizes) != len(scaled_values.integers):
         raise ValueError(f"there are {len(sizes)} weights but {len(scaled_values.integers)} values")
-    if sizes.size and sizes.min() < 0:
-        index = int(sizes.argmin())
-        raise ValueError(f"weights[{index}] is negative: {scaled_weights.restore(int(sizes[index]))}")
-    room = fraction("capacity", capacity)
-    if room < 0:
+    lightest, heaviest = extremes(sizes)
+    if lightest < 0:
+        raise ValueError(f"weights[{sizes.argmin()}] is negative: {scaled_weights.restore(lightest)}")
+    exact_capacity = capacity if type(capacity) is int else fraction("capacity", capacity)
+    if exact_capacity < 0:
         raise ValueError(f"capacity is negative: {capacity}")
-    return Items(
-        scaled_weights,
-        scaled_values,
-        math.floor(room * scaled_weights.scale),
-        None if copies is None else _read_copies(copies, len(sizes)),
-    )
+    room = math.floor(exact_capacity * scaled_weights.scale)
+    if copies is not None:
+        return Items(scaled_weights, scaled_values, room, _read_copies(copies, len(sizes)))
+    all_contested = lightest > 0 and heaviest <= room and extremes(scaled_values.integers)[0] > 0
+    return Items(scaled_weights, scaled_values, room, None, all_contested)

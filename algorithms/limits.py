@@ -55,6 +55,13 @@ def require_memory(size: int, what: str, advice: str) -> None:
         )
 
 
+def out_of_room(allowance: int) -> MemoryError:
+    return MemoryError(
+        f"the search needs more than the {allowance / 2**30:,.1f} GiB that it may use; set `memory` or `seconds` to "
+        "get the best packing found and a bound, or round the weights to a coarser unit"
+    )
+
+
 def require_int64(magnitude: int, what: str) -> None:
     if magnitude > INT_MAX:
         raise OverflowError(
@@ -62,25 +69,27 @@ def require_int64(magnitude: int, what: str) -> None:
         )
 
 
+def extremes(numbers: Array) -> tuple[int, int]:
+    """Return the least and the greatest number, or zeros. On a short array, `min` and `max` take four times as long."""
+    if not numbers.size:
+        return 0, 0
+    return int(numbers.item(numbers.argmin())), int(numbers.item(numbers.argmax()))
+
+
 def largest_magnitude(numbers: Array) -> int:
-    return max(int(numbers.max()), -int(numbers.min())) if numbers.size else 0
-
-
-def _ceiling(numbers: Array) -> int:
-    """Bound the magnitudes, in one pass if none is negative."""
-    bits = int(np.bitwise_or.reduce(numbers))
-    return bits if bits >= 0 else largest_magnitude(numbers)
+    least, most = extremes(numbers)
+    return max(most, -least)
 
 
 def exact_sum(numbers: Array) -> int:
     """Add 64-bit integers without wrapping, by adding their two halves apart if need be."""
-    if _ceiling(numbers) * len(numbers) <= INT_MAX:
-        return int(numbers.sum())
+    if largest_magnitude(numbers) * len(numbers) <= INT_MAX:
+        return int(np.add.reduce(numbers))
     return (int((numbers >> 32).sum()) << 32) + int((numbers & 0xFFFFFFFF).sum())
 
 
 def exact_dot(counts: Array, numbers: Array) -> int:
-    if _ceiling(counts) * _ceiling(numbers) * len(counts) <= INT_MAX:
-        return int(counts @ numbers)
+    if largest_magnitude(counts) * largest_magnitude(numbers) * len(counts) <= INT_MAX:
+        return int(counts.dot(numbers))
     used = np.flatnonzero(counts)
     return sum(count * number for count, number in zip(counts[used].tolist(), numbers[used].tolist(), strict=True))
