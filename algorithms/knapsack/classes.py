@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from capdp.algorithms.compiled import at, kernel
+from capdp.algorithms.limits import extremes
 from capdp.algorithms.results import Array, Counted
 
 
@@ -39,12 +40,15 @@ Profile: TypeAlias = Callable[[Classes, Array, int], Counted[Array]]
 
 
 @kernel
-def _radix_sort(keys: Array, order: Array, spare_keys: Array, spare_order: Array) -> tuple[Array, Array, int]:
-    """Sort keys from 0 up, stably, and `order` with them. Return both, and the items moved. It overwrites all."""
-    slots, largest = np.empty(257, np.int64), keys.max()
+def _radix_sort(
+    keys: Array, largest: int, order: Array, spare_keys: Array, spare_order: Array
+) -> tuple[Array, Array, int]:
+    """Sort keys in 0..largest, stably, and `order` with them. Return both, and the items moved. It overwrites all."""
+    slots = np.empty(257, np.int64)
     shift = ops = 0
     while shift < 64 and largest >> shift:
-        slots[:] = 0
+        for digit in range(257):
+            slots[digit] = 0
         for key in keys:
             slots[((key >> shift) & 255) + 1] += 1
         for digit in range(256):
@@ -64,9 +68,11 @@ def group(sizes: Array, gains: Array) -> Counted[Classes]:
     if not sizes.size:
         return Counted(singletons(sizes, gains), 0)
     keys, order, spare_keys, spare_order = np.empty((4, len(sizes)), np.int64)  # one block costs fewer page faults
-    keys[:], order[:] = gains.max() - gains, np.arange(len(sizes))
-    _, order[:], by_gain = _radix_sort(keys, order, spare_keys, spare_order)
-    ordered, order, by_size = _radix_sort(sizes.take(order, out=keys, mode="clip"), order, spare_keys, spare_order)
+    least, most = extremes(gains)
+    keys[:], order[:] = most - gains, np.arange(len(sizes))
+    _, order[:], by_gain = _radix_sort(keys, most - least, order, spare_keys, spare_order)
+    sizes.take(order, out=keys, mode="clip")
+    ordered, order, by_size = _radix_sort(keys, extremes(sizes)[1], order, spare_keys, spare_order)
     starts = np.concatenate(([0], np.flatnonzero(ordered[1:] != ordered[:-1]) + 1, [len(sizes)]))
     return Counted(Classes(ordered[starts[:-1]], starts, order, gains[order]), by_gain + by_size)
 

@@ -35,29 +35,48 @@ def _add_one(table: Array, out: Array, size: int, gain: int) -> int:
     return len(table)
 
 
+@inlined
+def _lanes_cost(size: int) -> int:
+    return _LANES_COST * (size + ROW_OVERHEAD) // size
+
+
 @kernel
-def tuned_step(table: Array, out: Array, size: int, totals: Array) -> int:
-    """Set out[t] = max of table[t - q·size] + totals[q] for concave totals that start at 0."""
+def _by_windows(table: Array, out: Array, size: int, totals: Array) -> tuple[bool, int]:
+    """Add a class, or give up once another kernel would be cheaper. Return whether it finished, and the work."""
     if len(totals) == 2:
-        return _add_one(table, out, min(size, len(table)), totals[1])
-    lanes_cost = _LANES_COST * (size + ROW_OVERHEAD) // size
-    finished, ops = convolve_windows(table, out, size, totals, min(lanes_cost, SMAWK_COST))
-    if not finished and lanes_cost < SMAWK_COST:
-        finished, spent = convolve_lanes(table, out, size, totals, min(_LANES_BUDGET, len(totals)) * len(table))
-        ops += spent
+        return True, _add_one(table, out, min(size, len(table)), totals[1])
+    return convolve_windows(table, out, size, totals, min(_lanes_cost(size), SMAWK_COST))
+
+
+def _by_fall_backs(table: Array, out: Array, size: int, totals: Array) -> int:
+    """Add a class on which the windows gave up. This is Python, so that each kernel is compiled only when needed."""
+    finished, ops = False, 0
+    if _lanes_cost.py_func(size) < SMAWK_COST:  # type: ignore[attr-defined]
+        finished, ops = convolve_lanes(table, out, size, totals, min(_LANES_BUDGET, len(totals)) * len(table))
     if not finished and len(totals) <= SMAWK_COST:
         finished, spent = convolve_windows(table, out, size, totals, SMAWK_COST)
         ops += spent
     return ops if finished else ops + convolve_residues(table, out, size, totals)
 
 
+def tuned_step(table: Array, out: Array, size: int, totals: Array) -> int:
+    """Set out[t] = max of table[t - q·size] + totals[q] for concave totals that start at 0."""
+    finished, ops = _by_windows(table, out, size, totals)
+    return ops if finished else ops + _by_fall_backs(table, out, size, totals)
+
+
 @kernel
 def _sweep(
     classes: Classes, listed: Array, old: Array, new: Array, totals: Array, reach: int
-) -> tuple[Array, Array, int, int]:
-    """Past `reach`, the weight added so far, the profile is flat, so it is filled in only on demand."""
+) -> tuple[Array, Array, int, int, int, int]:
+    """Add the listed classes, up to one on which the windows give up. Return the tables, the reach, the classes
+    added, the length of that class's `totals` (or 0), and the work.
+
+    Past `reach`, the weight added so far, the profile is flat, so it is filled in only on demand.
+    """
     capacity, ops = len(old) - 1, 0
-    for index in listed:
+    for added in range(len(listed)):
+        index = listed[added]
         weight, start = classes.sizes[index], classes.starts[index]
         count = min(classes.starts[index + 1] - start, capacity // weight)
         if count:
@@ -66,9 +85,12 @@ def _sweep(
             stop = min(capacity, reach + count * weight) + 1
             old[reach + 1 : stop] = old[reach]
             reach = stop - 1
-            ops += tuned_step(old[:stop], new[:stop], weight, totals[: count + 1])
+            finished, spent = _by_windows(old[:stop], new[:stop], weight, totals[: count + 1])
+            ops += spent
+            if not finished:
+                return old, new, reach, added, count + 1, ops
             old, new = new, old
-    return old, new, reach, ops
+    return old, new, reach, len(listed), 0, ops
 
 
 def narrowest_type(magnitude: int) -> Any:
@@ -85,10 +107,14 @@ def tuned_classes(
     if len(classes.gains) > _FEW * len(classes.sizes):  # the densest go first, and leave little for the others to do
         listed = listed[(-classes.gains[classes.starts[listed]] / classes.sizes[listed]).argsort(kind="stable")]
     reach, ops, batch = 0, 0, 1 + _BATCH // len(old)
-    for start in range(0, len(listed), batch):
+    while len(listed):
         pause()
-        old, new, reach, more = _sweep(classes, listed[start : start + batch], old, new, totals, reach)
-        ops += more
+        old, new, reach, added, unfinished, spent = _sweep(classes, listed[:batch], old, new, totals, reach)
+        listed, ops = listed[added:], ops + spent
+        if unfinished:
+            size = int(classes.sizes[listed[0]])
+            ops += _by_fall_backs(old[: reach + 1], new[: reach + 1], size, totals[:unfinished])
+            old, new, listed = new, old, listed[1:]
     old[reach + 1 :] = old[reach]
     return Counted(old, ops)
 
