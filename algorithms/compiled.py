@@ -14,6 +14,7 @@ import numpy as np
 from numba.core import event
 
 from capdp.algorithms.cache_folder import cache_root
+from capdp.algorithms.compile_notice import CompileNotice
 from capdp.algorithms.sources import closure, digest
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -30,6 +31,10 @@ def seconds_compiling() -> float:
     return _COMPILER.duration if _COMPILER.done else 0.0
 
 
+NOTICE = CompileNotice(seconds_compiling)
+event.register("numba:compile", NOTICE)
+
+
 @cache
 def _cache_folder(file: str) -> str:
     return str(cache_root() / f"kernels-{digest(closure(Path(file).resolve()))}")
@@ -40,7 +45,7 @@ def kernel(function: F) -> F:
     previous = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = _cache_folder(function.__code__.co_filename)
     try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+        return numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     finally:
         numba.config.CACHE_DIR = previous
 
