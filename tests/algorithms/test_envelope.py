@@ -5,7 +5,7 @@ import pytest
 
 from capdp.algorithms import knapsack_profile, solve_knapsack
 from capdp.algorithms.knapsack.greedy import greedy_exchange
-from capdp.algorithms.knapsack.tuned import auto, envelope, turns
+from capdp.algorithms.knapsack.tuned import auto, beam, envelope, turns
 from capdp.algorithms.knapsack.tuned.boxes import LEAST, add_item, best_in, fuse
 from capdp.harness.problems.knapsack_generators import jooken
 
@@ -75,7 +75,8 @@ def test_the_envelope_lies_above_every_subset(slope):
         boxes, out = anything, np.empty((2 * most, 3), dtype=np.int64)
         for weight, value in zip(weights, values, strict=True):
             size, _ = add_item(boxes, weight, value, anything, capacity, slope, 0, out)
-            boxes = fuse(out[:size], most, slope, 0)[0] if size > most else out[:size].copy()
+            boxes = np.empty_like(out)
+            boxes = boxes[: fuse(out[:size], most, slope, rng.choice([0, 0, 30]), boxes)[0]]
         assert len(boxes) <= most
         assert (np.diff(boxes[:, :2], axis=0) >= 0).all()
         for weight, value in subsets(weights, values, capacity):
@@ -100,11 +101,31 @@ def test_it_takes_turns_with_the_core_inside_auto(monkeypatch):
     assert {"core", "envelope"} <= methods
 
 
-def test_it_keeps_to_its_memory_and_says_when_that_is_not_enough(monkeypatch):
-    monkeypatch.setattr(envelope, "MOST_BYTES", 20_000)
+def test_it_keeps_to_its_room_and_says_when_that_is_not_enough():
     weights, values, capacity = jooken(np.random.default_rng(0), 200, 10**10, 14).arguments
     exchange = greedy_exchange(weights, values, capacity).result
     search = envelope.EnvelopeSearch(exchange, 0, exchange.items[:0])
-    search.advance(10**9)
-    assert (search.exhausted, search.best < search.bound) == (True, True)
-    assert sum(boxes.nbytes for boxes in search._lists) <= 20_000
+    search.room = 20_000
+    while not search.exhausted:
+        search.advance(search.work + 1)
+        assert sum(boxes.nbytes for boxes in search._envelopes) <= search.nbytes <= 20_000
+        assert search.best < search.bound
+
+
+@pytest.mark.parametrize("spacing", [0, 1, 4])
+def test_the_beam_keeps_its_best_states_in_order_and_reports_the_best_that_it_cut(spacing):
+    rng = np.random.default_rng(0)
+    for width in range(1, 30):
+        states = np.column_stack((np.arange(30), np.arange(30), rng.integers(1, 9, 30), np.arange(30)))
+        kept, best_cut = beam.cut(states.copy(), width, spacing)
+        best_of_runs = states[:, beam.BOUND].reshape(-1, spacing + 1).max(axis=1)
+        assert np.array_equal(kept, states[np.unique(kept[:, beam.WEIGHT])])
+        assert sorted(kept[:, beam.BOUND]) == sorted(best_of_runs)[-width:]
+        assert best_cut == np.delete(states[:, beam.BOUND], kept[:, beam.WEIGHT]).max()
+
+
+def test_the_answer_does_not_depend_on_the_order_of_the_items():
+    rng = np.random.default_rng(0)
+    weights, values, capacity = jooken(rng, 240, 10**10, 10, 0.1, 0.001).arguments
+    found = [solve_knapsack(weights[order], values[order], capacity) for order in map(rng.permutation, [240] * 3)]
+    assert {(one.value, one.optimal, one.method) for one in found} == {(found[0].value, True, "envelope")}

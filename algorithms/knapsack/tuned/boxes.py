@@ -7,8 +7,6 @@ worth at most min(top, λ·r + surplus). Unlike the LP bound, this sees the gaps
 A list rises in `least` and strictly in `top`. Values are scaled so that λ is a whole number.
 """
 
-import numpy as np
-
 from capdp.algorithms.compiled import at, inlined, kernel
 from capdp.algorithms.results import INT_MAX, Array
 
@@ -92,10 +90,10 @@ def add_item(
 
 
 @kernel
-def fuse(boxes: Array, most: int, slope: int, tolerance: int) -> tuple[Array, int, int]:
+def fuse(boxes: Array, most: int, slope: int, tolerance: int, fused: Array) -> tuple[int, int, int]:
     """Fuse neighbours wherever that raises the envelope by no more than a tolerance, which grows until `most`
-    boxes are left. Return those, the tolerance, and the work."""
-    fused, ops = np.empty((most, 3), np.int64), 0
+    boxes are left. Return the boxes written to `fused`, the tolerance, and the work."""
+    ops = 0
     while True:
         least, top, surplus = boxes[0, LEAST], boxes[0, TOP], boxes[0, SURPLUS]
         count, lowest = 0, surplus
@@ -113,7 +111,7 @@ def fuse(boxes: Array, most: int, slope: int, tolerance: int) -> tuple[Array, in
         ops += index
         if count < most:
             fused[count, LEAST], fused[count, TOP], fused[count, SURPLUS] = least, top, surplus
-            return fused[: count + 1].copy(), tolerance, ops
+            return count + 1, tolerance, ops
         tolerance += min(tolerance // 4 + 1, INT_MAX - tolerance)
 
 

@@ -1,10 +1,11 @@
 """0/1 knapsack with a large capacity and clustered weights, where the LP bound is weak.
 
-Take the items heaviest first. A round builds an envelope of B boxes for each prefix and then for each suffix,
-each side pruned by the other. It then runs the exact DP over undominated states, keeps the B with the best
-bounds, and doubles B. The search is over when a list is empty, or no state that was cut could beat the best.
+Take the items heaviest first. A round builds an envelope of boxes for each prefix and then for each suffix, each side
+pruned by the other. It then runs a beam search, whose bounds come from the suffixes' envelopes. Each round has finer
+envelopes and a wider beam than the last. The search is over when an envelope is empty, or when no state that was cut
+from the beam could beat the best solution.
 
-The invariant: every solution better than the best has each prefix, or each suffix, covered by the list there.
+The invariant: every solution better than the best has each prefix, or each suffix, covered by the envelope there.
 """
 
 from collections.abc import Iterator
@@ -12,48 +13,23 @@ from fractions import Fraction
 
 import numpy as np
 
-from capdp.algorithms.compiled import at, kernel
 from capdp.algorithms.knapsack.greedy import Exchange
-from capdp.algorithms.knapsack.tuned.boxes import LEAST, add_item, best_in, fuse
-from capdp.algorithms.limits import exact_sum, free_memory
-from capdp.algorithms.results import Array
+from capdp.algorithms.knapsack.tuned.beam import SOURCE, VALUE, cut, extend
+from capdp.algorithms.knapsack.tuned.boxes import add_item, fuse
+from capdp.algorithms.limits import exact_sum
+from capdp.algorithms.results import INT_MAX, Array
 
 FIRST_BOXES = 256
-MOST_BYTES = 3 << 28
+_MANY_BOXES = 1 << 16  # up to here the boxes allowed grow fourfold in a round, and from here twofold
+_FEW_BOXES = 64  # so short an envelope costs less to keep than to fuse
+_GAP_PARTS = 4  # detail finer than a quarter of the gap prunes next to nothing, so it is fused away
 _CALL = 1000  # the Python around one item, in states of the core search
 _HEADROOM = 2**60  # for scaled values, and for λ·T, so that any four add up in 64 bits
-WEIGHT, VALUE, BOUND, SOURCE = range(4)  # the columns of a state; its source is twice its parent's place, +1 if taken
 
-
-@kernel
-def _step(
-    states: Array, weight: int, value: int, rest: Array, capacity: int, slope: int, goal: int, out: Array
-) -> tuple[int, int]:
-    """Merge the states with their copies that take one more item. Keep the undominated ones that could reach the
-    goal with the remaining items, which `rest` covers. Return the states written to `out`, and the work."""
-    size, last = len(states), len(rest) - 1
-    plain = shifted = count = 0
-    held = -1
-    while plain < size or shifted < size:
-        takes = plain == size or (shifted < size and states[at(shifted), WEIGHT] + weight < states[at(plain), WEIGHT])
-        source = shifted if takes else plain
-        shifted += takes
-        plain += not takes
-        room = capacity - states[at(source), WEIGHT] - (weight if takes else 0)
-        worth = states[at(source), VALUE] + (value if takes else 0)
-        while last >= 0 and rest[at(last), LEAST] > room:
-            last -= 1
-        if last < 0:
-            break
-        if worth > held:
-            held, bound = worth, worth + best_in(rest, last, room, slope)
-            if bound >= goal:
-                count -= count > 0 and out[count - 1, WEIGHT] == capacity - room
-                state = out[at(count)]
-                state[WEIGHT], state[VALUE], state[BOUND] = capacity - room, worth, bound
-                state[SOURCE] = 2 * source + takes
-                count += 1
-    return count, plain + shifted
+# One item's envelope, or its step of the beam, may keep one of this many parts of the memory that is left. The other
+# parts hold the later items', and the buffers of the step, which are up to 40 times what a step of the beam keeps.
+_MEMORY_PARTS = 64
+_BOX_BYTES, _SOURCE_BYTES = 24, 4
 
 
 def _scaled_slope(density: Fraction, total: int, capacity: int) -> Fraction:
@@ -63,15 +39,20 @@ def _scaled_slope(density: Fraction, total: int, capacity: int) -> Fraction:
 
 
 class EnvelopeSearch:
-    """A search that can be paused. `flips` and `best` are the best solution known and its gain, which the caller
-    may raise, and no gain exceeds `bound`."""
+    """A search that can be paused.
+
+    `flips` and `best` are the best solution known and its gain, which the caller may raise. No gain exceeds `bound`.
+    It keeps `nbytes` of memory, and holds that below `room`, which the caller may change. It is `exhausted` once a
+    round has gained nothing for want of room.
+    """
 
     def __init__(self, exchange: Exchange, best: int, flips: Array, boxes: int = FIRST_BOXES) -> None:
         weights, values, split = exchange.weights, exchange.values, exchange.split
         self._capacity, self._greedy = exchange.capacity, exchange.greedy
         self.best, self.flips, self.bound, self.ops = best, flips, exchange.lp_bound, 0
         self.work = 0  # the time taken, in states of the core search
-        self.rounds, self.exhausted = 0, False  # it has used the memory that it may
+        self.room, self.exhausted = INT_MAX, False
+        self._squeezed = False  # memory, and not the round's width, cut the last beam
         density = Fraction(int(values[split]), int(weights[split]))
         self._slope, self._scale = _scaled_slope(density, exact_sum(values), self._capacity).as_integer_ratio()
         order = np.lexsort((values, -weights))
@@ -81,8 +62,9 @@ class EnvelopeSearch:
         # Before any round, one box covers each prefix. That is the LP bound.
         surplus = (self._values - self._slope * self._weights).clip(0)
         sums = np.column_stack((0 * surplus, self._values, surplus)).cumsum(axis=0)
-        self._lists = [np.zeros((1, 3), dtype=np.int64), *sums[:, None]]
-        self._steps = self._run(boxes)
+        self._envelopes = [np.zeros((1, 3), dtype=np.int64), *sums[:, None]]
+        self.nbytes = _BOX_BYTES * len(self._envelopes)
+        self._steps: Iterator[int] = self._rounds(boxes)
 
     @property
     def _goal(self) -> int:
@@ -94,58 +76,76 @@ class EnvelopeSearch:
             ops = next(self._steps)
             self.ops, self.work = self.ops + ops, self.work + 2 * ops + _CALL
 
-    def _run(self, boxes: int) -> Iterator[int]:
-        """At the memory limit, rounds go on for as long as they gain anything."""
-        most = max(1, min(MOST_BYTES, free_memory() // 4) // (28 * len(self._items)))
+    def release(self) -> None:
+        """Give up the search, and free its memory at once. The paused rounds refer to it, so nothing else would."""
+        self._steps, self._envelopes, self.nbytes, self.exhausted = iter(()), [], 0, True
+
+    def _affordable(self, size: int) -> int:
+        """Return how many entries of this size one step may keep."""
+        return max(1, (self.room - self.nbytes) // _MEMORY_PARTS // size)
+
+    def _rounds(self, first: int) -> Iterator[int]:
+        boxes, width, tolerance = first, first, INT_MAX
         while True:
-            boxes, gap = min(boxes, most), self.bound - self.best
-            if self.rounds:
-                yield from self._cover(boxes, backwards=False)
-            yield from self._cover(boxes, backwards=True)
-            yield from self._beam(boxes)
-            self.rounds, self.exhausted = self.rounds + 1, boxes == most and self.bound - self.best == gap
-            boxes *= 2
+            gap = self.bound - self.best
+            tolerance = min(tolerance // 2, self._scale * gap // _GAP_PARTS)
+            if width > first:
+                yield from self._cover(boxes, tolerance, backwards=False)
+            yield from self._cover(boxes, tolerance, backwards=True)
+            self._squeezed = False
+            yield from self._beam(width, tolerance // max(1, self._slope))
+            self.exhausted = self._squeezed and self.bound - self.best == gap
+            boxes, width = boxes * (4 if boxes < _MANY_BOXES else 2), 2 * width
             yield 0
 
-    def _cover(self, most: int, *, backwards: bool) -> Iterator[int]:
-        """Replace each list by one for the items on its other side."""
-        count, lists, tolerance = len(self._items), self._lists, self._scale
-        lists[count if backwards else 0] = boxes = np.zeros((1, 3), dtype=np.int64)
-        spare = np.empty((2 * most, 3), dtype=np.int64)
+    def _cover(self, allowed: int, least_tolerance: int, *, backwards: bool) -> Iterator[int]:
+        """Replace each envelope by one for the items on its other side."""
+        count, tolerance = len(self._items), least_tolerance
+        boxes = np.zeros((1, 3), dtype=np.int64)
+        self._replace(count if backwards else 0, boxes)
         for item in range(count)[::-1] if backwards else range(count):
-            cut = item if backwards else item + 1
-            problem = lists[cut], self._capacity, self._slope, self._goal
-            size, ops = add_item(boxes, self._weights[item], self._values[item], *problem, spare)
+            position = item if backwards else item + 1
+            problem = self._envelopes[position], self._capacity, self._slope, self._goal
+            merged = np.empty((2 * len(boxes), 3), dtype=np.int64)
+            size, ops = add_item(boxes, self._weights[item], self._values[item], *problem, merged)
             if not size:
                 self.bound = self.best
-            if size > most:
-                boxes, tolerance, more = fuse(spare[:size], most, self._slope, tolerance * 4 // 5)
-            else:
-                boxes, more = spare[:size].copy(), 0
-            lists[cut] = boxes
-            yield ops + more
+            most = min(allowed, self._affordable(_BOX_BYTES))
+            if size > min(most, _FEW_BOXES):
+                # Start a little below the tolerance that the last item needed, so that it can fall as well as rise.
+                start = max(least_tolerance, tolerance * 4 // 5)
+                size, tolerance, more = fuse(merged[:size], most, self._slope, start, fused := np.empty_like(merged))
+                merged, ops = fused, ops + more
+            self._replace(position, boxes := merged[:size].copy())
+            yield ops
 
-    def _beam(self, most: int) -> Iterator[int]:
-        states, spare = np.zeros((1, 4), dtype=np.int64), np.empty((2 * most, 4), dtype=np.int64)
+    def _replace(self, position: int, boxes: Array) -> None:
+        self.nbytes += boxes.nbytes - self._envelopes[position].nbytes
+        self._envelopes[position] = boxes
+
+    def _beam(self, width: int, spacing: int) -> Iterator[int]:
+        states = np.zeros((1, 4), dtype=np.int64)
         sources: list[Array] = []
-        lost = 0  # the best bound of a state that was cut
-        for item, rest in enumerate(self._lists[1:]):
+        best_cut = 0  # the best bound of a state that was cut
+        for item, rest in enumerate(self._envelopes[1:]):
+            merged = np.empty((2 * len(states), 4), dtype=np.int64)
             problem = rest, self._capacity, self._slope, self._goal
-            size, ops = _step(states, self._weights[item], self._values[item], *problem, spare)
-            states = spare[:size]
+            size, ops = extend(states, self._weights[item], self._values[item], *problem, merged)
+            states, most = merged[:size], min(width, self._affordable(_SOURCE_BYTES))
             if size > most:
-                order = states[:, BOUND].argpartition(size - most - 1)
-                lost = max(lost, int(states[order[size - most - 1], BOUND]))
-                states, ops = states[np.sort(order[size - most :])], ops + size
-            states = states.copy()
+                states, bound = cut(states, most, spacing)
+                best_cut, ops = max(best_cut, bound), ops + size
+                self._squeezed |= most < width
             sources.append(states[:, SOURCE].astype(np.int32))
+            self.nbytes += sources[-1].nbytes
             yield ops
         if len(states) and states[-1, VALUE] >= self._goal:
             self._recover(sources, int(states[-1, VALUE]))
-        self.bound = max(self.best, min(self.bound, lost // self._scale - self._greedy))
+        self.nbytes -= sum(step.nbytes for step in sources)
+        self.bound = max(self.best, min(self.bound, best_cut // self._scale - self._greedy))
 
     def _recover(self, sources: list[Array], value: int) -> None:
-        taken, place = np.zeros(len(sources), dtype=bool), -1
+        taken, position = np.zeros(len(sources), dtype=bool), -1
         for item in range(len(sources))[::-1]:
-            place, taken[item] = divmod(int(sources[item][place]), 2)
+            position, taken[item] = divmod(int(sources[item][position]), 2)
         self.best, self.flips = value // self._scale - self._greedy, self._items[taken != self._packed]
