@@ -196,6 +196,10 @@ def solve(
     seconds: Annotated[
         float | None, Option(metavar="S", help="Stop each instance then, with the best packing and a bound.")
     ] = None,
+    memory: Annotated[
+        float | None,
+        Option(metavar="GIB", help="The most that the searches may hold.", show_default="half of what is free"),
+    ] = None,
     as_json: Json = False,
     profile: Annotated[Path | None, Option(metavar="CSV", help="Write the best value for every capacity.")] = None,
     plot: Annotated[Path | None, Option(metavar="FILE", help="Plot that profile as .png, .svg or .pdf.")] = None,
@@ -208,8 +212,9 @@ def solve(
         from capdp.harness.commands import solve as command
         from capdp.harness.instances.instance import Reading
 
-        if seconds is not None and not seconds >= 0:
-            raise InputError(f"--seconds must be 0 or more, not {seconds}")
+        for option, limit in ("--seconds", seconds), ("--memory", memory):
+            if limit is not None and not limit >= 0:
+                raise InputError(f"{option} must be 0 or more, not {limit}")
         if seconds is not None and (profile or plot):
             raise InputError("--seconds cannot limit --profile or --plot, since a part of a profile proves nothing")
         reading = Reading(decimal, encoding, sheet, weight, value, ignore or (), all_rows)
@@ -220,7 +225,7 @@ def solve(
             raise InputError(f"--plot {plot}: the name must end in .png, .svg or .pdf")
         if any(target and target.exists() and target.samefile(files[0]) for target in (profile, plot)):
             raise InputError(f"{files[0]}: the profile would overwrite the instance; choose another name")
-        command.solve(instances, method, seconds, as_json)
+        command.solve(instances, method, seconds, None if memory is None else memory * 2**30, as_json)
         if profile or plot:
             command.write_profile(*instances[0], profile, plot)
 

@@ -23,7 +23,15 @@ from capdp.algorithms.knapsack.watch import Watch
 from capdp.algorithms.limits import exact_dot, exact_sum, require_int64
 from capdp.algorithms.results import Array, Chosen, Counted, Number, Packing
 
-PROFILE_METHODS = {"auto": tuned_profile, "bellman": bellman_profile, "smawk": smawk_profile}
+_SMALL_TABLE = 50_000  # entries in all, which Bellman's loop fills in less time than it takes to group the items
+
+
+def _auto_profile(weights: Array, values: Array, capacity: int) -> Counted[Array]:
+    method = bellman_profile if len(weights) * capacity <= _SMALL_TABLE else tuned_profile
+    return method(weights, values, capacity)
+
+
+PROFILE_METHODS = {"auto": _auto_profile, "bellman": bellman_profile, "smawk": smawk_profile}
 METHODS: dict[str, Callable[..., Chosen]] = {
     "auto": auto_items,
     "bellman": bellman_items,
@@ -42,7 +50,7 @@ Listing = Callable[[Array], tuple[Array, Array]]
 
 def _as_zero_one(items: Items, doubt: Doubt, listing: Listing) -> tuple[Array, Array, Array, Array]:
     """Return each 0/1 item's weight, value, place among the contested items, and number of copies."""
-    weights, values = items.weights.integers[items.contested], items.values.integers[items.contested]
+    weights, values = items.at(items.contested)
     require_int64(exact_dot(doubt.open, values), "the value of the copies that might be packed")
     owners, sizes = listing(doubt.open)
     require_int64(int((sizes * weights[owners].astype(float)).max(initial=0)), "the weight of a bundle of copies")
@@ -56,7 +64,7 @@ def counted_profile(
     items = read_items(weights, values, capacity, copies)
     require_table(items.capacity + 1)
     contested, listed = items.contested, 0
-    sizes, gains = items.weights.integers[contested], items.values.integers[contested]
+    sizes, gains = items.at(contested)
     if items.copies is not None:
         doubt = that_fit(sizes, gains, items.copies[contested], items.capacity)
         sizes, gains, *_ = _as_zero_one(items, doubt, in_bundles if method == "bellman" else one_by_one)
@@ -108,10 +116,10 @@ def _with_copies(items: Items, sizes: Array, gains: Array, method: str, watch: W
 
 def watched_knapsack(items: Items, method: str, watch: Watch) -> Packing:
     require_method(method, METHODS)
-    if watch.deadline < math.inf and method not in STOPPABLE:
-        raise ValueError(f"{method} holds no packing until it ends, so a time limit needs method 'auto' or 'core'")
+    if watch.limited and method not in STOPPABLE:
+        raise ValueError(f"{method} holds no packing until it ends, so a limit needs method 'auto' or 'core'")
     contested, watch.base = items.contested, items.free_value
-    sizes, gains = items.weights.integers[contested], items.values.integers[contested]
+    sizes, gains = items.at(contested)
     if items.copies is not None:
         chosen = _with_copies(items, sizes, gains, method, watch)
     else:
@@ -119,6 +127,12 @@ def watched_knapsack(items: Items, method: str, watch: Watch) -> Packing:
         chosen = _zero_one(sizes, gains, items.capacity, method, watch)
     best, bound = watch.seen or (0, 0)
     return items.packing(contested, chosen, bound - best)
+
+
+def _limit(name: str, number: float) -> float:
+    if number != math.inf and fraction(name, number) < 0:
+        raise ValueError(f"{name} is negative: {number}")
+    return float(number)
 
 
 def solve_knapsack(
@@ -129,17 +143,19 @@ def solve_knapsack(
     *,
     copies: Numbers | int | None = None,
     seconds: float | None = None,
+    memory: float | None = None,
 ) -> Packing:
     """Return a most valuable set of items whose weight is at most the capacity, with up to `copies` of each.
 
     Methods: `bellman` O(nT), `smawk` O(TD), `by_value` O(nV²), `proximity` O(n + M³), `balancing` O(nMV), `core` (no
     table), `shuffled` Õ(n^1.5·M), which errs with probability 10⁻¹², and `auto`, which reduces the instance and then
-    chooses. After `seconds`, `auto` and `core` return the best packing so far; see its `.optimal` and `.bound`.
+    chooses. After `seconds`, or when their searches need more than `memory` bytes, `auto` and `core` return the best
+    packing so far; see its `.optimal` and `.bound`.
     Raises OverflowError if the values that could be packed add up past 2^63 - 1.
     """
     require_method(method, METHODS)
-    unlimited = seconds is None or seconds == math.inf
-    if not unlimited and fraction("seconds", seconds) < 0:
-        raise ValueError(f"seconds is negative: {seconds}")
-    watch = Watch(math.inf if unlimited else float(seconds or 0))
+    watch = Watch(
+        math.inf if seconds is None else _limit("seconds", seconds),
+        None if memory is None else _limit("memory", memory),
+    )
     return watched_knapsack(read_items(weights, values, capacity, copies), method, watch)

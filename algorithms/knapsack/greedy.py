@@ -5,9 +5,7 @@ prefix in expected linear time, with no sort.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +16,7 @@ from capdp.algorithms.products import product_below
 from capdp.algorithms.results import Array, Chosen, Counted
 
 
-@dataclass(frozen=True, eq=False)
-class Exchange:
+class Exchange(NamedTuple):
     """Flip items to gain the most, adding at most `slack` to the weight.
 
     Those before `split` are packed and at least as dense as the break item, which stands at `split`
@@ -31,25 +28,22 @@ class Exchange:
     values: Array
     split: int
     slack: int
-
-    @cached_property
-    def capacity(self) -> int:
-        return int(self.weights[: self.split].sum()) + self.slack
-
-    @cached_property
-    def greedy(self) -> int:
-        """The value of the packed items."""
-        return int(self.values[: self.split].sum())
+    capacity: int  # the weight of the packed items, plus the slack
+    greedy: int  # the value of the packed items
+    is_sorted: bool  # by falling density
 
     @property
     def lp_bound(self) -> int:
         """No exchange gains more."""
-        return self.slack * int(self.values[self.split]) // int(self.weights[self.split])
+        return self.slack * self.values.item(self.split) // self.weights.item(self.split)
 
-    def take(self, positions: Array) -> "Exchange":
-        """Keep or reorder items. The packed ones must stay first, and then a break item."""
-        kept = self.items[positions], self.weights[positions], self.values[positions]
-        return Exchange(*kept, int(np.count_nonzero(positions < self.split)), self.slack)
+    def keep(self, kept: Array) -> "Exchange":
+        """Fix the other items as they are. `kept` marks the items to keep, and must mark the break item."""
+        positions = np.flatnonzero(kept)
+        weights, values = self.weights[positions], self.values[positions]
+        split = int(np.count_nonzero(kept[: self.split]))
+        capacity, greedy = int(weights[:split].sum()) + self.slack, int(values[:split].sum())
+        return Exchange(self.items[positions], weights, values, split, self.slack, capacity, greedy, self.is_sorted)
 
     def signed(self, numbers: Array) -> Array:
         """Return what flipping each item adds to the sum of `numbers`."""
@@ -102,17 +96,18 @@ def partition_at_break(items: Array, weights: Array, values: Array, room: int) -
 
 
 @kernel
-def _is_sorted(weights: Array, values: Array) -> bool:
-    for index in range(1, len(weights)):
-        if product_below(values[index - 1], weights[index], values[index], weights[index - 1]):
+def _is_sorted(weights: Array, values: Array, order: Array) -> bool:
+    for index in range(1, len(order)):
+        earlier, later = order[index - 1], order[index]
+        if product_below(values[earlier], weights[later], values[later], weights[earlier]):
             return False
     return True
 
 
 def density_order(weights: Array, values: Array, guess: Array | None = None) -> Array:
     """Sort exactly by falling density, ties as in `guess`. Floats do it unless two densities agree to 16 digits."""
-    order = (-(values / weights)).argsort() if guess is None else guess
-    if _is_sorted(weights[order], values[order]):
+    order = (weights / values).argsort() if guess is None else guess
+    if _is_sorted(weights, values, order):
         return order
     densities = list(map(Fraction, values.tolist(), weights.tolist()))
     return np.array(sorted(order.tolist(), key=densities.__getitem__, reverse=True))
@@ -120,28 +115,54 @@ def density_order(weights: Array, values: Array, guess: Array | None = None) -> 
 
 def by_density(exchange: Exchange) -> Exchange:
     """The break item keeps its place among those of its density."""
-    split, rest = exchange.split, exchange.split + 1
-    keys = -(exchange.values / exchange.weights)
-    guess = np.concatenate((keys[:split].argsort(), [split], rest + keys[rest:].argsort()))
-    return exchange.take(density_order(exchange.weights, exchange.values, guess))
+    if exchange.is_sorted:
+        return exchange
+    items, weights, values, split = exchange[:4]
+    keys = -(values / weights)
+    guess = np.concatenate((keys[:split].argsort(), [split], split + 1 + keys[split + 1 :].argsort()))
+    order = density_order(weights, values, guess)
+    return exchange._replace(items=items[order], weights=weights[order], values=values[order], is_sorted=True)
+
+
+def greedy_exchange(weights: Array, values: Array, capacity: int) -> Counted[Exchange]:
+    """The break item's position is the number of items if they all fit."""
+    items, weights, values = np.arange(len(weights)), weights.copy(), values.copy()
+    split, slack, ops = partition_at_break(items, weights, values, capacity)
+    return Counted(Exchange(items, weights, values, split, slack, capacity, int(values[:split].sum()), False), ops)
+
+
+@kernel
+def _fill_in_order(weights: Array, values: Array, room: int) -> tuple[int, int, int]:
+    """Return how many of the first items fit, the room that they leave, and their value."""
+    count = value = 0
+    while count < len(weights) and weights[count] <= room:
+        room, value, count = room - weights[count], value + values[count], count + 1
+    return count, room, value
+
+
+def sorted_exchange(weights: Array, values: Array, capacity: int) -> Counted[Exchange]:
+    """As `greedy_exchange`, by a sort. For a few items that costs less than selecting now and sorting later."""
+    items = density_order(weights, values)
+    weights, values = weights[items], values[items]
+    split, slack, greedy = _fill_in_order(weights, values, capacity)
+    return Counted(Exchange(items, weights, values, split, slack, capacity, greedy, True), len(items))
 
 
 def improve_greedy(
-    weights: Array, values: Array, capacity: int, search: Callable[[Exchange], Flips], method: str
+    weights: Array,
+    values: Array,
+    capacity: int,
+    search: Callable[[Exchange], Flips],
+    method: str,
+    start: Callable[[Array, Array, int], Counted[Exchange]] = greedy_exchange,
 ) -> Chosen:
     """Solve a knapsack by an exact `search` of its exchange. `method` names the case where all items fit."""
     if exact_sum(weights) <= capacity:
         return Chosen(np.ones(len(weights), dtype=np.int64), len(weights), method)
     require_int64(2 * capacity + 1, "twice the capacity")
-    exchange, ops = greedy_exchange(weights, values, capacity)
+    exchange, ops = start(weights, values, capacity)
     found = search(exchange)
     counts = np.zeros(len(weights), dtype=np.int64)
     counts[exchange.items[: exchange.split]] = 1
     counts[found.items] ^= 1
     return Chosen(counts, ops + found.ops, found.method)
-
-
-def greedy_exchange(weights: Array, values: Array, capacity: int) -> Counted[Exchange]:
-    fresh = Exchange(np.arange(len(weights)), weights.copy(), values.copy(), 0, capacity)
-    split, slack, ops = partition_at_break(fresh.items, fresh.weights, fresh.values, capacity)
-    return Counted(replace(fresh, split=split, slack=slack), ops)

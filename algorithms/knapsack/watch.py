@@ -1,9 +1,13 @@
-"""A view of a search in progress, through which it can also be stopped."""
+"""The limits on a search, and a view of its progress through which it can also be stopped."""
 
 import math
 import time
+from functools import lru_cache
 
 from capdp.algorithms.compiled import seconds_compiling
+from capdp.algorithms.limits import free_memory
+
+_MOST_OF_FREE = 0.9  # whatever the caller allows, the machine keeps the rest
 
 
 def _clock() -> float:
@@ -11,15 +15,28 @@ def _clock() -> float:
     return time.monotonic() - seconds_compiling()
 
 
+@lru_cache(maxsize=1)
+def _free_in(_second: int) -> int:
+    """Asking the system takes a millisecond, longer than many searches, so it is asked once in a second."""
+    return free_memory()
+
+
 class TimeUpError(Exception):
     """Unwinds a search to where its best solution is held."""
 
 
 class Watch:
-    """Another thread may read `seen` and call `stop`. Values are in the instance's scaled unit."""
+    """Another thread may read `seen` and call `stop`. Values are in the instance's scaled unit.
 
-    def __init__(self, seconds: float = math.inf) -> None:
-        self.deadline = _clock() + seconds
+    A search that runs out of time ends with its best solution. So does one that runs out of memory, if the caller
+    set either limit and so expects that. Otherwise it raises MemoryError, since its answer would be taken as exact.
+    """
+
+    def __init__(self, seconds: float = math.inf, memory: float | None = None) -> None:
+        self.deadline = math.inf if seconds == math.inf else _clock() + seconds
+        self.memory = memory  # bytes
+        self.limited = seconds < math.inf or memory is not None
+        self.out_of_memory = False
         self.base = 0  # what the gains that are reported add to
         self.seen: tuple[int, int] | None = None  # the best value known, and one that no solution exceeds
 
@@ -29,6 +46,16 @@ class Watch:
     def check(self) -> None:
         if _clock() >= self.deadline:
             raise TimeUpError
+
+    def allowance(self) -> int:
+        """Return the bytes that the searches may hold: the caller's limit, or else half of what is free."""
+        free = _free_in(int(time.monotonic()))
+        return free // 2 if self.memory is None else int(min(self.memory, free * _MOST_OF_FREE))
+
+    def forgives(self, error: BaseException) -> bool:
+        """Should a search that raised this end with its best solution?"""
+        self.out_of_memory = isinstance(error, MemoryError)
+        return self.limited or not self.out_of_memory
 
     def report(self, best: int, bound: int) -> None:
         self.seen = self.base + best, self.base + max(best, bound)

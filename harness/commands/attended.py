@@ -13,6 +13,7 @@ from functools import partial
 from typing import Any
 
 from capdp.algorithms import solve_unbounded
+from capdp.algorithms.compiled import NOTICE
 from capdp.algorithms.items import read_items
 from capdp.algorithms.knapsack.api import STOPPABLE, watched_knapsack
 from capdp.algorithms.knapsack.watch import TimeUpError, Watch
@@ -44,6 +45,7 @@ class Task:
         self.future: Future[Any] = Future()
         self.thread = threading.Thread(target=self._attempt, args=(work,), daemon=True)
         self.label, self.start, self.shown = label, time.monotonic(), 0.0
+        NOTICE.wanted = False  # the line of progress says so
         self.thread.start()
 
     def _attempt(self, work: Callable[[], Any]) -> None:
@@ -71,14 +73,17 @@ class Task:
 class Solver:
     """The solves that one instance needs, which share a time limit."""
 
-    def __init__(self, label: str, method: str, seconds: float = math.inf) -> None:
-        self.label, self.method, self.watch, self.interrupted = label, method, Watch(seconds), False
+    def __init__(self, label: str, method: str, seconds: float = math.inf, memory: float | None = None) -> None:
+        self.label, self.method, self.watch, self.interrupted = label, method, Watch(seconds, memory), False
+        self.watch.limited = True  # the output says when a packing is not proven the best
 
     def __call__(self, instance: FileInstance, unit: Number = 1) -> Packing:
         """`unit` is what a value of 1 is worth in the file."""
         capacity = instance.capacity or 0
         items, watch = read_items(instance.weights, instance.values, capacity, instance.copies), self.watch
         stoppable, watch.seen = self.method in STOPPABLE and not instance.unbounded, None
+        if watch.memory is not None and not stoppable:
+            raise ValueError("--memory limits only the 0/1 methods 'auto' and 'core'")
         if instance.unbounded:
             task = Task(partial(solve_unbounded, items.weights, items.values, capacity, self.method), self.label)
         else:

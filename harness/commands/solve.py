@@ -2,6 +2,7 @@
 
 import json
 import math
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -110,11 +111,15 @@ def write_profile(label: str, instance: FileInstance, table: Path | None, plot: 
         )
 
 
-def solve(instances: list[tuple[str, FileInstance]], method: str, seconds: float | None, as_json: bool) -> None:
+def solve(
+    instances: list[tuple[str, FileInstance]], method: str, seconds: float | None, memory: float | None, as_json: bool
+) -> None:
     for label, instance in instances:
-        solver = Solver(label, method, math.inf if seconds is None else seconds)
+        solver = Solver(label, method, math.inf if seconds is None else seconds, memory)
         with _blaming(label):
             packing = best_packing(label, instance, solver)
+        if solver.watch.out_of_memory and not packing.optimal:
+            print(f"{label}: the search ran out of memory; --memory sets how much it may use", file=sys.stderr)
         (_print_json if as_json else _print_plain)(label, instance, packing)
         if solver.interrupted:
             raise KeyboardInterrupt

@@ -1,5 +1,6 @@
 from decimal import Decimal
 from fractions import Fraction
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from capdp.algorithms import knapsack_profile, solve_knapsack
+from capdp.algorithms.knapsack import api
 from capdp.algorithms.knapsack.api import METHODS, PROFILE_METHODS, counted_profile
 from capdp.algorithms.knapsack.rivals.shuffled import shuffled_items
 from capdp.algorithms.knapsack.tuned import auto, turns
@@ -72,6 +74,8 @@ def test_items_against_brute_force(method, instance, capacity):
 def test_profile_against_brute_force(method, instance, capacity):
     expected = [brute(*instance, t) for t in range(capacity + 1)]
     assert knapsack_profile(*instance, capacity, method=method).tolist() == expected
+    with mock.patch.object(api, "_SMALL_TABLE", -1):
+        assert knapsack_profile(*instance, capacity, method=method).tolist() == expected
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -86,6 +90,7 @@ def test_auto_through_its_later_stages(monkeypatch, entries_per_state):
     monkeypatch.setattr(auto, "_FIRST_LOOK", 1)
     monkeypatch.setattr(auto, "_SECOND_LOOK", 20)
     monkeypatch.setattr(auto, "_MANY", 5)
+    monkeypatch.setattr(auto, "_FEW", 10)
     monkeypatch.setattr(turns, "_FIRST_TURN", 50)
     monkeypatch.setattr(turns, "_ENTRIES_PER_STATE", entries_per_state)
     methods = set()
@@ -98,7 +103,8 @@ def test_auto_through_its_later_stages(monkeypatch, entries_per_state):
 
 @pytest.mark.parametrize("top", [3, 10**4, 10**9])
 @pytest.mark.parametrize("weights", [(1, 2, 3), (9, 10, 37, 64), (6, 12, 18, 150)])
-def test_every_kernel_of_the_tuned_profile(weights, top):
+def test_every_kernel_of_the_tuned_profile(monkeypatch, weights, top):
+    monkeypatch.setattr(api, "_SMALL_TABLE", -1)
     rng = np.random.default_rng(top)
     for count in 2, 40, 400:
         w = np.repeat(weights, count)

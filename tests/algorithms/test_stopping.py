@@ -85,6 +85,9 @@ def test_a_finished_solve_is_optimal_and_an_unproven_one_is_not():
         ({"seconds": float("nan")}, "finite number"),
         ({"seconds": "3"}, "finite number"),
         ({"seconds": 1, "method": "bellman"}, "needs method 'auto' or 'core'"),
+        ({"memory": -1}, "memory is negative"),
+        ({"memory": "2GB"}, "finite number"),
+        ({"memory": 10**9, "method": "smawk"}, "needs method 'auto' or 'core'"),
     ],
 )
 def test_a_limit_that_cannot_be_kept_is_refused(keys, message):

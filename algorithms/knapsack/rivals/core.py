@@ -5,7 +5,6 @@ that no lighter state matches and whose LP bound beats the best solution so far.
 O(nT), has no table, and on most instances is far smaller.
 """
 
-from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -14,7 +13,7 @@ from capdp.algorithms.compiled import at, inlined, kernel
 from capdp.algorithms.knapsack.greedy import Exchange, Flips, by_density, improve_greedy
 from capdp.algorithms.knapsack.rivals.trail import FLIP, PARENT, Trail
 from capdp.algorithms.knapsack.watch import TimeUpError, Watch
-from capdp.algorithms.limits import require_memory
+from capdp.algorithms.limits import fits_in_memory, out_of_room
 from capdp.algorithms.products import product_below
 from capdp.algorithms.results import INT_MAX, INT_MIN, Array, Chosen
 
@@ -102,36 +101,46 @@ def _expand(
 
 
 class CoreSearch:
-    """A search that can be paused. `flips` and `best` are the best solution known and its gain."""
+    """A search that can be paused. `flips` and `best` are the best solution known and its gain.
+
+    It keeps `nbytes` of memory, and raises MemoryError rather than take more than `room`, which the caller may set.
+    """
 
     def __init__(self, exchange: Exchange, best: int, flips: Array) -> None:
         """The exchange must be sorted by density."""
-        self.exchange, self.best, self.flips = exchange, best, flips
+        self.exchange, self.best, self.flips, self.room = exchange, best, flips, INT_MAX
         self._trail = Trail()
         self._states = np.empty((2, 1 << 10, 3), dtype=np.int64)
         self._states[0, 0] = -exchange.slack, 0, 0
-        removable = exchange.weights[: exchange.split].sum()
+        removable = exchange.capacity - exchange.slack
         self._kept = np.array([exchange.split, exchange.split, 1, 0, removable, best, 0, 0], dtype=np.int64)
 
     @property
     def states(self) -> Array:
-        """The live states by rising excess, and so by rising gain. The search is over when none is left."""
-        return self._states[self._kept[SIDE], : self._kept[SIZE]]
+        """The live states by rising excess, and so by rising gain."""
+        return self._states[self._kept.item(SIDE), : self._kept.item(SIZE)]
 
     @property
-    def outside(self) -> tuple[Array, Array]:
-        """The packed and the unpacked items not yet taken in, nearest first."""
-        return np.arange(self._kept[LOW])[::-1], np.arange(self._kept[HIGH], len(self.exchange.items))
+    def ended(self) -> bool:
+        return not self._kept.item(SIZE)
+
+    @property
+    def core(self) -> tuple[int, int]:
+        """The items taken in so far are those from the first position up to the second."""
+        return self._kept.item(LOW), self._kept.item(HIGH)
 
     @property
     def ops(self) -> int:
-        return int(self._kept[OPS])
+        return self._kept.item(OPS)
+
+    @property
+    def nbytes(self) -> int:
+        return self._states.nbytes + self._trail.nbytes
 
     def offer(self, gain: int, node: int, more: list[int]) -> None:
         """Consider the solution at a node of the trail, with more items flipped."""
         if gain > self.best:
-            self.best = self._kept[BEST] = gain
-            self.flips = self.exchange.items[self._trail.flips(node) + more]
+            self.adopt(gain, self.exchange.items.take(self._trail.flips(node) + more))
 
     def adopt(self, gain: int, flips: Array) -> None:
         """Consider a solution that was found elsewhere."""
@@ -142,35 +151,46 @@ class CoreSearch:
     def advance(self, until: int = INT_MAX, enough: int = INT_MAX) -> None:
         """Search until the operations reach `until`, the gain reaches `enough`, or the end."""
         exchange, trail = self.exchange, self._trail
-        while len(self.states) and self.ops < until and self.best < enough:
+        instance = exchange.weights, exchange.values, exchange.split, exchange.slack
+        while not self.ended and self.ops < until and self.best < enough:
             self._make_room()
-            instance = exchange.weights, exchange.values, exchange.split, exchange.slack
             trail.used = _expand(*instance, self._states, trail.nodes, trail.used, self._kept, until, enough)
-            self.offer(int(self._kept[BEST]), int(self._kept[BEST_NODE]), [])
+            self.offer(self._kept.item(BEST), self._kept.item(BEST_NODE), [])
+
+    def _require(self, more: int) -> None:
+        if self.nbytes + more > self.room or not fits_in_memory(more):
+            raise out_of_room(min(self.room, self.nbytes + more))
 
     def _make_room(self) -> None:
-        states = self.states
-        size = len(states)
+        size = self._kept.item(SIZE)
         if 2 * size >= self._states.shape[1]:
-            require_memory(200 * size, f"a search with {size:,} states", "round the weights to a coarser unit")
+            states = self.states
+            self._require(2 * 4 * states.nbytes)
             self._states = np.empty((2, 4 * size, 3), dtype=np.int64)
-            self._states[self._kept[SIDE], :size] = states
+            self.states[:] = states
         if self._trail.used + size >= len(self._trail.nodes):
-            roots = states[:, NODE].astype(np.int32)
-            self._trail.make_room(roots, 2 * size + 1)
+            roots = self.states[:, NODE].astype(np.int32)
+            self._trail.make_room(roots, 2 * size + 1, self._require)
             self.states[:, NODE] = roots
 
 
 def _search(exchange: Exchange, watch: Watch) -> Flips:
     search = CoreSearch(by_density(exchange), 0, exchange.items[:0])
     watch.base += exchange.greedy
-    with suppress(TimeUpError):
-        while True:
-            search.advance(search.ops + STEP)
-            watch.report(search.best, exchange.lp_bound if len(search.states) else search.best)
-            if not len(search.states):
-                break
+    if watch.memory is not None:
+        search.room = watch.allowance()
+    try:
+        search.advance(STEP)
+        if not search.ended:
+            search.room = watch.allowance()
+        while not search.ended:
+            watch.report(search.best, exchange.lp_bound)
             watch.check()
+            search.advance(search.ops + STEP)
+    except (TimeUpError, MemoryError) as error:
+        if not watch.forgives(error):
+            raise
+    watch.report(search.best, search.best if search.ended else exchange.lp_bound)
     return Flips(search.flips, search.ops, "core")
 
 

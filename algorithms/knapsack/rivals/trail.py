@@ -1,5 +1,7 @@
 """The flips behind each state of a search, as a tree that states with a common past share."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from capdp.algorithms.compiled import kernel
@@ -7,6 +9,11 @@ from capdp.algorithms.limits import require_memory
 from capdp.algorithms.results import Array
 
 PARENT, FLIP = 0, 1
+_NODE_BYTES = 12  # with its new number while the tree is compacted
+
+
+def _require_free(size: int) -> None:
+    require_memory(size, "the history of the search", "round the weights to a coarser unit")
 
 
 @kernel
@@ -36,8 +43,15 @@ class Trail:
         self.nodes = np.empty((1 << 13, 2), dtype=np.int32)
         self.used = 1
 
-    def make_room(self, roots: Array, room: int) -> None:
-        """Ensure room for that many new nodes. `roots`, all the nodes still wanted, are renumbered."""
+    @property
+    def nbytes(self) -> int:
+        return _NODE_BYTES * len(self.nodes)
+
+    def make_room(self, roots: Array, room: int, require: Callable[[int], None] = _require_free) -> None:
+        """Ensure room for that many new nodes. `roots`, all the nodes still wanted, are renumbered.
+
+        `require` is told the bytes that growing would take, and raises MemoryError to refuse them.
+        """
         if self.used + room <= len(self.nodes):
             return
         self.used = _compact(self.nodes, self.used, roots)
@@ -45,7 +59,7 @@ class Trail:
             size = min(size * 3 // 2, 2**31 - 1)
             if size < self.used + room:
                 raise MemoryError("the search has more than 2^31 partial solutions; round the weights")
-            require_memory(12 * size, f"a history of {size:,} steps", "round the weights to a coarser unit")
+            require(_NODE_BYTES * size)
             grown = np.empty((size, 2), dtype=np.int32)
             grown[: self.used] = self.nodes[: self.used]
             self.nodes = grown
@@ -53,6 +67,6 @@ class Trail:
     def flips(self, node: int) -> list[int]:
         found = []
         while node:
-            node, flip = self.nodes[node].tolist()
-            found.append(flip)
+            found.append(self.nodes.item(node, FLIP))
+            node = self.nodes.item(node, PARENT)
         return found

@@ -5,63 +5,113 @@ are reduced again, and the searches take turns until a table is cheaper. So the 
 O(TD), O(M³) and O(nV²), after sorting.
 """
 
-import math
-from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
-from capdp.algorithms.knapsack.greedy import Exchange, Flips, by_density, greedy_exchange, improve_greedy
+from capdp.algorithms.compiled import kernel
+from capdp.algorithms.knapsack.greedy import (
+    Exchange,
+    Flips,
+    by_density,
+    greedy_exchange,
+    improve_greedy,
+    sorted_exchange,
+)
 from capdp.algorithms.knapsack.rivals.core import CoreSearch
 from capdp.algorithms.knapsack.tuned.cardinality import Shift, find_shifts
+from capdp.algorithms.knapsack.tuned.lattice import lattice_bound
 from capdp.algorithms.knapsack.tuned.pairing import first_pairing, pair
 from capdp.algorithms.knapsack.tuned.reduce import drop_costly, reduce
 from capdp.algorithms.knapsack.tuned.standing import Standing
 from capdp.algorithms.knapsack.tuned.turns import settle
 from capdp.algorithms.knapsack.watch import TimeUpError, Watch
 from capdp.algorithms.limits import exact_sum
-from capdp.algorithms.results import INT_MAX, Array, Chosen
+from capdp.algorithms.results import INT_MAX, Array, Chosen, Counted
 
-_FIRST_LOOK = 20_000  # states; about what setting up the later stages costs
+# Lengths of the core search, in states.
+_GLANCE = 2_000  # about what the lattice and a pairing cost
+_FIRST_LOOK = 20_000  # about what setting up the later stages costs
 _SECOND_LOOK = 60_000
-_MANY = 1000  # items, whose sort costs more than a first pairing
+# Numbers of items.
+_FEW = 300  # whose sort costs less than dropping some of them first
+_MANY = 1000  # whose sort costs more than a first pairing
+
+
+@kernel
+def _best_filler(weights: Array, values: Array, split: int, slack: int) -> tuple[int, int]:
+    """Return the most valuable unpacked item that fits the slack, and its value, which is 0 if none fits."""
+    filler = best = 0
+    for item in range(split, len(weights)):
+        value = values[item] if weights[item] <= slack else 0
+        if value > best:
+            filler, best = item, value
+    return filler, best
 
 
 def _greedy_standing(exchange: Exchange, watch: Watch) -> Standing:
-    """Start from the most valuable item that fits the slack."""
-    split = exchange.split
-    fillers = exchange.values[split:] * (exchange.weights[split:] <= exchange.slack)
-    filler = split + int(fillers.argmax())
-    best = int(fillers[filler - split])
+    filler, best = _best_filler(exchange.weights, exchange.values, exchange.split, exchange.slack)
+    flips = exchange.items[filler : filler + 1] if best else exchange.items[:0]
     watch.report(best, bound := exchange.lp_bound)
-    return Standing(best, exchange.items[filler : filler + (best > 0)], bound, watch, ops=len(exchange.items))
+    return Standing(best, flips, bound, watch, ops=len(exchange.items))
+
+
+def _thin_out(exchange: Exchange, standing: Standing) -> Exchange | None:
+    """Drop what can be dropped before a sort. Return what is left in doubt, if anything."""
+    left = drop_costly(exchange, standing.best)
+    if not left or len(left.items) <= _MANY:
+        return left
+    standing.limit(lattice_bound(left), "core")
+    gain, flips, ops = first_pairing(left, standing.bound)
+    standing.ops += ops
+    if gain > standing.best:
+        standing.offer(gain, flips)
+        standing.method = "core"
+        return drop_costly(left, gain) if standing.open else None
+    return left if standing.open else None
+
+
+def _search_briefly(exchange: Exchange, standing: Standing, states: int) -> Exchange | None:
+    """Run the core search, and pair its states after a glance and at the end. Return what is left in doubt."""
+    search, standing.method = CoreSearch(exchange, standing.best, standing.flips), "core"
+    search.advance(min(_GLANCE, states) + len(exchange.items), standing.bound)
+    ended = search.ended or search.best >= standing.bound
+    if not ended:
+        standing.limit(lattice_bound(exchange), "core")
+    for until in 0, states + len(exchange.items):
+        if not ended:
+            search.advance(until, standing.bound)
+        if not (ended or search.ended or search.best >= standing.bound):
+            ended, ops = pair(search, standing.bound)
+            standing.ops += ops
+    standing.ops += search.ops
+    standing.offer(search.best, search.flips)
+    if ended or search.ended or not standing.open:
+        return None
+    return drop_costly(exchange, standing.best)
 
 
 def _look(exchange: Exchange, standing: Standing, states: int) -> Exchange | None:
     """Search briefly. Return what is still in doubt, sorted by density."""
-    left = drop_costly(exchange, standing.best) if standing.open else None
-    if left and len(left.items) > _MANY:
-        gain, flips, ops = first_pairing(left, standing.bound)
-        standing.ops += ops
-        if gain > standing.best:
-            standing.offer(gain, flips)
-            left, standing.method = drop_costly(left, gain) if standing.open else None, "core"
+    left = exchange if standing.open else None
+    if left and not left.is_sorted:
+        left = _thin_out(left, standing)
     if left:
-        search, standing.method = CoreSearch(by_density(left), standing.best, standing.flips), "core"
-        search.advance(states + len(left.items), standing.bound)
-        ended, ops = pair(search, standing.bound) if len(search.states) else (True, 0)
-        standing.ops += ops + search.ops
-        standing.offer(search.best, search.flips)
-        left = None if ended or not standing.open else drop_costly(search.exchange, standing.best)
+        left = _search_briefly(by_density(left), standing, states)
     if not left:
         standing.close(standing.method)
     return left
 
 
+def _start(weights: Array, values: Array, capacity: int) -> Counted[Exchange]:
+    start = sorted_exchange if len(weights) <= _FEW else greedy_exchange
+    return start(weights, values, capacity)
+
+
 def _look_shifted(exchange: Exchange, standing: Standing, shift: Shift) -> int:
     """Any solution with the values lowered is one of ours. Return a bound on the gains on that side of the count."""
     useful = np.flatnonzero((exchange.values > shift.price) & (exchange.weights <= exchange.capacity))
-    shifted, ops = greedy_exchange(exchange.weights[useful], exchange.values[useful] - shift.price, exchange.capacity)
+    shifted, ops = _start(exchange.weights[useful], exchange.values[useful] - shift.price, exchange.capacity)
     bound = shifted.greedy + shift.price * shift.items - exchange.greedy
     taken = np.zeros(len(exchange.items), dtype=bool)
     taken[useful[shifted.items[: shifted.split]]] = True
@@ -91,14 +141,16 @@ def _bound_by_count(exchange: Exchange, standing: Standing) -> None:
 def _search(exchange: Exchange, limit: int, watch: Watch) -> Flips:
     watch.base += exchange.greedy
     standing = _greedy_standing(exchange, watch)
-    # With a time limit, the caller wants the best so far, whichever runs out first.
-    with suppress(TimeUpError, *[MemoryError] * (watch.deadline < math.inf)):
+    try:
         if left := _look(exchange, standing, _FIRST_LOOK):
             watch.check()
             _bound_by_count(left, standing)
             if standing.open and (left := reduce(left, standing.best)):
                 settle(left, standing, limit)
             standing.close(standing.method)
+    except (TimeUpError, MemoryError) as error:
+        if not watch.forgives(error):
+            raise
     return Flips(standing.flips, standing.ops, standing.method)
 
 
@@ -106,4 +158,5 @@ def auto_items(
     weights: Array, values: Array, capacity: int, limit: int = INT_MAX, watch: Watch | None = None
 ) -> Chosen:
     """Solve one capacity, or stop when the watch says. Raises OutOfWorkError if the search passes `limit` states."""
-    return improve_greedy(weights, values, capacity, partial(_search, limit=limit, watch=watch or Watch()), "greedy")
+    search = partial(_search, limit=limit, watch=watch or Watch())
+    return improve_greedy(weights, values, capacity, search, "greedy", _start)

@@ -14,6 +14,7 @@ from capdp.algorithms.limits import fits_in_memory
 from capdp.algorithms.results import INT_MAX, INT_MIN, Array, Counted
 
 _MOST_SUBSETS = 1 << 21  # unless they end the search
+_SUBSET_BYTES = 48
 _NEAR = 8  # items whose subsets a first pairing tries
 
 
@@ -78,26 +79,39 @@ def _masked(items: Array, mask: int) -> list[int]:
     return [item for bit, item in enumerate(items.tolist()) if mask >> bit & 1]
 
 
+@kernel
+def _outside(weights: Array, values: Array, low: int, high: int) -> Array:
+    """List the items outside the core, nearest first and from each side in turn, in three rows: their positions,
+    and the weight and the gain that flipping each adds."""
+    flips = np.empty((3, low + len(weights) - high), np.int64)
+    for index in range(flips.shape[1]):
+        if high < len(weights) and (low == 0 or index % 2 == 0):
+            item, sign, high = high, 1, high + 1
+        else:
+            item, sign, low = low - 1, -1, low - 1
+        flips[0, index], flips[1, index], flips[2, index] = item, sign * weights[item], sign * values[item]
+    return flips
+
+
 def pair(search: CoreSearch, enough: int = INT_MAX) -> Counted[bool]:
     """Offer the search its best pairing. Return whether that covered every remaining solution."""
-    exchange, states = search.exchange, search.states
-    weights, gains = exchange.signed(exchange.weights), exchange.signed(exchange.values)
-    packed, unpacked = search.outside
-    singles = np.concatenate((packed, unpacked))
-    gain, state, flip, ops = _best_single(states, weights[singles], gains[singles], enough)
-    search.offer(gain, int(states[state, NODE]), singles[flip : flip + 1].tolist())
+    states, outside = search.states, _outside(search.exchange.weights, search.exchange.values, *search.core)
+    items, weights, gains = outside[0], outside[1], outside[2]
+    gain, state, flip, ops = _best_single(states, weights, gains, enough)
+    search.offer(gain, states.item(state, NODE), items[flip : flip + 1].tolist())
     if gain >= enough:
         return Counted(False, ops)
 
     # The nearest items: no more subsets than states, or a few more if that ends the search.
-    ends = len(singles) <= len(states).bit_length() + 2 and fits_in_memory(48 << len(singles))
-    nearest = np.concatenate((unpacked[:62], packed[:62]))
-    nearest = nearest[np.abs(nearest - (unpacked[:1].sum() + packed[:1].sum()) / 2).argsort(kind="stable")]
-    most = 1 << len(singles) if ends else min(len(states), _MOST_SUBSETS)
-    subsets, used, more = _subsets(weights[nearest], gains[nearest], most)
+    most = min(len(states), _MOST_SUBSETS)
+    if len(items) <= len(states).bit_length() + 2 and fits_in_memory(_SUBSET_BYTES << len(items)):
+        most = 1 << len(items)
+    most = max(1, min(most, (search.room - search.nbytes) // _SUBSET_BYTES))
+    subsets, used, more = _subsets(weights, gains, most)
     gain, state, mask = _best_subset(states, subsets)
-    search.offer(gain, int(states[state, NODE]), _masked(nearest, mask))
-    return Counted(used == len(singles), ops + more + len(states))
+    if gain > search.best:
+        search.offer(gain, states.item(state, NODE), _masked(items[:used], mask))
+    return Counted(used == len(items), ops + more + len(states))
 
 
 def first_pairing(exchange: Exchange, enough: int) -> tuple[int, Array, int]:
@@ -111,5 +125,7 @@ def first_pairing(exchange: Exchange, enough: int) -> tuple[int, Array, int]:
     states[:, EXCESS] -= exchange.slack
     weights[near] = gains[near] = 0
     gain, state, flip, more = _best_single(states, weights, gains, enough)
-    flips = _masked(near, int(states[state, NODE])) + [flip] * bool(weights[flip])
+    flips = _masked(near, int(states[state, NODE]))
+    if weights[flip]:
+        flips.append(flip)
     return gain, exchange.items[flips], ops + more

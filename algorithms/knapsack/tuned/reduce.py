@@ -4,8 +4,6 @@ At the break item's density, every flip loses something against the LP bound (De
 better solution can afford only the gap between that bound and the best gain known.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from capdp.algorithms.compiled import kernel
@@ -36,10 +34,11 @@ def drop_costly(exchange: Exchange, best: int) -> Exchange | None:
     keep = _affordable(weights, values, split, exchange.slack, best, weights[split], values[split])
     if not keep[split]:
         return None
-    exchange = exchange if keep.all() else exchange.take(np.flatnonzero(keep))
+    exchange = exchange if keep.all() else exchange.keep(keep)
     unit = int(np.gcd.reduce(exchange.weights[:32]))
     if unit > 1 and (unit := int(np.gcd.reduce(exchange.weights))) > 1:
-        return drop_costly(replace(exchange, weights=exchange.weights // unit, slack=exchange.slack // unit), best)
+        weights, slack, capacity = exchange.weights // unit, exchange.slack // unit, exchange.capacity // unit
+        return drop_costly(exchange._replace(weights=weights, slack=slack, capacity=capacity), best)
     return exchange
 
 
@@ -126,7 +125,7 @@ def drop_dominated(exchange: Exchange, best: int) -> Exchange:
     keep &= (added[:, 0] <= reach + slack) & (removed[:, 0] <= reach)
     keep[split:] &= _sum_dominators(weights, values, order, ranks, capacity + 1)[split:, 0] <= capacity
     keep[split] = True
-    return exchange.take(np.flatnonzero(keep))
+    return exchange.keep(keep)
 
 
 def reduce(exchange: Exchange, best: int) -> Exchange | None:

@@ -14,7 +14,7 @@ from capdp.algorithms.knapsack.recover import TABLE_BYTES
 from capdp.algorithms.knapsack.tuned.profile import SMAWK_COST, narrowest_type, tuned_classes, tuned_step
 from capdp.algorithms.knapsack.tuned.reduce import removal_reach
 from capdp.algorithms.knapsack.watch import Watch
-from capdp.algorithms.limits import exact_sum, fits_in_memory
+from capdp.algorithms.limits import exact_sum
 from capdp.algorithms.results import INT_MAX, Array
 
 _CLASS_OVERHEAD = 200_000  # the Python around one class of a table, in entries
@@ -43,8 +43,8 @@ def _by_value(exchange: Exchange, watch: Watch) -> Flips:
     return Flips(exchange.items[fitting[counts != (fitting < exchange.split)]], ops, method)
 
 
-def cheapest_table(exchange: Exchange, best: int) -> Table | None:
-    """Return the cheapest table that fits in memory. The exchange must be sorted by density."""
+def cheapest_table(exchange: Exchange, best: int, allowance: int) -> Table | None:
+    """Return the cheapest table that fits the allowance. The exchange must be sorted by density."""
     reach, total = removal_reach(exchange, best), exact_sum(exchange.values)
     entries = reach + int(exchange.weights.max())
     cost = (total * SMAWK_COST + _CLASS_OVERHEAD) * len(np.unique(exchange.values))
@@ -53,4 +53,5 @@ def cheapest_table(exchange: Exchange, best: int) -> Table | None:
         sizes = np.unique(exchange.signed(exchange.weights), return_counts=True)[1]
         cost = entries * int(np.minimum(sizes + 2, SMAWK_COST).sum()) + _CLASS_OVERHEAD * len(sizes)
         tables.insert(0, (TABLE_BYTES // 2 * entries, Table(cost, partial(_by_weight, exchange, reach))))
-    return next((table for size, table in sorted(tables, key=lambda one: one[1].cost) if fits_in_memory(size)), None)
+    fitting = [table for size, table in tables if size <= allowance]
+    return min(fitting, key=lambda table: table.cost, default=None)

@@ -1,0 +1,164 @@
+"""Each bound and reduction of `auto` by itself, against every exchange of a small instance.
+
+Inside `auto` a wrong one mostly goes unseen, because the search has often found the optimum before it is asked. Here
+each is told only of a solution that is worse by 1, which is when it prunes the most.
+"""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+from capdp.algorithms import solve_knapsack
+from capdp.algorithms.knapsack.copies import near_greedy
+from capdp.algorithms.knapsack.greedy import sorted_exchange
+from capdp.algorithms.knapsack.rivals.core import CoreSearch
+from capdp.algorithms.knapsack.tuned import auto
+from capdp.algorithms.knapsack.tuned.lattice import Lattice, lattice_bound, span
+from capdp.algorithms.knapsack.tuned.pairing import first_pairing, pair
+from capdp.algorithms.knapsack.tuned.reduce import drop_costly, drop_dominated, reduce, removal_reach
+from capdp.algorithms.knapsack.tuned.standing import Standing
+from capdp.algorithms.knapsack.tuned.tables import cheapest_table
+from capdp.algorithms.knapsack.watch import Watch
+
+
+def draw(rng):
+    n, top = rng.integers(2, 11), rng.choice([3, 6, 12, 40])
+    w, constant, which = rng.integers(1, top + 1, n), rng.integers(1, 2 * top), rng.integers(1, 4, n)
+    w, v = [
+        (w, rng.integers(1, top + 1, n)),
+        (w, w + constant * which),
+        (w + constant * which, w),
+        (w, w),
+        (w, w * which),
+        (2 * w, 3 * w + constant),
+        (3 * w, 3 * w - (which == 1)),
+        (w, w + constant + which),
+        (w + 5 * top, 4 * rng.integers(1, top + 1, n)),
+    ][rng.integers(9)]
+    return sorted_exchange(w, v, int(rng.integers(w.max(), w.sum()))).result
+
+
+@cache
+def subsets_of(count):
+    return np.arange(1 << count)[:, None] >> np.arange(count) & 1
+
+
+def best_gain(exchange, most_removed=10**9):
+    flips, split = subsets_of(len(exchange.items)), exchange.split
+    fits = flips @ exchange.signed(exchange.weights) <= exchange.slack
+    fits &= flips[:, :split] @ exchange.weights[:split] <= most_removed
+    return int((flips @ exchange.signed(exchange.values))[fits].max())
+
+
+def gain_of(exchange, flips):
+    flipped = np.isin(exchange.items, flips)
+    assert exchange.signed(exchange.weights)[flipped].sum() <= exchange.slack
+    return exchange.signed(exchange.values)[flipped].sum()
+
+
+@pytest.fixture(scope="module")
+def cases():
+    rng = np.random.default_rng(0)
+    return [(exchange, best_gain(exchange)) for exchange in (draw(rng) for _ in range(5000))]
+
+
+@pytest.fixture(scope="module")
+def improvable(cases):
+    return [(exchange, gain) for exchange, gain in cases if gain]
+
+
+@pytest.mark.parametrize("reduction", [drop_costly, drop_dominated, reduce])
+def test_a_reduction_keeps_an_optimum_and_drops_something(improvable, reduction):
+    dropped = 0
+    for exchange, gain in improvable:
+        left = reduction(exchange, gain - 1)
+        assert best_gain(left) == gain
+        assert left.capacity == left.weights[: left.split].sum() + left.slack
+        assert left.greedy == left.values[: left.split].sum()
+        dropped += len(left.items) < len(exchange.items)
+    assert dropped > len(improvable) / 10
+
+
+def test_an_optimum_removes_no_more_than_the_reach(improvable):
+    for exchange, gain in improvable:
+        assert best_gain(exchange, removal_reach(exchange, gain - 1)) == gain
+
+
+@pytest.mark.parametrize("weight", [2, 3, 5, 6])
+def test_the_reach_where_an_optimum_needs_nearly_all_of_it(weight):
+    """To add 1 to the weight, w - 1 items of weight w - 1 must be swapped for w - 2 of weight w, or w for w - 1."""
+    for packed, unpacked in (weight, weight + 1), (weight + 1, weight):
+        weights = np.repeat([packed, unpacked], weight + 1)
+        exchange = sorted_exchange(weights, weights, packed * (weight + 1) + 1).result
+        exchange = exchange._replace(weights=weights, values=weights, split=weight + 1, slack=1)
+        assert best_gain(exchange, removal_reach(exchange, 0)) == 1
+
+
+def test_the_lattice_bound_holds_and_often_beats_the_lp(cases):
+    bounds = np.array([(gain, lattice_bound(exchange), exchange.lp_bound) for exchange, gain in cases])
+    assert (np.diff(bounds) >= 0).all()
+    assert (bounds[:, 1] < bounds[:, 2]).mean() > 0.2
+
+
+def test_the_lattice_is_that_of_all_the_items():
+    weights = 2 * np.arange(1, 30)
+    assert span(weights, weights + 600) == Lattice(2, 2, 600)
+    assert span(np.append(weights, 7), np.append(weights + 600, 7)) == Lattice(1, 1, 600)
+    assert span(np.append(weights, 8), np.append(weights + 600, 208)) == Lattice(2, 2, 200)
+    assert span(np.append(weights, 8), np.append(weights + 600, 9)) is None
+    assert span(np.array([3, 2**61]), np.array([2**61, 5])) is None
+
+
+def test_the_count_bounds_the_gain(improvable):
+    tighter = 0
+    for exchange, gain in improvable:
+        standing = Standing(gain - 1, exchange.items[:0], exchange.lp_bound, Watch())
+        auto._bound_by_count(exchange, standing)
+        assert standing.best <= gain <= standing.bound
+        assert standing.best < gain or gain_of(exchange, standing.flips) == gain
+        tighter += standing.bound < exchange.lp_bound
+    assert tighter > len(improvable) / 10
+
+
+@pytest.mark.parametrize("states", [0, 10, 10**6])
+def test_a_search_and_its_pairing_end_only_at_the_optimum(improvable, states):
+    endings = 0
+    for exchange, gain in improvable:
+        search = CoreSearch(exchange, gain - 1, exchange.items[:0])
+        search.advance(states)
+        ended = search.ended or pair(search).result
+        assert search.best == gain or not ended
+        assert search.best < gain or gain_of(exchange, search.flips) == gain
+        endings += ended
+    assert endings
+
+
+def test_a_first_pairing_is_a_solution(cases):
+    for exchange, gain in cases[:1000]:
+        found, flips, _ = first_pairing(exchange, 10**9)
+        assert found < 0 or found == gain_of(exchange, flips) <= gain
+
+
+def test_the_table_finds_the_optimum(improvable):
+    for exchange, gain in improvable[:600]:
+        assert gain_of(exchange, cheapest_table(exchange, gain - 1, 10**9).fill(Watch()).items) == gain
+
+
+@pytest.mark.parametrize("by_loss", [False, True])
+def test_the_copies_in_doubt_hold_an_optimum(by_loss):
+    def best(weights, values, copies, capacity):
+        counts = np.indices(copies + 1).reshape(len(copies), -1).T
+        return (counts @ values)[counts @ weights <= capacity].max()
+
+    rng = np.random.default_rng(0)
+    for _ in range(1500):
+        weights, copies = rng.integers(1, 8, 3), rng.integers(1, rng.choice([3, 20]), 3)
+        values = np.maximum(1, weights * rng.choice([1, 10, 100]) + rng.integers(-9, 3, 3) * rng.integers(2))
+        capacity = int(rng.integers(weights.max(), weights @ copies))
+        certain, doubtful, room, _ = near_greedy(weights, values, copies, capacity, by_loss=by_loss)
+        assert certain @ values + best(weights, values, doubtful, room) == best(weights, values, copies, capacity)
+
+
+def test_a_copy_that_loses_nearly_all_that_the_slack_is_worth():
+    assert solve_knapsack([4, 1], [40, 1], 5, copies=[2, 1]).value == 41
