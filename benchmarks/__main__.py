@@ -9,6 +9,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any, get_args
 
@@ -23,7 +24,7 @@ from capdp import (
     separated_subsequence,
     solve_knapsack,
 )
-from capdp.harness.problems.knapsack_generators import Workload
+from capdp.harness.problems.knapsack_generators import PISINGER, Workload
 from capdp.harness.problems.registry import PROBLEMS
 from examples.kmeans import kmeans
 
@@ -134,9 +135,12 @@ def release() -> None:
     for name in get_args(Workload):
         compare(name, "algorithms:solve_knapsack", instance("knapsack", "workload", name=name))
     compare("unbounded-hard", "algorithms:solve_unbounded", instance("unbounded", "unbounded_hard"))
-    for name in "almost_correlated", "similar_weights", "subset_sum":
+    for name in "almost_correlated", "similar_weights", "subset_sum", "multiple_correlated":
         cases = (instance("knapsack", name, seed, n=10_000, R=10_000) for seed in range(10))
         compare(f"`{name}`, R = 10,000, mean of 10 seeds", "algorithms:solve_knapsack", *cases)
+    small = product(PISINGER, (1000, 10_000), range(3))
+    cases = (instance("knapsack", name, seed, n=100, R=top) for name, top, seed in small)
+    compare(f"n = 100, mean of Pisinger's {len(PISINGER)} classes", "algorithms:solve_knapsack", *cases)
     profiles = {"few-weights": instance("knapsack", "workload", name="few-weights"), **_hard_profiles(10**5)}
     for name, arguments in (profiles | {"tenfold dense": _hard_profiles(10**6)["dense"]}).items():
         compare(f"{name} profile", "algorithms:knapsack_profile", arguments)

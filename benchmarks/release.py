@@ -13,7 +13,7 @@ from typing import Any
 from capdp.algorithms.cache_folder import cache_root
 from capdp.algorithms.sources import ROOT
 
-RELEASE = "08d52ae"
+RELEASE = "d1cef11"
 _FORMER_NAMES = {"harness.instances.formats:read_instances": "harness.files.knapsack:read_instances"}
 _WORKER = """
 import os, pickle, pkgutil, sys, time

@@ -15,6 +15,7 @@ from capdp.harness.problems.hardness import checked_by_convolution, random_three
 from capdp.harness.problems.model import Generator, Instance, generator
 
 GENERATORS: dict[str, Generator] = {}
+PISINGER: list[str] = []  # the names of his classes
 
 
 def _instance(weights: Array, values: Array, capacity: int | None, fill: float) -> Instance:
@@ -71,6 +72,7 @@ def _pisinger(items: Callable[[Random, Array, int], tuple[Array, Array]]) -> Cal
         return _instance(*items(rng, up_to(rng, n, R), R), T, fill)
 
     make.__name__, make.__doc__ = items.__name__, items.__doc__
+    PISINGER.append(make.__name__)
     return generator(GENERATORS, "1 <= n", "1 <= R")(make)
 
 

@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 
 from capdp.algorithms import solve_knapsack
+from capdp.algorithms.knapsack import proximity
 from capdp.algorithms.knapsack.copies import near_greedy
-from capdp.algorithms.knapsack.greedy import sorted_exchange
+from capdp.algorithms.knapsack.greedy import Exchange, sorted_exchange
 from capdp.algorithms.knapsack.rivals.core import CoreSearch
 from capdp.algorithms.knapsack.tuned import auto
 from capdp.algorithms.knapsack.tuned.lattice import Lattice, lattice_bound, span
@@ -85,14 +86,13 @@ def test_an_optimum_removes_no_more_than_the_reach(improvable):
         assert best_gain(exchange, removal_reach(exchange, gain - 1)) == gain
 
 
-@pytest.mark.parametrize("weight", [2, 3, 5, 6])
-def test_the_reach_where_an_optimum_needs_nearly_all_of_it(weight):
-    """To add 1 to the weight, w - 1 items of weight w - 1 must be swapped for w - 2 of weight w, or w for w - 1."""
-    for packed, unpacked in (weight, weight + 1), (weight + 1, weight):
-        weights = np.repeat([packed, unpacked], weight + 1)
-        exchange = sorted_exchange(weights, weights, packed * (weight + 1) + 1).result
-        exchange = exchange._replace(weights=weights, values=weights, split=weight + 1, slack=1)
-        assert best_gain(exchange, removal_reach(exchange, 0)) == 1
+@pytest.mark.parametrize("heavy", [4, 5, 7])
+def test_the_reach_where_an_optimum_needs_nearly_all_of_it(heavy):
+    """To add 1 to the weight, M - 2 items of weight M must make way for M - 1 of weight M - 1."""
+    weights = np.repeat([heavy, heavy - 1], heavy)
+    exchange = Exchange(np.arange(2 * heavy), weights, weights, heavy, 1, heavy**2 + 1, heavy**2, True)
+    assert best_gain(exchange, removal_reach(exchange, 0)) == 1
+    assert gain_of(exchange, proximity._search(exchange).items) == 1
 
 
 def test_the_lattice_bound_holds_and_often_beats_the_lp(cases):
