@@ -13,8 +13,10 @@ from capdp.algorithms import solve_knapsack
 from capdp.algorithms.knapsack import proximity
 from capdp.algorithms.knapsack.copies import near_greedy
 from capdp.algorithms.knapsack.greedy import Exchange, sorted_exchange
+from capdp.algorithms.knapsack.rivals import core
 from capdp.algorithms.knapsack.rivals.core import CoreSearch
 from capdp.algorithms.knapsack.tuned import auto
+from capdp.algorithms.knapsack.tuned.cardinality import Shift
 from capdp.algorithms.knapsack.tuned.lattice import Lattice, lattice_bound, span
 from capdp.algorithms.knapsack.tuned.pairing import first_pairing, pair
 from capdp.algorithms.knapsack.tuned.reduce import drop_costly, drop_dominated, reduce, removal_reach
@@ -106,6 +108,7 @@ def test_the_lattice_is_that_of_all_the_items():
     assert span(weights, weights + 600) == Lattice(2, 2, 600)
     assert span(np.append(weights, 7), np.append(weights + 600, 7)) == Lattice(1, 1, 600)
     assert span(np.append(weights, 8), np.append(weights + 600, 208)) == Lattice(2, 2, 200)
+    assert span(np.append(weights, 7), np.append(weights + 600, 606)) == Lattice(1, 0, 2)
     assert span(np.append(weights, 8), np.append(weights + 600, 9)) is None
     assert span(np.array([3, 2**61]), np.array([2**61, 5])) is None
 
@@ -121,6 +124,21 @@ def test_the_count_bounds_the_gain(improvable):
     assert tighter > len(improvable) / 10
 
 
+def test_each_side_of_the_count_is_bounded_at_any_price(improvable):
+    """Whatever the price, no solution on that side of the count gains more than the shifted search says."""
+    rng = np.random.default_rng(0)
+    for exchange, _ in improvable:
+        price, subsets = int(rng.integers(-5, exchange.values.max())), subsets_of(len(exchange.items))
+        count = exchange.split + (price < 0)
+        on_side = np.sign(price) * (subsets.sum(axis=1) - count) <= 0
+        gains = (subsets @ exchange.values - exchange.greedy)[
+            on_side & (subsets @ exchange.weights <= exchange.capacity)
+        ]
+        if gains.size:
+            standing = Standing(gains.max() - 1, exchange.items[:0], exchange.lp_bound, Watch())
+            assert auto._look_shifted(exchange, standing, Shift(price, count, 0)) >= gains.max()
+
+
 @pytest.mark.parametrize("states", [0, 10, 10**6])
 def test_a_search_and_its_pairing_end_only_at_the_optimum(improvable, states):
     endings = 0
@@ -132,6 +150,16 @@ def test_a_search_and_its_pairing_end_only_at_the_optimum(improvable, states):
         assert search.best < gain or gain_of(exchange, search.flips) == gain
         endings += ended
     assert endings
+
+
+def test_a_pairing_that_leaves_out_one_item_has_not_ended():
+    weights = np.array([100, 101, 104, 110, 120, 141])
+    exchange = Exchange(np.arange(6), weights, weights, 3, 50, 355, 305, True)
+    for subsets, ended in (32, False), (64, True):
+        search = CoreSearch(exchange, 0, exchange.items[:0])
+        search.room = search.nbytes + 48 * subsets
+        search._states[0, :40], search._kept[core.SIZE] = search.states[0], 40  # enough states to try them all
+        assert pair(search).result == ended
 
 
 def test_a_first_pairing_is_a_solution(cases):
