@@ -12,9 +12,8 @@ from typing import Any, get_args
 import pandas as pd
 
 from capdp.harness.analysis.claims import Finding, judge_claims
-from capdp.harness.analysis.fits import fit_table, parse_bounds
+from capdp.harness.analysis.fits import fit_timings, names_in, parse_bounds
 from capdp.harness.analysis.measured import fit_of
-from capdp.harness.analysis.series import Request
 from capdp.harness.config.bundled import find_config
 from capdp.harness.config.document import as_document
 from capdp.harness.config.experiment import Experiment, load_all, load_experiment
@@ -22,6 +21,8 @@ from capdp.harness.config.schema import Cost
 from capdp.harness.errors import InputError, require_posix, unknown
 from capdp.harness.report.results import Entry, Result, Results
 from capdp.harness.store.folder import Stored, locked, open_results
+from capdp.harness.timings.reading import how_it_was_read, read_timings
+from capdp.harness.timings.request import Request
 
 log = logging.getLogger("capdp")
 
@@ -165,9 +166,11 @@ def fit(
     table: Any,
     bound: str | None = None,
     *,
-    cost: str | None = None,
+    cost: list[str] | str | None = None,
     rivals: list[str] | str | None = None,
     parameters: list[str] | str | None = None,
+    series: list[str] | str | None = None,
+    ignore: list[str] | str | None = None,
     where: Mapping[str, Any] | list[str] | str | None = None,
     exact: bool = False,
     bounded: list[str] | str | None = None,
@@ -178,7 +181,7 @@ def fit(
 ) -> Result:
     """Judge a data frame, or any file that `capdp fit` reads. The keywords are that command's options."""
     with _refusing():
-        _require_types(cost=cost, encoding=encoding, sheet=sheet, out=out)
+        _require_types(encoding=encoding, sheet=sheet, out=out)
         if isinstance(table, str | os.PathLike):
             table = Path(table)
         elif not isinstance(table, pd.DataFrame):
@@ -188,10 +191,21 @@ def fit(
         conditions = (
             [f"{name}={value}" for name, value in where.items()] if isinstance(where, Mapping) else _listed(where)
         )
-        request = Request(cost, _listed(parameters), conditions, exact, _listed(bounded), decimal, encoding, sheet)
-        result = Result(
-            *fit_table(table, request, parse_bounds([] if bound is None else [str(bound), *_listed(rivals)]))
+        request = Request(
+            costs=_listed(cost or None),
+            parameters=_listed(parameters),
+            series=_listed(series),
+            ignore=_listed(ignore),
+            where=conditions,
+            exact=exact,
+            bounded=_listed(bounded),
+            decimal=decimal,
+            encoding=encoding,
+            sheet=sheet,
         )
+        bounds = parse_bounds([] if bound is None else [str(bound), *_listed(rivals)])
+        timings = read_timings(table, request, names_in(bounds))
+        result = Result(fit_timings(timings, bounds), timings.rows, how_it_was_read(timings))
         if out:
             result.save(Path(out, f"{table.stem if isinstance(table, Path) else 'table'}-fit"))
     return result

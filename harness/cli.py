@@ -119,9 +119,10 @@ def report(
 
 @app.command()
 def fit(
-    table: Annotated[Path, Argument(help="A CSV, .xlsx or Parquet table, or a benchmark tool's JSON or CSV.")],
+    table: Annotated[Path, Argument(help="A CSV, .xlsx or Parquet table, or a benchmark tool's output.")],
     cost: Annotated[
-        str | None, Option(metavar="COLUMN", help="The column of times, counts or bytes, or a formula of columns.")
+        list[str] | None,
+        Option(metavar="COLUMN", help="The column of costs, or a formula of columns. Repeat it for a wide table."),
     ] = None,
     bound: Annotated[
         str | None, Option(metavar="EXPR", help="A formula such as 'n * log(n)'. Without one, the growth is named.")
@@ -130,6 +131,12 @@ def fit(
     rival: Annotated[list[str] | None, Option(metavar="EXPR", help="Another bound to rank. Repeatable.")] = None,
     parameter: Annotated[
         list[str] | None, Option(metavar="COLUMN", help="Fit the bound's columns and these only. Repeatable.")
+    ] = None,
+    series: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="Give each of its values a verdict of its own. Repeatable.")
+    ] = None,
+    ignore: Annotated[
+        list[str] | None, Option(metavar="COLUMN", help="A column that does not matter. Repeatable.")
     ] = None,
     where: Annotated[list[str] | None, Option(metavar="COLUMN=VALUE", help="Keep only these rows. Repeatable.")] = None,
     exact: Annotated[bool, Option("--exact", help="The cost is a count, as `ops` and `instructions` are.")] = False,
@@ -144,12 +151,23 @@ def fit(
 ) -> None:
     """Give a verdict, the growth and a figure for anyone's table of timings."""
     with _reporting():
-        from capdp.harness.analysis.series import Request
         from capdp.harness.commands import fit as command
+        from capdp.harness.timings.request import Request
 
         if rival and not bound:
             raise InputError("--rival needs a --bound to rank it against")
-        request = Request(cost, parameter or [], where or [], exact, bounded or [], decimal, encoding, sheet)
+        request = Request(
+            costs=list(filter(None, cost or [])),
+            parameters=parameter or [],
+            series=series or [],
+            ignore=ignore or [],
+            where=where or [],
+            exact=exact,
+            bounded=bounded or [],
+            decimal=decimal,
+            encoding=encoding,
+            sheet=sheet,
+        )
         raise Exit(command.fit(table, request, [bound, *(rival or [])] if bound else [], predict or [], out, as_json))
 
 

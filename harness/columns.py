@@ -45,6 +45,10 @@ YIELDING_COLUMNS = (
     *GROWTH_COLUMNS,
 )
 
+EXACT_COSTS = "ops", "instructions", "lines", "answer", "peak_bytes"  # no cache or load can move these
+# The status that makes a row a lower bound on a cost, and the column that holds the bound.
+CENSORS = {"seconds": ("timeout", "limit_seconds"), "peak_bytes": ("memory", "limit_bytes")}
+
 # What `detail` says of a trial that is `ok` but needs a warning.
 REMEMBERS = "it remembers results between calls, so only the cost of a first call is used"
 NOT_REPEATED = "it failed when it was timed again, so only its earlier samples are used"  # and then the cause

@@ -25,6 +25,11 @@ def ending(status: int | None) -> str:
     return f"was killed by {names.get(-status, f'signal {-status}')}"
 
 
+def listed(words: list[str]) -> str:
+    """Word a list as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """Word a refusal of `name`, with the nearest right one."""
     names = list(known)

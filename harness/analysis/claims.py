@@ -11,7 +11,7 @@ from capdp.harness.analysis.breakdown import whole_time
 from capdp.harness.analysis.counted import judge_counted, unless_time_contradicts, works_in_c
 from capdp.harness.analysis.evidence import basis, evidence_for
 from capdp.harness.analysis.growth import Growth, find_growth
-from capdp.harness.analysis.rows import CENSORS, as_sample, load_factor, nominal, numeric_axes, with_cost
+from capdp.harness.analysis.rows import as_sample, load_factor, nominal, numeric_axes, with_cost
 from capdp.harness.analysis.time_rule import CACHES
 from capdp.harness.analysis.verdict import (
     Rank,
@@ -22,6 +22,7 @@ from capdp.harness.analysis.verdict import (
     with_lost_trials,
     worst,
 )
+from capdp.harness.columns import CENSORS
 from capdp.harness.config.schema import WORK, Claim
 from capdp.harness.formulas import Formula, parse, short_number
 from capdp.harness.plan import describe

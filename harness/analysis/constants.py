@@ -6,8 +6,9 @@ import numpy as np
 from scipy import optimize
 
 from capdp.algorithms.results import Array
-from capdp.harness.analysis.sample import Sample, varies
+from capdp.harness.analysis.sample import Sample
 from capdp.harness.formulas import Formula
+from capdp.harness.variation import varies
 
 _LEAST_SHARE = 0.01  # of the cost, that each term makes up where it counts most
 _LEAST_RISE = 4  # a bound that rises less cannot be told from overhead

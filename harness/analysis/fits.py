@@ -10,7 +10,7 @@ from capdp.harness.analysis.best import Naming, name_growth
 from capdp.harness.analysis.counted import Counts
 from capdp.harness.analysis.growth import Growth, Prediction, find_growth
 from capdp.harness.analysis.sample import Sample
-from capdp.harness.analysis.series import Request, Series, split
+from capdp.harness.analysis.series import Series, split
 from capdp.harness.analysis.verdict import (
     Rank,
     Verdict,
@@ -22,6 +22,7 @@ from capdp.harness.analysis.verdict import (
 )
 from capdp.harness.errors import InputError
 from capdp.harness.formulas import Formula, parse, pretty
+from capdp.harness.timings.normal_form import Timings
 
 log = logging.getLogger("capdp")
 
@@ -113,14 +114,26 @@ def _fit(cost: str, series: Series, bounds: list[Formula]) -> Fit:
     return Fit(cost, sample, bounds, verdict, find_growth(sample), ranking, len(lost), rows)
 
 
-def fit_table(source: Any, request: Request, bounds: list[Formula]) -> tuple[dict[str, Fit], Any]:
-    """Return a fit for each series of a path or a data frame, and the rows."""
-    cost, frame, series = split(source, request, list(dict.fromkeys(name for one in bounds for name in one.names)))
-    return {name: _fit(cost, one, bounds) for name, one in series.items()}, frame
+def names_in(bounds: list[Formula]) -> list[str]:
+    return list(dict.fromkeys(name for bound in bounds for name in bound.names))
+
+
+def fit_timings(timings: Timings, bounds: list[Formula]) -> dict[str, Fit]:
+    return {name: _fit(timings.cost.name, series, bounds) for name, series in split(timings).items()}
+
+
+def worst_first(fits: Mapping[str, Fit], count: int) -> list[str]:
+    """Name that many series, beginning with the one that leads."""
+    left, names = dict(fits), list[str]()
+    while left and len(names) < count:
+        names.append(leading(left))
+        del left[names[-1]]
+    return names
 
 
 def leading(fits: Mapping[str, Fit]) -> str:
     """Name the series that speaks for all: that with the worst verdict, or with no bound the fastest growing."""
     if verdicts := {name: fit.verdict for name, fit in fits.items() if fit.verdict}:
-        return next(name for name, verdict in verdicts.items() if verdict is worst(list(verdicts.values())))
+        lowest = worst(list(verdicts.values()))
+        return next(name for name, verdict in verdicts.items() if verdict is lowest)
     return max(fits, key=lambda name: growth.order if (growth := fits[name].growth) else ())

@@ -14,10 +14,11 @@ from capdp.harness.analysis import family
 from capdp.harness.analysis.constants import as_points, per_point
 from capdp.harness.analysis.family import Factor
 from capdp.harness.analysis.models import EXACT, Costs, Model, ranked_models
-from capdp.harness.analysis.sample import COUNTS, Sample, padded, varies
+from capdp.harness.analysis.sample import COUNTS, Sample, padded
 from capdp.harness.analysis.verdict import judge_bound
 from capdp.harness.errors import InputError, unknown
 from capdp.harness.formulas import parse
+from capdp.harness.variation import varies
 
 Scale = Callable[[Array], Array]  # turns a setting into the size that a growth is in
 

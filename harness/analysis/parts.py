@@ -11,7 +11,7 @@ import numpy as np
 from capdp.algorithms.results import Array
 from capdp.harness.analysis.breakdown import Breakdown
 from capdp.harness.analysis.rays import Ray
-from capdp.harness.analysis.sample import varies
+from capdp.harness.variation import varies
 
 POWER = 0.45  # the least slope that is a missing power: a little under that of √n
 _LASTING = 0.7  # a climb that keeps less of its slope than this in the last doubling is levelling off

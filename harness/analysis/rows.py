@@ -9,12 +9,10 @@ import numpy as np
 import pandas as pd
 
 from capdp.algorithms.results import Array
-from capdp.harness.analysis.sample import EXACT_COSTS, Sample
+from capdp.harness.analysis.sample import Sample
 from capdp.harness.analysis.spells import at_one_speed
-from capdp.harness.columns import REMEMBERS
+from capdp.harness.columns import CENSORS, EXACT_COSTS, REMEMBERS
 
-# The status that makes a row a lower bound on a cost, and the column that holds the bound.
-CENSORS = {"seconds": ("timeout", "limit_seconds"), "peak_bytes": ("memory", "limit_bytes")}
 _PAGE = 4096
 _PARTED = 1.2  # wall time over CPU time
 

@@ -7,9 +7,6 @@ import numpy as np
 
 from capdp.algorithms.results import Array
 
-EXACT_COSTS = "ops", "instructions", "lines", "answer", "peak_bytes"  # no cache or load can move these
-_TOGETHER = 0.01  # a parameter moves with others if they leave less than this share of its variance
-
 
 @dataclass(frozen=True)
 class Precision:
@@ -35,6 +32,7 @@ class Sample:
     censored: Array  # the cost is only a lower bound
     exact: bool  # costs are counts, with no noise but that of the instance
     bounded: frozenset[str] = frozenset()  # axes that cannot grow without end
+    written_step: float = 0  # the last decimal place of the costs, where they were read from text
 
     @cached_property
     def point(self) -> Array:
@@ -48,17 +46,22 @@ class Sample:
 
     @cached_property
     def resolution(self) -> float:
-        """The tick of a clock whose readings are all multiples of it, such as whole milliseconds, or else 0."""
+        """The tick of a clock whose readings are all multiples of it, such as whole milliseconds.
+
+        Failing that it is the step in which they were written, which may be 0.
+        """
         readings = np.unique(np.append(self.cost[np.isfinite(self.cost)], 0))
-        if self.exact or len(readings) < 3:
+        if self.exact:
             return 0.0
+        if len(readings) < 3:
+            return self.written_step
         gap = np.diff(readings).min()
         for tick in gap, 10 ** np.floor(np.log10(gap) + 1e-9):
             # Exact powers of two are multiples of the smallest too, but then no two sizes are a tick apart.
             has_neighbours = np.count_nonzero(np.diff(readings) < 1.5 * tick) > 2 or tick < gap
             if has_neighbours and np.allclose(readings / tick, (readings / tick).round(), rtol=0, atol=1e-3):
                 return float(tick)
-        return 0.0
+        return self.written_step
 
     def where(self, keep: Array) -> "Sample":
         return replace(
@@ -70,19 +73,9 @@ class Sample:
         )
 
 
-def varies(column: Array) -> bool:
-    return bool(column.size) and bool(np.ptp(column) > 1e-9 * np.abs(column).max())
-
-
 def padded(sizes: Array) -> Array:
     """Round up to powers of two."""
     return 2 ** np.ceil(np.log2(sizes) - 1e-12)
-
-
-def moves_with(column: Array, others: list[Array]) -> bool:
-    """Is one positive column all but a product of powers of the others?"""
-    logs, design = np.log(column), np.column_stack([np.ones(len(column)), *map(np.log, others)])
-    return bool(np.var(logs - design @ np.linalg.lstsq(design, logs)[0]) < _TOGETHER * np.var(logs))
 
 
 def lines_along(sizes: Array, others: list[Array]) -> list[Array]:

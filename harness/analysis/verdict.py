@@ -9,9 +9,10 @@ from capdp.algorithms.results import Array
 from capdp.harness.analysis import advice, count_rule, remarks, time_rule
 from capdp.harness.analysis.constants import as_points, misfit, terms_of
 from capdp.harness.analysis.curves import Curve, Ratios, Trend, fit_ratios
-from capdp.harness.analysis.sample import Sample, moves_with, padded, varies
+from capdp.harness.analysis.sample import Sample, padded
 from capdp.harness.analysis.slopes import Interval, slope_at_the_top
 from capdp.harness.formulas import Formula, pretty, short_number
+from capdp.harness.variation import moves_with, varies
 
 _EARLY = 2  # a limit hit at this multiple of the expected cost is unexplained
 _LARGER = 0.7  # the share of the finished trials, from the costliest down, that say what cost to expect

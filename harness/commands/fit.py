@@ -6,14 +6,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from capdp.harness.analysis.fits import Fit, fit_table, leading, parse_bounds
+from capdp.harness.analysis.fits import Fit, fit_timings, leading, names_in, parse_bounds
 from capdp.harness.analysis.growth import Prediction
-from capdp.harness.analysis.series import Request
 from capdp.harness.commands.console import show_table
 from capdp.harness.config.schema import number
 from capdp.harness.errors import InputError
 from capdp.harness.formulas import short_number
 from capdp.harness.report import tables
+from capdp.harness.timings.reading import how_it_was_read, read_timings
+from capdp.harness.timings.request import Request
 
 log = logging.getLogger("capdp")
 
@@ -64,7 +65,7 @@ def _print(fits: dict[str, Fit], predictions: dict[str, Prediction], where: str)
     if len(fits) > 1:
         show_table(*tables.series_table(fits))
     for name, fit in fits.items():
-        print(f"{name}: " * (len(fits) > 1) + fit.title)
+        print(f"{name}: {fit.title}" if len(fits) > 1 else fit.title)
         for line in fit.lines():
             print(f"  {line}")
         for line in tables.excess(fit.verdict) if fit.verdict else []:
@@ -81,13 +82,17 @@ def _print(fits: dict[str, Fit], predictions: dict[str, Prediction], where: str)
 
 def fit(path: Path, request: Request, texts: list[str], predict: list[str], out: Path | None, as_json: bool) -> int:
     at = _sizes(predict)
-    fits, _ = fit_table(path, request, parse_bounds(texts))
+    bounds = parse_bounds(texts)
+    timings = read_timings(path, request, names_in(bounds))
+    fits = fit_timings(timings, bounds)
     predictions = _predictions(fits, at) if at else None
     if not as_json:
         _print(fits, predictions or {}, ", ".join(f"{name} = {short_number(size)}" for name, size in at.items()))
+        print(how_it_was_read(timings))
     figure = _draw(fits, (out or Path()) / f"{path.resolve().stem}-fit") if out or not as_json else None
     if as_json:
         found = {"bound": next(iter(texts), None), **_as_json(fits, predictions), "figure": figure}
+        found["read"] = how_it_was_read(timings)
         print(json.dumps(found, allow_nan=False))
     elif figure:
         print(f"Figure: {figure} (and .svg, .pdf)")

@@ -1,4 +1,4 @@
-"""A sheet's columns as exact numbers, each in one unit."""
+"""A table's columns as exact numbers, each in one unit."""
 
 import logging
 import re
@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from capdp.algorithms.inputs import Scaled
-from capdp.harness.tables.measures import is_currency, split_unit
+from capdp.harness.tables.cells import read_cell, split_unit
 from capdp.harness.tables.numerals import AMBIGUOUS, Exact, read_number
-from capdp.harness.tables.sheet import BETWEEN, Sheet
-from capdp.harness.tables.table import BLANKS
+from capdp.harness.tables.table import BETWEEN, Table
+from capdp.harness.tables.units import is_currency
 
 log = logging.getLogger("capdp")
 
@@ -47,26 +47,26 @@ def _plain_column(text: str, mark: str) -> Scaled | None:
     return Scaled(integers // common, 10**most // common, Decimal)
 
 
-def _plain(sheet: Sheet, decimal: str | None) -> Amounts | None:
+def _plain(table: Table, decimal: str | None) -> Amounts | None:
     """Return the columns if they hold only plain numerals, and leave no doubt of the mark."""
-    mark = decimal or ("," if any("," in text for text in sheet.texts) else ".")
-    marked = [text for text in sheet.texts if mark in text]
+    mark = decimal or ("," if any("," in text for text in table.texts) else ".")
+    marked = [text for text in table.texts if mark in text]
     decisive = rf"[{mark}](?![0-9]{{3}}(?:\0|$))|(?<![0-9])0[{mark}]"
     if marked and not decimal and not any(re.search(decisive, text) for text in marked):
         return None
     columns: list[Sequence[Exact]] = []
-    for text in sheet.texts:
+    for text in table.texts:
         if (column := _plain_column(text, mark)) is None:
             return None
         columns.append(column)
     return Amounts(columns, [""] * len(columns), mark if marked else None)
 
 
-def _without_unit(sheet: Sheet, index: int) -> tuple[str, str]:
+def _without_unit(table: Table, index: int) -> tuple[str, str]:
     """Return the column's numerals, and its one unit. Accountants give the currency in some rows only."""
-    if not re.search(r"[^\d.,\0-]", sheet.texts[index]):
-        return sheet.texts[index], ""
-    split = list(map(split_unit, sheet.column(index)))
+    if not re.search(r"[^\d.,\0-]", table.texts[index]):
+        return table.texts[index], ""
+    split = list(map(split_unit, table.column(index)))
     rows: dict[str, int] = {}
     for row, (numeral, unit) in enumerate(split):
         if unit or ("" not in rows and (read_number(numeral) or read_number(numeral, ","))):
@@ -75,56 +75,52 @@ def _without_unit(sheet: Sheet, index: int) -> tuple[str, str]:
         rows.pop("", None)
     if len(rows) > 1:
         units = " and ".join(repr(unit) if unit else "none" for unit in rows)
-        raise sheet.error(list(rows.values())[1], f"{sheet.title(index)} mixes the units {units}; convert them to one")
+        raise table.error(list(rows.values())[1], f"{table.title(index)} mixes the units {units}; convert them to one")
     return BETWEEN.join(numeral for numeral, _ in split), next(iter(rows), "")
 
 
-def _mark(sheet: Sheet, units: list[str]) -> str:
+def _mark(table: Table, units: list[str]) -> str:
     """Find the mark as for any table, but look twice where no cell proves it."""
     doubts = []
-    for index, text in enumerate(sheet.texts):
-        for row, cell in enumerate(sheet.column(index) if "." in text or "," in text else []):
+    for index, text in enumerate(table.texts):
+        for row, cell in enumerate(table.column(index) if "." in text or "," in text else []):
             if AMBIGUOUS.fullmatch(cell):
                 doubts.append((index, row, cell))
             elif not cell.isdecimal() and (point := read_number(cell) is None) != (read_number(cell, ",") is None):
                 return "," if point else "."
     if not doubts:
         return "."
-    if sheet.separator != ";" and all("," in cell and is_currency(units[index]) for index, _, cell in doubts):
+    if table.separator != ";" and all("," in cell and is_currency(units[index]) for index, _, cell in doubts):
         return "."  # prices have no third decimal
-    mark, (index, row, cell) = sheet.as_table().decimal_mark(list(range(len(units)))), doubts[0]
+    mark, (index, row, cell) = table.decimal_mark(list(range(len(units)))), doubts[0]
     choice = f"{cell!r} could be {read_number(cell)} or {read_number(cell, ',')}"
     # A program that keeps the zeros of 1.200 would write 800 as 800.000.
     padded = {index for index, _, cell in doubts if cell.endswith("0")}
     if any(is_currency(units[index]) for index, *_ in doubts) or any(
-        other.isdecimal() and len(other) > 2 for index in padded for other in sheet.column(index)
+        other.isdecimal() and len(other) > 2 for index in padded for other in table.column(index)
     ):
-        raise sheet.error(row, f"{choice}; say which with --decimal . or --decimal ,")
-    if padded or sheet.separator != ",":
-        log.warning(sheet.at(row, f"{choice}, and is read as the first; --decimal , reads it as thousands"))
+        raise table.error(row, f"{choice}; say which with --decimal . or --decimal ,")
+    if padded or table.separator != ",":
+        log.warning(table.at(row, f"{choice}, and is read as the first; --decimal , reads it as thousands"))
     return mark
 
 
-def read_amounts(whole: Sheet, columns: list[int], decimal: str | None) -> Amounts:
+def read_amounts(whole: Table, columns: list[int], decimal: str | None) -> Amounts:
     """Read columns that need a number in every row."""
-    sheet = replace(whole, header=list(map(whole.title, columns)), texts=[whole.texts[index] for index in columns])
-    if plain := _plain(sheet, decimal):
+    table = replace(whole, header=list(map(whole.title, columns)), texts=[whole.texts[index] for index in columns])
+    if plain := _plain(table, decimal):
         return plain
-    texts, units = map(list, zip(*(_without_unit(sheet, index) for index in range(len(columns))), strict=True))
-    sheet = replace(sheet, texts=texts)
-    mark = decimal or _mark(sheet, units)
-    read = [_plain_column(text, mark) or _any_column(sheet, index, mark) for index, text in enumerate(texts)]
+    texts, units = map(list, zip(*(_without_unit(table, index) for index in range(len(columns))), strict=True))
+    table = replace(table, texts=texts)
+    mark = decimal or _mark(table, units)
+    read = [_plain_column(text, mark) or _any_column(table, index, mark) for index, text in enumerate(texts)]
     return Amounts(read, units, mark if any("." in text or "," in text for text in texts) else None)
 
 
-def _any_column(sheet: Sheet, index: int, mark: str) -> Sequence[Exact]:
-    numbers, title = [], sheet.title(index)
-    for row, cell in enumerate(sheet.column(index)):
-        if (number := read_number(cell, mark)) is None:
-            if cell.casefold() in BLANKS:
-                raise sheet.error(row, f"{title} is missing; fill it in, or delete the row")
-            other = read_number(cell, ".,".replace(mark, "")) is not None
-            hint = f" with {mark!r} as the decimal mark" if other else ""
-            raise sheet.error(row, f"{title} is {cell[:40]!r}, which is not a number{hint}; write it out plainly")
+def _any_column(table: Table, index: int, mark: str) -> Sequence[Exact]:
+    numbers = []
+    for row, text in enumerate(table.column(index)):
+        if (number := read_number(text, mark)) is None:
+            raise table.error(row, f"{table.title(index)} {read_cell(text).why_no_number(mark)}")
         numbers.append(number)
     return numbers

@@ -4,13 +4,14 @@ import logging
 
 from capdp.harness.errors import InputError
 from capdp.harness.instances.instance import FileInstance
-from capdp.harness.tables.measures import is_currency, split_unit
+from capdp.harness.tables.cells import split_unit
 from capdp.harness.tables.numerals import AMBIGUOUS, Exact, read_number
+from capdp.harness.tables.units import is_currency
 
 log = logging.getLogger("capdp")
 
 
-def _settle(numeral: str, point: Exact, comma: Exact, instance: FileInstance) -> Exact:
+def _settle(numeral: str, point: Exact, comma: Exact, instance: FileInstance, name: str) -> Exact:
     """2.000 and 2,000 follow a file with decimal points. Otherwise one reading must make no sense."""
     small, large = sorted((point, comma))
     if "," in numeral:
@@ -20,26 +21,27 @@ def _settle(numeral: str, point: Exact, comma: Exact, instance: FileInstance) ->
         if instance.mark == "." and any(weight % 1 for weight in instance.weights):
             return small
         if sum(instance.weights) <= large:
-            log.warning("--capacity %s is read as %s; write %s if that is meant", numeral, small, large)
+            log.warning("%s %s is read as %s; write %s if that is meant", name, numeral, small, large)
             return small
     plain = f"{small}".rstrip("0") if small % 1 else small
     clear = f"{plain}0" if AMBIGUOUS.fullmatch(str(plain)) else plain
-    raise InputError(f"--capacity must read only one way, and {numeral!r} has two; write {large} or {clear}")
+    raise InputError(f"{name} must read only one way, and {numeral!r} has two; write {large} or {clear}")
 
 
-def read_capacity(typed: str, decimal: str | None, instance: FileInstance) -> Exact:
+def read_capacity(typed: str, decimal: str | None, instance: FileInstance, name: str = "--capacity") -> Exact:
+    """`name` is what messages call it."""
     numeral, unit = split_unit(typed.strip())
     point, comma = (read_number(numeral, mark) if decimal in (None, mark) else None for mark in ".,")
     if point is not None and comma is not None and point != comma:
-        point = _settle(numeral, point, comma, instance)
+        point = _settle(numeral, point, comma, instance, name)
     elif point is None and (decimal or instance.mark) == ",":
         point = comma
     if point is None or point < 0:
         mark = "comma" if decimal == "," else "point"
-        raise InputError(f"--capacity must be a number of at least 0, with a decimal {mark}, not {typed!r}")
+        raise InputError(f"{name} must be a number of at least 0, with a decimal {mark}, not {typed!r}")
     if unit and unit != instance.unit and (instance.unit or not is_currency(unit)):
         weights = f"are in {instance.unit}" if instance.unit else "give none"
-        raise InputError(f"--capacity has the unit {unit}, and the weights {weights}; give a number in their unit")
+        raise InputError(f"{name} has the unit {unit}, and the weights {weights}; give a number in their unit")
     if instance.unit == "%" and not unit and 0 < point <= 1:
         raise InputError(f"the weights are percentages, so write --capacity {point}% or {float(point * 100):g}%")
     return point

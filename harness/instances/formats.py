@@ -7,30 +7,28 @@ from pathlib import Path
 from typing import Any
 
 from capdp.harness.errors import InputError
+from capdp.harness.instances.capacity import read_capacity
 from capdp.harness.instances.headings import suggestion
 from capdp.harness.instances.instance import FileInstance, Reading, position
 from capdp.harness.instances.json_instances import read_json
 from capdp.harness.instances.public_formats import read_collection
 from capdp.harness.instances.spreadsheet import read_spreadsheet
+from capdp.harness.tables.cells import is_number
+from capdp.harness.tables.delimited import leading_rows, spaces_as_tabs
 from capdp.harness.tables.workbook import read_table_text
 
 log = logging.getLogger("capdp")
 
 _BY_CONTENT = Reading()
-
-
-def _tabbed(text: str) -> str:
-    """Return columns set apart by spaces as a table, or nothing if the lines differ in their number of cells."""
-    if re.search(r"[;|]|,(?!\d)", text[:100_000]) and not text.lstrip().startswith("#"):
-        return ""
-    rows = [[] if line.lstrip().startswith("#") else line.split() for line in text.split("\n")]
-    widths = set(map(len, rows)) - {0}
-    return "\n".join(map("\t".join, rows)) if len(widths) == 1 and widths != {1} else ""
+_CAPACITY_LINE = re.compile(
+    r'[\s,;]*"?(?:knapsack[ _])?capacity:?"?[ :=,;\t]+"?(?P<capacity>\d(?:[^\n;\t"]*[^\s,;"])?)"?[ ,;\t]*(?:\n|$)',
+    re.IGNORECASE,
+)
 
 
 def _declared(text: str, path: Path, reading: Reading, has_capacity: bool) -> list[FileInstance] | None:
     """Read the collections' formats. Bare pairs look like one of them, with `n capacity` for their first item."""
-    pairs = has_capacity and bool(_tabbed(text))
+    pairs = has_capacity and bool(spaces_as_tabs(text))
     placed = pairs and None not in map(position, reading.roles.values())
     if placed and reading.all_rows:
         return None
@@ -44,8 +42,19 @@ def _declared(text: str, path: Path, reading: Reading, has_capacity: bool) -> li
         raise InputError(f"{error}{hint * pairs}") from None
     if instances and pairs:
         options = "--all-rows" if placed else "--all-rows, with --weight and --value"
-        log.warning("%s: the first line is read as `n capacity`; if it is an item, add %s", path, options)
+        log.warning("%s: the first line is read as n and the capacity; if it is an item, add %s", path, options)
     return instances
+
+
+def _unrecognised(text: str, path: Path, reading: Reading) -> InputError:
+    if not text.strip():
+        return InputError(f"{path}: there are no items; the file may be cut short")
+    number, line = next((number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip())
+    way_out = suggestion(text, path, reading) or "name them with --weight and --value"
+    return InputError(
+        f"{path}, line {number}: {' '.join(line.split())[:40]!r} starts no known knapsack format, and no row names "
+        f"a weight column and a value or profit column; {way_out}"
+    )
 
 
 def _read_text(text: str, path: Path, reading: Reading, has_capacity: bool) -> list[FileInstance]:
@@ -57,15 +66,32 @@ def _read_text(text: str, path: Path, reading: Reading, has_capacity: bool) -> l
         return [items]
     if instances := _declared(text, path, reading, has_capacity):
         return instances
-    spaced = "" if "\t" in text else _tabbed(text)
+    spaced = "" if "\t" in text else spaces_as_tabs(text)
     if items := read_spreadsheet(spaced or text, path, reading):
         return [items]
-    number, line = next((i, line) for i, line in enumerate(text.split("\n"), 1) if line.strip())
-    way_out = suggestion(spaced or text, path, reading) or "name them with --weight and --value"
-    raise InputError(
-        f"{path}, line {number}: {line.strip()[:40]!r} starts no known knapsack format, and no row names "
-        f"a weight column and a value or profit column; {way_out}"
-    )
+    raise _unrecognised(spaced or text, path, reading)
+
+
+def _starts_with_a_pair(text: str, path: Path) -> bool:
+    rows = list(leading_rows(text, path))
+    first = min((row.line for row in rows), default=0)
+    readings = ([cell for cell in row.cells if cell] for row in rows if row.line == first)
+    return any(len(cells) == 2 and all(map(is_number, cells)) for cells in readings)
+
+
+def _under_capacity(line: re.Match[str], text: str, path: Path, reading: Reading, has_capacity: bool) -> FileInstance:
+    """Read the items under a line such as `capacity;10`. Bare pairs have the value first, as in the collections."""
+    text = "\n" * line[0].count("\n") + text[line.end() :]
+    table = text if "\t" in text else spaces_as_tabs(text) or text
+    items = read_spreadsheet(table, path, reading)
+    if items is None and not (reading.weight or reading.value) and _starts_with_a_pair(table, path):
+        log.warning("%s: each line is read as `value weight`; for the other order add --weight 1 --value 2", path)
+        items = read_spreadsheet(table, path, replace(reading, value="1", weight="2"))
+    if items is None:
+        raise _unrecognised(table, path, reading)
+    if has_capacity:
+        return items
+    return replace(items, capacity=read_capacity(line["capacity"], reading.decimal, items, f"{path}: the capacity"))
 
 
 def read_instances(path: Path, reading: Reading = _BY_CONTENT, has_capacity: bool = False) -> list[FileInstance]:
@@ -73,7 +99,10 @@ def read_instances(path: Path, reading: Reading = _BY_CONTENT, has_capacity: boo
     text = read_table_text(path, reading.encoding, reading.sheet, as_shown=True, hidden=reading.all_rows)
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty")
-    instances = _read_text(text, path, reading, has_capacity)
+    if line := _CAPACITY_LINE.match(text):
+        instances = [_under_capacity(line, text, path, reading, has_capacity)]
+    else:
+        instances = _read_text(text, path, reading, has_capacity)
     return [replace(one, unbounded=True) for one in instances] if path.suffix.lower() == ".ukp" else instances
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from capdp.harness.errors import InputError, unknown
 from capdp.harness.instances.instance import Reading, position
-from capdp.harness.tables.measures import is_amount, split_unit
-from capdp.harness.tables.sheet import Sheet
-from capdp.harness.tables.table import BLANKS, Header, find_header, is_number, leading_rows
+from capdp.harness.tables.cells import BLANKS, is_amount, is_number, split_unit
+from capdp.harness.tables.delimited import Header, find_header, leading_rows
+from capdp.harness.tables.table import Table
 
 _ROLES = {
     "weight": {"weight", "weights"},
@@ -64,13 +64,13 @@ def _candidates(header: list[str], reading: Reading) -> dict[str, list[int]]:
     return {role: by_option(header, given) if given else by_role(header, role) for role, given in reading.roles.items()}
 
 
-def used_columns(sheet: Sheet, reading: Reading) -> list[int]:
+def used_columns(table: Table, reading: Reading) -> list[int]:
     """Return the columns of the weights and of the values, which are one in a subset sum."""
-    found = _candidates(sheet.header, reading)
+    found = _candidates(table.header, reading)
     for role, (first, *rest) in found.items():
         if rest:
-            both = f"both {sheet.header[first]!r} and {sheet.header[rest[0]]!r}"
-            raise InputError(f"{sheet.path}: {both} could be the {role}; choose with --{role} {sheet.option(first)}")
+            both = f"both {table.header[first]!r} and {table.header[rest[0]]!r}"
+            raise InputError(f"{table.path}: {both} could be the {role}; choose with --{role} {table.option(first)}")
     return [columns[0] for columns in found.values()]
 
 
@@ -78,7 +78,7 @@ def _above_numbers(text: str, path: Path, columns: list[int]) -> Header | None:
     """Return the row above the first that has a number in these columns, or blank headings if there is none."""
     headers: dict[str, Header] = {}
     above = Header(0, "", [])
-    for row in map(Header._make, leading_rows(text, path)):
+    for row in leading_rows(text, path):
         cells = [row.cells[index] for index in columns if index < len(row.cells)]
         if len(cells) < len(columns) or (row.cells[0].startswith("# ") and not is_amount(cells[-1])):
             continue
@@ -108,18 +108,18 @@ def suggestion(text: str, path: Path, reading: Reading) -> str | None:
             break
     else:
         return None
-    sheet = Sheet(path, separator, header.cells, [], [])
+    table = Table(path, separator, header.cells, [], [])
     for role, given in reading.roles.items():
-        if given and not by_option(sheet.header, given):
-            if position(given) is None and any(sheet.header):
-                return f"--{role}: {unknown('heading', given, filter(None, sheet.header))}"
-            return f"--{role} {given} names no column; give a position from 1 to {len(sheet.header)}"
-    free = [index for index in numeric if not IDENTIFIER.search(sheet.header[index])]
+        if given and not by_option(table.header, given):
+            if position(given) is None and any(table.header):
+                return f"--{role}: {unknown('heading', given, filter(None, table.header))}"
+            return f"--{role} {given} names no column; give a position from 1 to {len(table.header)}"
+    free = [index for index in numeric if not IDENTIFIER.search(table.header[index])]
     free = free if len(free) > 1 else numeric[-2:]
-    picks = {role: found[0] for role, found in _candidates(sheet.header, reading).items() if found}
+    picks = {role: found[0] for role, found in _candidates(table.header, reading).items() if found}
     for patterns in _LIKELY, dict.fromkeys(_LIKELY, ""):
         for role, pattern in patterns.items():
             for index in free:
-                if index not in picks.values() and re.search(pattern, sheet.header[index].casefold()):
+                if index not in picks.values() and re.search(pattern, table.header[index].casefold()):
                     picks.setdefault(role, index)
-    return f"name them, as in --weight {sheet.option(picks['weight'])} --value {sheet.option(picks['value'])}"
+    return f"name them, as in --weight {table.option(picks['weight'])} --value {table.option(picks['value'])}"

@@ -15,9 +15,9 @@ from capdp.harness.instances.headings import by_option, words
 from capdp.harness.instances.instance import FileInstance, Reading, position
 from capdp.harness.instances.other_columns import is_quantity, mixed_units, rule_named
 from capdp.harness.instances.spreadsheet import with_other_columns
-from capdp.harness.tables.measures import split_unit
+from capdp.harness.tables.cells import split_unit
 from capdp.harness.tables.numerals import Exact, read_number
-from capdp.harness.tables.sheet import BETWEEN, Sheet
+from capdp.harness.tables.table import BETWEEN, Table
 
 log = logging.getLogger("capdp")
 
@@ -142,8 +142,8 @@ def _instance(record: Any, place: str, path: Path, reading: Reading, unused: set
     if not weights or set(columns) == set(keys):
         return instance
     header, texts = list(columns), [BETWEEN.join(map(_cell, column)) for column in columns.values()]
-    sheet = Sheet(path, ",", header, texts, range(len(weights)), f"{place}, item")
-    return with_other_columns(sheet, list(map(header.index, keys)), instance, reading)
+    table = Table(path, ",", header, texts, range(len(weights)), f"{place}, item")
+    return with_other_columns(table, list(map(header.index, keys)), instance, reading)
 
 
 def read_json(text: str, path: Path, reading: Reading) -> list[FileInstance]:

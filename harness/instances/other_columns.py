@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 from capdp.harness.errors import InputError
 from capdp.harness.instances.headings import IDENTIFIER, vocabulary, words
-from capdp.harness.tables.measures import is_amount, known_unit
-from capdp.harness.tables.sheet import Sheet
-from capdp.harness.tables.table import BLANKS, is_number
+from capdp.harness.tables.cells import BLANKS, UNSAVED, is_amount, is_number
+from capdp.harness.tables.table import Table
+from capdp.harness.tables.units import known_unit
 
 _QUANTITIES = vocabulary(
     "quantity quantities qty qnty copies count counts piece pieces pcs stock available availability inventory supply "
@@ -48,14 +48,14 @@ def is_quantity(heading: str) -> bool:
     return not coded and bool(set(own) - _FILLERS) and set(own) - _FILLERS <= _QUANTITIES
 
 
-def quantity_column(sheet: Sheet, columns: Iterable[int]) -> int | None:
+def quantity_column(table: Table, columns: Iterable[int]) -> int | None:
     """A column of tickers under "stock", or of yes and no under "available", counts nothing."""
-    found = [index for index in columns if is_quantity(sheet.header[index])]
-    found = [index for index in found if any(map(is_amount, set(sheet.column(index))))]
+    found = [index for index in columns if is_quantity(table.header[index])]
+    found = [index for index in found if UNSAVED in table.texts[index] or any(map(is_amount, set(table.column(index))))]
     if len(found) > 1:
-        both = " and ".join(repr(sheet.header[index]) for index in found[:2])
+        both = " and ".join(repr(table.header[index]) for index in found[:2])
         raise InputError(
-            f"{sheet.path}: both {both} could be the quantity; pass over one, as in --ignore {sheet.option(found[1])}"
+            f"{table.path}: both {both} could be the quantity; pass over one, as in --ignore {table.option(found[1])}"
         )
     return found[0] if found else None
 
@@ -80,7 +80,8 @@ def mixed_units(heading: str, cells: set[str]) -> str | None:
 
 def _may_count(heading: str, cells: set[str], repeats: bool) -> bool:
     own = set(words(heading))
-    if own & _DESCRIBING or not any(map(is_number, cells)) or cells <= {"1", "1.0"}:
+    has_numbers = any(is_number(cell) or cell.startswith(UNSAVED.casefold()) for cell in cells)
+    if own & _DESCRIBING or not has_numbers or cells <= {"1", "1.0"}:
         return False
     if not own or own <= {"n", "no", "nr", "num", "number"}:  # these also number the rows
         return repeats and not re.search(r"\d", heading) and all(map(str.isdecimal, cells - BLANKS))
@@ -117,10 +118,10 @@ def _risk(heading: str, column: list[str]) -> str | None:
     return None
 
 
-def require_harmless(sheet: Sheet, columns: Iterable[int]) -> None:
+def require_harmless(table: Table, columns: Iterable[int]) -> None:
     for index in columns:
-        if index == 0 and not sheet.header[0] and sheet.texts[0].replace("\0", "").isdecimal():
+        if index == 0 and not table.header[0] and table.texts[0].replace("\0", "").isdecimal():
             continue  # a data frame's index
-        if risk := _risk(sheet.header[index], sheet.column(index)):
-            title = repr(sheet.header[index]) if sheet.header[index] else sheet.title(index)
-            raise InputError(f"{sheet.path}: {title} {risk}. If it does not matter, add --ignore {sheet.option(index)}")
+        if risk := _risk(table.header[index], table.column(index)):
+            title = repr(table.header[index]) if table.header[index] else table.title(index)
+            raise InputError(f"{table.path}: {title} {risk}. If it does not matter, add --ignore {table.option(index)}")

@@ -17,6 +17,10 @@ class Lines:
         self._path, self._next, self._reading = path, 0, reading
         self.fields = ""  # of an item's line, as last read
 
+    @property
+    def left(self) -> int:
+        return len(self._lines) - self._next
+
     def peek(self, ahead: int = 0) -> str:
         """Return a line not yet taken, or nothing at the end."""
         return self._lines[self._next + ahead][1] if self._next + ahead < len(self._lines) else ""
@@ -113,8 +117,11 @@ def _ukp(lines: Lines, text: str) -> FileInstance:
 
 
 def _counted(lines: Lines) -> FileInstance:
-    """The formats that open with the number of items."""
+    """The formats that open with the number of items, alone or beside the capacity."""
     first = lines.take("the number of items").split()
+    opening = "n capacity"
+    if len(first) == 2 and first[1] == str(lines.left) != first[0] and len(lines.peek().split()) == 2:
+        first, opening = first[::-1], "capacity n"  # only the second number counts the lines
     count = lines.count(first[0])
     if len(first) == 1 and len(lines.peek().split()) == 3:  # Jooken, Leyman and De Causmaecker
         weights, values = lines.items(count, ("id", "value", "weight"))
@@ -123,7 +130,7 @@ def _counted(lines: Lines) -> FileInstance:
     else:
         capacity = lines.number(first[1] if len(first) == 2 else lines.take("the capacity"), "the capacity")
         weights, values = lines.items(count, ("value", "weight"))
-        layout = f"`n capacity`, then `{lines.fields}` for each item"
+        layout = f"`{opening}`, then `{lines.fields}` for each item"
         # A line of zeros and ones is a solution, unless it could as well be a third item.
         if count != 2 and len(bits := lines.peek().split()) == count > 0 and set(bits) <= {"0", "1"}:
             lines.take("")

@@ -14,7 +14,7 @@ import numpy as np
 
 from capdp.algorithms.results import Array
 from capdp.harness.instances.summary_labels import Label, labelled_rows
-from capdp.harness.tables.sheet import Sheet
+from capdp.harness.tables.table import Table
 
 log = logging.getLogger("capdp")
 
@@ -103,7 +103,7 @@ def _resembles_a_total(numbers: Array, row: int, labels: dict[int, Label], items
     return largest or bool(_close(items.mean(axis=1), own).all()) or _may_sum_some(items, own)
 
 
-def _by_label(sheet: Sheet, ways: list[Array], labels: dict[int, Label]) -> tuple[list[int], list[int]]:
+def _by_label(table: Table, ways: list[Array], labels: dict[int, Label]) -> tuple[list[int], list[int]]:
     """Return the labelled rows that are totals, and those that may be."""
     items = [np.delete(numbers, list(labels), axis=1) for numbers in ways]
     sums = [numbers.sum(axis=1) for numbers in items]
@@ -111,7 +111,7 @@ def _by_label(sheet: Sheet, ways: list[Array], labels: dict[int, Label]) -> tupl
     grand -= {
         row for row in grand if labels[row] is Label.NOTED or (labels[row] is Label.UNNAMED and items[0].size < 4)
     }
-    short = len(sheet.lines) <= _SHORT
+    short = len(table.lines) <= _SHORT
     runs = {} if grand == set(labels) else _both_ways(ways, list(labels), 1, short, np.zeros(2))
     pattern = len(grand | {row for row, run in runs.items() if run > 1}) > 1
     totals = grand | {row for row, run in runs.items() if labels[row] is Label.PLAIN or (pattern and run > 1)}
@@ -119,17 +119,17 @@ def _by_label(sheet: Sheet, ways: list[Array], labels: dict[int, Label]) -> tupl
     for row in rest:
         if labels[row] is Label.PLAIN:
             cause = "this looks like a summary, but is not the sum of the items; delete or rename it"
-            raise sheet.error(row, f"{cause}. {ALL_ROWS}")
+            raise table.error(row, f"{cause}. {ALL_ROWS}")
     if len(rest) > 1000:  # too many to be anything but a way of naming items
         return sorted(totals), [row for row in rest if runs.get(row, 0) > 1]
     return sorted(totals), [row for row in rest if row in runs or _resembles_a_total(ways[0], row, labels, items[0])]
 
 
-def _stands_out(sheet: Sheet, row: int, numbers: Array) -> bool:
+def _stands_out(table: Table, row: int, numbers: Array) -> bool:
     """Whether more than the sum sets the row apart: many digits, capitals, or a cell that only it leaves empty."""
     if all(len(f"{abs(number):.11e}"[:13].replace(".", "").rstrip("0")) > 2 for number in numbers[:, row]):
         return True
-    for cells in map(sheet.column, range(len(sheet.header))):
+    for cells in map(table.column, range(len(table.header))):
         for test in str.isupper, "".__eq__:
             if test(cells[row]) and Counter(map(test, cells))[True] == 1:
                 return True
@@ -142,7 +142,7 @@ def _rounding(numbers: Array) -> float:
     return 0.5 * 10.0**-places if places > 1 and numbers.mean() > 100 * 10.0**-places else 0.0
 
 
-def _by_numbers(sheet: Sheet, ways: list[Array], rows: Array, named: bool) -> list[int]:
+def _by_numbers(table: Table, ways: list[Array], rows: Array, named: bool) -> list[int]:
     """Return the rows whose sums chance hardly explains. One that is the sum of two small items is an item."""
     numbers, ways = ways[0], [way[:, rows] if len(rows) < way.shape[1] else way for way in ways]
     weights, values = ways[0]
@@ -153,25 +153,25 @@ def _by_numbers(sheet: Sheet, ways: list[Array], rows: Array, named: bool) -> li
     if runs and math.fsum(run + 1 for run in with_single.values()) >= len(rows):
         runs |= with_single
     found = [int(rows[row]) for row in runs]
-    if len(found) == 1 and max(runs.values()) == 2 and not _stands_out(sheet, found[0], numbers):
-        log.warning(sheet.at(found[0], "this row is the sum of two others, but is taken as an item"))
+    if len(found) == 1 and max(runs.values()) == 2 and not _stands_out(table, found[0], numbers):
+        log.warning(table.at(found[0], "this row is the sum of two others, but is taken as an item"))
         return []
     return found
 
 
-def find_summaries(sheet: Sheet, numbers: Array, copies: Array | None, texts: list[int], name: int | None) -> Summaries:
+def find_summaries(table: Table, numbers: Array, copies: Array | None, texts: list[int], name: int | None) -> Summaries:
     """`numbers` holds the weights and the values as two rows of floats, and `texts` the other columns."""
-    labels = labelled_rows(sheet, texts, name)
+    labels = labelled_rows(table, texts, name)
     ways = [numbers]
     if copies is not None:  # a total may or may not count the copies, and its own cell may count them too
         times = copies.copy()
         times[[row for row, label in labels.items() if label is not Label.NOTED]] = 1
         ways.append(numbers * times)
-    totals, doubts = _by_label(sheet, ways, labels) if labels else ([], [])
-    if len(rows := np.delete(np.arange(len(sheet.lines)), totals)) > 2:
-        doubts += _by_numbers(sheet, ways, rows, name is not None)
+    totals, doubts = _by_label(table, ways, labels) if labels else ([], [])
+    if len(rows := np.delete(np.arange(len(table.lines)), totals)) > 2:
+        doubts += _by_numbers(table, ways, rows, name is not None)
     if totals:
-        lines = ", ".join(str(sheet.lines[row]) for row in totals[:10]) + ", ..." * (len(totals) > 10)
-        log.warning("%s, %s %s: leaving out the row of totals", sheet.path, sheet.place, lines)
+        lines = ", ".join(str(table.lines[row]) for row in totals[:10]) + ", ..." * (len(totals) > 10)
+        log.warning("%s, %s %s: leaving out the row of totals", table.path, table.place, lines)
     cause = f"this row may be a total of others, and the answer depends on it; if so, delete it. {ALL_ROWS}"
-    return Summaries(totals, {row: sheet.at(row, cause) for row in doubts})
+    return Summaries(totals, {row: table.at(row, cause) for row in doubts})

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from enum import IntEnum
 
 from capdp.harness.instances.headings import vocabulary
-from capdp.harness.tables.sheet import BETWEEN, Sheet
+from capdp.harness.tables.table import BETWEEN, Table
 
 
 class Label(IntEnum):
@@ -65,20 +65,20 @@ def _worded(text: str) -> dict[int, Label]:
     return found
 
 
-def labelled_rows(sheet: Sheet, columns: list[int], name: int | None) -> dict[int, Label]:
+def labelled_rows(table: Table, columns: list[int], name: int | None) -> dict[int, Label]:
     """A word outside the column of names is a mere note, as an "average" rating is, unless the row has no name."""
-    count = len(sheet.lines)
-    labels = {} if name is None else _worded(sheet.texts[name])
+    count = len(table.lines)
+    labels = {} if name is None else _worded(table.texts[name])
     key = name if name is not None else 0 if 0 in columns else None  # an id stands in for a name
-    if key is not None and BETWEEN * 2 in f"{BETWEEN}{sheet.texts[key]}{BETWEEN}":
-        unnamed = [row for row, cell in enumerate(sheet.column(key)) if not cell]
+    if key is not None and BETWEEN * 2 in f"{BETWEEN}{table.texts[key]}{BETWEEN}":
+        unnamed = [row for row, cell in enumerate(table.column(key)) if not cell]
         labels |= dict.fromkeys(unnamed if 2 * len(unnamed) <= count else [], Label.UNNAMED)
     others = [index for index in columns if index != name]
-    names = [] if not others else [""] * count if name is None else sheet.column(name)
+    names = [] if not others else [""] * count if name is None else table.column(name)
     for index in others:
-        for row, label in _worded(sheet.texts[index]).items():
+        for row, label in _worded(table.texts[index]).items():
             labels[row] = max(labels.get(row, Label.NOTED), Label.NOTED if names[row] else label)
         if count <= 1000:  # a subtotal may bear the name of its category
-            shared = Counter(cell for cell in sheet.column(index) if cell[:1].isalpha())
+            shared = Counter(cell for cell in table.column(index) if cell[:1].isalpha())
             labels = {row: Label.POSSIBLE for row, cell in enumerate(names) if shared[cell] > 1} | labels
     return dict(sorted(labels.items()))

@@ -9,8 +9,8 @@ from capdp.harness.errors import InputError
 from capdp.harness.instances.formats import read_instances
 from capdp.harness.instances.instance import FileInstance
 from capdp.harness.problems.model import Generator, Instance, expect_value
+from capdp.harness.tables.delimited import find_table
 from capdp.harness.tables.numerals import Exact
-from capdp.harness.tables.table import find_table
 from capdp.harness.tables.text import read_text
 
 _OPTIMA = "optima.csv"
@@ -23,8 +23,9 @@ def _published(folder: Path) -> dict[tuple[Path, str], Exact]:
         if table is None:
             raise InputError(f"{path}: no row names the columns path and optimum")
         column = table.header.index
-        names = table.column(column("instance")) if "instance" in table.header else [""] * len(table.rows)
-        rows = zip(table.column(column("path")), names, table.numbers([column("optimum")])[0], strict=True)
+        names = table.column(column("instance")) if "instance" in table.header else [""] * len(table.lines)
+        optima = table.numbers(column("optimum"), table.decimal_mark([column("optimum")]))
+        rows = zip(table.column(column("path")), names, optima, strict=True)
         return {(path.parent / file, name): optimum for file, name, optimum in rows if optimum is not None}
     return {}
 

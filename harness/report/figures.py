@@ -10,10 +10,10 @@ from capdp.algorithms.results import Array
 from capdp.harness.analysis.claims import Finding, before_search, is_searched
 from capdp.harness.analysis.curves import fit_ratios
 from capdp.harness.analysis.evidence import evidence_for
-from capdp.harness.analysis.fits import Fit, leading
+from capdp.harness.analysis.fits import Fit, leading, worst_first
 from capdp.harness.analysis.measured import counts_behind
 from capdp.harness.analysis.rows import as_sample, load_factor, nominal, numeric_axes, with_cost
-from capdp.harness.analysis.sample import Sample, varies
+from capdp.harness.analysis.sample import Sample
 from capdp.harness.analysis.speed_ups import at_largest, crossovers, log_times
 from capdp.harness.analysis.verdict import unusable_rows
 from capdp.harness.config.experiment import safe_name
@@ -25,6 +25,7 @@ from capdp.harness.report.drawing import Panel, Performance, Plot, Prediction, S
 from capdp.harness.report.parts_figure import parts_plot
 from capdp.harness.report.style import UNITS, UNSEARCHED, Look, palette
 from capdp.harness.store.folder import Stored
+from capdp.harness.variation import varies
 
 
 def _prediction(sample: Sample, bound: Formula) -> Prediction:
@@ -205,8 +206,14 @@ def plots(stored: Stored, findings: list[Finding], styles: dict[str, Look]) -> d
     return {f"fig-{safe_name(name)}": plot for name, plot in found.items() if plot}
 
 
+_MOST_SERIES = 8  # in one figure, which is as many colours as can be told apart
+
+
 def fits_plot(fits: Mapping[str, Fit]) -> Scaling | None:
     """The figure of `capdp fit`. With no bound, each series is drawn against its own growth."""
+    total = len(fits)
+    if total > _MOST_SERIES:
+        fits = {name: fits[name] for name in worst_first(fits, _MOST_SERIES)}
     lead, several, series = fits[leading(fits)], len(fits) > 1, []
     names = [name if several else "measured" for name in fits]
     styles = palette(names)
@@ -228,6 +235,9 @@ def fits_plot(fits: Mapping[str, Fit]) -> Scaling | None:
                 before = replace(fit.unsearched, columns=fit.unsearched.axes | fit.unsearched.columns)
                 series += _drawable("before the search", UNSEARCHED, before.axes[free[0]], before, bounds[:1], [])
             labels.append(free[0] if not on_bound else pretty(bounds[0].text) if bounds else "")
-    title = f"{leading(fits)}: " * several + lead.title
+    title = f"{leading(fits)}: {lead.title}" if several else lead.title
     subtitle = "; ".join(map(str.strip, lead.lines()))
+    if total > len(fits):
+        shown = "with the worst verdicts" if lead.verdict else "that grow fastest"
+        title, subtitle = f"The {len(fits)} of {total} series {shown}", f"{title}; {subtitle}"
     return Scaling(title, subtitle, ", or ".join(dict.fromkeys(labels)), [Panel(lead.cost, series)]) if series else None

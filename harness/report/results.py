@@ -25,6 +25,7 @@ class Result:
 
     fits: dict[str, Fit]
     frame: Any
+    read: str = ""  # for a table, one line on how it was read
 
     @property
     def _lead(self) -> Fit:
@@ -37,7 +38,8 @@ class Result:
 
     @property
     def reason(self) -> str:
-        return f"for {leading(self.fits)}: " * (len(self.fits) > 1) + self._lead.as_json()["reason"]
+        reason = self._lead.as_json()["reason"]
+        return f"for {leading(self.fits)}: {reason}" if len(self.fits) > 1 else reason
 
     @property
     def evidence(self) -> str:
@@ -112,7 +114,9 @@ class Result:
             render(parts, Path(f"{stem}-parts"))
 
     def __repr__(self) -> str:
-        parts = ([f"{name}: " * bool(name) + fit.title, *fit.lines()] for name, fit in self.fits.items())
+        parts = [[f"{name}: {fit.title}" if name else fit.title, *fit.lines()] for name, fit in self.fits.items()]
+        if self.read:
+            parts.append([self.read])
         return "\n".join("\n  ".join(lines) for lines in parts)
 
     def explanation(self) -> str:
@@ -137,6 +141,8 @@ class Result:
             title = f"{name}: {fit.title}" if name else fit.title
             lines = "<br>".join(map(escape, fit.lines()))
             html += f'<p style="white-space: pre-wrap"><b>{escape(title)}</b><br>{lines}</p>'
+        if self.read:
+            html += f"<p>{escape(self.read)}</p>"
         try:
             figure = self.parts_figure() if self.where else self.figure()
             figure.savefig(image := io.BytesIO(), format="png", dpi=100)

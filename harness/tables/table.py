@@ -1,138 +1,83 @@
-"""The one reader of CSV and tab-separated tables, for `capdp solve` and `capdp fit`."""
+"""A table of text under its headings, as both `capdp solve` and `capdp fit` get it."""
 
-import csv
-import io
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from itertools import islice, pairwise
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
 
 from capdp.harness.errors import InputError
-from capdp.harness.tables.numerals import Exact, read_number
+from capdp.harness.tables.cells import Cell, Kind, read_cell
+from capdp.harness.tables.numerals import Exact
 
-_SEPARATORS = "\t;,|"
-_TITLE_ROWS = 50
-BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "<na>"})
-
-
-def is_number(cell: str) -> bool:
-    return any(read_number(cell, mark) is not None for mark in ".,")
-
-
-class Header(NamedTuple):
-    line: int  # the rows start under it
-    separator: str
-    cells: list[str]
+BETWEEN = "\0"  # no text file holds it
 
 
 @dataclass(frozen=True)
 class Table:
+    """It is held by columns, so that a million rows cost no object for each cell."""
+
     path: Path
     separator: str
     header: list[str]
-    rows: list[list[str]]
-    lines: list[int]  # where each row ends in the file
+    texts: list[str]  # each column's cells, joined by BETWEEN
+    lines: Sequence[int]  # where each row ends in the file
+    place: str = "line"  # what `lines` counts
 
     def column(self, index: int) -> list[str]:
-        return [row[index] for row in self.rows]
+        return self.texts[index].split(BETWEEN) if self.lines else []
+
+    def cells(self, index: int) -> list[Cell]:
+        texts = self.column(index)
+        read = {text: read_cell(text) for text in set(texts)}
+        return [read[text] for text in texts]
+
+    def only(self, rows: Iterable[int]) -> "Table":
+        kept, columns = list(rows), map(self.column, range(len(self.header)))
+        texts = [BETWEEN.join(column[row] for row in kept) for column in columns]
+        return replace(self, texts=texts, lines=[self.lines[row] for row in kept])
+
+    def title(self, index: int) -> str:
+        return self.header[index] or f"column {index + 1}"
+
+    def option(self, index: int) -> str:
+        """The column as one would type it."""
+        heading = self.header[index]
+        if not heading or heading.isdecimal() or "'" in heading or self.header.count(heading) > 1:
+            return str(index + 1)
+        return heading if heading.isidentifier() else f"'{heading}'"
+
+    def at(self, row: int, cause: str) -> str:
+        return f"{self.path}, {self.place} {self.lines[row]}: {cause}"
 
     def error(self, row: int, cause: str) -> InputError:
-        return InputError(f"{self.path}, line {self.lines[row]}: {cause}")
+        return InputError(self.at(row, cause))
 
     def decimal_mark(self, columns: list[int]) -> str:
         """Any cell that reads only one way decides. Failing that, the separator may."""
+        read = [self.cells(index) for index in columns]
         doubt, doubtful = None, set()
-        for row, cells in enumerate(self.rows):
-            for index in columns:
-                if not cells[index].isdecimal():
-                    point, comma = read_number(cells[index], "."), read_number(cells[index], ",")
-                    if (point is None) != (comma is None):
-                        return "," if point is None else "."
-                    if point != comma:
-                        doubtful.add(index)
-                        doubt = (row, index, point, comma) if doubt is None or "," in cells[index] else doubt
+        for row, cells in enumerate(zip(*read, strict=True)):
+            for position, cell in enumerate(cells):
+                point, comma = cell.number("."), cell.number(",")
+                if (point is None) != (comma is None):
+                    return "," if point is None else "."
+                if point != comma:
+                    doubtful.add(position)
+                    if doubt is None or "," in cell.numeral:
+                        doubt = row, cell
         if doubt is None:
             return "."
-        row, index, point, comma = doubt
-        cell = self.rows[row][index]
+        row, cell = doubt
         # A column of fixed decimals has the point in every cell, where thousands may not.
-        uniform = all("." in other for column in doubtful for other in self.column(column) if other)
-        if "." in cell and (self.separator == "," or (self.separator != ";" and uniform)):
+        uniform = all("." in other.numeral for position in doubtful for other in read[position] if other.numeral)
+        if "." in cell.numeral and (self.separator == "," or (self.separator != ";" and uniform)):
             return "."
-        raise self.error(row, f"{cell!r} could be {point} or {comma}; say which with --decimal . or --decimal ,")
+        choice = f"{cell.numeral!r} could be {cell.number('.')} or {cell.number(',')}"
+        raise self.error(row, f"{choice}; say which with --decimal . or --decimal ,")
 
-    def numbers(self, columns: list[int], mark: str | None = None) -> list[list[Exact | None]]:
-        """Read whole columns with one decimal mark. A blank cell is None."""
-        mark = mark or self.decimal_mark(columns)
-        read = [[read_number(cell, mark) for cell in self.column(index)] for index in columns]
-        for index, numbers in zip(columns, read, strict=True):
-            for row, number in enumerate(numbers):
-                if number is None and (cell := self.rows[row][index]).casefold() not in BLANKS:
-                    other = read_number(cell, ".,".replace(mark, "")) is not None
-                    hint = f" with {mark!r} as the decimal mark" if other else ""
-                    raise self.error(row, f"{self.header[index]} is {cell[:40]!r}, which is not a number{hint}")
-        return read
-
-
-def _rows(text: str, separator: str, path: Path, strict: bool) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    lines: list[str] = []
-    try:
-        start = 1
-        for cells in reader:
-            if strict and (reader.line_num > start or (cells and cells[-1].endswith("\n"))):
-                lines = lines or text.split("\n")
-                try:  # a cell may span lines, but only between proper quotation marks
-                    list(csv.reader(lines[start - 1 : reader.line_num], reader.dialect, strict=True))
-                except csv.Error:
-                    raise InputError(f"{path}, line {start}: a quotation mark is not closed properly") from None
-            start = reader.line_num + 1
-            stripped = [cell.strip() for cell in cells]
-            if separator == "|":  # Markdown, with its rule under the header and its emphasis
-                stripped = [cell.strip("*`") for cell in stripped] if "".join(stripped).strip(":-+") else []
-            if any(stripped):
-                yield reader.line_num, stripped
-    except csv.Error as error:
-        if strict:
-            raise InputError(f"{path}, line {reader.line_num}: {error}") from None
-
-
-def leading_rows(text: str, path: Path) -> Iterator[tuple[int, str, list[str]]]:
-    """Yield (line, separator, cells) for every way to read the first rows."""
-    for separator in _SEPARATORS:
-        for line, cells in islice(_rows(text[:1_000_000], separator, path, False), _TITLE_ROWS):
-            yield line, separator, cells
-
-
-def find_header(text: str, path: Path, is_header: Callable[[list[str]], bool]) -> Header | None:
-    """Return the first row that passes for a header, or None if no row does."""
-    rows = list(leading_rows(text, path))
-    # A title can hold the same words as a header, but has no row of numbers under it.
-    headers = [
-        found
-        for found, below in pairwise(rows)
-        if is_header(found[2]) and below[1] == found[1] and len(below[2]) > 1 and any(map(is_number, below[2]))
-    ] or [found for found in rows if is_header(found[2]) and not found[2][0].startswith("#")]
-    return Header(*min(headers, key=lambda found: (found[0], -len(found[2])))) if headers else None
-
-
-def table_under(found: Header, text: str, path: Path) -> Table:
-    start, separator, header = found
-    table = Table(path, separator, header, [], [])
-    for line, cells in _rows(text if text.endswith("\n") else text + "\n", separator, path, True):
-        if line <= start or cells == header or (cells[0].startswith(("#", "```")) and not any(cells[1:])):
-            continue
-        if any(cells[len(header) :]):
-            hint = "; quote any number that holds a comma" if separator == "," else ""
-            raise InputError(f"{path}, line {line}: {len(cells)} cells under {len(header)} headings{hint}")
-        table.rows.append(cells[: len(header)] + [""] * (len(header) - len(cells)))
-        table.lines.append(line)
-        if len(cells) < len(header) and not text.endswith("\n") and line > text.count("\n"):
-            raise table.error(-1, f"only {len(cells)} of {len(header)} cells; the file seems cut short")
-    return table
-
-
-def find_table(text: str, path: Path, is_header: Callable[[list[str]], bool]) -> Table | None:
-    header = find_header(text, path, is_header)
-    return None if header is None else table_under(header, text, path)
+    def numbers(self, index: int, mark: str) -> list[Exact | None]:
+        """Read a column of numbers without units. A blank cell is None."""
+        cells = self.cells(index)
+        for row, cell in enumerate(cells):
+            if cell.kind is not Kind.BLANK and (cell.number(mark) is None or cell.numeral != cell.text):
+                raise self.error(row, f"{self.title(index)} {cell.why_no_number(mark)}")
+        return [cell.number(mark) for cell in cells]

@@ -1,1 +1,1 @@
-"""A table or a benchmark tool's file, read as timings."""
+"""Anyone's file of timings, read into the normal form. `reading.read_timings` is the way in."""

@@ -1,146 +1,170 @@
-"""Read sizes and costs from the chosen rows of a table of timings."""
+"""Read a cost in one unit: seconds or bytes, wherever the table names a unit of either."""
 
 import logging
 import re
+from collections import defaultdict
 from dataclasses import replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from capdp.algorithms.results import Array
+from capdp.harness.columns import EXACT_COSTS
 from capdp.harness.errors import InputError
-from capdp.harness.tables.numerals import MAY_BE_THOUSANDS, find_thousands, read_number
-from capdp.harness.tables.table import BLANKS
-from capdp.harness.timings.opening import Timings, cell_texts, identifier
-from capdp.harness.timings.unit_columns import unit_column, unit_columns
-from capdp.harness.timings.units import (
-    Unit,
-    heading_unit,
-    is_known,
+from capdp.harness.tables.cells import Cell
+from capdp.harness.tables.units import BYTES, SECONDS, Unit, is_cost_unit, read_unit
+from capdp.harness.timings.cost_columns import CostColumn
+from capdp.harness.timings.headings import (
+    TIME_LIMIT,
+    bracketed_unit,
     is_throughput,
-    is_unfinished,
-    read_sizes,
-    read_unit,
-    split_quantity,
+    last_word_unit,
+    may_be_rate,
+    without_brackets,
 )
+from capdp.harness.timings.normal_form import Cost
+from capdp.harness.timings.notation import is_unfinished
+from capdp.harness.timings.numbers import Numbers, is_numeric
+from capdp.harness.timings.source import cell_texts, identifier, plain_name
+from capdp.harness.timings.unit_columns import unit_column
 
 log = logging.getLogger("capdp")
 
-_TIME_LIMIT = re.compile(r"((?:time_?)?limit|time_?out|time_?budget)(?:_(\w+))?")
+# A time counts as being at a limit from this share of it. A column that a time far exceeds is no limit on that time.
+_NEARLY = 0.995
+_OVERRUN, _OVERRUN_OF_ANYTHING = 1.5, 1.01  # a bare `limit` may be on anything, so it must be met exactly
 
 
-class Cells:
-    """The text columns of some rows, read with one decimal mark."""
+class Costs(NamedTuple):
+    values: Array  # NaN for a trial that has none
+    resolutions: Array
+    cost: Cost
 
-    def __init__(self, timings: Timings, frame: Any, headings: list[str], decimal: str | None) -> None:
-        """`headings` are the columns that must hold numbers, and so decide the mark."""
-        self.timings, self.frame, self.inverted = timings, frame, False
-        self.unit_columns = unit_columns(timings.frame) if timings.parameters is None else {}
-        self.converted: dict[str, str] = {}  # the unit of each cost whose numbers are no longer the table's
-        self._told = decimal is not None
-        textual = [heading for heading in headings if frame[heading].dtype.kind not in "iufb"]
-        self._split = {heading: list(map(split_quantity, cell_texts(frame[heading]))) for heading in textual}
-        rows = [[cell for cell, _ in row] for row in zip(*self._split.values(), strict=True)]
-        if table := timings.table:
-            lines = [table.lines[row] for row in frame.index]
-            decimal = decimal or replace(table, header=textual, rows=rows, lines=lines).decimal_mark(
-                list(range(len(textual)))
-            )
-        self.mark = decimal or "."
 
-    def loosely(self, heading: str) -> Array:
-        """NaN stands for whatever is no number."""
-        if self.frame[heading].dtype.kind in "iufb":
-            return self.frame[heading].to_numpy(dtype=float, na_value=np.nan)
-        cells = self.frame[heading].astype(object).where(self.frame[heading].notna(), "").astype(str)
-        numbers = {cell: read_number(cell.strip(), self.mark) for cell in cells.unique()}
-        return np.array([np.nan if numbers[cell] is None else float(numbers[cell] or 0) for cell in cells])
+class _Column(NamedTuple):
+    values: Array
+    resolutions: Array
+    unit: Unit | None  # that they are in now
+    converted: bool  # they are no longer the table's numbers
 
-    def with_prefixes(self, heading: str) -> Array:
-        """As `loosely`, but `1K` and `1 KiB` are numbers too."""
-        numbers = self.loosely(heading)
-        if np.isnan(numbers).any() and self.frame[heading].dtype.kind == "O":
-            return np.array(read_sizes(cell_texts(self.frame[heading]), self.mark))
-        return numbers
 
-    def _refuse(self, heading: str, position: int) -> InputError:
-        cell = cell_texts(self.frame[heading].iloc[[position]])[0]
-        if cell.casefold() in BLANKS:
-            cause = (
-                "is missing; fill it in, delete the row, or write TIMEOUT as the cost of a trial that did not finish"
-            )
-        else:
-            other = read_number(cell, ".,".replace(self.mark, "")) is not None
-            cause = f"is {cell[:40]!r}, which is not a number" + f" with {self.mark!r} as the decimal mark" * other
-        return self.timings.error(self.frame.index[position], f"{heading} {cause}")
+def _steps(cells: list[Cell], mark: str) -> Array:
+    """Return the finest decimal place that is written with each cell's unit. Programs drop the zeros of 1.500."""
+    places: dict[str, int] = defaultdict(int)
+    for cell in set(cells):
+        if re.search("[eE]", cell.numeral):
+            return np.zeros(len(cells))
+        places[cell.unit] = max(places[cell.unit], len(cell.numeral.partition(mark)[2]))
+    return np.array([10.0 ** -places[cell.unit] for cell in cells])
 
-    def sizes(self, heading: str, needed: Array) -> Array:
-        numbers, cells = self.with_prefixes(heading), self.frame[heading]
-        if self.timings.table and not self._told and (odd := find_thousands(cells.tolist(), self.mark)) is not None:
-            raise self.timings.error(self.frame.index[odd], f"{cells.iloc[odd]!r} {MAY_BE_THOUSANDS}")
-        if (bad := np.flatnonzero(needed & np.isnan(numbers))).size:
-            raise self._refuse(heading, bad[0])
-        return numbers
 
-    def _units(self, heading: str) -> list[str | None]:
+class CostReader:
+    def __init__(self, numbers: Numbers, unit_columns: dict[str, set[str]]) -> None:
+        self._numbers, self._unit_columns = numbers, unit_columns
+        self._source, self._frame = numbers.source, numbers.frame
+
+    def _units(self, heading: str) -> list[str]:
         """A cell's own unit comes first, then that in a column of units, then the heading's."""
-        counted = heading.casefold() in ("ops", "instructions", "answer")
-        column = unit_column(heading, list(self.frame), self.unit_columns, shared=not counted)
-        beside = cell_texts(self.frame[column]) if column else [""] * len(self.frame)
-        own = [unit for _, unit in self._split.get(heading, [("", None)] * len(self.frame))]
-        general = self.timings.units.get(heading, "").strip("-") or heading_unit(heading)
-        return [first or second or general for first, second in zip(own, beside, strict=True)]
+        general = self._source.units.get(heading, "").strip("-") or bracketed_unit(heading) or ""
+        units = [general] * len(self._frame)
+        is_count = heading.casefold() in ("ops", "instructions", "answer")
+        if column := unit_column(heading, list(self._frame), self._unit_columns, shared=not is_count):
+            units = [beside or general for beside in cell_texts(self._frame[column])]
+        if not is_numeric(self._frame[heading]):
+            units = [cell.unit or unit for cell, unit in zip(self._numbers.cells(heading), units, strict=True)]
+        return units
 
-    def costs(self, heading: str, needed: Array, *, alone: bool) -> Array:
-        """Return costs in one unit, which is seconds or bytes where the table names any. An unfinished trial's is
-        NaN. A rate that stands `alone`, and not in a formula, is inverted."""
-        numbers = self.loosely(heading).copy() if heading not in self._split else np.full(len(self.frame), np.nan)
-        for position, (cell, _) in enumerate(self._split.get(heading, [])):
-            if (number := read_number(cell, self.mark)) is not None:
-                numbers[position] = float(number)
-            elif needed[position] and (cell or self.timings.table) and not is_unfinished(cell):
-                raise self._refuse(heading, position)
+    def _as_written(self, heading: str, needed: Array) -> tuple[Array, Array]:
+        """Return the numbers without their units, and the steps in which they are written."""
+        if is_numeric(self._frame[heading]):
+            return self._numbers.plain(heading).copy(), np.zeros(len(self._frame))
+        cells, mark = self._numbers.cells(heading), self._numbers.mark
+        numbers = np.array([cell.number(mark) for cell in cells], dtype=float)
+        for position in np.flatnonzero(needed & np.isnan(numbers)):
+            # A data frame has no other way to say that a trial gave no result than to leave its cell empty.
+            if (cells[position].text or self._source.table) and not is_unfinished(cells[position].text):
+                raise self._numbers.refusal(heading, int(position))
+        return numbers, _steps(cells, mark)
+
+    def _column(self, heading: str, needed: Array, *, in_formula: bool) -> _Column:
+        """A rate is inverted, unless it stands in a formula."""
+        numbers, steps = self._as_written(heading, needed)
         # A formula may add a signed column, but that has more negative values than the -1 that marks a failure.
-        signed = not alone and len(np.unique(numbers[numbers < 0])) > 2
-        numbers[~np.isfinite(numbers) | ((numbers < 0) & (not signed))] = np.nan
+        if not in_formula or len(np.unique(numbers[numbers < 0])) <= 2:
+            numbers[numbers < 0] = np.nan
+        numbers[~np.isfinite(numbers)] = np.nan
+
         texts = self._units(heading)
-        units = {text: read_unit(text) if text else Unit("none") for text in set(texts)}
-        used = {texts[position]: position for position in np.flatnonzero(~np.isnan(numbers))[::-1]}
-        if len({units[text].kind for text in used}) > 1:
-            listed = " and ".join(sorted(repr(text) if text else "none" for text in used))
-            raise self.timings.error(
-                self.frame.index[max(used.values())], f"{heading} mixes units that cannot be converted: {listed}"
-            )
-        if any(units[text].rate for text in used):
-            if not alone:
-                sizes = np.array([units[text].size for text in texts])
-                return numbers / sizes if len(used) > 1 else numbers
-            self.inverted = True
-            log.warning("%s: %s is a rate, so its inverse is the cost", self.timings.name, heading)
-        elif alone and any(is_throughput(f"{heading} {text}") and not is_known(text or "") for text in used):
+        first_uses = {texts[position]: position for position in np.flatnonzero(~np.isnan(numbers))[::-1]}
+        units = {text: read_unit(text) for text in set(texts)}
+        used = [units[text] for text in first_uses]
+        if len({unit.kind for unit in used}) > 1:
+            listed = " and ".join(sorted(repr(text) if text else "none" for text in first_uses))
+            row = self._frame.index[max(first_uses.values())]
+            raise self._source.error(row, f"{heading} mixes units that cannot be converted: {listed}")
+
+        sizes = np.array([units[text].size for text in texts])
+        if any(unit.rate for unit in used):
+            if in_formula:
+                return _Column(numbers / sizes if len(used) > 1 else numbers, 0 * steps, None, converted=False)
+            log.warning("%s: %s is a rate, so its inverse is the cost", self._source.name, heading)
+            values = [units[text].convert(number) for text, number in zip(texts, numbers.tolist(), strict=True)]
+            return _Column(np.array(values), 0 * steps, Unit(SECONDS, rate=True), converted=True)
+        if not in_formula and any(is_throughput(f"{heading} {text}") and not is_cost_unit(text) for text in first_uses):
             name = identifier(heading)
             hint = f"give --cost 'n / {name}' if it counts items, or '1 / {name}' if it counts calls"
-            raise InputError(f"{self.timings.name}: {heading} is a throughput and no cost; {hint}")
-        for unit in (units[text] for text in used if units[text].size != 1 or units[text].rate):
-            self.converted[heading] = "s per call" if unit.rate else "s" if unit.kind == "seconds" else unit.kind
-        return np.array([units[text].convert(number) for text, number in zip(texts, numbers.tolist(), strict=True)])
+            raise InputError(f"{self._source.name}: {heading} is a throughput and no cost; {hint}")
+        now = Unit(used[0].kind) if used and used[0].kind else None
+        return _Column(numbers * sizes, steps * sizes, now, any(unit.size != 1 for unit in used))
+
+    def read(self, wanted: CostColumn, needed: Array, *, exact: bool) -> Costs:
+        """Rows that are not `needed` may hold anything."""
+        columns = {
+            name: self._column(heading, needed, in_formula=bool(wanted.formula))
+            for name, heading in wanted.headings.items()
+        }
+        if wanted.formula:
+            values = wanted.formula.values({name: one.values for name, one in columns.items()}, len(needed)).copy()
+            values[~np.isfinite(values)] = np.nan
+            units = " and ".join(dict.fromkeys(_symbol(one.unit) for one in columns.values() if one.converted))
+            name = f"{wanted.text} (with columns in {units})" if units else wanted.text
+            return Costs(values, np.zeros(len(values)), Cost(name, exact=exact))
+
+        (heading,), (column,) = wanted.headings.values(), columns.values()
+        cost = Cost(wanted.text, column.unit.kind if column.unit else last_word_unit(heading) or "", exact)
+        if column.unit and column.unit.rate:
+            cost = replace(cost, name=f"1 / {without_brackets(heading)} (s per call)")
+        elif not exact:
+            inverse = f"1 / {identifier(wanted.text)}" if may_be_rate(wanted.text) else None
+            cost = replace(cost, exact=wanted.text.casefold() in EXACT_COSTS, inverse=inverse)
+        if column.converted and column.unit and not column.unit.rate:
+            cost = replace(cost, name=f"{without_brackets(heading)} ({_symbol(column.unit)})", origin=heading)
+        return Costs(column.values, column.resolutions, cost)
 
     def at_time_limit(self, heading: str, costs: Array) -> Array:
-        """Mark the costs that reach the limit in a column such as `timeout`. Where a unit is not given, it may be
-        the other column's or seconds. A column that some cost far exceeds is no limit on it."""
+        """Mark the costs that reach the limit in a column such as `timeout`."""
+        written, suffix = read_unit(self._units(heading)[-1]), read_unit(identifier(heading).rpartition("_")[2])
+        seconds = costs * suffix.size if suffix.kind == SECONDS != written.kind else costs
         reached = np.zeros(len(costs), dtype=bool)
-        written = read_unit(self._units(heading)[-1] or "")
-        suffix = read_unit(identifier(heading).rpartition("_")[2])
-        seconds = costs * suffix.size if written.kind != suffix.kind == "seconds" else costs
-        for other in self.frame:
-            if other == heading or not (found := _TIME_LIMIT.fullmatch(identifier(other).casefold())):
+        for other in self._frame:
+            if other == heading or not (found := TIME_LIMIT.fullmatch(plain_name(other))):
                 continue
-            quantities = [split_quantity(cell) for cell in cell_texts(self.frame[other])]
-            limits = np.array([float(read_number(number, self.mark) or "nan") for number, _ in quantities])
-            units = [read_unit(unit or found[2] or "") for _, unit in quantities]
-            for guess in {1, written.size, suffix.size}:
-                sizes = [one.size if one.kind == "seconds" else np.nan if one.kind else guess for one in units]
-                shares = seconds / (limits * sizes)
-                # A bare `limit` may be on anything, so it must be met exactly.
-                reached |= (shares >= 0.995) & ~(shares > (1.01 if found[0] == "limit" else 1.5)).any()
+            cells = self._numbers.cells(other)
+            limits = np.array([cell.number(self._numbers.mark) or None for cell in cells], dtype=float)
+            units = [read_unit(cell.unit or found[2] or "") for cell in cells]
+            overrun = _OVERRUN_OF_ANYTHING if found[0] == "limit" else _OVERRUN
+            for unstated in {1, written.size, suffix.size}:  # a limit with no unit is in seconds, or in the cost's
+                shares = seconds / limits / [_in_seconds(unit, unstated) for unit in units]
+                if not (shares > overrun).any():
+                    reached |= shares >= _NEARLY
         return reached
+
+
+def _in_seconds(unit: Unit, unstated: float) -> float:
+    if not unit.kind:
+        return unstated
+    return unit.size if unit.kind == SECONDS else np.nan
+
+
+def _symbol(unit: Unit | None) -> str:
+    return BYTES if unit and unit.kind == BYTES else "s"

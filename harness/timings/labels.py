@@ -1,4 +1,4 @@
-"""Labels as people lay them out: once for a group of rows, or under a heading that could be a number's."""
+"""Labels as people lay them out: once for a group of rows, under a heading like a number's, or on a total."""
 
 import logging
 import re
@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from capdp.harness.timings.opening import NOTES, Timings, cell_texts, identifier
-from capdp.harness.timings.units import is_unfinished
+from capdp.harness.timings.headings import NOTES
+from capdp.harness.timings.notation import is_unfinished
+from capdp.harness.timings.source import Source, cell_texts, plain_name
 
 log = logging.getLogger("capdp")
 
+_TOTALS = "total", "totals", "grand total", "sum", "average", "mean"
 _REPEAT = re.compile(r"(r|id|run|rep|repeat|trial|iter|iteration|sample|seed)[\W_]*\d+", re.IGNORECASE)
 
 
@@ -34,13 +36,23 @@ def _heads_groups(cells: list[str]) -> bool:
     return 2 * gaps.sum() > len(rows) or (2 * gaps.sum() == len(rows) == len({cells[row] for row in rows}))
 
 
-def filled_down(timings: Timings, headings: list[str]) -> Timings:
+def filled_down(source: Source, headings: list[str]) -> Source:
     """Repeat a label that stands only on its group's first row, as a merged cell's does."""
-    frame = timings.frame.copy()
+    frame = source.frame.copy()
     for heading in (one for one in headings if frame[one].dtype.kind == "O" or frame[one].hasnans):
         cells = cell_texts(frame[heading])
-        if _heads_groups(cells) and not NOTES.fullmatch(identifier(heading).casefold()):
-            log.warning("%s: a blank under %r is taken to repeat the cell above", timings.name, heading.strip())
+        if _heads_groups(cells) and not NOTES.fullmatch(plain_name(heading)):
+            log.warning("%s: a blank under %r is taken to repeat the cell above", source.name, heading.strip())
             sources = np.maximum.accumulate([row if cell else 0 for row, cell in enumerate(cells)])
             frame[heading] = frame[heading].iloc[sources].to_numpy()
-    return replace(timings, frame=frame)
+    return replace(source, frame=frame)
+
+
+def without_total(frame: Any, name: str) -> Any:
+    """Only a last row with a label of its own can be a total, as a series may well be called `sum`."""
+    labels = (cell.casefold().rstrip(":") for cell in frame.iloc[-1] if isinstance(cell, str))
+    total = next((label for label in labels if label in _TOTALS), None)
+    if not total or len(frame) < 2 or any(str(cell).casefold() == total for cell in frame.iloc[:-1].to_numpy().flat):
+        return frame
+    log.warning("%s: leaving out the last row, which says %r", name, total)
+    return frame.iloc[:-1]

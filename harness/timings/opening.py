@@ -1,9 +1,8 @@
-"""Open anyone's table of timings: text, a workbook, Parquet, a benchmark tool's file or a data frame."""
+"""Open anyone's timings: text, a workbook, JSON, Parquet, a benchmark tool's output or a data frame."""
 
-import logging
+import json
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,168 +10,127 @@ import pandas as pd
 import pyarrow as pa
 
 from capdp.algorithms.limits import fits_in_memory
-from capdp.harness.errors import InputError, unknown
+from capdp.harness.errors import InputError
 from capdp.harness.store.folder import has_record, read_record
-from capdp.harness.tables.table import Table, find_table, leading_rows
+from capdp.harness.tables.cells import UNSAVED, is_number
+from capdp.harness.tables.delimited import find_header, leading_rows, spaces_as_tabs, table_under
+from capdp.harness.tables.table import Table
 from capdp.harness.tables.workbook import read_table_text
-from capdp.harness.timings.benchmarks import Export, read_export
-from capdp.harness.timings.units import is_unfinished
-
-log = logging.getLogger("capdp")
-
-SERIES = "series"
-USUAL_COSTS = "ops", "instructions", "seconds", "time"
-NAMES = re.compile(
-    r"(algorithm|algo|variant|method|solver|implementation|impl|cpu|machine|host|name|benchmark|command|function|func|"
-    r"test|series|program|library|language)(_?(name|id))?"
-)
-NOTES = re.compile(r"(\w+_)?(notes?|comments?|remarks?|message)")
+from capdp.harness.timings.cost_columns import names_in
+from capdp.harness.timings.headings import USUAL_COSTS
+from capdp.harness.timings.notation import is_unfinished
+from capdp.harness.timings.request import Request
+from capdp.harness.timings.sizes_across import sizes_down, sizes_in
+from capdp.harness.timings.source import Source, find_heading
+from capdp.harness.timings.tools.export import Export
+from capdp.harness.timings.tools.recognise import from_json, from_text, refuse_other_tools
 
 
-def identifier(heading: str) -> str:
-    """Return the name by which a formula can refer to a column."""
-    return re.sub(r"\W+", "_", heading).strip("_")
-
-
-def cell_texts(column: Any) -> list[str]:
-    missing = column.isna().tolist()
-    return [
-        "" if gone else f"{cell:.15g}" if type(cell) is float else str(cell).strip()
-        for cell, gone in zip(column.tolist(), missing, strict=True)
-    ]
-
-
-def find_heading(name: str, headings: list[str]) -> str | None:
-    """Match exactly, or as a formula would spell it, or in any case, or without its unit."""
-    keys: list[Callable[[str], str]] = [str, identifier, lambda text: identifier(text).casefold()]
-    for key in *keys, lambda text: keys[2](re.sub(r"\s*[(\[].*", "", text)):
-        if len(matches := [heading for heading in headings if key(heading) == key(name)]) == 1:
-            return matches[0]
-    return None
-
-
-@dataclass(frozen=True, eq=False)
-class Timings:
-    """Cells of a text file are still text, so that rows which nobody asks for are never looked at."""
-
-    name: str
-    frame: Any
-    table: Table | None = None  # its rows are numbered as the frame's are
-    units: dict[str, str] = field(default_factory=dict)  # from a row under the header
-    parameters: list[str] | None = None  # where a tool's file says which they are; then `series` and `seconds` exist
-    aliases: dict[str, str] = field(default_factory=dict)  # other names for those
-    axes: list[str] = field(default_factory=list)  # those of the experiment, where the rows are capdp's own
-
-    def heading(self, name: str) -> str:
-        headings = self.table.header if self.table else list(self.frame)
-        if (
-            found := self.aliases.get(name) or find_heading(name, [*headings, *self.aliases.keys() - headings])
-        ) is None:
-            cause = f"two columns are named {name!r}" if headings.count(name) > 1 else None
-            known = [*self.parameters, "seconds"] if self.parameters else filter(None, headings)
-            raise InputError(f"{self.name}: {cause or unknown('column', name, known)}")
-        return self.aliases.get(found, found)
-
-    def narrowed(self, rows: Any) -> "Timings":
-        """Keep only the parameters that some rows have. If that leaves one, it also answers to `n`."""
-        if self.parameters is None:
-            return self
-        parameters = [name for name in self.parameters if pd.to_numeric(rows[name], errors="coerce").notna().any()]
-        sized = [name for name in parameters if name != "threads"]
-        return replace(self, parameters=parameters, aliases=self.aliases | ({"n": sized[0]} if len(sized) == 1 else {}))
-
-    def error(self, row: int, cause: str) -> InputError:
-        return self.table.error(row, cause) if self.table else InputError(f"{self.name}, row {row + 1}: {cause}")
-
-
-def _from_export(export: Export, path: Path) -> Timings:
-    rows, unsized = [], []
-    for run in export.runs:
-        sizes = {identifier(name): value for name, value in run.parameters.items() if isinstance(value, float)}
-        kinds = {name: str(value) for name, value in run.parameters.items() if not isinstance(value, float)}
-        series = run.series + "".join(
-            f", {name} = {kind}" for name, kind in kinds.items() if kind not in run.series.split()
-        )
-        if not sizes:
-            unsized.append(series)
-            continue
-        outcome = {"seconds": run.seconds, "status": "error" if run.seconds is None else "ok"}
-        rows.append((sizes, run.columns | kinds | {SERIES: series} | outcome | sizes))
-    if unsized and not rows:
-        raise InputError(f"{path}: no benchmark in this file of {export.tool}'s has a numeric parameter to grow with")
-    if unsized:
-        log.warning(
-            "%s: leaving out what has no numeric parameter: %s", path, ", ".join(map(repr, dict.fromkeys(unsized)))
-        )
-    parameters = list(dict.fromkeys(name for sizes, _ in rows for name in sizes))
-    aliases = {spelling(export.prefix + name): name for name in parameters for spelling in (str, identifier)}
-    frame = pd.DataFrame([row for _, row in rows])
-    return Timings(str(path), frame, None, {}, parameters, aliases).narrowed(frame)
-
-
-def _from_text(text: str, path: Path, cost: list[list[str]], names: list[str]) -> Timings:
-    def is_header(cells: list[str]) -> bool:
-        has_cost = any(all(find_heading(name, cells) for name in option) for option in cost or zip(USUAL_COSTS))
-        return len(cells) > 1 and has_cost and all(find_heading(name, cells) for name in names)
-
-    if (table := find_table(text, path, is_header)) is None:
-        rows = [cells for _, _, cells in leading_rows(text, path)]
-        wanted = [*names, *(name for option in cost for name in option)]
-        nearest = max(rows, key=lambda cells: (sum(name in cells for name in wanted), len(cells)), default=None)
-        if nearest and len(nearest) == 1:
-            raise InputError(f"{path}: found no columns; separate them by commas, semicolons or tabs")
-        if not nearest:
-            raise InputError(f"{path}: found no header with the cost and a parameter")
-        header = Timings(str(path), None, Table(path, ",", nearest, [], []))
-        for name in [*names, *cost[-1]] if cost else names:
-            header.heading(name)
-        raise InputError(f"{path}: name the cost with --cost; the columns are {', '.join(nearest)}")
-    # Trailing spaces keep apart the columns whose headings are the same, or blank.
-    headings = [heading + " " * table.header[:index].count(heading) for index, heading in enumerate(table.header)]
-    first, units = table.rows[0] if len(table.rows) > 1 else [], {}
-    if first and not any(
-        re.search(r"\d", cell.replace("1/", "")) or (len(cell) > 1 and is_unfinished(cell)) for cell in first
-    ):
-        units = dict(zip(headings, first, strict=True))
-    frame = pd.DataFrame(dict(zip(headings, map(table.column, range(len(table.header))), strict=True)), dtype=object)
-    frame = frame.iloc[1:] if units else frame
-    if {"ops", "rounds", "iqr"} <= set(headings):  # pytest-benchmark's CSV
-        units["ops"] = "ops/s"
-    return Timings(str(path), frame, table, units)
-
-
-def from_frame(frame: Any, name: str = "the data frame") -> Timings:
+def from_frame(frame: Any, name: str = "the data frame") -> Source:
     if frame.columns.nlevels > 1:  # as groupby(...).agg(...) leaves them
         frame = frame.set_axis(["_".join(filter(None, map(str, levels))) for levels in frame.columns], axis=1)
     numbered = frame.index.names == [None] and frame.index.dtype.kind != "O"
-    unnamed = numbered or bool(set(frame.index.names) & set(frame.columns))
-    frame = frame.reset_index(drop=unnamed).rename(columns=str)
+    index_is_spare = numbered or bool(set(frame.index.names) & set(frame.columns))
+    frame = frame.reset_index(drop=index_is_spare).rename(columns=str)
     if frame.columns.has_duplicates:
         raise InputError(f"{name}: two columns are named {frame.columns[frame.columns.duplicated()][0]!r}")
-    return Timings(name, frame)
+    return Source(name, frame)
 
 
-def _from_parquet(path: Path) -> Timings:
+def _from_parquet(path: Path) -> Source:
     files = sorted(file for file in path.glob("*.parquet") if file.name[0] not in "._") if path.is_dir() else [path]
     if not files:
         raise InputError(f"{path}: the folder holds no Parquet files; in a results folder, name one experiment")
     if not fits_in_memory(10 * sum(file.stat().st_size for file in files)):
         raise InputError(f"{path}: the table would not fit in free memory")
     parts = [from_frame(pd.read_parquet(file), str(file)).frame for file in files]  # their columns may differ
-    return Timings(str(path), pd.concat(parts, ignore_index=True))
+    return Source(str(path), pd.concat(parts, ignore_index=True))
 
 
-def _from_folder(path: Path) -> Timings:
+def _from_folder(path: Path) -> Source:
     """An instance's measured sizes may equal an axis, so the experiment's own axes come first."""
-    timings, experiment = _from_parquet(path), path.resolve().parent
-    return replace(timings, axes=read_record(experiment).axes) if has_record(experiment) else timings
+    source, experiment = _from_parquet(path), path.resolve().parent
+    return replace(source, axes=read_record(experiment).axes) if has_record(experiment) else source
 
 
-def open_timings(
-    path: Path, cost: list[list[str]], names: list[str], decimal: str | None, encoding: str | None, sheet: str | None
-) -> Timings:
-    """A plain table's header is the first row with all the `names`, and with all of one of the lists in `cost`
-    or else a usual cost."""
+def _from_json(text: str, path: Path) -> Source | Export:
+    try:  # Google Benchmark prints NaN and infinity as C does
+        content = json.loads(re.sub(r"(?<=: )-?(nan|inf)\b", "null", text))
+    except json.JSONDecodeError as error:
+        refuse_other_tools(text, path)
+        raise InputError(
+            f"{path}, line {error.lineno}: not valid JSON ({error.msg}); the file may be cut short"
+        ) from None
+    if export := from_json(content, text, path):
+        return export
+    if isinstance(content, list) and all(isinstance(row, dict) for row in content):
+        cells = (cell for row in content for cell in row.values())
+        if not any(isinstance(cell, list | dict) for cell in cells):
+            return from_frame(pd.DataFrame(content), str(path))
+    raise InputError(
+        f"{path}: this JSON is not from Google Benchmark, hyperfine, JMH or pytest-benchmark, "
+        "and is no list of rows; save it as CSV"
+    )
+
+
+def _is_row_of_units(cells: list[str]) -> bool:
+    def is_data(cell: str) -> bool:
+        return bool(re.search(r"\d", cell.replace("1/", ""))) or (len(cell) > 1 and is_unfinished(cell))
+
+    return not any(map(is_data, cells))
+
+
+def _from_table(table: Table) -> Source:
+    headings = [heading + " " * table.header[:index].count(heading) for index, heading in enumerate(table.header)]
+    frame = pd.DataFrame({heading: table.column(index) for index, heading in enumerate(headings)}, dtype=object)
+    units = {}
+    if len(frame) > 1 and _is_row_of_units(frame.iloc[0].tolist()):
+        units, frame = frame.iloc[0].to_dict(), frame.iloc[1:]
+    if {"ops", "rounds", "iqr"} <= set(headings):  # pytest-benchmark's CSV
+        units["ops"] = "ops/s"
+    return Source(str(table.path), frame, table, units)
+
+
+def _find_table(text: str, path: Path, request: Request, names: list[str]) -> Table | None:
+    """The header is the first row with the most of what is asked for: the cost and the parameters, or either."""
+
+    def has_names(cells: list[str]) -> bool:
+        return len(cells) > 1 and all(find_heading(name, cells) for name in names)
+
+    def has_cost(cells: list[str]) -> bool:
+        if not request.costs:
+            return len(cells) > 1 and any(find_heading(name, cells) for name in USUAL_COSTS)
+        needed = (name for cost in request.costs for name in names_in(cost, cells))
+        return len(cells) > 1 and all(find_heading(name, cells) for name in needed)
+
+    def has_words(cells: list[str]) -> bool:
+        filled = [cell for cell in cells if cell]
+        numbers = any(is_number(cell) or cell.startswith(UNSAVED) for cell in filled)
+        return (len(filled) > 1 and not numbers) or sizes_in(cells) is not None
+
+    tests = [lambda cells: has_cost(cells) and has_names(cells), has_cost, has_words]
+    if names and not request.costs:
+        tests.insert(1, has_names)
+    headers = (find_header(text, path, test) for test in tests)
+    header = next(filter(None, headers), None)
+    return header and table_under(header, text, path)
+
+
+def _from_text(text: str, path: Path, request: Request, names: list[str]) -> Source | Export:
+    if path.suffix.lower() == ".json" or re.match(r'\s*(\{\s*["}]|\[\s*[{\]])', text):
+        return _from_json(text, path)
+    if export := from_text(text, path, request.decimal):
+        return export
+    if table := _find_table(text, path, request, names) or _find_table(spaces_as_tabs(text), path, request, names):
+        return _from_table(sizes_down(table, request, names))
+    widths = [len(row.cells) for row in leading_rows(spaces_as_tabs(text) or text, path)]
+    if max(widths, default=0) == 1:
+        raise InputError(f"{path}: found no columns; separate them by commas, semicolons or tabs")
+    raise InputError(f"{path}: found no header; add a first row that names the columns, such as n,seconds")
+
+
+def open_file(path: Path, request: Request, names: list[str]) -> Source | Export:
+    """`names` are the parameters that the bounds use, which help to find a table's header."""
     try:
         if path.is_dir():
             return _from_folder(path / "measurements" if (path / "measurements").is_dir() else path)
@@ -183,6 +141,4 @@ def open_timings(
     except (OSError, pa.ArrowException) as error:
         cause = getattr(error, "strerror", None) or f"not readable as Parquet ({error})"
         raise InputError(f"{path}: {cause}") from None
-    text = read_table_text(path, encoding, sheet)
-    export = read_export(text, path, decimal)
-    return _from_export(export, path) if export else _from_text(text, path, cost, names)
+    return _from_text(read_table_text(path, request.encoding, request.sheet), path, request, names)

@@ -3,14 +3,16 @@
 import re
 from collections import Counter
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 from unicodedata import normalize
 
 import numpy as np
 
 from capdp.algorithms.results import Array
-from capdp.harness.timings.opening import NAMES, NOTES, cell_texts, identifier
-from capdp.harness.timings.units import is_skipped, split_quantity
+from capdp.harness.tables.cells import BLANKS, read_cell
+from capdp.harness.timings.headings import NAMES, NOTES
+from capdp.harness.timings.notation import is_skipped
+from capdp.harness.timings.source import cell_texts, plain_name
 
 # Headings
 _STATUS = re.compile(r"((run|exit|solver)_?)?(status|outcome)(_?code)?|(exit|ret|return)_?(code|status)|rc")
@@ -38,16 +40,29 @@ _FAILURE = re.compile(
     r"(fail|crash|kill|abort|cancel|segfault|segmentationfault|sig(kill|segv|term|abrt)).*"
 )
 _YES, _NO = {"true", "yes", "y", "t", "1", "✓"}, {"false", "no", "n", "f", "0"}
-_BLANK, _CROSSES = {"", "none", "nan", "null", "na"}, {"x", "✗"}
+_BLANK, _CROSSES = {re.sub(r"\W", "", blank) for blank in BLANKS}, {"x", "✗"}
+
+
+class Endings(NamedTuple):
+    statuses: Array  # for each row "ok", "timeout", "memory", "skipped" or "failed"
+    causes: Array  # the table's own words for it
+
+    def where(self, keep: Array) -> "Endings":
+        return Endings(self.statuses[keep], self.causes[keep])
 
 
 def _word(cell: str) -> str:
     """Spell a cell in one way. A number keeps its point and sign, and a measurement keeps a mark of its unit."""
-    number, unit = split_quantity(cell.removesuffix("%").lstrip("± "))
-    if re.fullmatch(r"[-+]?[.,]?\d[\d.,]*(e[-+]?\d+)?", number.casefold()) and " " not in (unit or ""):
-        return re.sub(r"[.,]0*$", "", number) + "%" * bool(unit or cell.endswith("%"))
-    letters = re.sub(r"[\W_]", "", normalize("NFKC", cell).casefold())
-    return letters or ("✓" if set(cell) & set("✓✔✅☑√") else "✗" if set(cell) & set("✗✘✕✖❌×") else cell.strip("-–—"))
+    read = read_cell(cell.lstrip("± "))
+    if read.numeral and " " not in read.unit:
+        number = re.sub(r"[.,]0*$", "", read.numeral)
+        return f"{number}%" if read.unit else number
+    if letters := re.sub(r"[\W_]", "", normalize("NFKC", cell).casefold()):
+        return letters
+    for mark, alike in ("✓", "✓✔✅☑√"), ("✗", "✗✘✕✖❌×"):
+        if set(cell) & set(alike):
+            return mark
+    return cell.strip("-–—")
 
 
 def _is_number(word: str) -> bool:
@@ -91,13 +106,13 @@ def _status(words: Counter[str]) -> set[str]:
 
 
 def _is_named(heading: str) -> bool:
-    name = identifier(heading).casefold()
+    name = plain_name(heading)
     return any(one.fullmatch(name) for one in (_FAILURE_FLAG, _SUCCESS_FLAG, _STATUS, _PERHAPS_STATUS))
 
 
 def _good_words(heading: str, words: Counter[str]) -> set[str] | None:
     """Return the words that mean success in a column, or None if it says nothing of outcomes."""
-    name = identifier(heading).casefold()
+    name = plain_name(heading)
     if _FAILURE_FLAG.fullmatch(name):
         return _failure_flag(name, words)
     if _SUCCESS_FLAG.fullmatch(name):
@@ -127,27 +142,30 @@ def _outcome(heading: str, cell: str, word: str) -> str:
     """Say how a trial failed."""
     if is_skipped(cell):
         return "skipped"
-    if _TIME_OUT.fullmatch(word) or re.search(_LIMIT_FLAG, identifier(heading).casefold()):
+    if _TIME_OUT.fullmatch(word) or re.search(_LIMIT_FLAG, plain_name(heading)):
         return "timeout"
     return "memory" if word == "memory" else "failed"
 
 
-def outcomes(frame: Any, costs: list[str], sizes: list[str]) -> tuple[Array, Array, list[str]]:
-    """Return each row's outcome, as "ok", "timeout", "memory", "skipped" or "failed", the table's word for it, and
-    the columns that hold outcomes. Only a word that is known to mean success counts as one."""
-    found, said, columns = np.full(len(frame), "ok", dtype=object), np.full(len(frame), "", dtype=object), []
-    for heading in (one for one in costs if frame[one].dtype.kind == "O"):
-        found[list(map(is_skipped, cell_texts(frame[heading])))] = "skipped"
-    ours = {"trial_key", "status"} <= set(frame)  # where `verified` is false if nothing could be checked
-    for heading in ["status"] if ours else [one for one in frame if one not in (*costs, *sizes)]:
+def read_endings(frame: Any, headings: list[str]) -> tuple[Endings, list[str]]:
+    """Return how each row's trial ended, and those of the `headings` that tell of it.
+
+    Only a word that is known to mean success counts as one.
+    """
+    endings = Endings(np.full(len(frame), "ok", dtype=object), np.full(len(frame), "", dtype=object))
+    if {"trial_key", "status"} <= set(frame):  # capdp's own rows, where `verified` is false if nothing could be checked
+        headings = [heading for heading in headings if heading == "status"]
+    telling = []
+    for heading in headings:
         if frame[heading].dtype.kind in "iuf" and not _is_named(heading):
             continue
         cells = cell_texts(frame[heading])
         spelled = {cell: _word(cell) for cell in set(cells)}
         if (good := _good_words(heading, Counter(map(spelled.__getitem__, cells)))) is None:
             continue
-        columns.append(heading)
+        telling.append(heading)
         for row, cell in enumerate(cells):
-            if found[row] == "ok" and spelled[cell] not in good:
-                found[row], said[row] = _outcome(heading, cell, spelled[cell]), f"{heading} is {cell!r}"
-    return found, said, columns
+            if endings.statuses[row] == "ok" and spelled[cell] not in good:
+                endings.statuses[row] = _outcome(heading, cell, spelled[cell])
+                endings.causes[row] = f"{heading} is {cell!r}"
+    return endings, telling

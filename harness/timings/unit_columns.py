@@ -3,12 +3,13 @@
 import re
 from typing import Any
 
-from capdp.harness.timings.opening import NAMES, cell_texts, identifier
-from capdp.harness.timings.units import heading_unit, is_known, named_kind, read_unit
+from capdp.harness.tables.units import is_cost_unit, read_unit
+from capdp.harness.timings.headings import NAMES, bracketed_unit, named_kind
+from capdp.harness.timings.source import cell_texts, plain_name
 
 
 def _stem(heading: str) -> str:
-    return identifier(re.sub(r"\s*[(\[].*|\.\d+$", "", heading)).casefold()  # pandas numbers a repeated heading
+    return plain_name(re.sub(r"\s*[(\[].*|\.\d+$", "", heading))  # pandas numbers a repeated heading
 
 
 def unit_columns(frame: Any) -> dict[str, set[str]]:
@@ -18,9 +19,9 @@ def unit_columns(frame: Any) -> dict[str, set[str]]:
         if frame[heading].dtype.kind in "iufb" or NAMES.fullmatch(_stem(heading)):
             continue
         texts = set(cell_texts(frame[heading])) - {"", "-"}
-        sure = texts - {"b", "B", "s", "S", "h", "H", "min"}  # which could be labels
-        if re.fullmatch(r"(\w+_|time)?units?|units?_\w+", _stem(heading)) or (sure and all(map(is_known, texts))):
-            found[heading] = {read_unit(text).kind for text in texts if is_known(text)}
+        sure = texts - {"b", "B", "s", "S", "h", "H", "min", "day", "micro", "nano"}  # which could be labels
+        if re.fullmatch(r"(\w+_|time)?units?|units?_\w+", _stem(heading)) or (sure and all(map(is_cost_unit, texts))):
+            found[heading] = {read_unit(text).kind for text in texts if is_cost_unit(text)}
     return found
 
 
@@ -39,7 +40,7 @@ def unit_column(heading: str, headings: list[str], candidates: dict[str, set[str
         and (not kind or not kinds or kind in kinds)
         and one != heading
     ]
-    if is_known(heading_unit(heading) or ""):
+    if is_cost_unit(bracketed_unit(heading) or ""):
         fitting = [offset for offset in fitting if offset == 1]
     if not shared or not fitting:
         return None

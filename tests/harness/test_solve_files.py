@@ -1,8 +1,11 @@
 """Ordinary files give the right packing, or a refusal with the way out. In a table, ` / ` ends a line."""
 
+import io
 import json
 import random
+import re
 import shlex
+import zipfile
 from decimal import Decimal
 from fractions import Fraction
 from itertools import product
@@ -13,7 +16,7 @@ import pytest
 from capdp.harness.errors import InputError
 from capdp.harness.instances import amounts
 from capdp.harness.instances.formats import read_instances
-from capdp.harness.tables import sheet
+from capdp.harness.tables import delimited
 
 H = "name,weight,value / "
 GEAR = H + "rope,2,5 / lamp,3,4 / flask,4,9"
@@ -233,6 +236,80 @@ def test_digits_past_64_bits_never_decide_in_silence(lab):
     assert best(lab, text, "901") == 6
 
 
+@pytest.mark.parametrize(
+    ("text", "options", "value"),
+    [
+        ("10 3 / 6 4 / 5 3 / 8 6", "", 14),
+        ("10 3 / 6 4 / 5 3 / 8 6", "--weight 1 --value 2", 6),
+        ("10 3 / 6 4 / 5 3 / 8 6", "3 --weight 2 --value 1", 5),
+        ("3 3 / 6 4 / 5 3 / 8 6", "", 5),
+        ("capacity;10 / 6;4 / 5;3 / 8;6", "", 14),
+        ("capacity;10 / 6;4 / 5;3 / 8;6", "--weight 1 --value 2", 6),
+        ("capacity;10 / 6;4 / 5;3 / 8;6", "3 --weight 2 --value 1", 5),
+        ("Capacity: 10 / 6 4 / 5 3 / 8 6", "", 14),
+        ("capacity;9,5; / name;weight;value / a;4,5;6 / b;5;5 / c;5,5;8", "", 11),
+        ("capacity,7, / " + GEAR, "", 14),
+    ],
+)
+def test_a_capacity_on_the_first_line(lab, text, options, value):
+    assert best(lab, text, options) == value
+
+
+def test_items_under_a_capacity_are_not_guessed_at(lab):
+    assert "--weight" in run(lab, "capacity,10 / 1,6,4 / 2,5,3", "", 2).stderr
+    assert "no items" in run(lab, "capacity,10", "", 2).stderr
+
+
+def with_formulas(lab, rows, saved=None, asks_to_calculate=True):
+    """`saved` is what a program left as each formula's value."""
+    book = openpyxl.Workbook()
+    book.calculation.fullCalcOnLoad = asks_to_calculate
+    for row in rows:
+        book.active.append(row)
+    book.save(written := io.BytesIO())
+    with zipfile.ZipFile(written) as old, zipfile.ZipFile(path := lab.folder / "t.xlsx", "w") as new:
+        values = iter(saved or [])
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb"<v ?/>|<v></v>", lambda _: b"<v>%s</v>" % next(values, b""), old.read(name)))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("saved", "asks_to_calculate"), [(None, True), (None, False), ([b"0", b"0"], False), ([b"0", b"100"], True)]
+)
+def test_a_formula_with_no_saved_value_is_refused_with_its_cell(lab, saved, asks_to_calculate):
+    path = with_formulas(lab, [["weight", "value"], ["=1+1", "=10*10"], [3, 5]], saved, asks_to_calculate)
+    assert "the formula in A2, which has no saved value" in run(lab, path, "5", 2).stderr
+
+
+def test_formulas_that_are_saved_or_unused_are_no_obstacle(lab):
+    rows = [["weight", "value"], ["=1-1", "=10*10"], [3, 5]]
+    assert best(lab, with_formulas(lab, rows, [b"0", b"100"], False), "3") == 105
+    assert best(lab, with_formulas(lab, [["weight", "value", "ratio"], [2, 4, "=B2/A2"], [3, 5, "=B3/A3"]]), "5") == 9
+    assert "C2" in run(lab, with_formulas(lab, [["weight", "value", "qty"], [2, 4, "=1+1"]]), "5", 2).stderr
+
+
+@pytest.mark.parametrize(("shown", "capacity"), [('0.0,"kg"', "2.5"), ('#,##0.0,,"t"', "0.0025"), ("$#,##0,", "2500")])
+def test_a_format_that_scales_its_number(lab, shown, capacity):
+    book = openpyxl.Workbook()
+    for row in ["weight", "value"], [2400, 5], [200, 4]:
+        book.active.append(row)
+    book.active["A2"].number_format = book.active["A3"].number_format = shown
+    book.save(path := lab.folder / "t.xlsx")
+    assert best(lab, path, capacity) == 5
+
+
+@pytest.mark.parametrize("state", ["hidden", "veryHidden"])
+def test_a_hidden_sheet_is_read_only_by_name(lab, state):
+    book = openpyxl.Workbook()
+    (look_ups := book.create_sheet("look-ups")).sheet_state = state
+    for sheet, value in (book.active, 5), (look_ups, 7):
+        for row in ["weight", "value"], [1, value], [9, 9]:
+            sheet.append(row)
+    book.save(path := lab.folder / "t.xlsx")
+    assert (best(lab, path, "1"), best(lab, path, "1 --sheet look-ups")) == (5, 7)
+
+
 def test_reading_in_bulk_changes_no_result_and_no_error(lab, monkeypatch):
     draw = random.Random(0)
     odd = ["", " 7 ", "-3", "1.200", "0.125", "2.50", '"1,5"', '"a\nb"', '"x', 'x"', "#", "1e3", "٣", "9" * 19, "1,2"]
@@ -250,8 +327,9 @@ def test_reading_in_bulk_changes_no_result_and_no_error(lab, monkeypatch):
         cells = [[draw.choice(odd) if draw.random() < 0.15 else str(draw.randint(1, 9)) for _ in "nwv"] for _ in "abc"]
         rows = [draw.choice(lines) if draw.random() < 0.1 else ",".join(row) for row in cells]
         path = lab.write("t.csv", "\n".join(["name,weight,value", *rows]) + draw.choice(["", "\n"]))
+        monkeypatch.setattr(delimited, "_LARGE", 0)
         in_bulk = outcome(path)
         with monkeypatch.context() as patch:
-            patch.setattr(sheet, "_regular", lambda *arguments: None)
+            patch.setattr(delimited, "_LARGE", 10**9)
             patch.setattr(amounts, "_plain_column", lambda *arguments: None)
             assert outcome(path) == in_bulk, path.read_text()

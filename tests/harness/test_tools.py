@@ -1,0 +1,203 @@
+"""The output of benchmark tools.
+
+The files in tool-output/ are from Go 1.19 and Google Benchmark 1.7. JMH's and BenchmarkDotNet's texts are laid out as
+those tools' writers do.
+"""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+import capdp
+
+OUTPUT = Path(__file__).with_name("tool-output")
+SIZES = [2**i for i in range(6, 14)]
+RUNS = [
+    (name, n, cost(n)) for name, cost in {"scan": lambda n: 90 * n, "pairs": lambda n: n * n}.items() for n in SIZES
+]
+
+
+def fit(lab, content, bound="n", **options):
+    return capdp.fit(lab.write("t.txt", content if isinstance(content, str) else json.dumps(content)), bound, **options)
+
+
+def verdicts(found):
+    return {name: one.verdict for name, one in found.series.items()}
+
+
+def jmh_json():
+    def entry(name, n, ns):
+        metric = {"score": 1e6 / ns, "scoreError": "NaN", "scoreUnit": "ops/ms", "rawData": [[1]]}
+        return {"benchmark": f"a.B.{name}", "mode": "thrpt", "params": {"size": str(n)}, "primaryMetric": metric}
+
+    return [entry(*run) for run in RUNS]
+
+
+def jmh_text(margin="", mark=".", spread=" ± 0.100", count=5):
+    lines = ["# Run complete. Total time: 00:01:10", "", "Benchmark  (kind)  (size)  Mode  Cnt  Score  Error  Units"]
+    for name, n, ns in RUNS:
+        score = f"{ns / 1e3:.3f}{spread}".replace(".", mark)
+        lines.append(f"B.{name}    {'a b' if name == 'scan' else 'N/A'}  {n:6}  avgt  {count}  {score}  us/op")
+        lines.append(f"B.{name}:·gc.count    N/A  {n:6}  avgt  {count}  ≈ 0  counts")
+    return "\n".join(margin + line for line in lines)
+
+
+def go_text(name, ending="-8"):
+    return "\n".join(f"{name.format(kind.title(), n)}{ending} \t 100\t {ns} ns/op" for kind, n, ns in RUNS)
+
+
+def dotnet_csv(separator=",", time='"{:,.1f} ns"'.format):
+    rows = [["Method", "Job", "Affinity", "IterationCount", "Count", "Mean", "Error", "Ratio", "RatioSD", "Allocated"]]
+    for name, n, ns in RUNS:
+        rows.append([name, "Short", "1111", str(n % 5), str(n), time(ns), time(9), "1", str(n % 3), f"{n} KB"])
+    return "\n".join(map(separator.join, rows))
+
+
+def dotnet_markdown():
+    page = ["```", "BenchmarkDotNet v0.14.0, Linux", "Job=Short  IterationCount=3", "```"]
+    for kind, more in ("scan", ""), ("pairs", " Gen0 |"):
+        page += [f"| Method | N | Mean | Error | StdDev |{more}", "|--- |--- |---:|---:|---:|", "| | | | | |"]
+        page += [
+            f"| **&#39;{name}&#39;** | **{n}** | **{ns / 1e3:,.2f} μs** | NA | 0.1 μs |{more.replace('Gen0', '-')}"
+            for name, n, ns in RUNS
+            if name == kind
+        ]
+        page += ["", "Benchmarks with issues: none"]
+    return "\n".join(page)
+
+
+@pytest.mark.parametrize(
+    ("content", "tool"),
+    [
+        (jmh_json(), "JMH"),
+        (jmh_text(), "JMH"),
+        (jmh_text("[info] ", ",", " ? 0.100"), "JMH"),
+        (jmh_text(" * ", spread="", count=""), "JMH"),
+        (go_text("Benchmark{}/{}"), "go test"),
+        (go_text("Benchmark{}{}"), "go test"),
+        (go_text("Benchmark{}/int64/size-{}", ""), "go test"),
+        (go_text("Benchmark{0}/{1}x{1}-16\tprinted\n", ""), "go test"),
+        (dotnet_csv(), "BenchmarkDotNet"),
+        (dotnet_csv(";", lambda ns: f"{ns:_.1f} ns".replace(".", ",").replace("_", ".")), "BenchmarkDotNet"),
+        (dotnet_csv(time=str).replace("Mean,Error", "Mean [ns],Error [ns]"), "BenchmarkDotNet"),
+        (dotnet_markdown(), "BenchmarkDotNet"),
+    ],
+    ids=lambda given: given if isinstance(given, str) and len(given) < 20 else "",
+)
+def test_each_benchmark_is_a_series_in_seconds(lab, caplog, content, tool):
+    found = fit(lab, content)
+    assert [re.search("scan|pairs", name.lower())[0] for name in found.series] == ["scan", "pairs"]
+    assert list(verdicts(found).values()) == ["tight", "refuted"]
+    assert [one.predict(n=1e5).estimate for one in found.series.values()] == pytest.approx([9e-3, 10], rel=0.01)
+    assert found.read.startswith(f"Read as the output of {tool}:")
+    assert not caplog.records
+
+
+@pytest.mark.parametrize(
+    ("file", "expected"),
+    [
+        (
+            "go.txt",
+            {
+                "BenchmarkScan/size={size}": "tight",
+                "BenchmarkPairs/int64/size={size}": "refuted",
+                "BenchmarkFails/size={size}": "inconclusive",
+            },
+        ),
+        ("go-cpus.txt", {f"BenchmarkScan/size={{size}}/threads:{count}": "tight" for count in (1, 2)}),
+        ("google.txt", {"BM_scan<int, long>": "tight", "BM_pairs": "refuted", "BM_fails": "inconclusive"}),
+    ],
+)
+def test_real_output_however_it_is_saved(lab, saved, file, expected):
+    (path := lab.folder / "t.txt").write_bytes(saved((OUTPUT / file).read_text()))
+    assert verdicts(capdp.fit(path, "n")) == expected
+
+
+def test_googles_console_gives_repetitions_and_not_their_statistics(lab):
+    coloured = re.sub(r"(BM_\S+)", "\x1b[0;32m\\1\x1b[m", (OUTPUT / "google.txt").read_text())
+    assert fit(lab, coloured, where="name=BM_pairs").frame.n.value_counts().tolist() == [2] * 7
+
+
+def test_a_tools_other_columns_can_be_the_cost(lab):
+    found = fit(lab, dotnet_csv(), cost="Allocated", exact=True, where="Method=pairs")
+    assert (found.verdict, found.predict(n=1000).estimate) == ("tight", pytest.approx(1024_000))
+    assert capdp.fit(OUTPUT / "go.txt", "n", cost="B_op", where="name=BenchmarkScan").frame["B/op"].max() == 0
+
+
+def test_a_benchmark_with_no_result_never_passes(lab):
+    assert verdicts(fit(lab, dotnet_csv() + "\nscan,Short,1111,1,16384,NA,NA,?,?,NA"))["scan"] == "inconclusive"
+
+
+def google(name, **more):
+    def record(n):
+        times = {"real_time": n * n, "cpu_time": n * n, "time_unit": "ns"}
+        return {"name": name.format(n), "run_type": "iteration"} | times | (more if n == SIZES[-1] else {})
+
+    return {"benchmarks": list(map(record, SIZES))}
+
+
+@pytest.mark.parametrize("name", ["BM/{}/0", "BM/0/{}", "BM/-1/{}/7"])
+@pytest.mark.parametrize("bound", ["n^2", None])
+def test_a_constant_argument_is_no_parameter(lab, name, bound):
+    found = fit(lab, google(name), bound)
+    assert (found.verdict, found.best[1:]) == (bound and "tight", "^2")
+
+
+def test_a_skipped_benchmark_is_left_out_and_a_failed_one_is_not(lab):
+    assert fit(lab, google("BM/{}", skipped=True, skip_message="no GPU", real_time=0), "n^2").verdict == "tight"
+    assert fit(lab, google("BM/{}", error_occurred=True, real_time=0), "n^2").verdict == "inconclusive"
+
+
+def test_a_tools_parameter_can_make_series_or_be_ignored(lab):
+    rows = [row for k in (1, 2, 4) for row in google(f"BM/{{}}/k:{k}")["benchmarks"]]
+    assert list(fit(lab, {"benchmarks": rows}, series="k").series) == [f"BM, k = {k}" for k in (1, 2, 4)]
+    assert "the parameter is n; there is one series" in fit(lab, {"benchmarks": rows}, ignore="k").read
+
+
+@pytest.mark.parametrize("decimal", [None, ","])
+def test_jmh_localises_only_its_scores(lab, decimal):
+    rows = [
+        f'"B.{name}","avgt",1,5,"{ns / 1e3:.6f}'.replace("0.", "0,") + f'","us/op",0.75,{n}' for name, n, ns in RUNS
+    ]
+    rows = [re.sub(r'(\d)\.(\d{6}")', r"\1,\2", row) for row in rows]
+    header = '"Benchmark","Mode","Threads","Samples","Score","Unit","Param: load","Param: size"'
+    found = fit(lab, "\n".join([header, *rows]), "size", decimal=decimal)
+    assert (verdicts(found), set(found.frame.load)) == ({"B.scan": "tight", "B.pairs": "refuted"}, {0.75})
+
+
+def test_a_jmh_score_that_is_only_a_power_of_ten_is_left_out(lab, caplog):
+    assert len(fit(lab, jmh_text() + "\nB.pairs  N/A  1  avgt  5  ≈ 10⁻⁴  us/op").frame) == len(RUNS)
+    assert "too small for their unit" in caplog.text
+
+
+@pytest.mark.parametrize("spelling", ["np.int64({})", "{}", "np.float64({}.0)"])
+def test_pytest_benchmarks_numpy_numbers(lab, spelling):
+    def record(n):
+        parameters = {"size": f"UNSERIALIZABLE[{spelling.format(n)}]"}
+        return {
+            "name": f"test_it[{n}]",
+            "fullname": f"t.py::test_it[{n}]",
+            "params": parameters,
+            "stats": {"median": n},
+        }
+
+    assert fit(lab, {"benchmarks": list(map(record, SIZES))}, "size").verdict == "tight"
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ({"commit_hash": "0", "results": {"b.time_sum": [[1.0], [["10"]]]}, "version": 2}, "asv's results.*a CSV"),
+        ("sum/10    time:   [20.1 ns 20.2 ns 20.4 ns]", "criterion's output.*a CSV"),
+        ({"Title": "B", "HostEnvironmentInfo": {}, "Benchmarks": []}, "BenchmarkDotNet's JSON.*-report.csv"),
+        ("Name (time in us)    Min    Max\ntest_it[1]   1.0   2.0", "--benchmark-json"),
+        ("Benchmark  (n)  Mode  Cnt  Score  Error  Units", "holds no results"),
+        ("Benchmark  (m)  (n)  Mode  Cnt  Score  Error  Units\nB.a  5  avgt  1.000  s/op", "a value for each of m, n"),
+        ("BenchmarkOne-8  100  5.0 ns/op", "no benchmark in this output of go test has a numeric parameter"),
+    ],
+)
+def test_refusals_name_the_tool(lab, content, message):
+    with pytest.raises(ValueError, match=message):
+        fit(lab, content)
