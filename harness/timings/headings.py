@@ -17,10 +17,11 @@ REPEAT_NUMBERS = re.compile(
 REPEAT_COUNTS = re.compile(r"((n|num|number_of|total)_?)?(reps|repeats|repetitions|runs|trials|loops|iters)")
 STATISTICS = re.compile(
     r"(\w+_)?(min|max|mean|avg|average|median|std|stddev|stdev|sd|sem|var|variance|iqr|q[13]|p\d\d|error|user|system|sys|"
-    r"time|seconds|iterations|rounds|samples|relative)(_\w+)?"
+    r"time|seconds|iterations|rounds|samples|relative|ratiosd)(_\w+)?"
 )
 TIME_LIMIT = re.compile(r"((?:time_?)?limit|time_?out|time_?budget)(?:_(\w+))?")
 
+_BRACKETS = re.compile(r"\s*[(\[（]([^()\[\]（）]+)[)\]）]\s*$")
 _THROUGHPUT = re.compile(
     r"(/|(?<![a-z])per[ _]?|(ops|bytes|items|rows)per)(s|sec|second|ms|us|ns|min)\b|"
     r"throughput|bandwidth|flops|^(rate|speed)\b|"
@@ -36,7 +37,7 @@ def words(heading: str) -> list[str]:
 
 def bracketed_unit(heading: str) -> str | None:
     """Return the unit in `Time (ms)` or `Score [ops/s]`, or the rate with which a heading such as `read_qps` ends."""
-    if found := re.search(r"[(\[]([^()\[\]]+)[)\]]\s*$", heading):
+    if found := _BRACKETS.search(heading):
         return found[1]
     endings = (heading[word.start() :] for word in re.finditer(r"(?<![^\s_])\w", heading))
     # Only the whole heading may be in hertz or "per second", since `MB per second` is a throughput.
@@ -45,7 +46,7 @@ def bracketed_unit(heading: str) -> str | None:
 
 
 def without_brackets(heading: str) -> str:
-    return re.sub(r"\s*[(\[][^()\[\]]*[)\]]\s*$", "", heading)
+    return _BRACKETS.sub("", heading)
 
 
 def last_word_unit(heading: str) -> str | None:

@@ -15,6 +15,7 @@ from capdp.harness.store.folder import has_record, read_record
 from capdp.harness.tables.cells import UNSAVED, is_number
 from capdp.harness.tables.delimited import find_header, leading_rows, spaces_as_tabs, table_under
 from capdp.harness.tables.table import Table
+from capdp.harness.tables.units import is_cost_unit
 from capdp.harness.tables.workbook import read_table_text
 from capdp.harness.timings.cost_columns import names_in
 from capdp.harness.timings.headings import USUAL_COSTS
@@ -113,6 +114,13 @@ def _find_table(text: str, path: Path, request: Request, names: list[str]) -> Ta
         tests.insert(1, has_names)
     headers = (find_header(text, path, test) for test in tests)
     header = next(filter(None, headers), None)
+    # A row that was chosen only for its words may be the units under the header.
+    if header and not any(test(header.cells) for test in tests[:-1]) and any(map(is_cost_unit, header.cells)):
+        above = [
+            row for row in leading_rows(text, path) if row.separator == header.separator and row.line < header.line
+        ]
+        if above and len(above[-1].cells) == len(header.cells) and all(above[-1].cells[1:]):
+            header = above[-1]
     return header and table_under(header, text, path)
 
 

@@ -45,6 +45,8 @@ def verdicts(found):
         (table("n,a_min,a_mean,b_min,b_mean", "{n},{b},{a},{a},{b}"), ["a_mean", "b_mean"]),
         (table("n,Time (scan),Time (pairs)", "{n},{a},{b}"), ["Time (scan)", "Time (pairs)"]),
         (table("| n | scan | pairs |\n|--|--|--|", "| {n} | {a} ms | {b} s |") + "Notes follow.", ["scan", "pairs"]),
+        (table("size,scan,pairs\nitems,ms,ms", "{n},{a},{b}"), ["scan", "pairs"]),
+        (table("size,scan（ms）,pairs（ms）", "{n},{a},{b}"), ["scan", "pairs"]),
         (table("n   scan   pairs", "{n}   {a}   {b}"), ["scan", "pairs"]),
         (across("Algorithm", "{}", ["scan", "pairs"]), ["scan", "pairs"]),
         (across("", "n={}", ["scan", "pairs"]), ["scan", "pairs"]),

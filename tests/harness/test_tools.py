@@ -82,6 +82,7 @@ def dotnet_markdown():
         (dotnet_csv(), "BenchmarkDotNet"),
         (dotnet_csv(";", lambda ns: f"{ns:_.1f} ns".replace(".", ",").replace("_", ".")), "BenchmarkDotNet"),
         (dotnet_csv(time=str).replace("Mean,Error", "Mean [ns],Error [ns]"), "BenchmarkDotNet"),
+        (dotnet_csv().replace("Method", "METHOD").replace("Mean", "mean"), "BenchmarkDotNet"),
         (dotnet_markdown(), "BenchmarkDotNet"),
     ],
     ids=lambda given: given if isinstance(given, str) and len(given) < 20 else "",
@@ -195,6 +196,7 @@ def test_pytest_benchmarks_numpy_numbers(lab, spelling):
         ("Name (time in us)    Min    Max\ntest_it[1]   1.0   2.0", "--benchmark-json"),
         ("Benchmark  (n)  Mode  Cnt  Score  Error  Units", "holds no results"),
         ("Benchmark  (m)  (n)  Mode  Cnt  Score  Error  Units\nB.a  5  avgt  1.000  s/op", "a value for each of m, n"),
+        (dotnet_csv().replace(",1024,", ",1.024,"), "'1.024' may be a decimal or thousands"),
         ("BenchmarkOne-8  100  5.0 ns/op", "no benchmark in this output of go test has a numeric parameter"),
     ],
 )

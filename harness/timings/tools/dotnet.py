@@ -11,6 +11,7 @@ from typing import Any
 
 from capdp.harness.tables.cells import Cell, Kind
 from capdp.harness.tables.delimited import find_table
+from capdp.harness.tables.numerals import MAY_BE_THOUSANDS, find_thousands
 from capdp.harness.tables.table import Table
 from capdp.harness.tables.units import BYTES, SECONDS, Unit, read_unit
 from capdp.harness.timings.headings import bracketed_unit, without_brackets
@@ -24,12 +25,16 @@ _MARKDOWN_TABLE = re.compile(r"^(?=.*\|).*\bMethod\b.*\bMean\b.*(?:\n+(?!.*\bMet
 
 
 def _names(header: list[str]) -> list[str]:
-    return list(map(without_brackets, header))
+    """A spreadsheet may have changed the case of BenchmarkDotNet's own headings."""
+    own = {name.casefold(): name for name in ("Method", "Mean", *_STATISTICS, *_NEVER_SIZES)}
+    return [own.get(name.casefold(), name) for name in map(without_brackets, header)]
 
 
 def _is_header(cells: list[str]) -> bool:
     names = _names(cells)
-    return {"Method", "Mean"} <= set(names) and bool(_STATISTICS.intersection(names))
+    if not {"Method", "Mean"} <= set(names) or not _STATISTICS.intersection(names):
+        return False
+    return names.index("Method") < names.index("Mean") < min(map(names.index, _STATISTICS.intersection(names)))
 
 
 def _unit(table: Table, index: int, cell: Cell) -> Unit:
@@ -47,7 +52,7 @@ def _holds_times(table: Table) -> bool:
 
 
 def _statistic(table: Table, index: int, cell: Cell, mark: str) -> Any:
-    if cell.text == "-" and not table.header[index].startswith("Mean"):  # nothing was allocated
+    if cell.text == "-" and _names(table.header)[index] != "Mean":  # nothing was allocated
         return 0.0
     if (number := cell.number(mark)) is not None:
         return _unit(table, index, cell).size * float(number)
@@ -64,10 +69,15 @@ def _runs(table: Table, decimal: str | None) -> list[Run]:
     values = {names[i]: [_statistic(table, i, cell, mark) for cell in table.cells(i)] for i in statistics}
     settings = {name: table.column(index) for index, name in enumerate(names[:mean]) if name and index != method}
     varying = [name for name, texts in settings.items() if len(set(texts)) > 1 and not _REPEATS.fullmatch(name)]
+    for name in varying if decimal is None else ():
+        if (odd := find_thousands(settings[name], ".")) is not None:
+            raise table.error(odd, f"{settings[name][odd]!r} {MAY_BE_THOUSANDS}")
     runs = []
     for row, name in enumerate(text.strip("'") for text in table.column(method)):
         texts = {key: settings[key][row] for key in varying if settings[key][row] != "?"}
-        parameters = {key: text if key in _NEVER_SIZES else as_number(text) for key, text in texts.items()}
+        parameters = {
+            key: text if key in _NEVER_SIZES else as_number(text, decimal or ".") for key, text in texts.items()
+        }
         columns = {"Method": name} | {key: column[row] for key, column in (settings | values).items()}
         runs.append(Run(name, parameters, values["Mean"][row], columns))
     return runs
@@ -82,7 +92,7 @@ def _tables(text: str, path: Path) -> list[Table]:
 
 
 def from_text(text: str, path: Path, decimal: str | None) -> Export | None:
-    if "Method" not in text or "Mean" not in text:
+    if "method" not in text.casefold():
         return None
     tables = _tables(re.sub(r"&#?\w+;", lambda entity: html.unescape(entity[0]), text), path)
     if not tables or not all(map(_holds_times, tables)):

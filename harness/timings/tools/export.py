@@ -32,10 +32,10 @@ class Export:
     prefix: str = ""  # of the file's own heading for a parameter
 
 
-def as_number(value: Any) -> Any:
+def as_number(value: Any, mark: str = ".") -> Any:
     """Return a float where the value spells a number, and else the value."""
     if isinstance(value, str):
-        number = read_number(value.strip())
+        number = read_number(value.strip(), mark)
         return value if number is None else float(number)
     return float(value) if type(value) in (int, float) else value
 
