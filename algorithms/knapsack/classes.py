@@ -40,41 +40,61 @@ Profile: TypeAlias = Callable[[Classes, Array, int], Counted[Array]]
 
 
 @kernel
-def _radix_sort(
-    keys: Array, largest: int, order: Array, spare_keys: Array, spare_order: Array
-) -> tuple[Array, Array, int]:
-    """Sort keys in 0..largest, stably, and `order` with them. Return both, and the items moved. It overwrites all."""
-    slots = np.empty(257, np.int64)
-    shift = ops = 0
-    while shift < 64 and largest >> shift:
+def _radix_sort(words: Array, spare: Array, low: int, high: int) -> tuple[Array, Array, int]:
+    """Sort stably by the bits from `low` up to `high`. Return the sorted array, the other, and the words moved."""
+    slots, ops = np.empty(257, np.int64), 0
+    for shift in range(low, high, 8):
         for digit in range(257):
             slots[digit] = 0
-        for key in keys:
-            slots[((key >> shift) & 255) + 1] += 1
+        for index in range(len(words)):
+            slots[at((words[index] >> shift) & 255) + at(1)] += 1
         for digit in range(256):
             slots[digit + 1] += slots[digit]
-        for index, key in enumerate(keys):
-            own = at((key >> shift) & 255)
-            spare_keys[at(slots[own])], spare_order[at(slots[own])] = key, order[index]
+        for index in range(len(words)):
+            own = at((words[index] >> shift) & 255)
+            spare[at(slots[own])] = words[index]
             slots[own] += 1
             ops += 1
-        keys, spare_keys, order, spare_order = spare_keys, keys, spare_order, order
-        shift += 8
-    return keys, order, ops
+        words, spare = spare, words
+    return words, spare, ops
+
+
+def _sort_by(keys: Array, key_bits: int) -> tuple[Array, Array, int]:
+    """Return the keys sorted, their former positions, and the work. It overwrites them.
+
+    Each position travels in the low bits of its key, so the sort never looks anything up at a random place.
+    """
+    position_bits = len(keys).bit_length()
+    keys <<= position_bits
+    keys |= (spare := np.arange(len(keys)))
+    words, spare, ops = _radix_sort(keys, spare, position_bits, position_bits + key_bits)
+    np.bitwise_and(words, (1 << position_bits) - 1, out=spare)
+    words >>= position_bits
+    return words, spare, ops
 
 
 def group(sizes: Array, gains: Array) -> Counted[Classes]:
     """Return the classes by rising size. Gains are all of one sign."""
     if not sizes.size:
         return Counted(singletons(sizes, gains), 0)
-    keys, order, spare_keys, spare_order = np.empty((4, len(sizes)), np.int64)  # one block costs fewer page faults
     least, most = extremes(gains)
-    keys[:], order[:] = most - gains, np.arange(len(sizes))
-    _, order[:], by_gain = _radix_sort(keys, most - least, order, spare_keys, spare_order)
-    sizes.take(order, out=keys, mode="clip")
-    ordered, order, by_size = _radix_sort(keys, extremes(sizes)[1], order, spare_keys, spare_order)
-    starts = np.concatenate(([0], np.flatnonzero(ordered[1:] != ordered[:-1]) + 1, [len(sizes)]))
-    return Counted(Classes(ordered[starts[:-1]], starts, order, gains[order]), by_gain + by_size)
+    size_bits, gain_bits = extremes(sizes)[1].bit_length(), (most - least).bit_length()
+    room = 63 - len(sizes).bit_length()
+    if size_bits + gain_bits <= room:
+        keys = sizes << gain_bits
+        keys += most - gains
+        keys, order, ops = _sort_by(keys, size_bits + gain_bits)
+        gains = most - (keys & ((1 << gain_bits) - 1))
+        sizes = np.right_shift(keys, gain_bits, out=keys)
+    else:  # sort by as many bits at a time as a word has room for, the least significant first
+        order, ops = np.arange(len(sizes)), 0
+        for column, bits in (most - gains, gain_bits), (sizes, size_bits):
+            for shift in range(0, bits, room):
+                _, moved, more = _sort_by((column[order] >> shift) & ((1 << room) - 1), min(room, bits - shift))
+                order, ops = order[moved], ops + more
+        sizes, gains = sizes[order], gains[order]
+    starts = np.concatenate(([0], np.flatnonzero(sizes[1:] != sizes[:-1]) + 1, [len(sizes)]))
+    return Counted(Classes(sizes[starts[:-1]], starts, order, gains), ops)
 
 
 def singletons(sizes: Array, gains: Array) -> Classes:

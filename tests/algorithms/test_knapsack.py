@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from capdp.algorithms import knapsack_profile, solve_knapsack
 from capdp.algorithms.knapsack import api
 from capdp.algorithms.knapsack.api import METHODS, PROFILE_METHODS, counted_profile
+from capdp.algorithms.knapsack.classes import group
 from capdp.algorithms.knapsack.rivals.shuffled import shuffled_items
 from capdp.algorithms.knapsack.tuned import auto, turns
 from capdp.algorithms.knapsack.tuned.lanes import convolve_lanes
@@ -112,6 +113,17 @@ def test_every_kernel_of_the_tuned_profile(monkeypatch, weights, top):
         expected = knapsack_profile(w, v, int(w.sum()) // 2 + 1, method="bellman")
         for method in "auto", "smawk":
             assert np.array_equal(knapsack_profile(w, v, len(expected) - 1, method=method), expected)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(("size_bits", "gain_bits"), [(1, 1), (3, 20), (27, 27), (28, 27), (3, 63), (63, 2), (63, 63)])
+def test_grouping_is_a_stable_sort_by_size_and_falling_gain(size_bits, gain_bits, sign):
+    rng = np.random.default_rng(0)
+    sizes, gains = (rng.choice(rng.integers(0, 2**bits, 20), 300) for bits in (size_bits, gain_bits))
+    classes, order = group(sizes, sign * gains).result, np.lexsort((-sign * gains, sizes))
+    assert np.array_equal(classes.items, order)
+    assert np.array_equal(classes.gains, sign * gains[order])
+    assert np.array_equal(np.repeat(classes.sizes, np.diff(classes.starts)), sizes[order])
 
 
 def test_lanes_are_exact_on_any_table_or_give_up():
