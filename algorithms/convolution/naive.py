@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from capdp.algorithms.compiled import inlined, kernel
+from capdp.algorithms.compiled import at, inlined, kernel
 from capdp.algorithms.results import INT_MIN, Array, Counted
 
 _TILE = 2048  # entries of the result that stay in the first-level cache
@@ -16,22 +16,26 @@ def raise_to(target: Array, source: Array, shift: int) -> None:
 
 
 @kernel
-def convolve_range(a: Array, b: Array, first: int, stop: int) -> tuple[Array, int]:
-    """Return entries first..stop-1 of a ⊕ b, and the number of pairs added."""
-    result = np.empty(stop - first, np.int64)
-    result[:] = INT_MIN
-    ops = 0
+def convolve_into(a: Array, b: Array, first: int, out: Array) -> int:
+    """Fill `out` with the entries of a ⊕ b from `first` on, and return the number of pairs added."""
+    stop, ops = first + len(out), 0
+    for index in range(len(out)):
+        out[index] = INT_MIN
     for tile in range(first, stop, _TILE):
         end = min(tile + _TILE, stop)
         for j in range(max(0, tile - len(a) + 1), min(len(b), end)):
             low, high = max(tile, j), min(end, j + len(a))
-            raise_to(result[low - first : high - first], a[low - j : high - j], b[j])
+            # Unsigned indices in place of slices let this vectorise, with little to set up for each j.
+            shift, target, source = b[j], at(low - first), at(low - j)
+            for index in range(at(high - low)):
+                out[target + index] = max(out[target + index], a[source + index] + shift)
             ops += high - low
-    return result, ops
+    return ops
 
 
 def naive_convolve(a: Array, b: Array) -> Counted[Array]:
     """Return a ⊕ b in O(mn) time."""
     if len(a) < len(b):
         a, b = b, a
-    return Counted(*convolve_range(a, b, 0, len(a) + len(b) - 1))
+    result = np.empty(len(a) + len(b) - 1, dtype=np.int64)
+    return Counted(result, convolve_into(a, b, 0, result))

@@ -24,7 +24,7 @@ from capdp.algorithms.unbounded.steinitz import certain_copies, steinitz_counts
 # Costs are in pairs added by the vectorised loop.
 _SCALAR_STEP = 12
 _CORE_STATE = 40
-_LEVEL = 20_000  # the Python around one doubling
+_WINDOWS_SET_UP = 100_000
 
 
 @kernel
@@ -71,7 +71,7 @@ def _as_zero_one(weights: Array, values: Array, best: int, capacity: int, limit:
 def _windows_cost(span: int, end: int) -> int:
     if not fits_in_memory(2048 * span):
         return INT_MAX
-    return (2 * span * span + _LEVEL) * max(1, (end // span).bit_length())
+    return 2 * span * span * (end // span).bit_length() + _WINDOWS_SET_UP
 
 
 def _choose(weights: Array, values: Array, capacity: int) -> Chosen:

@@ -32,7 +32,7 @@ def by_value_counts(weights: Array, values: Array, capacity: int) -> Chosen:
     filling = fill_table(sizes, gains, table)
 
     ladder, climbing = climb(table, span, ends)
-    entry = sum(gain >= -capacity for gain in ladder.top) - 1
+    entry = int(np.count_nonzero(ladder.top >= -capacity - ladder.offset)) - 1
     found, descending = descend(ladder, sizes, gains, entry)
     counts = np.zeros(len(weights), dtype=np.int64)
     counts[lightest] = found

@@ -15,26 +15,27 @@ from typing import NamedTuple
 import numpy as np
 
 from capdp.algorithms.compiled import kernel
-from capdp.algorithms.convolution.naive import convolve_range
+from capdp.algorithms.convolution.naive import convolve_into
 from capdp.algorithms.limits import require_int64, require_memory
 from capdp.algorithms.results import Array, Chosen, Counted
 from capdp.algorithms.unbounded.bellman import bellman_counts, bellman_table, trace_table
 from capdp.algorithms.unbounded.densest import value_bound
 
 
-class Level(NamedTuple):
-    """One doubling: entry s of `doubled` is entry `first` + s of `extended` ⊕ `extended`."""
+class Levels(NamedTuple):
+    """A row for each doubling. Entry s of `doubled` is entry `first` + s of `extended` ⊕ `extended`."""
 
     extended: Array
-    first: int
+    first: Array
     doubled: Array
 
 
 class Ladder(NamedTuple):
     table: Array  # a[0..c] for the lowest c; its last M + 1 entries are the first window
     span: int  # M
-    levels: list[Level]
-    top: list[int]  # a[T - M..T]
+    levels: Levels
+    top: Array  # a[T - M..T], less `offset`
+    offset: int
 
 
 def window_ends(end: int, span: int) -> list[int]:
@@ -46,56 +47,68 @@ def window_ends(end: int, span: int) -> list[int]:
     return ends[::-1]
 
 
+@kernel
+def _double(small: Array, window: Array, levels: Levels) -> int:
+    """Fill in the levels, from the first window up."""
+    span, ops = len(small) - 1, 0
+    for level in range(len(levels.first)):
+        extended, first = levels.extended[level], levels.first[level]
+        lower = extended[: span + 1]  # of two halves, the lesser lies within the window itself
+        for entry in range(span + 1):
+            lower[entry] = window[entry] - window[0]
+        window = levels.doubled[level]
+        ops += convolve_into(lower, small, span + 1, extended[span + 1 :])
+        ops += convolve_into(extended, lower, first, window)
+    return ops
+
+
 def climb(table: Array, span: int, ends: list[int]) -> Counted[Ladder]:
     """Lines 5 to 7 of Algorithm 2. `table` is a[0..ends[0]], and holds at least span + 1 entries."""
-    small, window = table[: span + 1], table[-span - 1 :]
-    levels, offset, ops = [], 0, 0
-    for end, next_end in pairwise(ends):
-        offset = 2 * (offset + int(window[0]))
-        window = window - window[0]
-        beyond, extending = convolve_range(window, small, span + 1, span + 1 + span // 2)
-        extended = np.concatenate((window, beyond))
-        first = span + next_end - 2 * end
-        doubled, squaring = convolve_range(extended, window, first, first + span + 1)  # lesser half <= end
-        levels.append(Level(extended, first, doubled))
-        window, ops = doubled, ops + extending + squaring
-    return Counted(Ladder(table, span, levels, [offset + entry for entry in window.tolist()]), ops)
+    first = np.array([span + next_end - 2 * end for end, next_end in pairwise(ends)], dtype=np.int64)
+    extended, doubled = (np.empty((len(first), width), np.int64) for width in (span + 1 + span // 2, span + 1))
+    levels, window, offset = Levels(extended, first, doubled), table[-span - 1 :], 0
+    ops = _double(table[: span + 1], window, levels)
+    for taken_off in [window.item(0), *doubled[:, 0].tolist()][:-1]:
+        offset = 2 * (offset + taken_off)
+    return Counted(Ladder(table, span, levels, doubled[-1] if len(doubled) else window, offset), ops)
 
 
 @kernel
-def _halve(level: Level, small: Array, wanted: Array, copies: Array) -> tuple[Array, int]:
-    """Pass the copies wanted of each entry of a doubled window down to the window below, and to `small`."""
-    extended, span = level.extended, len(small) - 1
-    below = np.zeros(len(extended), np.int64)
-    ops = 0
-    for entry in range(span + 1):
-        if wanted[entry]:
-            total = level.first + entry
-            half = total // 2
-            while extended[half] + extended[total - half] != level.doubled[entry]:
-                half -= 1
-                ops += 1
-            below[half] += wanted[entry]
-            below[total - half] += wanted[entry]
-    for entry in range(span + 1, len(extended)):
-        if below[entry]:
-            part = span
-            while extended[part] + small[entry - part] != extended[entry]:
-                part -= 1
-                ops += 1
-            below[part] += below[entry]
-            copies[entry - part] += below[entry]
-    return below[: span + 1], ops
+def _halve(levels: Levels, small: Array, wanted: Array, copies: Array) -> int:
+    """Pass the copies wanted of each entry of the top window down to the first window, in place, and to `small`."""
+    span, ops = len(small) - 1, 0
+    below = np.zeros(levels.extended.shape[1], np.int64)
+    for level in range(len(levels.first) - 1, -1, -1):
+        extended = levels.extended[level]
+        for entry in range(span + 1):
+            if wanted[entry]:
+                total = levels.first[level] + entry
+                half = total // 2
+                while extended[half] + extended[total - half] != levels.doubled[level, entry]:
+                    half -= 1
+                    ops += 1
+                below[half] += wanted[entry]
+                below[total - half] += wanted[entry]
+        for entry in range(span + 1, len(extended)):
+            if below[entry]:
+                part = span
+                while extended[part] + small[entry - part] != extended[entry]:
+                    part -= 1
+                    ops += 1
+                below[part] += below[entry]
+                copies[entry - part] += below[entry]
+                below[entry] = 0
+        for entry in range(span + 1):
+            wanted[entry], below[entry] = below[entry], 0
+    return ops
 
 
 def descend(ladder: Ladder, sizes: Array, gains: Array, entry: int) -> Counted[Array]:
     """Return the item counts behind one entry of the top window, in O(M²) per level at worst."""
-    span, ops = ladder.span, 0
+    span = ladder.span
     wanted, copies = np.zeros(span + 1, dtype=np.int64), np.zeros(len(ladder.table), dtype=np.int64)
     wanted[entry] = 1
-    for level in reversed(ladder.levels):
-        wanted, more = _halve(level, ladder.table[: span + 1], wanted, copies)
-        ops += more
+    ops = _halve(ladder.levels, ladder.table[: span + 1], wanted, copies)
     copies[-span - 1 :] += wanted
     counts = np.zeros(len(sizes), dtype=np.int64)
     return Counted(counts, ops + trace_table(sizes, gains, ladder.table, copies, counts))
