@@ -4,7 +4,7 @@ problem: unbounded
 generator: undominated
 grid:
   T: {from: 1e8, to: 1e18, factor: 100}
-  M: [125, 251, 503, 1009, 2003]
+  M: [125, 251, 353, 503, 709, 1009, 1423, 2003]
 algorithms: [doubling, steinitz, residue]
 claims:
   - source: Theorem 3.6

@@ -6,6 +6,7 @@ grid:
   L: {from: 18, to: 60, step: 3}
   M: [128, 256, 512, 768, 1024, 1536, 2048]
   T: 2^L - 7
+seeds: 4
 algorithms: [doubling, residue]
 claims:
   - source: "Theorem 3.6, in log T"
