@@ -82,9 +82,11 @@ def group(sizes: Array, gains: Array) -> Counted[Classes]:
     room = 63 - len(sizes).bit_length()
     if size_bits + gain_bits <= room:
         keys = sizes << gain_bits
-        keys += most - gains
+        keys += most  # in place, here and below, since fresh memory costs as much as the sort
+        keys -= gains
         keys, order, ops = _sort_by(keys, size_bits + gain_bits)
-        gains = most - (keys & ((1 << gain_bits) - 1))
+        gains = keys & ((1 << gain_bits) - 1)
+        np.subtract(most, gains, out=gains)
         sizes = np.right_shift(keys, gain_bits, out=keys)
     else:  # sort by as many bits at a time as a word has room for, the least significant first
         order, ops = np.arange(len(sizes)), 0

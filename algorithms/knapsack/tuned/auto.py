@@ -32,7 +32,7 @@ from capdp.algorithms.results import INT_MAX, Array, Chosen, Counted
 # Lengths of the core search, in states.
 _GLANCE = 2_000  # about what the lattice and a pairing cost
 _FIRST_LOOK = 20_000  # about what setting up the later stages costs
-_SECOND_LOOK = 60_000
+_SECOND_LOOK = 60_000  # and the first, among so few items that the search often ends by then
 # Numbers of items.
 _FEW = 300  # whose sort costs less than dropping some of them first
 _MANY = 1000  # whose sort costs more than a first pairing
@@ -142,7 +142,8 @@ def _search(exchange: Exchange, limit: int, watch: Watch) -> Flips:
     watch.base += exchange.greedy
     standing = _greedy_standing(exchange, watch)
     try:
-        if left := _look(exchange, standing, _FIRST_LOOK):
+        states = _SECOND_LOOK if len(exchange.items) <= _FEW else _FIRST_LOOK
+        if left := _look(exchange, standing, states):
             watch.check()
             _bound_by_count(left, standing)
             if standing.open and (left := reduce(left, standing.best)):
