@@ -25,8 +25,8 @@ class Header(NamedTuple):
 
 
 def _without_markup(cells: list[str]) -> list[str]:
-    """Drop Markdown's emphasis, its rule under the header, and the prose around the table."""
-    if len(cells) == 1 or not "".join(cells).strip(":-+"):
+    """Drop Markdown's emphasis, and its rule under the header."""
+    if not "".join(cells).strip(":-+"):
         return []
     return [cell.strip("*`") for cell in cells]
 
@@ -45,7 +45,7 @@ def _rows(text: str, separator: str, path: Path, strict: bool) -> Iterator[tuple
                     raise InputError(f"{path}, line {start}: a quotation mark is not closed properly") from None
             start = reader.line_num + 1
             stripped = [cell.strip() for cell in cells]
-            if separator == "|" and not (len(cells) == 1 and is_number(stripped[0])):  # which is a row cut short
+            if separator == "|":
                 stripped = _without_markup(stripped)
             if any(stripped):
                 yield reader.line_num, stripped
@@ -78,10 +78,13 @@ def find_header(text: str, path: Path, is_header: Callable[[list[str]], bool]) -
 
 
 def _in_bulk(header: Header, text: str, path: Path) -> Table | None:
-    *above, body = text.split("\n", header.line)
-    if len(above) < header.line or any(line.count('"') % 2 for line in above):
-        return None
-    if (texts := regular_columns(body.rstrip("\n"), header.separator, header.cells)) is None:
+    data, start = (text if text.endswith("\n") else f"{text}\n").encode(), 0
+    for _ in range(header.line):
+        end = data.find(b"\n", start) + 1
+        if not end or data.count(b'"', start, end) % 2:
+            return None
+        start = end
+    if (texts := regular_columns(data, start, header.separator, header.cells)) is None:
         return None
     lines = range(header.line + 1, header.line + texts[0].count(BETWEEN) + 2)
     return Table(path, header.separator, header.cells, texts, lines)
@@ -94,6 +97,8 @@ def table_under(header: Header, text: str, path: Path) -> Table:
     width, rows, lines = len(header.cells), [], []
     for line, cells in _rows(text if text.endswith("\n") else text + "\n", header.separator, path, True):
         if line <= header.line or cells == header.cells or (cells[0].startswith(("#", "```")) and not any(cells[1:])):
+            continue
+        if header.separator == "|" and len(cells) == 1 and not is_number(cells[0]):  # prose under the table
             continue
         if any(cells[width:]):
             hint = "; quote any number that holds a comma" if header.separator == "," else ""
