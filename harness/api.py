@@ -66,9 +66,13 @@ def _run(experiments: list[Experiment], out: PathLike | None, quick: bool, **how
             from capdp.harness.report.page import write_report  # which loads Matplotlib
 
             write_report(judged, Path(out))
-    ours = {one: own for one, own in judged.items() if one.record.name in [other.config.name for other in experiments]}
+    ours = {
+        stored: listed
+        for stored, listed in judged.items()
+        if stored.record.name in [other.config.name for other in experiments]
+    }
     # Load cannot move a verdict that rests on instructions.
-    findings = [one for own in ours.values() for one in own if one.cost != "instructions"]
+    findings = [finding for listed in ours.values() for finding in listed if finding.cost != "instructions"]
     for line in filter(None, [summary.load_warning(findings), *summary.cautions(ours)]):
         log.warning("%s", line)
     return ours
@@ -96,7 +100,7 @@ def run(
             as_document({"name": "experiment", **config}) if isinstance(config, Mapping) else find_config(Path(config))
         )
         judged = _run(load_all([source], quick), out, quick, jobs=jobs, scheduler=scheduler)
-    claims = [Entry(one.as_json()) for own in judged.values() for one in own]
+    claims = [Entry(finding.as_json()) for findings in judged.values() for finding in findings]
     return Results(claims, {stored.record.name: stored.frame for stored in judged}, faults(judged))
 
 

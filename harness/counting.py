@@ -95,11 +95,11 @@ class _Counting:
 
     def _trials(self, sizes: Sizes) -> dict[str, list[tuple[Trial, Row]]]:
         """Return the trials that were chosen and have a row, by grid point, in the order of choosing."""
-        found: dict[str, list[tuple[Trial, Row]]] = {point: [] for point in self.chosen}
+        by_point: dict[str, list[tuple[Trial, Row]]] = {point: [] for point in self.chosen}
         for trial, row in measured(self._grid_with(sizes), self.known):
             if trial.variant is self.variant and trial.recipe.seed in self.chosen.get(trial.point, []):
-                found[trial.point].append((trial, row))
-        return {point: trials for point, trials in found.items() if trials}
+                by_point[trial.point].append((trial, row))
+        return {point: trials for point, trials in by_point.items() if trials}
 
     def _seeds(self, trials: dict[str, list[tuple[Trial, Row]]]) -> list[int]:
         counts = ([row.get(self.count) or 0 for _, row in repeats] for repeats in trials.values())

@@ -86,22 +86,22 @@ class Formula:
 
 
 def _terms(node: ast.expr, evaluate: Callable[[ast.expr], Any]) -> list[Any]:
-    found = []
+    terms = []
     match node:
         case ast.BinOp(left, ast.Add(), right):
-            found = _terms(left, evaluate) + _terms(right, evaluate)
+            terms = _terms(left, evaluate) + _terms(right, evaluate)
         case ast.Call(ast.Name("max"), arguments):
-            found = [term for argument in arguments for term in _terms(argument, evaluate)]
+            terms = [term for argument in arguments for term in _terms(argument, evaluate)]
         case ast.BinOp(left, ast.Mult(), right):
-            found = [a * b for a, b in product(_terms(left, evaluate), _terms(right, evaluate))]
+            terms = [a * b for a, b in product(_terms(left, evaluate), _terms(right, evaluate))]
         case ast.BinOp(left, ast.Div(), right):
-            found = [term / evaluate(right) for term in _terms(left, evaluate)]
+            terms = [term / evaluate(right) for term in _terms(left, evaluate)]
         case ast.BinOp(left, ast.Pow(), right) if len(set(power := evaluate(right))) == 1 and power[0] > 0:
-            found = [term**power for term in _terms(left, evaluate)]
+            terms = [term**power for term in _terms(left, evaluate)]
         case ast.Call(ast.Name("sqrt"), [argument]):
-            found = [np.sqrt(term) for term in _terms(argument, evaluate)]
-    usable = 1 < len(found) <= _MOST_TERMS and all((np.isfinite(term) & (term >= 0)).all() for term in found)
-    return found if usable else [evaluate(node)]
+            terms = [np.sqrt(term) for term in _terms(argument, evaluate)]
+    usable = 1 < len(terms) <= _MOST_TERMS and all((np.isfinite(term) & (term >= 0)).all() for term in terms)
+    return terms if usable else [evaluate(node)]
 
 
 def _checked(kind: type, left: Any, right: Any) -> Any:
@@ -139,7 +139,7 @@ def _names(node: ast.expr, logs: bool = True) -> list[str]:
         case ast.Call(ast.Name(name), arguments, []) if name in _EXACT:
             if len(arguments) < 2 if name in ("min", "max") else len(arguments) != 1:
                 raise ValueError("log and sqrt take one argument, and min and max two or more")
-            inside = [found for argument in arguments for found in _names(argument, logs)]
+            inside = [inner for argument in arguments for inner in _names(argument, logs)]
             return inside if logs or name != "log" else []
     raise ValueError("only + - * / // % ^, log, sqrt, min and max are allowed")
 
@@ -151,10 +151,10 @@ def parse(text: str) -> Formula:
         raise ValueError(f"a formula has at most {_LONGEST} characters, and this one has {len(text)}")
     numbers: dict[str, Fraction] = {}
 
-    def lift(found: re.Match[str]) -> str:  # Python would round 1e18 and refuse 010
-        if re.search(r"[eE][+-]?0*[1-9]\d{2}", found[0]):
+    def lift(match: re.Match[str]) -> str:  # Python would round 1e18 and refuse 010
+        if re.search(r"[eE][+-]?0*[1-9]\d{2}", match[0]):
             raise ValueError("a number is out of range; the limit for a formula is 2^63")
-        numbers[name := f"__{len(numbers)}"] = Fraction(Decimal(found[0]))
+        numbers[name := f"__{len(numbers)}"] = Fraction(Decimal(match[0]))
         return name
 
     try:
@@ -174,7 +174,7 @@ def parse(text: str) -> Formula:
 def pretty(text: str) -> str:
     """Typeset a formula in plain Unicode: `M^2 * log(M)` becomes M²·log M."""
     text = re.sub(r"\s*(\*\*|\^)\s*", "^", text)
-    text = re.sub(r"\^([23])(?![\d.])", lambda found: "²³"[int(found[1]) - 2], text)
+    text = re.sub(r"\^([23])(?![\d.])", lambda match: "²³"[int(match[1]) - 2], text)
     text = re.sub(r"\blog\((\w+)\)(?![\^²³])", r"log \1", text)
     return re.sub(r"\s*\*\s*", "·", text)
 

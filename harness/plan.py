@@ -59,7 +59,7 @@ def shapes(experiment: Experiment) -> list[tuple[tuple[Any, ...], tuple[Any, ...
         and all(type(choice) in (int, float, Formula) for choice in experiment.grid.choices.get(axis, [""]))
     }
     unordered = [axis for axis in experiment.axes if axis not in ordered]
-    found = [
+    choices = [
         (
             tuple([str(point.values[axis]) for axis in unordered]),
             tuple([sign * point.values[axis] for axis, sign in ordered.items()]),
@@ -67,7 +67,7 @@ def shapes(experiment: Experiment) -> list[tuple[tuple[Any, ...], tuple[Any, ...
         )
         for point in experiment.points
     ]
-    return sorted(found, key=itemgetter(0, 1))
+    return sorted(choices, key=itemgetter(0, 1))
 
 
 def plan(experiment: Experiment) -> Iterator[list[Trial]]:

@@ -48,7 +48,7 @@ def _outgrows(text: str, bound: str, growth: Growth) -> bool | None:
     least_rise = min(_OUTGROWS, np.sqrt(far / near))  # half of what a logarithm gives
     for growing in *([name] for name in growth.names), growth.names:
         rises = (rise(growing, doublings) for doublings in _FAR)
-        if next((one for one in rises if not np.isnan(one)), 0) > least_rise:
+        if next((rise for rise in rises if not np.isnan(rise)), 0) > least_rise:
             return True
     return False
 

@@ -109,13 +109,13 @@ def _judge(rows: Any, cost: str, record: Record, bound: str, wanted: str | None 
     """`wanted` is the cost that the claim names, if `cost` stands in for it."""
     verdicts, parts = [], by_kind(rows, record.axes, bound)
     for kind, part in parts:
-        own = [axis for axis in record.axes if len(parts) == 1 or nominal(part, axis).nunique() > 1]
-        verdict = _judge_kind(part, cost, record, own, parse(bound), wanted or cost)
+        axes = [axis for axis in record.axes if len(parts) == 1 or nominal(part, axis).nunique() > 1]
+        verdict = _judge_kind(part, cost, record, axes, parse(bound), wanted or cost)
         verdicts.append(replace(verdict.about(f"for {kind}"), kind=kind) if kind else verdict)
-    found = replace(worst(verdicts), early_stops=sum(verdict.early_stops for verdict in verdicts))
+    decisive = replace(worst(verdicts), early_stops=sum(verdict.early_stops for verdict in verdicts))
     if cost == "seconds" and rows.cpu.nunique() > 1:
-        return found.about(f"on one CPU of {rows.cpu.nunique()}")
-    return found
+        return decisive.about(f"on one CPU of {rows.cpu.nunique()}")
+    return decisive
 
 
 def _with_unfinished(verdict: Verdict, rows: Any, cost: str, record: Record, bound: str) -> Verdict:
@@ -144,10 +144,10 @@ def _with_unfinished(verdict: Verdict, rows: Any, cost: str, record: Record, bou
 
 def _checked(claim: Claim, stored: Stored) -> Verdict:
     frame, planned = stored.frame, stored.record.trials // len(stored.record.algorithms)
-    own = frame[frame.algorithm == claim.algorithm]
-    if wrong := int((own.status == "wrong").sum()):
+    rows = frame[frame.algorithm == claim.algorithm]
+    if wrong := int((rows.status == "wrong").sum()):
         return Verdict("refuted", f"wrong answers in {wrong} trials")
-    if (passed := int((own.status == "ok").sum())) < planned or (frame.status == "error").any():
+    if (passed := int((rows.status == "ok").sum())) < planned or (frame.status == "error").any():
         return Verdict("inconclusive", "not every trial finished", "run the config again")
     return Verdict("holds", f"checked in {passed} trials, not timed")
 
@@ -168,8 +168,8 @@ def worst_found(rows: Any, cost: str, record: Record) -> Any:
     """A search that fell short says nothing, so each grid point's count is that of its best seed."""
     if not is_searched(rows, cost, record):
         return rows
-    found = rows[(rows.status == "ok") & rows[f"random_{cost}"].notna() & rows[cost].notna()]
-    return rows.drop(found.index.difference(found[cost].groupby(found.grid_point).idxmax()))
+    searched = rows[(rows.status == "ok") & rows[f"random_{cost}"].notna() & rows[cost].notna()]
+    return rows.drop(searched.index.difference(searched[cost].groupby(searched.grid_point).idxmax()))
 
 
 def telling_cost(rows: Any, wanted: str, evidence: str) -> str:
@@ -189,7 +189,7 @@ def _shared(rows: Any, claim: Claim, cost: str, record: Record) -> tuple[list[Ra
     texts = [other.bound for other in alike] + [rival for other in alike for rival in other.rivals]
     bounds, ranking = [parse(text) for text in dict.fromkeys(texts) if text], []
     if len(bounds) > 1 and len(by_kind(rows, record.axes, claim.bound or "1")) == 1:
-        names = [name for one in bounds for name in one.names]
+        names = [name for formula in bounds for name in formula.names]
         ranking = rank_bounds(as_sample(rows, cost, record.axes, names, record.bounded), bounds)
     return ranking, growth_of(rows, cost, record)
 
@@ -228,9 +228,9 @@ def _find(claim: Claim, stored: Stored, shared: dict[tuple[str, str], tuple[list
     cost = evidence_for(rows, claim.cost, record.axes)
     verdicts = {}
     for kind in {cost, "seconds" if cost in WORK else cost}:
-        own = worst_found(rows, kind, record)
+        judged_rows = worst_found(rows, kind, record)
         verdicts[kind] = _with_unfinished(
-            _judge(own, kind, record, claim.bound, claim.cost), own, kind, record, claim.bound
+            _judge(judged_rows, kind, record, claim.bound, claim.cost), judged_rows, kind, record, claim.bound
         )
     verdict, time, unsearched = verdicts[cost], verdicts.get("seconds"), None
     telling = telling_cost(rows, claim.cost, cost)

@@ -105,12 +105,12 @@ def works_in_c(rows: Any) -> bool:
 
 
 def _all_climbs(counts: Counts, count: str, by_name: bool) -> list[Climb]:
-    found = climbs(counts.instructions, "instructions") if count == "instructions" else []
-    found += climbs(counts.lines, "runs")
+    climbing = climbs(counts.instructions, "instructions") if count == "instructions" else []
+    climbing += climbs(counts.lines, "runs")
     if count == "lines" and not by_name:  # only time can show the work inside C
-        found += climbs(counts.lines, "seconds")
-        found += [climb for climb in climbs(counts.time, "seconds") if climb.is_steady]
-    return found
+        climbing += climbs(counts.lines, "seconds")
+        climbing += [climb for climb in climbs(counts.time, "seconds") if climb.is_steady]
+    return climbing
 
 
 def _with_climbing_parts(verdict: Verdict, climbing: list[Climb]) -> Verdict:

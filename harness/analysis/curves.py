@@ -102,14 +102,14 @@ def directions(sample: Sample, claimed: dict[str, float]) -> dict[str, int]:
     Beside other axes, one that stays within (0, 1] is a share. It can only go on towards 0, and is taken
     to if the bound rises that way, as 1/ε does, or if it has come a long way.
     """
-    found = {}
+    signs = {}
     for name in claimed.keys() - sample.bounded:
         column, falling = sample.axes[name], claimed[name] < _FALLS
         if column.max() > 1 or (len(claimed) == 1 and not falling):
-            found[name] = 1
+            signs[name] = 1
         elif falling or column.max() >= _WIDE_SHARE * column.min():
-            found[name] = -1
-    return {name: found[name] for name in claimed if name in found}
+            signs[name] = -1
+    return {name: signs[name] for name in claimed if name in signs}
 
 
 @dataclass(frozen=True, eq=False)

@@ -116,7 +116,7 @@ def _likeliest_first(sizes: Array, hint: Hint, exact: bool) -> list[Factor]:
 
 def terms(sizes: list[Array], hints: list[Hint], exact: bool) -> list[Term]:
     """Return the products to try. While there are too many, the longest list of factors loses its least likely."""
-    choices = [list(_likeliest_first(own, hint, exact)) for own, hint in zip(sizes, hints, strict=True)]
+    choices = [list(_likeliest_first(column, hint, exact)) for column, hint in zip(sizes, hints, strict=True)]
     while math.prod(map(len, choices)) > _MOST_TERMS:
         max(choices, key=len).pop()
     return list(product(*choices))

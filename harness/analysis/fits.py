@@ -84,8 +84,8 @@ class Fit:
         return growth.predict(at)
 
     def as_json(self) -> dict[str, Any]:
-        found = verdict_json(self.verdict or Verdict("", self.growth_words), self.ranking)
-        return found | {
+        entry = verdict_json(self.verdict or Verdict("", self.growth_words), self.ranking)
+        return entry | {
             "verdict": self.verdict and self.verdict.verdict,
             "evidence": self.evidence or self.cost,
             "best": self.naming.best,

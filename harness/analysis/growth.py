@@ -82,7 +82,9 @@ class Growth:
         target = np.log2(np.concatenate(sizes))
         distance = np.abs(measured - target).sum(axis=1)
         nearness = 4.0 ** (distance.min() - distance)
-        costs = [one.cost(sizes)[0] * np.exp(np.average(one.errors, weights=nearness)) for one in self.models.values()]
+        costs = [
+            model.cost(sizes)[0] * np.exp(np.average(model.errors, weights=nearness)) for model in self.models.values()
+        ]
         doublings_beyond = np.maximum(target - measured.max(axis=0), measured.min(axis=0) - target).clip(0).sum()
         scatter = np.sqrt(np.cov(self.models[self.closest].errors, aweights=np.sqrt(nearness), ddof=0))
         from_scatter = _NINE_IN_TEN * scatter * np.sqrt(1 + doublings_beyond)

@@ -61,9 +61,9 @@ def _share_of_time(climb: Climb) -> float:
     return min(climb.share, float(climb.breakdown.shares("seconds", climb.ray)[climb.index]))
 
 
-def has_stopped(climb: Climb, found: list[Climb], time: Breakdown | None) -> bool:
+def has_stopped(climb: Climb, all_climbs: list[Climb], time: Breakdown | None) -> bool:
     """One loop shows in many parts, so those that climb alongside this one count with it."""
-    alongside = [other for other in found if other.ray is climb.ray and other.field == climb.field]
+    alongside = [other for other in all_climbs if other.ray is climb.ray and other.field == climb.field]
     return _time_would_show(time, climb.ray, min(1, sum(map(_share_of_time, alongside))), climb.slope)
 
 

@@ -104,7 +104,7 @@ def climbs(breakdown: Breakdown | None, field: str) -> list[Climb]:
     """Return the parts that outgrow the bound, or have begun to, the largest first."""
     if breakdown is None:
         return []
-    found = []
+    climbing = []
     for ray in breakdown.rays:
         begun, steady, slopes = (_by_time if field == "seconds" else _by_count)(breakdown, field, ray)
         begun &= breakdown.tables[field][ray.points[-1]] >= _FEWEST[field]
@@ -113,5 +113,5 @@ def climbs(breakdown: Breakdown | None, field: str) -> list[Climb]:
             begun, steady = begun | logarithmic, steady | logarithmic
         for index in np.flatnonzero(begun).tolist():
             if field != "instructions" or not breakdown.parts[index].is_allocator:
-                found.append(Climb(breakdown, field, index, ray, float(slopes[index]), bool(steady[index])))
-    return sorted(found, key=lambda climb: -climb.share)
+                climbing.append(Climb(breakdown, field, index, ray, float(slopes[index]), bool(steady[index])))
+    return sorted(climbing, key=lambda climb: -climb.share)

@@ -63,14 +63,14 @@ def growth_of_part(breakdown: Breakdown, field: str, index: int, ray: Ray, bound
         growth = find_growth(replace(breakdown.sample, cost=costs[breakdown.sample.point]))
         if growth and growth.misfit <= _CLOSE_FIT and growth.closest.replace(" ", "") != bound.replace(" ", ""):
             return growth.closest
-    own, allowed = (np.nan_to_num(ray.slopes(values, 3)) for values in (costs[ray.points], ray.bound))
-    if field != "seconds" and np.median(own - allowed) < 1 / 4:
+    measured, allowed = (np.nan_to_num(ray.slopes(values, 3)) for values in (costs[ray.points], ray.bound))
+    if field != "seconds" and np.median(measured - allowed) < 1 / 4:
         return f"({bound}) * log({ray.axes[0]})" if bound.strip() != "1" else f"log({ray.axes[0]})"
     # A climb is seen early, while a lower-order term still flattens it. Halves are kept only where they fit well.
-    power = own[-1] if own[-1] < np.median(own) + 1 / 2 else np.median(own)
-    if own.max() > own.min() + _STEP:  # as where Valgrind begins to count a copy by the byte
-        power = own.min()
-    is_half = abs(power % 1 - 1 / 2) < 0.1 and np.ptp(own) < 0.2
+    power = measured[-1] if measured[-1] < np.median(measured) + 1 / 2 else np.median(measured)
+    if measured.max() > measured.min() + _STEP:  # as where Valgrind begins to count a copy by the byte
+        power = measured.min()
+    is_half = abs(power % 1 - 1 / 2) < 0.1 and np.ptp(measured) < 0.2
     rounded = round(2 * power) / 2 if is_half else max(round(power), round(allowed.mean() + 0.6))
     return {0.5: f"sqrt({ray.axes[0]})", 1: ray.axes[0]}.get(rounded, f"{ray.axes[0]}^{rounded:g}")
 

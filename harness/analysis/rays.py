@@ -54,7 +54,7 @@ def rays(sample: Sample, bound: Formula, fewest: int = 4) -> list[Ray]:
     ranks = {axis: np.unique(column.round(9), return_inverse=True)[1] for axis, column in logs.items()}
     costliest = per_point(sample, sample.cost).argmax()
     level = np.all([np.isclose(column, column[costliest]) for axis, column in settings.items() if axis not in signs], 0)
-    terms, found = terms_of(sample, bound), []
+    terms, usable = terms_of(sample, bound), []
 
     def add(axes: tuple[str, ...], on_ray: list[Array]) -> None:
         points = np.flatnonzero(np.all([np.broadcast_to(level, len(terms)), *on_ray], axis=0))
@@ -63,11 +63,11 @@ def rays(sample: Sample, bound: Formula, fewest: int = 4) -> list[Ray]:
             before, after = terms[points[:-1]], terms[points[1:]]
             growth = np.divide(after, before, out=np.ones_like(after), where=before > 0).max(axis=1)
             doublings = np.mean([logs[axis][points] for axis in axes], axis=0)
-            found.append(Ray(axes, points, settings[axes[0]][points], doublings, np.cumprod([1, *growth])))
+            usable.append(Ray(axes, points, settings[axes[0]][points], doublings, np.cumprod([1, *growth])))
 
     for axis in signs:
         add((axis,), [rank == 0 for other, rank in ranks.items() if other != axis])
     if len(signs) > 1:
         from_top = [rank.max() - rank for rank in ranks.values()]
         add(tuple(signs), [steps == from_top[0] for steps in from_top])
-    return found
+    return usable

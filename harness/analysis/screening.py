@@ -24,8 +24,8 @@ def falling_axes(sample: Sample) -> list[str]:
     def falls(costs: Array) -> bool:
         return bool(costs[0] > 1.5 * costs[-1] and (np.diff(costs) < 0).mean() > 0.7)
 
-    found = {axis: [falls(line.to_numpy()) for line in _lines(sample, axis) if len(line) > 2] for axis in sample.axes}
-    return [axis for axis, lines in found.items() if 2 * sum(lines) > len(lines)]
+    falling = {axis: [falls(line.to_numpy()) for line in _lines(sample, axis) if len(line) > 2] for axis in sample.axes}
+    return [axis for axis, lines in falling.items() if 2 * sum(lines) > len(lines)]
 
 
 def _is_round(number: float) -> bool:

@@ -78,7 +78,9 @@ def _one_series(trials: Trials, timings: Timings) -> Series:
 
 def _check_direction(timings: Timings, series: dict[str, Series]) -> None:
     """A cost that falls as a size rises may be a rate, which would pass any bound."""
-    falling = [axis for one in series.values() for axis in falling_axes(one.sample) if not _WORKERS.fullmatch(axis)]
+    falling = [
+        axis for member in series.values() for axis in falling_axes(member.sample) if not _WORKERS.fullmatch(axis)
+    ]
     if not falling:
         return
     cause = f"{timings.source}: {timings.cost.name} falls as {falling[0]} rises"
@@ -89,6 +91,6 @@ def _check_direction(timings: Timings, series: dict[str, Series]) -> None:
 
 def split(timings: Timings) -> dict[str, Series]:
     trials = _without_load(timings.trials, timings.clocks) if timings.clocks else timings.trials
-    series = {name: _one_series(own, timings) for name, own in trials.by_series().items()}
+    series = {name: _one_series(part, timings) for name, part in trials.by_series().items()}
     _check_direction(timings, series)
     return series

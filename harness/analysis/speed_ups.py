@@ -84,7 +84,7 @@ def speed_ups(frame: Any, algorithms: list[str], axes: list[str], baseline: str 
     baseline = baseline or max(
         present, key=lambda name: sum(_paired(bounded, name, other).gap.sum() for other in present)
     )
-    ordered, found = numeric_axes(frame, axes), []
+    ordered, compared = numeric_axes(frame, axes), []
     kinds = [axis for axis in axes if axis not in ordered]
     for name in present:
         if name == baseline or f":{name}" not in finished:
@@ -102,7 +102,7 @@ def speed_ups(frame: Any, algorithms: list[str], axes: list[str], baseline: str 
         elif ordered:
             largest, fixed = at_largest(pairs, ordered)
             parts.append((_describe(fixed), largest))
-        found += [
+        compared += [
             SpeedUp(
                 name,
                 baseline,
@@ -112,7 +112,7 @@ def speed_ups(frame: Any, algorithms: list[str], axes: list[str], baseline: str 
             )
             for where, part in parts
         ]
-    return found
+    return compared
 
 
 class Crossover(NamedTuple):
@@ -141,7 +141,7 @@ def last_crossing(sizes: Array, gaps: Array) -> tuple[float, float, float] | Non
 
 def crossovers(frame: Any, algorithms: list[str], axes: list[str]) -> list[Crossover]:
     """Along each axis, with the others at their largest, find where one variant overtakes another."""
-    times, found = log_times(frame), []
+    times, crossings = log_times(frame), []
     for first, second in combinations(algorithms, 2):
         pairs = _paired(times, first, second)
         for axis in numeric_axes(pairs, axes):
@@ -149,5 +149,5 @@ def crossovers(frame: Any, algorithms: list[str], axes: list[str]) -> list[Cross
             gaps = line.groupby(nominal(line, axis)).gap.median()
             if crossing := last_crossing(gaps.index.to_numpy(float), gaps.to_numpy()):
                 winner, loser = (second, first) if gaps.iloc[-1] > 0 else (first, second)
-                found.append(Crossover(winner, loser, axis, crossing[0], crossing[1:], _describe(fixed)))
-    return found
+                crossings.append(Crossover(winner, loser, axis, crossing[0], crossing[1:], _describe(fixed)))
+    return crossings

@@ -28,8 +28,8 @@ def at_one_speed(rows: Any, column: str, times: Array) -> Array:
     samples, yardsticks = _lists(rows[column]), _lists(rows.yardstick_samples)
     usable = [
         index
-        for index, (own, beside) in enumerate(zip(samples, yardsticks, strict=True))
-        if len(own) == len(beside) > 0 and min(own) == times[index] > 0
+        for index, (repeats, beside) in enumerate(zip(samples, yardsticks, strict=True))
+        if len(repeats) == len(beside) > 0 and min(repeats) == times[index] > 0
     ]
     counts = np.array([len(samples[index]) for index in usable], dtype=int)
     if counts.sum() - len(usable) < _FEWEST_REPEATS:

@@ -89,7 +89,7 @@ class Verdict:
 
 
 def worst(verdicts: list[Verdict]) -> Verdict:
-    return min(verdicts, key=lambda one: list(_OUTCOMES.values()).index(one.verdict))
+    return min(verdicts, key=lambda verdict: list(_OUTCOMES.values()).index(verdict.verdict))
 
 
 def _too_little(sample: Sample) -> Verdict | None:
@@ -188,13 +188,13 @@ def _as_padded(sample: Sample, bound: Formula) -> Sample | None:
     the counts follow the bound far more closely so."""
     names = [name for name in sample.axes if name in sample.columns and varies(sample.axes[name])]
     cost = as_points(sample).cost
-    closest, found = misfit(cost, terms_of(sample, bound)) / _CLOSER_IF_PADDED, None
+    closest, best_fit = misfit(cost, terms_of(sample, bound)) / _CLOSER_IF_PADDED, None
     for chosen in (*zip(names), names):
         rounded = {name: padded(sample.axes[name]) for name in chosen}
         other = replace(sample, columns=sample.columns | rounded)
         if not unusable_rows(other, bound) and (off := misfit(cost, terms_of(other, bound)) + _ROUNDING) < closest:
-            closest, found = off, replace(other, axes=sample.axes | rounded)
-    return None if found is None or _too_little(found) else found
+            closest, best_fit = off, replace(other, axes=sample.axes | rounded)
+    return None if best_fit is None or _too_little(best_fit) else best_fit
 
 
 def _judge_usable(sample: Sample, bound: Formula) -> Verdict:

@@ -25,7 +25,9 @@ def catalogue() -> None:
         for label, variant in problem.variants.items():
             print(f"    {label:<18}{f'a peer, from {variant.peer}' if variant.peer else variant.bound}")
         print("  generators")
-        shared = [label for label, one in problem.generators.items() if first_seen.setdefault(one, name) != name]
+        shared = [
+            label for label, generator in problem.generators.items() if first_seen.setdefault(generator, name) != name
+        ]
         for label, generator in problem.generators.items():
             if label not in shared:
                 print(f"    {label}({', '.join(map(_parameter, generator.parameters))})\n        {generator.summary}")

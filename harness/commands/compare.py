@@ -10,7 +10,7 @@ from capdp.harness.store.folder import open_results
 
 def compare(old: Path, new: Path, *, costs: list[str], threshold: float | None, markdown: Path | None) -> int:
     changes = regressions.compare(open_results(old), open_results(new), costs=costs, threshold=threshold)
-    table, failed = comparison_table(changes), sum(bool(one.faults) for one in changes)
+    table, failed = comparison_table(changes), sum(bool(change.faults) for change in changes)
     summary = f"{failed} of {len(changes)} variants fail" if failed else "no changed answer and no regression"
     show_table(*table)
     print(f"Result: {summary}")

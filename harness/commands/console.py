@@ -14,9 +14,9 @@ _LOG_EVERY = 30  # seconds between lines where there is no terminal
 
 def console(*, stderr: bool = False) -> Console:
     """Names come from users, so nothing is read as markup."""
-    found = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
-    found.width = found.width if found.is_terminal else 160
-    return found
+    screen = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    screen.width = screen.width if screen.is_terminal else 160
+    return screen
 
 
 def show_table(header: list[str], rows: list[list[str]]) -> None:

@@ -24,14 +24,14 @@ def _print_verdicts(findings: list["Finding"]) -> None:
     if findings:
         header, rows = tables.claims_table(findings)
         show_table([header[0], *header[2:6]], [[row[0], *row[2:6]] for row in rows])
-    for one in (one for one in findings if len(findings) <= _MOST_EXPLAINED or one.verdict.where):
+    for finding in (finding for finding in findings if len(findings) <= _MOST_EXPLAINED or finding.verdict.where):
         growth = (
-            f"; the growth is {pretty(one.best)}"
-            if one.best and one.verdict.verdict != "tight" and not one.verdict.where
+            f"; the growth is {pretty(finding.best)}"
+            if finding.best and finding.verdict.verdict != "tight" and not finding.verdict.where
             else ""
         )
-        print(f"{one.claim.algorithm}, {tables.statement(one)}: {one.verdict.reason}{growth}")
-        for place in one.verdict.where:
+        print(f"{finding.claim.algorithm}, {tables.statement(finding)}: {finding.verdict.reason}{growth}")
+        for place in finding.verdict.where:
             print(f"  {place}" + (f"\n      {place.source}" if place.source else ""))
     sys.stdout.flush()
 
@@ -41,20 +41,22 @@ def report(results: Path, out: Path, only: Collection[str] | None = None) -> int
     from capdp.harness.report.workers import workers
     from capdp.harness.store.folder import open_results
 
-    found = open_results(results)
-    with workers(len(found)) as submit:
-        return _report(found, results, out, only, submit)
+    experiments = open_results(results)
+    with workers(len(experiments)) as submit:
+        return _report(experiments, results, out, only, submit)
 
 
-def _report(found: list["Stored"], results: Path, out: Path, only: Collection[str] | None, submit: "Submit") -> int:
+def _report(
+    experiments: list["Stored"], results: Path, out: Path, only: Collection[str] | None, submit: "Submit"
+) -> int:
     from capdp.harness.analysis.claims import judge_claims
     from capdp.harness.report import summary
     from capdp.harness.report.page import write_report
 
-    judging = {stored: submit(judge_claims, stored) for stored in found}
-    judged = {stored: own.result() for stored, own in judging.items()}
-    shown = {stored: own for stored, own in judged.items() if only is None or stored.record.name in only}
-    findings = [finding for own in shown.values() for finding in own]
+    judging = {stored: submit(judge_claims, stored) for stored in experiments}
+    judged = {stored: claims.result() for stored, claims in judging.items()}
+    shown = {stored: claims for stored, claims in judged.items() if only is None or stored.record.name in only}
+    findings = [finding for claims in shown.values() for finding in claims]
     _print_verdicts(findings)
     faults = summary.faults(shown)
     for line in filter(None, [summary.load_warning(findings), *summary.cautions(shown), *faults]):

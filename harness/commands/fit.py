@@ -29,14 +29,14 @@ def _sizes(settings: list[str]) -> dict[str, float]:
 
 def _predictions(fits: dict[str, Fit], at: dict[str, float]) -> dict[str, Prediction]:
     """Series may differ in their parameters, so each takes the sizes that it knows."""
-    found = {}
+    predictions = {}
     for name, fit in fits.items():
         with suppress(InputError):
-            found[name] = fit.predict({key: size for key, size in at.items() if key in fit.sample.axes})
+            predictions[name] = fit.predict({key: size for key, size in at.items() if key in fit.sample.axes})
     known = {key for fit in fits.values() for key in fit.sample.axes}
-    if not found or not set(at) <= known:
+    if not predictions or not set(at) <= known:
         fits[leading(fits)].predict(at)  # says why
-    return found
+    return predictions
 
 
 def _draw(fits: dict[str, Fit], stem: Path) -> str | None:
@@ -91,9 +91,9 @@ def fit(path: Path, request: Request, texts: list[str], predict: list[str], out:
         print(how_it_was_read(timings))
     figure = _draw(fits, (out or Path()) / f"{path.resolve().stem}-fit") if out or not as_json else None
     if as_json:
-        found = {"bound": next(iter(texts), None), **_as_json(fits, predictions), "figure": figure}
-        found["read"] = how_it_was_read(timings)
-        print(json.dumps(found, allow_nan=False))
+        entry = {"bound": next(iter(texts), None), **_as_json(fits, predictions), "figure": figure}
+        entry["read"] = how_it_was_read(timings)
+        print(json.dumps(entry, allow_nan=False))
     elif figure:
         print(f"Figure: {figure} (and .svg, .pdf)")
     return 0

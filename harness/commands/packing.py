@@ -100,10 +100,10 @@ def _solve(label: str, instance: FileInstance, solver: Solver) -> Packing:
 def best_packing(label: str, instance: FileInstance, solver: Solver) -> Packing:
     """Return a packing, and a bound, that hold whether or not the rows in doubt are items."""
     packing = _solve(label, instance, solver)
-    if taken := [item for item in instance.doubts if packing.counts[item]]:
-        values = [0 if item in instance.doubts else value for item, value in enumerate(instance.values)]
+    if taken := [item for item in instance.maybe_totals if packing.counts[item]]:
+        values = [0 if item in instance.maybe_totals else value for item, value in enumerate(instance.values)]
         other = _solve(label, replace(instance, values=values), solver)
         if other.bound < packing.value:
-            raise InputError(instance.doubts[taken[0]])
+            raise InputError(instance.maybe_totals[taken[0]])
         return replace(other, optimal=other.value >= packing.bound, bound=max(packing.bound, other.value))
     return packing

@@ -73,7 +73,7 @@ def read_all(
     files: list[Path], capacity: str | None, unbounded: bool, reading: Reading
 ) -> list[tuple[str, FileInstance]]:
     """Read every file before solving any, so that a bad one costs no time."""
-    found = []
+    labelled = []
     for path in files:
         instances = read_instances(path, reading, capacity is not None)
         for position, instance in enumerate(instances, 1):
@@ -86,12 +86,12 @@ def read_all(
                 )
             label = instance.name or str(path) + (f"#{position}" if len(instances) > 1 else "")
             instance = replace(instance, capacity=room, unbounded=unbounded or instance.unbounded)
-            found.append((label, without_noise(label, instance)))
-    return found
+            labelled.append((label, without_noise(label, instance)))
+    return labelled
 
 
 def write_profile(label: str, instance: FileInstance, table: Path | None, plot: Path | None) -> None:
-    for item, refusal in instance.doubts.items():
+    for item, refusal in instance.maybe_totals.items():
         if instance.weights[item] <= (instance.capacity or 0):
             raise InputError(refusal)
     function: Any = unbounded_profile if instance.unbounded else partial(knapsack_profile, copies=instance.copies)

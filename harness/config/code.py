@@ -75,14 +75,18 @@ def _signature(source: bytes, file: str, function: str) -> Signature:
         return Signature({}, [], {}, open=True)
     spec = node.args
     defaults = [None] * (len(spec.args) - len(spec.defaults)) + spec.defaults + spec.kw_defaults
-    own = [
+    parameters = [
         pair for pair in zip(spec.args + spec.kwonlyargs, defaults, strict=True) if pair[0].arg not in ("rng", "seed")
     ]
     kinds = {"int": int, "float": float, "str": str}
     return Signature(
-        {argument.arg: kinds.get(getattr(argument.annotation, "id", "")) for argument, _ in own},
-        [argument.arg for argument, default in own if default is None],
-        {a.arg: d.value for a, d in own if isinstance(d, ast.Constant) and isinstance(d.value, int | float | str)},
+        {argument.arg: kinds.get(getattr(argument.annotation, "id", "")) for argument, _ in parameters},
+        [argument.arg for argument, default in parameters if default is None],
+        {
+            a.arg: d.value
+            for a, d in parameters
+            if isinstance(d, ast.Constant) and isinstance(d.value, int | float | str)
+        },
         open=spec.kwarg is not None,
     )
 

@@ -43,14 +43,14 @@ class Document:
 
     def error(self, place: Place, cause: str) -> InputError:
         """Blame the deepest part of `place` that the file has."""
-        node, found = self._root, ""
+        node, reached = self._root, ""
         for key in place:
             if key in (range(len(node.value)) if isinstance(node.value, list) else dict.fromkeys(node.value)):
                 if isinstance(node.value, str):
                     break
-                node, found = node.value[key], found + (f"[{key}]" if isinstance(key, int) else f".{key}")
+                node, reached = node.value[key], reached + (f"[{key}]" if isinstance(key, int) else f".{key}")
         where = f"{self.path}, line {node.line}: " if self.functions is None else ""
-        return InputError(f"{where}{found[1:] + ': ' if found else ''}{cause}")
+        return InputError(f"{where}{reached[1:] + ': ' if reached else ''}{cause}")
 
 
 def _plain(node: _Node) -> Any:
@@ -100,20 +100,22 @@ class _Builder:
         )
 
     def mapping(self, children: list[_Node]) -> dict[str, _Node]:
-        own: dict[str, _Node] = {}
+        written: dict[str, _Node] = {}
         for key, value in zip(children[::2], children[1::2], strict=True):
             if not isinstance(key.value, str):
                 raise self.refuse(key.line, "a key must be text")
-            if key.value in own:
-                raise self.refuse(key.line, f"duplicate key {key.value!r}, first given on line {own[key.value].line}")
-            own[key.value] = value._replace(line=key.line)
+            if key.value in written:
+                raise self.refuse(
+                    key.line, f"duplicate key {key.value!r}, first given on line {written[key.value].line}"
+                )
+            written[key.value] = value._replace(line=key.line)
         merged: dict[str, _Node] = {}
-        if base := own.pop("<<", None):
+        if base := written.pop("<<", None):
             for part in reversed(base.value) if isinstance(base.value, list) else [base]:
                 if not isinstance(part.value, dict):
                     raise self.refuse(base.line, "`<<` takes a mapping or a list of mappings")
                 merged |= part.value
-        return merged | own
+        return merged | written
 
 
 def read_document(path: Path) -> Document:
@@ -126,8 +128,8 @@ def as_document(config: Mapping[str, Any]) -> Document:
 
     def plain(value: Any) -> Any:
         if callable(value):
-            own = getattr(getattr(value, "func", value), "__name__", type(value).__name__).strip("<>")
-            names = (own if number == 1 else f"{own}-{number}" for number in count(1))
+            function_name = getattr(getattr(value, "func", value), "__name__", type(value).__name__).strip("<>")
+            names = (function_name if number == 1 else f"{function_name}-{number}" for number in count(1))
             return OBJECT + next(name for name in names if functions.setdefault(OBJECT + name, value) is value)
         if isinstance(value, Mapping):
             return {str(key): plain(item) for key, item in value.items() if item is not None}
@@ -139,7 +141,7 @@ def as_document(config: Mapping[str, Any]) -> Document:
     text = yaml.safe_dump(plain(config), sort_keys=False, allow_unicode=True, default_flow_style=None)
     grids = [part.get("grid") for part in (config, config.get("quick")) if isinstance(part, Mapping)]
     entries = [(str(name), plain(entry)) for grid in grids if isinstance(grid, Mapping) for name, entry in grid.items()]
-    values = [(name, one) for name, entry in entries for one in (entry if isinstance(entry, list) else [entry])]
+    values = [(name, member) for name, entry in entries for member in (entry if isinstance(entry, list) else [entry])]
     texts = frozenset(value for value in values if isinstance(value[1], str))
     return replace(_parse(text, Path("python.yaml")), functions=functions, texts=texts)
 

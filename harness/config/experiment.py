@@ -96,12 +96,12 @@ class Experiment:
 
     def rungs(self) -> dict[str, list[Any]]:
         """Return all sizes that each axis of numbers may have, from easy to hard."""
-        found = dict(self.grid.endless)
+        rungs = dict(self.grid.endless)
         for axis in self.axes:
             choices, harder = self.grid.choices.get(axis, [""]), self.config.harder.get(axis, "higher")
-            if axis not in found and harder != "neither" and all(type(one) in (int, float) for one in choices):
-                found[axis] = sorted(choices, reverse=harder == "lower")
-        return found
+            if axis not in rungs and harder != "neither" and all(type(choice) in (int, float) for choice in choices):
+                rungs[axis] = sorted(choices, reverse=harder == "lower")
+        return rungs
 
     @property
     def companions(self) -> list[Path]:
@@ -115,7 +115,9 @@ class Experiment:
 
     @cached_property
     def up_to(self) -> dict[str, dict[str, float]]:
-        return {one.label: entry.up_to for one, entry in zip(self.variants, self.config.algorithms, strict=True)}
+        return {
+            variant.label: entry.up_to for variant, entry in zip(self.variants, self.config.algorithms, strict=True)
+        }
 
     @cached_property
     def required_counts(self) -> dict[str, frozenset[str]]:
@@ -191,7 +193,9 @@ def _plug_in(
 def _with_defaults(config: Config, variants: list[Code], grid: Grid, quick: bool) -> Config:
     """Fill in what depends on the rest of the config."""
     only = variants[0].label if len(variants) == 1 else ""
-    claims = [one.model_copy(update={"algorithm": one.algorithm.removeprefix(OBJECT) or only}) for one in config.claims]
+    claims = [
+        claim.model_copy(update={"algorithm": claim.algorithm.removeprefix(OBJECT) or only}) for claim in config.claims
+    ]
     changes: dict[str, Any] = {"claims": claims}
     for key in "reference", "baseline":
         changes[key] = getattr(config, key) and getattr(config, key).removeprefix(OBJECT)
@@ -203,7 +207,7 @@ def _with_defaults(config: Config, variants: list[Code], grid: Grid, quick: bool
 
 
 def _variants(config: Config, document: Document, problem: Problem | None, folder: Path) -> list[Code]:
-    found: dict[str, Code] = {}
+    by_label: dict[str, Code] = {}
     for index, entry in enumerate(config.algorithms):
         with _blaming(document, "algorithms", index):
             if entry.function is None:
@@ -214,9 +218,9 @@ def _variants(config: Config, document: Document, problem: Problem | None, folde
                 _require_known("algorithm", [entry.function], problem.variants)
                 label = entry.name or entry.function
                 variant = code.builtin_variant(label, entry.function, problem.variants[entry.function])
-            if found.setdefault(variant.label, variant) is not variant:
+            if by_label.setdefault(variant.label, variant) is not variant:
                 raise ValueError(f"{variant.label!r} is listed twice; give one of them a `name`")
-    return list(found.values())
+    return list(by_label.values())
 
 
 def _to_count(config: Config, variants: list[Code]) -> frozenset[str]:
@@ -285,13 +289,13 @@ def _catalogue(grid: Grid, generator: Generator, folder: Path) -> list[Point]:
     for values in grid.points():
         with _blaming(grid.document, "grid"):
             try:
-                found = generator.make(**values | {"folder": (folder / values["folder"]).resolve()})
+                instances = generator.make(**values | {"folder": (folder / values["folder"]).resolve()})
             except NotImplementedError:
                 raise ValueError("the pattern must be relative to the folder") from None
-            if not found:
+            if not instances:
                 raise ValueError(f"{values['folder']} holds no instance of this problem (paths start at the config)")
         prefix = f"{Path(values['folder']).name}/" if "folder" in grid.axes else ""
-        points += [Point({"file": prefix + name}, instance) for name, instance in found.items()]
+        points += [Point({"file": prefix + name}, instance) for name, instance in instances.items()]
     return points
 
 

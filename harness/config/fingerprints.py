@@ -36,7 +36,9 @@ class _StablePickler(FunctionPickler):
         if reduced is NotImplemented or not isinstance(value, type):
             return reduced
         rebuild, arguments, *state = reduced
-        kept = tuple(one for one in arguments if not (isinstance(one, str) and _CLASS_ID.fullmatch(one)))
+        kept = tuple(
+            argument for argument in arguments if not (isinstance(argument, str) and _CLASS_ID.fullmatch(argument))
+        )
         return rebuild, kept, *state
 
 

@@ -122,13 +122,13 @@ def _choice(text: Any, kind: Any, names: Mapping[str, Any]) -> Any:
     return _typed(formula.value({}), kind, rounding=not re.fullmatch(r"[\d._eE+-]+", text))
 
 
-def _is_text(text: str, own: str, names: Mapping[str, Any]) -> bool:
+def _is_text(text: str, key: str, names: Mapping[str, Any]) -> bool:
     """A string from Python stays one, unless it is a formula of the other entries or a power such as 1e6."""
     try:
         uses = set(parse(text).names)
     except ValueError:
         return True
-    return own in uses or (uses.isdisjoint(names) and not re.fullmatch(r"[\d.]+(e|\^|\*\*)-?\d+", text))
+    return key in uses or (uses.isdisjoint(names) and not re.fullmatch(r"[\d.]+(e|\^|\*\*)-?\d+", text))
 
 
 def is_value(value: Any, text: str) -> bool:
@@ -152,8 +152,10 @@ def read_grid(document: Document, given: dict[str, Any], places: dict[str, Place
                     endless[name], choices[name] = list(choices[name]), choices[name][:1]
             else:
                 listed = entry if isinstance(entry, list) else [entry]
-                texts = [text for own, text in document.texts if own == name and _is_text(text, name, given)]
-                read = (_choice(one, kinds.get(name) or (str if one in texts else None), given) for one in listed)
+                texts = [text for key, text in document.texts if key == name and _is_text(text, name, given)]
+                read = (
+                    _choice(member, kinds.get(name) or (str if member in texts else None), given) for member in listed
+                )
                 choices[name] = list(dict.fromkeys(read))
             if not choices[name]:
                 raise ValueError("the list is empty")

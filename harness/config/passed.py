@@ -22,26 +22,31 @@ def _signature(function: Callable[..., Any]) -> Signature:
         everything = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):  # some that are written in C
         return Signature({}, [], {}, open=True)
-    own = [one for one in everything if one.name not in ("rng", "seed")]
-    named = [one for one in own if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)]
+    wanted = [parameter for parameter in everything if parameter.name not in ("rng", "seed")]
+    named = [
+        parameter for parameter in wanted if parameter.kind not in (parameter.VAR_POSITIONAL, parameter.VAR_KEYWORD)
+    ]
     kinds = {"int": int, "float": float, "str": str}
     return Signature(
-        {one.name: kinds.get(str(getattr(one.annotation, "__name__", one.annotation))) for one in named},
-        [one.name for one in named if one.default is one.empty],
-        {one.name: one.default for one in named if isinstance(one.default, int | float | str)},
-        open=any(one.kind is one.VAR_KEYWORD for one in own),
+        {
+            parameter.name: kinds.get(str(getattr(parameter.annotation, "__name__", parameter.annotation)))
+            for parameter in named
+        },
+        [parameter.name for parameter in named if parameter.default is parameter.empty],
+        {parameter.name: parameter.default for parameter in named if isinstance(parameter.default, int | float | str)},
+        open=any(parameter.kind is parameter.VAR_KEYWORD for parameter in wanted),
     )
 
 
 def _users_modules(names: set[str]) -> tuple[tuple[str, str], ...]:
     """Return the file of each of these modules that is the user's, with the folder from which it is imported."""
-    found = []
+    modules = []
     for name in sorted(names - {"__main__"}):
         file = getattr(sys.modules.get(name), "__file__", None)
         if isinstance(file, str) and not is_installed(file):
             package_depth = name.count(".") + (1 if Path(file).name == "__init__.py" else 0)
-            found.append((file, str(Path(file).absolute().parents[package_depth])))
-    return tuple(found)
+            modules.append((file, str(Path(file).absolute().parents[package_depth])))
+    return tuple(modules)
 
 
 def passed_function(function: Callable[..., Any], label: str, folder: Path) -> tuple[Code, Signature]:

@@ -31,10 +31,10 @@ def number(text: Any) -> Any:
 
 def _quantity(units: dict[str, float], example: str) -> Any:
     def read(text: Any) -> Any:
-        if isinstance(text, str) and (found := re.fullmatch(r"(.*\d)\s*([A-Za-z]+)", text.strip())):
-            if found[2].lower() not in units:
-                raise ValueError(f"unknown unit {found[2]!r}; write it like {example}")
-            return number(found[1]) * units[found[2].lower()]
+        if isinstance(text, str) and (match := re.fullmatch(r"(.*\d)\s*([A-Za-z]+)", text.strip())):
+            if match[2].lower() not in units:
+                raise ValueError(f"unknown unit {match[2]!r}; write it like {example}")
+            return number(match[1]) * units[match[2].lower()]
         return number(text)
 
     return BeforeValidator(read)
@@ -179,7 +179,7 @@ def validate(document: Document) -> Config:
     try:
         return Config.model_validate(document.data)
     except ValidationError as failure:
-        error = max(failure.errors(), key=lambda one: len(one["loc"]))
+        error = max(failure.errors(), key=lambda problem: len(problem["loc"]))
     place, cause = list(error["loc"]), error["msg"]
     if error["type"] == "missing":
         cause = f"the key {place.pop()!r} is missing"

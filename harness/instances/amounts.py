@@ -81,22 +81,22 @@ def _without_unit(table: Table, index: int) -> tuple[str, str]:
 
 def _mark(table: Table, units: list[str]) -> str:
     """Find the mark as for any table, but look twice where no cell proves it."""
-    doubts = []
+    ambiguous = []
     for index, text in enumerate(table.texts):
         for row, cell in enumerate(table.column(index) if "." in text or "," in text else []):
             if AMBIGUOUS.fullmatch(cell):
-                doubts.append((index, row, cell))
+                ambiguous.append((index, row, cell))
             elif not cell.isdecimal() and (point := read_number(cell) is None) != (read_number(cell, ",") is None):
                 return "," if point else "."
-    if not doubts:
+    if not ambiguous:
         return "."
-    if table.separator != ";" and all("," in cell and is_currency(units[index]) for index, _, cell in doubts):
+    if table.separator != ";" and all("," in cell and is_currency(units[index]) for index, _, cell in ambiguous):
         return "."  # prices have no third decimal
-    mark, (index, row, cell) = table.decimal_mark(list(range(len(units)))), doubts[0]
+    mark, (index, row, cell) = table.decimal_mark(list(range(len(units)))), ambiguous[0]
     choice = f"{cell!r} could be {read_number(cell)} or {read_number(cell, ',')}"
     # A program that keeps the zeros of 1.200 would write 800 as 800.000.
-    padded = {index for index, _, cell in doubts if cell.endswith("0")}
-    if any(is_currency(units[index]) for index, *_ in doubts) or any(
+    padded = {index for index, _, cell in ambiguous if cell.endswith("0")}
+    if any(is_currency(units[index]) for index, *_ in ambiguous) or any(
         other.isdecimal() and len(other) > 2 for index in padded for other in table.column(index)
     ):
         raise table.error(row, f"{choice}; say which with --decimal . or --decimal ,")

@@ -103,7 +103,7 @@ def read_instances(path: Path, reading: Reading = _BY_CONTENT, has_capacity: boo
         instances = [_under_capacity(line, text, path, reading, has_capacity)]
     else:
         instances = _read_text(text, path, reading, has_capacity)
-    return [replace(one, unbounded=True) for one in instances] if path.suffix.lower() == ".ukp" else instances
+    return [replace(instance, unbounded=True) for instance in instances] if path.suffix.lower() == ".ukp" else instances
 
 
 def as_kp(weights: Any, values: Any, capacity: int) -> str:

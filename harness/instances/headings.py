@@ -42,7 +42,9 @@ def by_role(header: list[str], role: str) -> list[int]:
     """Prefer a heading that is the word alone, units aside, to one that holds it among others."""
     bare = list(map(_bare, header))
     others = _DERIVED.union(*(_ROLES[other] for other in ("weight", "value") if other != role))
-    holding = [i for i, own in enumerate(bare) if _ROLES[role] & set(own) and not others & set(own) and len(own) < 4]
+    holding = [
+        i for i, parts in enumerate(bare) if _ROLES[role] & set(parts) and not others & set(parts) and len(parts) < 4
+    ]
     amounts = [index for index in holding if not _UNIT.match(" ".join(bare[index]))]
     return [index for index in holding if len(bare[index]) == 1] or amounts or holding
 
@@ -66,12 +68,12 @@ def _candidates(header: list[str], reading: Reading) -> dict[str, list[int]]:
 
 def used_columns(table: Table, reading: Reading) -> list[int]:
     """Return the columns of the weights and of the values, which are one in a subset sum."""
-    found = _candidates(table.header, reading)
-    for role, (first, *rest) in found.items():
+    candidates = _candidates(table.header, reading)
+    for role, (first, *rest) in candidates.items():
         if rest:
             both = f"both {table.header[first]!r} and {table.header[rest[0]]!r}"
             raise InputError(f"{table.path}: {both} could be the {role}; choose with --{role} {table.option(first)}")
-    return [columns[0] for columns in found.values()]
+    return [columns[0] for columns in candidates.values()]
 
 
 def _above_numbers(text: str, path: Path, columns: list[int]) -> Header | None:
@@ -116,7 +118,7 @@ def suggestion(text: str, path: Path, reading: Reading) -> str | None:
             return f"--{role} {given} names no column; give a position from 1 to {len(table.header)}"
     free = [index for index in numeric if not IDENTIFIER.search(table.header[index])]
     free = free if len(free) > 1 else numeric[-2:]
-    picks = {role: found[0] for role, found in _candidates(table.header, reading).items() if found}
+    picks = {role: columns[0] for role, columns in _candidates(table.header, reading).items() if columns}
     for patterns in _LIKELY, dict.fromkeys(_LIKELY, ""):
         for role, pattern in patterns.items():
             for index in free:

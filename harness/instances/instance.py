@@ -39,4 +39,6 @@ class FileInstance:
     layout: str = ""  # how the file was understood
     unit: str = ""  # of the weights, if their cells give one
     mark: str | None = None  # the decimal mark, if a table shows it
-    doubts: dict[int, str] = field(default_factory=dict)  # items that may be totals, with the refusal if one matters
+    maybe_totals: dict[int, str] = field(
+        default_factory=dict
+    )  # items that may be totals, with the refusal if one matters

@@ -31,12 +31,12 @@ def _key(written: str) -> str:
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
+    fields: dict[str, Any] = {}
     for written, value in pairs:
-        if (key := _key(written)) in found:
+        if (key := _key(written)) in fields:
             raise ValueError(f"{written!r} repeats the key {key!r}")
-        found[key] = value
-    return found
+        fields[key] = value
+    return fields
 
 
 def _number(value: Any, place: str) -> Exact:
@@ -151,8 +151,8 @@ def read_json(text: str, path: Path, reading: Reading) -> list[FileInstance]:
     records: list[Any] = []
     end, start = 0, re.compile(r"\S")
     try:
-        while found := start.search(text, end):
-            document, end = decoder.raw_decode(text, found.start())
+        while match := start.search(text, end):
+            document, end = decoder.raw_decode(text, match.start())
             records += document if isinstance(document, list) else [document]
         if not records:
             raise ValueError("the list is empty")

@@ -43,21 +43,24 @@ _STATES = re.compile(r"required|mandatory|must([ -]\w+)?|excluded?|unavailable|s
 
 def is_quantity(heading: str) -> bool:
     """A greatest quantity is one too, but "weight per piece" and "stock number" are not."""
-    own = words(heading)
-    coded = len(own) > 1 and own[-1] in ("no", "number", "num")
-    return not coded and bool(set(own) - _FILLERS) and set(own) - _FILLERS <= _QUANTITIES
+    said = words(heading)
+    coded = len(said) > 1 and said[-1] in ("no", "number", "num")
+    return not coded and bool(set(said) - _FILLERS) and set(said) - _FILLERS <= _QUANTITIES
 
 
 def quantity_column(table: Table, columns: Iterable[int]) -> int | None:
     """A column of tickers under "stock", or of yes and no under "available", counts nothing."""
-    found = [index for index in columns if is_quantity(table.header[index])]
-    found = [index for index in found if UNSAVED in table.texts[index] or any(map(is_amount, set(table.column(index))))]
-    if len(found) > 1:
-        both = " and ".join(repr(table.header[index]) for index in found[:2])
+    counting = [index for index in columns if is_quantity(table.header[index])]
+    counting = [
+        index for index in counting if UNSAVED in table.texts[index] or any(map(is_amount, set(table.column(index))))
+    ]
+    if len(counting) > 1:
+        both = " and ".join(repr(table.header[index]) for index in counting[:2])
         raise InputError(
-            f"{table.path}: both {both} could be the quantity; pass over one, as in --ignore {table.option(found[1])}"
+            f"{table.path}: both {both} could be the quantity; "
+            f"pass over one, as in --ignore {table.option(counting[1])}"
         )
-    return found[0] if found else None
+    return counting[0] if counting else None
 
 
 def rule_named(heading: str) -> str | None:
@@ -68,10 +71,10 @@ def rule_named(heading: str) -> str | None:
 
 def mixed_units(heading: str, cells: set[str]) -> str | None:
     """Under any other heading than a unit's, only known units count, so that sizes S, M and L pass."""
-    own, given = set(words(heading)), cells - BLANKS
-    if own & _UNITS:
+    said, given = set(words(heading)), cells - BLANKS
+    if said & _UNITS:
         suspect = any(known_unit(cell) or (len(cell) < 4 and cell.isalpha()) for cell in given - _PACKAGING)
-        suspect |= bool(own & {"weight", "value", "currency"}) and not any(map(is_number, given))
+        suspect |= bool(said & {"weight", "value", "currency"}) and not any(map(is_number, given))
     else:
         suspect, cells = all(map(known_unit, given)), given
     units = sorted({known_unit(cell) or cell or "none" for cell in cells}) if suspect else []
@@ -79,15 +82,17 @@ def mixed_units(heading: str, cells: set[str]) -> str | None:
 
 
 def _may_count(heading: str, cells: set[str], repeats: bool) -> bool:
-    own = set(words(heading))
+    said = set(words(heading))
     has_numbers = any(is_number(cell) or cell.startswith(UNSAVED.casefold()) for cell in cells)
-    if own & _DESCRIBING or not has_numbers or cells <= {"1", "1.0"}:
+    if said & _DESCRIBING or not has_numbers or cells <= {"1", "1.0"}:
         return False
-    if not own or own <= {"n", "no", "nr", "num", "number"}:  # these also number the rows
+    if not said or said <= {"n", "no", "nr", "num", "number"}:  # these also number the rows
         return repeats and not re.search(r"\d", heading) and all(map(str.isdecimal, cells - BLANKS))
     if IDENTIFIER.search(" ".join(words(heading))) or words(heading)[-1] in ("no", "number"):
         return False
-    return bool(own & _QUANTITIES or (own & _PERHAPS_COPIES and own <= _PERHAPS_COPIES | _FILLERS | {"allowed", "how"}))
+    return bool(
+        said & _QUANTITIES or (said & _PERHAPS_COPIES and said <= _PERHAPS_COPIES | _FILLERS | {"allowed", "how"})
+    )
 
 
 def _risk(heading: str, column: list[str]) -> str | None:

@@ -84,10 +84,10 @@ def _pisinger(lines: Lines) -> list[FileInstance]:
     instances = []
     while lines.peek():
         name, header = lines.take("a name").rstrip(","), {}
-        while found := re.fullmatch(r"(n|c|z|time)\s+([^\s,]+),*", lines.peek(), re.IGNORECASE):
+        while match := re.fullmatch(r"(n|c|z|time)\s+([^\s,]+),*", lines.peek(), re.IGNORECASE):
             lines.take("")
-            key = found[1].lower()
-            header[key] = lines.count(found[2]) if key == "n" else lines.number(found[2], key)
+            key = match[1].lower()
+            header[key] = lines.count(match[2]) if key == "n" else lines.number(match[2], key)
         if not {"n", "c"} <= set(header):
             raise lines.error(f"{name[:40]!r} lacks its `n` or `c` line; the file may be cut short")
         weights, values = lines.items(int(header["n"]), ("index", "value", "weight", "chosen"), ",")
@@ -101,11 +101,11 @@ def _pisinger(lines: Lines) -> list[FileInstance]:
 def _ukp(lines: Lines, text: str) -> FileInstance:
     header: dict[str, Exact] = {}
     while not re.fullmatch(r"begin\s+data", line := lines.take("`begin data`").lower()):
-        if not (found := re.fullmatch(r"([nmc])\s*:\s*(\S+)", line)):
+        if not (match := re.fullmatch(r"([nmc])\s*:\s*(\S+)", line)):
             raise lines.error(f"expected `n:`, `c:` or `begin data`, found {line[:40]!r}")
-        if (key := found[1].replace("m", "n")) in header:
+        if (key := match[1].replace("m", "n")) in header:
             raise lines.error(f"`{key}:` is given twice")
-        header[key] = lines.count(found[2]) if key == "n" else lines.number(found[2], "the capacity")
+        header[key] = lines.count(match[2]) if key == "n" else lines.number(match[2], "the capacity")
     if len(header) < 2:
         raise lines.error("`n:` and `c:` must both come before `begin data`")
     weights, values = lines.items(int(header["n"]), ("weight", "value"))

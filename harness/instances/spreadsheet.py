@@ -69,7 +69,7 @@ def with_other_columns(table: Table, used: list[int], items: FileInstance, readi
     counts = None if counted is None else _counts(table, counted, reading.decimal or items.mark)
     numbers = np.array([_floats(items.weights), _floats(items.values)])
     times = None if counts is None else np.array([1 if count is None else count for count in counts], float)
-    totals, doubts = Summaries([], {}) if reading.all_rows else find_summaries(table, numbers, times, spare, name)
+    totals, maybe_totals = Summaries([], {}) if reading.all_rows else find_summaries(table, numbers, times, spare, name)
     if totals:
         table = table.only(_without(range(len(table.lines)), totals))
     if (weights := np.delete(numbers[0], totals)).size and weights.min() < 0:
@@ -98,7 +98,9 @@ def with_other_columns(table: Table, used: list[int], items: FileInstance, readi
         values=_without(items.values, totals),
         item_names=None if name is None else table.column(name),
         copies=copies,
-        doubts={row - int(np.searchsorted(totals, row)): refusal for row, refusal in sorted(doubts.items())},
+        maybe_totals={
+            row - int(np.searchsorted(totals, row)): refusal for row, refusal in sorted(maybe_totals.items())
+        },
     )
 
 

@@ -1,7 +1,7 @@
 """Tell totals and subtotals from items, by their labels and by their numbers.
 
-A row whose label and numbers both make it a total is left out. A row that has only one of the two is a
-doubt: it stays an item, and a packing that needs it is refused.
+A row whose label and numbers both make it a total is left out. A row that has only one of the two may be
+a total: it stays an item, and a packing that needs it is refused.
 """
 
 import logging
@@ -25,7 +25,7 @@ _NOISE = 1e-13  # of floats, relative
 
 class Summaries(NamedTuple):
     totals: list[int]
-    doubts: dict[int, str]  # the refusal, by row
+    maybe_totals: dict[int, str]  # the refusal, by row
 
 
 def _sums(numbers: Array, marked: Iterable[int] | None, least: int, anywhere: bool, slack: Array) -> dict[int, int]:
@@ -35,27 +35,27 @@ def _sums(numbers: Array, marked: Iterable[int] | None, least: int, anywhere: bo
     Only `marked` rows are tried, if given. Each item may be off by `slack`.
     """
     tried = None if marked is None else set(marked)
-    found: dict[int, int] = {}
+    runs: dict[int, int] = {}
     starts, count, weight, value = [(0, 0.0, 0.0)], 0, 0.0, 0.0
     heaviest, (loose_weight, loose_value) = float(numbers[0].max()), slack.tolist()
     for row, (own_weight, own_value) in enumerate(zip(map(float, numbers[0]), map(float, numbers[1]), strict=True)):
         if tried is None or row in tried:
-            nested = anywhere or tried is not None or row - 1 in found
+            nested = anywhere or tried is not None or row - 1 in runs
             for before, weight_before, value_before in [starts[0], *starts[-200:]] if nested else starts[-1:]:
                 if (
                     (run := count - before) >= least
                     and abs(weight - weight_before - own_weight) <= _NOISE * weight + run * loose_weight
                     and abs(value - value_before - own_value) <= _NOISE * abs(value) + run * loose_value
                 ):
-                    found[row] = run
+                    runs[row] = run
                     break
-        if row not in found:
+        if row not in runs:
             count, weight, value = count + 1, weight + own_weight, value + own_value
-        if anywhere or row in found or (tried and row in tried):
+        if anywhere or row in runs or (tried and row in tried):
             starts.append((count, weight, value))
         elif tried is None and weight - starts[-1][1] > 2 * heaviest:
             break
-    return found
+    return runs
 
 
 def _both_ways(ways: list[Array], marked: list[int] | None, least: int, anywhere: bool, slack: Array) -> dict[int, int]:
@@ -65,7 +65,7 @@ def _both_ways(ways: list[Array], marked: list[int] | None, least: int, anywhere
         readings.append(_sums(numbers, marked, least, anywhere, slack))
         upwards = _sums(numbers[:, ::-1], marked and [last - row for row in marked], least, anywhere, slack)
         readings.append({last - row: run for row, run in upwards.items()})
-    return max(readings, key=lambda found: (sum(run > 1 for run in found.values()), sum(found.values())))
+    return max(readings, key=lambda runs: (sum(run > 1 for run in runs.values()), sum(runs.values())))
 
 
 def _close(first: Array, second: Array) -> Array:
@@ -84,23 +84,23 @@ def _may_sum_some(items: Array, row: Array) -> bool:
 
 def _resembles_a_total(numbers: Array, row: int, labels: dict[int, Label], items: Array) -> bool:
     """Judge a labelled row that sums no run: it may be rounded, out of date, or the sum of a selection."""
-    own, label = numbers[:, row], labels[row]
+    amounts, label = numbers[:, row], labels[row]
     if label is Label.LIKELY:
         return True
     if label is Label.NOTED or not items.size:
         return False
     for side in range(row - 1, max(-1, row - 1000), -1), range(row + 1, min(numbers.shape[1], row + 1000)):
         run = numbers[:, list(side[: next((i for i, other in enumerate(side) if other in labels), len(side))])]
-        if run.shape[1] > 1 and np.isclose(run.sum(axis=1), own, rtol=0.01, atol=0).all():
+        if run.shape[1] > 1 and np.isclose(run.sum(axis=1), amounts, rtol=0.01, atol=0).all():
             return True
-        if run.shape[1] > 1 and label is Label.UNNAMED and _close(run.sum(axis=1), own).any():
+        if run.shape[1] > 1 and label is Label.UNNAMED and _close(run.sum(axis=1), amounts).any():
             return True
-        if run.size and label is Label.ENDING and side.step < 0 and (own >= run.max(axis=1)).all():
+        if run.size and label is Label.ENDING and side.step < 0 and (amounts >= run.max(axis=1)).all():
             return True
     if not all(other in labels for other in range(row, numbers.shape[1])):
         return False
-    largest = label is Label.UNNAMED and bool((own >= items.max(axis=1)).all())
-    return largest or bool(_close(items.mean(axis=1), own).all()) or _may_sum_some(items, own)
+    largest = label is Label.UNNAMED and bool((amounts >= items.max(axis=1)).all())
+    return largest or bool(_close(items.mean(axis=1), amounts).all()) or _may_sum_some(items, amounts)
 
 
 def _by_label(table: Table, ways: list[Array], labels: dict[int, Label]) -> tuple[list[int], list[int]]:
@@ -152,11 +152,11 @@ def _by_numbers(table: Table, ways: list[Array], rows: Array, named: bool) -> li
     with_single = _both_ways(ways, None, 1, False, slack)  # groups of one count if the groups fill the table
     if runs and math.fsum(run + 1 for run in with_single.values()) >= len(rows):
         runs |= with_single
-    found = [int(rows[row]) for row in runs]
-    if len(found) == 1 and max(runs.values()) == 2 and not _stands_out(table, found[0], numbers):
-        log.warning(table.at(found[0], "this row is the sum of two others, but is taken as an item"))
+    suspects = [int(rows[row]) for row in runs]
+    if len(suspects) == 1 and max(runs.values()) == 2 and not _stands_out(table, suspects[0], numbers):
+        log.warning(table.at(suspects[0], "this row is the sum of two others, but is taken as an item"))
         return []
-    return found
+    return suspects
 
 
 def find_summaries(table: Table, numbers: Array, copies: Array | None, texts: list[int], name: int | None) -> Summaries:
@@ -167,11 +167,11 @@ def find_summaries(table: Table, numbers: Array, copies: Array | None, texts: li
         times = copies.copy()
         times[[row for row, label in labels.items() if label is not Label.NOTED]] = 1
         ways.append(numbers * times)
-    totals, doubts = _by_label(table, ways, labels) if labels else ([], [])
+    totals, maybe_totals = _by_label(table, ways, labels) if labels else ([], [])
     if len(rows := np.delete(np.arange(len(table.lines)), totals)) > 2:
-        doubts += _by_numbers(table, ways, rows, name is not None)
+        maybe_totals += _by_numbers(table, ways, rows, name is not None)
     if totals:
         lines = ", ".join(str(table.lines[row]) for row in totals[:10]) + ", ..." * (len(totals) > 10)
         log.warning("%s, %s %s: leaving out the row of totals", table.path, table.place, lines)
     cause = f"this row may be a total of others, and the answer depends on it; if so, delete it. {ALL_ROWS}"
-    return Summaries(totals, {row: table.at(row, cause) for row in doubts})
+    return Summaries(totals, {row: table.at(row, cause) for row in maybe_totals})

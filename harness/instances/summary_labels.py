@@ -38,31 +38,31 @@ _FILLERS = vocabulary(
 
 def _rows_with(text: str, pattern: str) -> Iterator[tuple[int, str]]:
     row = end = 0
-    for found in re.finditer(pattern, text):
-        row += text.count(BETWEEN, end, found.start())
-        end = found.start()
+    for match in re.finditer(pattern, text):
+        row += text.count(BETWEEN, end, match.start())
+        end = match.start()
         stop = text.find(BETWEEN, end)
         yield row, text[text.rfind(BETWEEN, 0, end) + 1 : stop if stop >= 0 else None]
 
 
 def _worded(text: str) -> dict[int, Label]:
     """Search only for the words that occur at all, which keeps a million names quick."""
-    text, found = text.casefold(), {}
+    text, labels = text.casefold(), {}
     present = [word for word in _TOTALS | _ALONE | _WITHIN if all(map(text.__contains__, word)) and word in text]
     patterns = [word if word in _WITHIN else rf"{word}(?<![^\W\d_]{word})(?![^\W\d_])" for word in present]
     patterns += [r":(?=\0|$)"] * (":" in text)
     for row, cell in _rows_with(text, "|".join(patterns)) if patterns else ():
-        own = re.findall(r"[^\W_]+|∑", re.sub(r"\(.*\)", "", cell)) or re.findall(r"[^\W_]+", cell)
-        said = [word for word in own if word in _TOTALS or any(part in word for part in _WITHIN)]
-        if said and (_FILLERS.issuperset(set(own) - set(said)) or "subtot" in "".join(own)):
-            found[row] = Label.PLAIN
-        elif cell.endswith(":") or (own and _FILLERS.issuperset(set(own) - _ALONE)):
-            found[row] = Label.LIKELY
+        parts = re.findall(r"[^\W_]+|∑", re.sub(r"\(.*\)", "", cell)) or re.findall(r"[^\W_]+", cell)
+        said = [word for word in parts if word in _TOTALS or any(part in word for part in _WITHIN)]
+        if said and (_FILLERS.issuperset(set(parts) - set(said)) or "subtot" in "".join(parts)):
+            labels[row] = Label.PLAIN
+        elif cell.endswith(":") or (parts and _FILLERS.issuperset(set(parts) - _ALONE)):
+            labels[row] = Label.LIKELY
         elif said:
-            phrase = own[0] in said and (own[1] in ("for", "of", "in", "to") or bool(_FILLERS & set(own)))
+            phrase = parts[0] in said and (parts[1] in ("for", "of", "in", "to") or bool(_FILLERS & set(parts)))
             likely = phrase or not set(said) <= _TOTALS
-            found[row] = Label.LIKELY if likely else Label.ENDING if own[-1] in said else Label.POSSIBLE
-    return found
+            labels[row] = Label.LIKELY if likely else Label.ENDING if parts[-1] in said else Label.POSSIBLE
+    return labels
 
 
 def labelled_rows(table: Table, columns: list[int], name: int | None) -> dict[int, Label]:

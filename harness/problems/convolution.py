@@ -34,7 +34,7 @@ def concave(rng: Random, n: int, m: int | None = None, entry: int = 10**6) -> In
 
 def _mutate(rng: Random, instance: Instance, origin: Instance) -> Instance:
     """A b that is step concave stays so, with other slopes."""
-    (a, b), (first_a, first_b) = (map(np.asarray, one.arguments) for one in (instance, origin))
+    (a, b), (first_a, first_b) = (map(np.asarray, side.arguments) for side in (instance, origin))
     step = infer_step(first_b)
     slopes = np.diff(first_b[::step])
     if rng.random() < 0.5 or len(slopes) < 2:

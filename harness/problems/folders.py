@@ -51,13 +51,13 @@ def _is_instance_file(path: Path) -> bool:
 def folder_generator(unbounded: bool) -> Generator:
     def files(folder: Path, pattern: str = "**/*") -> dict[str, Instance]:
         """Every instance of this problem in a folder's files, with decimals scaled to integers."""
-        optima, found = _published(folder), {}
+        optima, by_name = _published(folder), {}
         for path in filter(_is_instance_file, sorted(folder.glob(pattern))):
             instances = read_instances(path)
             for position, read in enumerate(instances, 1):
                 if read.unbounded == unbounded:
                     name = path.relative_to(folder).as_posix() + (f"#{position}" if len(instances) > 1 else "")
-                    found[name] = _as_integers(path, read, optima.get((path, read.name or ""), read.optimum))
-        return found
+                    by_name[name] = _as_integers(path, read, optima.get((path, read.name or ""), read.optimum))
+        return by_name
 
     return Generator(files, catalogue=True)

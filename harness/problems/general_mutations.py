@@ -101,7 +101,7 @@ def _without_settings(arguments: list[Any]) -> list[Any]:
 
 def mutate_any(rng: Random, instance: Instance, origin: Instance) -> Instance:
     """Beside a list of numbers, anything else is taken for a setting and left alone."""
-    values, first = ([*one.arguments, *one.options.values()] for one in (instance, origin))
+    values, first = ([*side.arguments, *side.options.values()] for side in (instance, origin))
     places = [place for place, value in enumerate(first) if _as_numbers(value) is not None]
     if any(len(first[place]) > 1 for place in places):
         place = places[rng.integers(len(places))]

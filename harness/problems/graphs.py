@@ -36,7 +36,7 @@ def _neighbours(entry: Any, position: Mapping[Any, int]) -> list[tuple[int, Any]
         return [(position[node], label) for node, label in entry.items()]
     if not isinstance(entry, list | tuple | set | frozenset):
         raise TypeError
-    if all(not isinstance(one, list) and one in position for one in entry):
+    if all(not isinstance(member, list) and member in position for member in entry):
         return [(position[node], None) for node in entry]
     return [(position[node], weight) for node, weight in entry]
 
@@ -52,7 +52,11 @@ def as_graph(value: Any) -> Graph | None:
     entries = value if isinstance(value, Mapping) else dict(enumerate(value))
     position = {node: index for index, node in enumerate(entries)}
     try:
-        edges = [(position[node], *one) for node, entry in entries.items() for one in _neighbours(entry, position)]
+        edges = [
+            (position[node], *neighbour)
+            for node, entry in entries.items()
+            for neighbour in _neighbours(entry, position)
+        ]
     except (KeyError, TypeError, ValueError):
         return None
     arcs = {(tail, head): label for tail, head, label in edges}

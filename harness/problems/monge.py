@@ -71,7 +71,7 @@ def _move_points(rng: Random, instance: Instance, origin: Instance) -> Instance:
     """Any gaps between the points give a Monge graph."""
     if instance.arguments[1].__name__ != _negative_square.__name__:
         raise TypeError("the weight function is your own, so give the search a `mutation` that keeps it Monge")
-    gaps, first = (np.diff(one.options["data"][0], prepend=0) for one in (instance, origin))
+    gaps, first = (np.diff(side.options["data"][0], prepend=0) for side in (instance, origin))
     return Instance(instance.arguments, {"data": (vary(rng, gaps, first).cumsum(),)})
 
 

@@ -47,7 +47,7 @@ def _table_size(rng: Random, length: int) -> int:
             return 1 << (size - 1).bit_length()
         case 1 if size < _PRIME_TRIALS:
             above = count(size + int(rng.integers(2)))
-            return next(one for one in above if all(one % divisor for divisor in range(2, math.isqrt(one) + 1)))
+            return next(item for item in above if all(item % divisor for divisor in range(2, math.isqrt(item) + 1)))
         case 2:
             return size + int(rng.choice([-1, 1]))
     return size

@@ -76,7 +76,7 @@ def _encode(series: Series, point: Array, done: Array, legend: list[Any]) -> tup
         levels, rank = np.unique(_medians(point, column[done])[0], return_inverse=True)
         depth = np.linspace(0, 1, len(levels)) if len(levels) > 1 else np.ones(1)
         if place == 0:
-            colours = np.array([shade(series.look.colour, one) for one in depth])[rank]  # type: ignore[assignment]
+            colours = np.array([shade(series.look.colour, level) for level in depth])[rank]  # type: ignore[assignment]
         else:
             sizes = (10 + 60 * depth)[rank]  # type: ignore[assignment]
         for index in sorted({0, len(levels) - 1}):
@@ -155,12 +155,12 @@ class Scaling:
         ratios = any(series.predictions for panel in self.panels for series in panel.series)
         entries = max(
             sum(
-                1 + len(one.predictions) + bool(one.predictions) + 2 * len(one.by) + one.censored.any()
-                for one in panel.series
+                1 + len(series.predictions) + bool(series.predictions) + 2 * len(series.by) + series.censored.any()
+                for series in panel.series
             )
             for panel in self.panels
         )
-        longest = max(len(one.label) for panel in self.panels for one in panel.series)
+        longest = max(len(series.label) for panel in self.panels for series in panel.series)
         columns = 2 if longest < 36 else 1
         foot = 0.65 + 0.17 * -(-entries // columns)
         width, height = max(6.4, 4.7 * len(self.panels)), (4.9 if ratios else 3.9) + foot

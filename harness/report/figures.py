@@ -96,16 +96,16 @@ def _scaling(spec: Figure, stored: Stored, findings: list[Finding], styles: dict
                     label, styles[algorithm], x.values(sample.columns, len(rows)), sample, bounds, spec.by
                 )
                 if before := _unsearched(rows, cost, stored, names):
-                    series[-1:] = [replace(one, label=f"{algorithm}, worst found") for one in series[-1:]]
+                    series[-1:] = [replace(drawn, label=f"{algorithm}, worst found") for drawn in series[-1:]]
                     sizes = x.values(before.columns, len(before.cost))
                     series += _drawable(f"{algorithm}, as generated", UNSEARCHED, sizes, before, bounds[:1], [])
         mark = None
         if cost == "seconds" and len(spec.crossover) == 2:
-            for found in crossovers(frame, spec.crossover, stored.record.axes):
-                if found.axis == spec.x:
+            for crossover in crossovers(frame, spec.crossover, stored.record.axes):
+                if crossover.axis == spec.x:
                     mark = (
-                        found.at,
-                        f"{found.winner} wins from {found.axis} ≈ {short_number(float(f'{found.at:.2g}'))}",
+                        crossover.at,
+                        f"{crossover.winner} wins from {crossover.axis} ≈ {short_number(float(f'{crossover.at:.2g}'))}",
                     )
         panels += [Panel(UNITS[cost], series, mark)] if series else []
     verdicts = [
@@ -188,22 +188,22 @@ def _performance(stored: Stored, styles: dict[str, Look]) -> Performance | None:
 def plots(stored: Stored, findings: list[Finding], styles: dict[str, Look]) -> dict[str, Plot]:
     """Return the experiment's figures by file name."""
     record = stored.record
-    found: dict[str, Plot | None] = {}
+    by_name: dict[str, Plot | None] = {}
     if not (record.figures or record.default_figures):
         return {}
     if not len(stored.frame) or (findings and all(finding.cost == "checks" for finding in findings)):
         return {}
     for number, finding in enumerate(findings, 1):
         if finding.verdict.where and (bound := finding.claim.bound):
-            found[f"parts-{number}"] = parts_plot(counts_behind(stored, finding), finding.verdict.where, bound)
+            by_name[f"parts-{number}"] = parts_plot(counts_behind(stored, finding), finding.verdict.where, bound)
     for spec in record.figures or _default_figures(stored, findings):
         if spec.y:
-            found[spec.name] = _winners(spec, spec.y, stored, styles)
+            by_name[spec.name] = _winners(spec, spec.y, stored, styles)
         else:
-            found[spec.name] = _scaling(spec, stored, findings if record.figures else [], styles)
+            by_name[spec.name] = _scaling(spec, stored, findings if record.figures else [], styles)
     if not record.axes or record.axes != numeric_axes(stored.frame, record.axes):
-        found["performance-profile"] = _performance(stored, styles)
-    return {f"fig-{safe_name(name)}": plot for name, plot in found.items() if plot}
+        by_name["performance-profile"] = _performance(stored, styles)
+    return {f"fig-{safe_name(name)}": plot for name, plot in by_name.items() if plot}
 
 
 _MOST_SERIES = 8  # in one figure, which is as many colours as can be told apart

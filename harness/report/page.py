@@ -29,18 +29,20 @@ class Section:
     @property
     def conclusion(self) -> str:
         """The config's own words stand only if the verdicts bear them out."""
-        borne_out = self.findings and all(one.as_expected and not one.excused for one in self.findings)
+        borne_out = self.findings and all(finding.as_expected and not finding.excused for finding in self.findings)
         return self.stored.record.conclusion if borne_out else ""
 
     def embedded(self, name: str) -> str:
         return "data:image/svg+xml;base64," + base64.b64encode((self.folder / f"{name}.svg").read_bytes()).decode()
 
 
-def _write_section(stored: Stored, own: list[Finding], folder: Path, styles: dict[str, Look]) -> Section:
+def _write_section(stored: Stored, findings: list[Finding], folder: Path, styles: dict[str, Look]) -> Section:
     folder.mkdir(parents=True, exist_ok=True)
     for stale in (*folder.glob("fig-*.*"), *folder.glob("table-*.*")):
         stale.unlink()
-    section = Section(stored, folder, own, plots(stored, own, styles), tables.experiment_tables(stored, own))
+    section = Section(
+        stored, folder, findings, plots(stored, findings, styles), tables.experiment_tables(stored, findings)
+    )
     for name, table in section.tables.items():
         table.write(folder / f"table-{name}")
     return section
@@ -49,14 +51,16 @@ def _write_section(stored: Stored, own: list[Finding], folder: Path, styles: dic
 def write_report(judged: dict[Stored, list[Finding]], out: Path, submit: Submit = at_once) -> None:
     styles = looks({name for stored in judged for name in stored.record.algorithms})
     sections, drawn = [], []
-    for stored, own in judged.items():
-        sections.append(section := _write_section(stored, own, out / stored.folder.name, styles))
+    for stored, claims in judged.items():
+        sections.append(section := _write_section(stored, claims, out / stored.folder.name, styles))
         drawn += [submit(render, plot, section.folder / name) for name, plot in section.plots.items()]
     for figure in drawn:
         figure.result()
 
-    findings = [finding for own in judged.values() for finding in own]
-    write_text(out / "claims.json", json.dumps([one.as_json() for one in findings], indent=1, allow_nan=False) + "\n")
+    findings = [finding for claims in judged.values() for finding in claims]
+    write_text(
+        out / "claims.json", json.dumps([finding.as_json() for finding in findings], indent=1, allow_nan=False) + "\n"
+    )
     tables.claims_table(findings).write(out / "claims")
     if (results := summary.results_table(findings)).rows:
         results.write(out / "summary")

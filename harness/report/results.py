@@ -122,7 +122,7 @@ class Result:
     def explanation(self) -> str:
         """The verdict, with cost ÷ bound at the largest sizes. Without a bound, the closest growth stands for one."""
         sample, growth = self._lead.sample, self._lead.growth
-        texts = [*(one.text for one in self._lead.bounds), growth.closest if growth else None]
+        texts = [*(formula.text for formula in self._lead.bounds), growth.closest if growth else None]
         if not len(sample.cost) or not sample.axes or texts[0] is None:
             return repr(self)
         bound, sample = parse(texts[0]), replace(sample, columns=sample.axes | sample.columns)
@@ -170,9 +170,9 @@ class Results:
 
     def __repr__(self) -> str:
         lines = []
-        for one in self.claims:
-            lines.append(f"{one.algorithm}, {one.check or pretty(one.bound)}: {one.verdict}; {one.reason}")
-            lines += [f"  {Place(**place)}" for place in one.where]
+        for claim in self.claims:
+            lines.append(f"{claim.algorithm}, {claim.check or pretty(claim.bound)}: {claim.verdict}; {claim.reason}")
+            lines += [f"  {Place(**place)}" for place in claim.where]
         return "\n".join(
             [*(f"{name}: {len(frame)} trials" for name, frame in self.frames.items()), *lines, *self.faults]
         )

@@ -30,36 +30,38 @@ class Result(NamedTuple):
 
     @property
     def says(self) -> str:
-        given = " ".join(dict.fromkeys(one.claim.says for one in self.findings if one.claim.says))
-        return given or "; ".join(dict.fromkeys(f"{one.claim.algorithm}: {statement(one)}" for one in self.findings))
+        given = " ".join(dict.fromkeys(finding.claim.says for finding in self.findings if finding.claim.says))
+        return given or "; ".join(
+            dict.fromkeys(f"{finding.claim.algorithm}: {statement(finding)}" for finding in self.findings)
+        )
 
     @property
     def verdict(self) -> str:
-        return worst([one.verdict for one in self.findings]).verdict
+        return worst([finding.verdict for finding in self.findings]).verdict
 
     @property
     def outcome(self) -> str:
         if self.verdict in ("refuted", "inconclusive"):
             return self.verdict
         # Such a claim is about a construction, whose cost may be measured but proves nothing.
-        return "checked" if any(one.cost == "checks" for one in self.findings) else "confirmed"
+        return "checked" if any(finding.cost == "checks" for finding in self.findings) else "confirmed"
 
     @property
     def count_outcome(self) -> str | None:
         """None where nothing was counted."""
-        return None if all(one.cost == "seconds" for one in self.findings) else self.outcome
+        return None if all(finding.cost == "seconds" for finding in self.findings) else self.outcome
 
     @property
     def time_verdict(self) -> str | None:
         """None for a construction, of which no time says anything."""
-        timed = [one.time for one in self.findings if one.time]
-        if not timed or any(one.cost == "checks" for one in self.findings):
+        timed = [finding.time for finding in self.findings if finding.time]
+        if not timed or any(finding.cost == "checks" for finding in self.findings):
             return None
         return worst(timed).verdict
 
     @property
     def time_outcome(self) -> str | None:
-        passes = [one.time.passes for one in self.findings if one.time]
+        passes = [finding.time.passes for finding in self.findings if finding.time]
         if self.time_verdict == "inconclusive" and any(passes):
             return f"{sum(passes)} of {len(passes)} confirmed"
         return "confirmed" if self.time_verdict in ("tight", "holds") else self.time_verdict
@@ -69,7 +71,10 @@ class Result(NamedTuple):
         """The claim that fails, or else the one that states the result."""
         return min(
             self.findings,
-            key=lambda one: (one.verdict.verdict != self.verdict or one.verdict.passes, not one.claim.says),
+            key=lambda finding: (
+                finding.verdict.verdict != self.verdict or finding.verdict.passes,
+                not finding.claim.says,
+            ),
         )
 
     @property
@@ -82,22 +87,29 @@ class Result(NamedTuple):
 
 def results(findings: list[Finding]) -> list[Result]:
     groups: dict[str, list[Finding]] = {}
-    for one in findings:
-        if not one.is_control:
-            unnamed = one.claim.source == "claim"
-            name = f"{one.claim.algorithm}, {statement(one)}" if unnamed else one.claim.source.partition(",")[0]
-            groups.setdefault(name, []).append(one)
+    for finding in findings:
+        if not finding.is_control:
+            unnamed = finding.claim.source == "claim"
+            name = (
+                f"{finding.claim.algorithm}, {statement(finding)}"
+                if unnamed
+                else finding.claim.source.partition(",")[0]
+            )
+            groups.setdefault(name, []).append(finding)
     # Where claims say what they mean, those that do not are side remarks, unless they fail.
-    worded = any(one.claim.says for one in findings)
+    worded = any(finding.claim.says for finding in findings)
     return [
         Result(name, group)
         for name, group in groups.items()
-        if not worded or any(one.claim.says or not one.verdict.passes for one in group)
+        if not worded or any(finding.claim.says or not finding.verdict.passes for finding in group)
     ]
 
 
 def results_table(findings: list[Finding]) -> TextTable:
-    rows = [[one.name, one.says, one.outcome, one.time_outcome or "–", one.evidence] for one in results(findings)]
+    rows = [
+        [result.name, result.says, result.outcome, result.time_outcome or "–", result.evidence]
+        for result in results(findings)
+    ]
     return TextTable(["Result", "What it says", "Finding", "By time", "Evidence"], rows)
 
 
@@ -106,10 +118,13 @@ def _listed(words: list[str]) -> str:
 
 
 def _by_time(passed: list[Finding]) -> list[str]:
-    timed = [one.time for one in passed if one.time and one.cost != "seconds"]
+    timed = [finding.time for finding in passed if finding.time and finding.cost != "seconds"]
     if not timed:
         return []
-    passes, refutations = sum(one.passes for one in timed), sum(one.verdict == "refuted" for one in timed)
+    passes, refutations = (
+        sum(verdict.passes for verdict in timed),
+        sum(verdict.verdict == "refuted" for verdict in timed),
+    )
     if len(timed) == 1:
         return [f"By time it is {'confirmed too' if passes else timed[0].verdict}."]
     return [
@@ -118,22 +133,25 @@ def _by_time(passed: list[Finding]) -> list[str]:
 
 
 def opening(findings: list[Finding], conclusions: list[str]) -> str:
-    found, sentences = results(findings), []
-    names = {outcome: [one.name for one in found if one.outcome == outcome] for outcome in ("refuted", "inconclusive")}
+    rows, sentences = results(findings), []
+    names = {
+        outcome: [result.name for result in rows if result.outcome == outcome]
+        for outcome in ("refuted", "inconclusive")
+    }
     sentences += [f"{outcome.title()}: {_listed(listed)}." for outcome, listed in names.items() if listed]
-    tally = Counter(result.outcome for result in found)
+    tally = Counter(result.outcome for result in rows)
     if count := tally["confirmed"]:
-        confirmed = [one for result in found if result.outcome == "confirmed" for one in result.findings]
-        bases = _listed([words for cost, words in _BASES.items() if any(one.cost == cost for one in confirmed)])
+        confirmed = [finding for result in rows if result.outcome == "confirmed" for finding in result.findings]
+        bases = _listed([words for cost, words in _BASES.items() if any(finding.cost == cost for finding in confirmed)])
         if any(names.values()):
             subject = "One result is" if count == 1 else f"{count} results are"
         else:
             subject = "Every bound tested here is"
         sentences.append(f"{subject} confirmed by {bases}.")
-    controls = [one for one in findings if one.is_control]
-    if controls and all(one.verdict.verdict == "refuted" for one in controls):
+    controls = [finding for finding in findings if finding.is_control]
+    if controls and all(finding.verdict.verdict == "refuted" for finding in controls):
         sentences.append("The same rule refutes every control, a bound known to be too low.")
-    sentences += _by_time([one for one in findings if one.verdict.passes and not one.is_control])
+    sentences += _by_time([finding for finding in findings if finding.verdict.passes and not finding.is_control])
     sentences += filter(None, conclusions)
     if tally["checked"]:
         sentences.append("A result marked as checked gave the right answer on every instance, which is no proof.")
@@ -142,20 +160,26 @@ def opening(findings: list[Finding], conclusions: list[str]) -> str:
 
 def warnings(findings: list[Finding]) -> list[str]:
     """What a reader must not miss, and the rows for the results do not show."""
-    controls = [one for one in findings if one.is_control and not one.as_expected]
-    slow = [one for one in findings if one.verdict.passes and one.time and one.time.verdict == "refuted"]
+    controls = [finding for finding in findings if finding.is_control and not finding.as_expected]
+    slow = [
+        finding for finding in findings if finding.verdict.passes and finding.time and finding.time.verdict == "refuted"
+    ]
     return [
-        f"In {one.experiment}, the control {one.claim.algorithm} against {statement(one)} is {one.verdict.verdict}."
-        for one in controls
-    ] + [f"{one.claim.algorithm} against {statement(one)} passes on counts, but is refuted by time." for one in slow]
+        f"In {finding.experiment}, the control {finding.claim.algorithm} against {statement(finding)} "
+        f"is {finding.verdict.verdict}."
+        for finding in controls
+    ] + [
+        f"{finding.claim.algorithm} against {statement(finding)} passes on counts, but is refuted by time."
+        for finding in slow
+    ]
 
 
 def load_warning(findings: list[Finding]) -> str:
-    if not (loaded := [one for one in findings if one.load]):
+    if not (loaded := [finding for finding in findings if finding.load]):
         return ""
-    names = list(dict.fromkeys(one.experiment for one in loaded))
+    names = list(dict.fromkeys(finding.experiment for finding in loaded))
     where = _listed(names) if len(names) < 4 else f"{len(names)} experiments"
-    most = max(one.load or 0 for one in loaded)
+    most = max(finding.load or 0 for finding in loaded)
     return f"In {where}, load stretched wall times up to {most:.1f}-fold, so CPU time is judged."
 
 
@@ -166,7 +190,9 @@ def cautions(experiments: Iterable[Stored]) -> list[str]:
         name, frame = stored.record.name, stored.frame
         if len(frame) < stored.record.trials:
             lines.append(f"{name}: partial, with {len(frame)} of {stored.record.trials} trials")
-        lines += [f"{name}: {one}: {REMEMBERS}" for one in frame.algorithm[frame.detail == REMEMBERS].unique()]
+        lines += [
+            f"{name}: {algorithm}: {REMEMBERS}" for algorithm in frame.algorithm[frame.detail == REMEMBERS].unique()
+        ]
         unrepeated = frame[frame.detail.astype(str).str.startswith(NOT_REPEATED)].drop_duplicates("algorithm")
         lines += [
             f"{name}: {row.algorithm} at {describe(row.grid_point)}: {row.detail}" for row in unrepeated.itertuples()
@@ -183,10 +209,10 @@ def faults(judged: dict[Stored, list[Finding]]) -> list[str]:
     for stored, findings in judged.items():
         name, frame = stored.record.name, stored.frame
         lines += [
-            f"{name}: {one.claim.algorithm} against {statement(one)} is {one.verdict.verdict}, "
-            f"but {one.expect} was expected ({one.verdict.reason})"
-            for one in findings
-            if not one.as_expected
+            f"{name}: {finding.claim.algorithm} against {statement(finding)} is {finding.verdict.verdict}, "
+            f"but {finding.expect} was expected ({finding.verdict.reason})"
+            for finding in findings
+            if not finding.as_expected
         ]
         for (algorithm, status), rows in frame[frame.status.isin(["wrong", "error"])].groupby(["algorithm", "status"]):
             first = rows.iloc[0]

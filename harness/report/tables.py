@@ -73,8 +73,8 @@ def paper_table(findings: list[Finding]) -> TextTable:
                     finding.claim.algorithm,
                     "; ".join(f"{name}: {_exponent(claimed[name])}" for name in exponents),
                     "; ".join(
-                        f"{name}: {_exponent(claimed[name] + found.estimate)} ± {found.high - found.estimate:.2f}"
-                        for name, found in exponents.items()
+                        f"{name}: {_exponent(claimed[name] + extra.estimate)} ± {extra.high - extra.estimate:.2f}"
+                        for name, extra in exponents.items()
                     ),
                     finding.verdict.verdict,
                     place.lower_bound,

@@ -8,7 +8,9 @@ from capdp.harness.columns import Row
 
 
 def _majority(answers: list[Any]) -> Any:
-    return next((one for one in answers if 2 * sum(same_answer(one, other) for other in answers) > len(answers)), None)
+    return next(
+        (answer for answer in answers if 2 * sum(same_answer(answer, other) for other in answers) > len(answers)), None
+    )
 
 
 def _right_answer(rows: list[Row], trusted: Collection[str], ask_referee: Callable[[], Any]) -> Any:

@@ -66,10 +66,10 @@ def functions(dumps: Iterable[str]) -> tuple[FunctionCount, ...]:
     entries: Counter[Function] = Counter()
     for dump in dumps:
         _add(dump, costs, entries)
-    found = []
+    counted = []
     for function, positions in costs.items():
         ((file, line), _), *_ = positions.most_common()
-        found.append(
+        counted.append(
             FunctionCount(*function, file if line else None, line or None, positions.total(), entries[function])
         )
-    return tuple(one for one in found if one.instructions)
+    return tuple(function for function in counted if function.instructions)

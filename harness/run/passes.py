@@ -22,12 +22,12 @@ def visits(runner: Runner, number: int) -> list[tuple[Trial, Revisit]]:
     rows, groups = runner.sink.rows, list(runner.groups.values())
     missing = samples.still_missing(rows.values(), runner.experiment.config.repeats, number)
     random.Random(number).shuffle(groups)
-    found = []
+    planned = []
     for trial in (trial for group in groups for trial in group if trial.key in missing):
         row = rows[trial.key]
         calls = 1 if "calls_per_sample" in trial.values else row["calls_per_sample"]
-        found.append((trial, Revisit(missing[trial.key], calls, row["samples"][0])))
-    return found
+        planned.append((trial, Revisit(missing[trial.key], calls, row["samples"][0])))
+    return planned
 
 
 def _results(runner: Runner, planned: list[tuple[Trial, Revisit]]) -> Iterator[tuple[Trial, Revisit, Row]]:

@@ -55,15 +55,19 @@ class Runner:
         self.experiment, self.sink, self.backend = experiment, sink, backend
         self.groups = {group[0].recipe.key: group for group in groups}
         reference = experiment.config.reference
-        self.trusted = {reference} if reference else {one.label for one in experiment.variants if one.trusted}
+        self.trusted = (
+            {reference} if reference else {variant.label for variant in experiment.variants if variant.trusted}
+        )
         self._found: dict[str, Row] = {}  # what each search gave, until its instance is settled
 
     def _search(self, trial: Trial) -> Task:
         """Our own variants are checked on the instance found. Any other is checked on every mutant."""
         experiment, searching = self.experiment, self.experiment.searching
         assert searching is not None
-        rivals = [one for one in (experiment.referee, *experiment.variants) if one and not one.missing]
-        rivals = [one for one in rivals if one.label != searching.against.label and not searching.against.trusted]
+        rivals = [variant for variant in (experiment.referee, *experiment.variants) if variant and not variant.missing]
+        rivals = [
+            variant for variant in rivals if variant.label != searching.against.label and not searching.against.trusted
+        ]
         referee = next(iter(rivals), None)
         search = Search(
             searching.steps, frozenset(trial.values), searching.mutation, referee, referee is experiment.referee
@@ -148,8 +152,8 @@ class Runner:
         def ask_referee() -> object:
             if referee is None:
                 return None
-            found = backend.result(backend.submit(self._task(self._on_found(group[0]), referee, 1)))
-            return found["answer"] if found["status"] == "ok" else None
+            refereed = backend.result(backend.submit(self._task(self._on_found(group[0]), referee, 1)))
+            return refereed["answer"] if refereed["status"] == "ok" else None
 
         self.sink.put(
             reconcile([stored[trial.key] for trial in group if trial.key in stored], self.trusted, ask_referee)

@@ -14,12 +14,12 @@ from capdp.harness.run.slot import Task
 @lru_cache(maxsize=64)  # by identity, and each run makes its own Code
 def _modules(code: Code) -> dict[str, Path]:
     """Return the files that the function's modules import, directly or not, by their paths from `sys.path`."""
-    found: dict[str, Path] = {}
+    by_name: dict[str, Path] = {}
     for file, folder in code.passed.modules if code.passed else ():
         packages = [parent / "__init__.py" for parent in Path(file).parents if Path(folder) in parent.parents]
         for start in filter(Path.is_file, [Path(file), *packages]):
-            found |= {os.path.relpath(path, folder): path for path in closure(start, [Path(folder)])}
-    return found
+            by_name |= {os.path.relpath(path, folder): path for path in closure(start, [Path(folder)])}
+    return by_name
 
 
 @lru_cache(maxsize=64)

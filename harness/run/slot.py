@@ -189,12 +189,12 @@ class Slot:
         with tempfile.NamedTemporaryFile(prefix="capdp-") as witness:
             try:
                 supervisor = self._processes.for_code(job.variant, installed)
-                found, cost, first = self._timed(supervisor, "search", job, search, pickled, Path(witness.name))
+                worst, cost, first = self._timed(supervisor, "search", job, search, pickled, Path(witness.name))
             except FailureError as failure:
-                if found := Path(witness.name).read_bytes():
-                    return {"status": "ok", "found": found}
+                if worst := Path(witness.name).read_bytes():
+                    return {"status": "ok", "found": worst}
                 raise InputError(f"the search against {job.variant.label} failed: {failure.detail}") from None
-        return {"status": "ok", "found": found, f"random_{cost}": first}
+        return {"status": "ok", "found": worst, f"random_{cost}": first}
 
     def run(self, task: Task) -> Row:
         """Return the measured columns, with the instance's parameters under "parameters"."""

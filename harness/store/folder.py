@@ -152,5 +152,5 @@ def open_results(out: Path) -> list[Stored]:
     if not folders:
         hint = "name the folder above it" if (out / _RECORD).exists() else "make some with `capdp run CONFIG --out DIR`"
         raise InputError(f"{out}: the folder holds no experiments; {hint}")
-    found = [Stored(folder, read_record(folder), read_frame(folder)) for folder in folders]
-    return sorted(found, key=lambda stored: (Path(stored.record.config_file).stem, stored.record.name))
+    experiments = [Stored(folder, read_record(folder), read_frame(folder)) for folder in folders]
+    return sorted(experiments, key=lambda stored: (Path(stored.record.config_file).stem, stored.record.name))

@@ -25,15 +25,15 @@ def read_rows(folder: Path) -> tuple[dict[str, Row], list[Path]]:
     damaged = []
     for path in part_files(folder):
         try:
-            found = read_part(path)
+            part = read_part(path)
         except FileNotFoundError:
             if path.is_symlink():
                 raise
             return read_rows(folder)  # a run in progress has just merged it
-        if found is None:
+        if part is None:
             log.warning("%s is damaged, so its trials count as not yet run", path)
             damaged.append(path)
-        rows |= {row["trial_key"]: row for row in found or []}
+        rows |= {row["trial_key"]: row for row in part or []}
     return rows, damaged
 
 

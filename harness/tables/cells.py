@@ -62,19 +62,19 @@ def is_number(text: str) -> bool:
 
 def _seconds(text: str) -> float | None:
     """Read `1:02.5`, `1:00:02`, a timedelta's `2 days 01:00:02`, or the shell's `1m2.5s`."""
-    found = _CLOCK.fullmatch(text) or _SPELLED.fullmatch(text)
-    if not found or sum(map(bool, found.groups())) < 2:
+    match = _CLOCK.fullmatch(text) or _SPELLED.fullmatch(text)
+    if not match or sum(map(bool, match.groups())) < 2:
         return None
-    parts = (float(part.replace(",", ".")) for part in found.groups("0"))
+    parts = (float(part.replace(",", ".")) for part in match.groups("0"))
     return sum(part * size for part, size in zip(parts, (86400, 3600, 60, 1), strict=True))
 
 
 def _quantity(text: str) -> tuple[str, str] | None:
     """Only a currency stands before its number."""
-    found = _QUANTITY.fullmatch(text.strip())
-    if not found or (found["before"] and (found["after"] or not is_currency(found["before"]))):
+    match = _QUANTITY.fullmatch(text.strip())
+    if not match or (match["before"] and (match["after"] or not is_currency(match["before"]))):
         return None
-    return found["sign"] + found["numeral"], found["before"] or found["after"] or ""
+    return match["sign"] + match["numeral"], match["before"] or match["after"] or ""
 
 
 def read_cell(text: str) -> Cell:

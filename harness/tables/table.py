@@ -54,21 +54,21 @@ class Table:
     def decimal_mark(self, columns: list[int]) -> str:
         """Any cell that reads only one way decides. Failing that, the separator may."""
         read = [self.cells(index) for index in columns]
-        doubt, doubtful = None, set()
+        ambiguous, unclear_columns = None, set()
         for row, cells in enumerate(zip(*read, strict=True)):
             for position, cell in enumerate(cells):
                 point, comma = cell.number("."), cell.number(",")
                 if (point is None) != (comma is None):
                     return "," if point is None else "."
                 if point != comma:
-                    doubtful.add(position)
-                    if doubt is None or "," in cell.numeral:
-                        doubt = row, cell
-        if doubt is None:
+                    unclear_columns.add(position)
+                    if ambiguous is None or "," in cell.numeral:
+                        ambiguous = row, cell
+        if ambiguous is None:
             return "."
-        row, cell = doubt
+        row, cell = ambiguous
         # A column of fixed decimals has the point in every cell, where thousands may not.
-        uniform = all("." in other.numeral for position in doubtful for other in read[position] if other.numeral)
+        uniform = all("." in other.numeral for position in unclear_columns for other in read[position] if other.numeral)
         if "." in cell.numeral and (self.separator == "," or (self.separator != ";" and uniform)):
             return "."
         choice = f"{cell.numeral!r} could be {cell.number('.')} or {cell.number(',')}"

@@ -61,26 +61,28 @@ def given_cost(source: Source, text: str) -> CostColumn:
 
 def _measured(source: Source, taken: list[str]) -> dict[str, bool]:
     """Return the columns of numbers that could be costs, and whether each is known to hold times."""
-    found = {}
+    holds_times = {}
     for heading in source.frame:
         name = plain_name(heading)
-        if heading in taken or any(one.fullmatch(name) for one in (ASIDES, REPEAT_NUMBERS, REPEAT_COUNTS, TIME_LIMIT)):
+        if heading in taken or any(
+            pattern.fullmatch(name) for pattern in (ASIDES, REPEAT_NUMBERS, REPEAT_COUNTS, TIME_LIMIT)
+        ):
             continue
         cells = [read_cell(text) for text in set(cell_texts(source.frame[heading])) if text and not is_unfinished(text)]
         numbers = [cell for cell in cells if cell.kind is not Kind.TEXT]
         if 2 * len(numbers) > len(cells) and not any(map(_NO_COST.fullmatch, words(heading))):
             units = {cell.unit for cell in numbers} | {source.units.get(heading, "")}
-            found[heading] = SECONDS in (named_kind(heading), *(read_unit(unit).kind for unit in units))
-    return found
+            holds_times[heading] = SECONDS in (named_kind(heading), *(read_unit(unit).kind for unit in units))
+    return holds_times
 
 
 def _one_statistic_each(headings: list[str]) -> list[str]:
     """Of `sort_mean` and `sort_min`, keep the one that says most of a typical call."""
     best: dict[tuple[str, ...], tuple[int, str]] = {}
     for heading in headings:
-        own = words(heading)
-        rank = min((_CENTRES.index(word) for word in own if word in _CENTRES), default=-1)
-        subject = tuple(word for word in own if word not in _CENTRES)
+        said = words(heading)
+        rank = min((_CENTRES.index(word) for word in said if word in _CENTRES), default=-1)
+        subject = tuple(word for word in said if word not in _CENTRES)
         if subject not in best or rank < best[subject][0]:
             best[subject] = rank, heading
     return [heading for _, heading in best.values()]

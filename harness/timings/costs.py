@@ -124,9 +124,9 @@ class CostReader:
             for name, heading in wanted.headings.items()
         }
         if wanted.formula:
-            values = wanted.formula.values({name: one.values for name, one in columns.items()}, len(needed)).copy()
+            values = wanted.formula.values({name: part.values for name, part in columns.items()}, len(needed)).copy()
             values[~np.isfinite(values)] = np.nan
-            units = " and ".join(dict.fromkeys(_symbol(one.unit) for one in columns.values() if one.converted))
+            units = " and ".join(dict.fromkeys(_symbol(part.unit) for part in columns.values() if part.converted))
             name = f"{wanted.text} (with columns in {units})" if units else wanted.text
             return Costs(values, np.zeros(len(values)), Cost(name, exact=exact))
 
@@ -147,12 +147,12 @@ class CostReader:
         seconds = costs * suffix.size if suffix.kind == SECONDS != written.kind else costs
         reached = np.zeros(len(costs), dtype=bool)
         for other in self._frame:
-            if other == heading or not (found := TIME_LIMIT.fullmatch(plain_name(other))):
+            if other == heading or not (match := TIME_LIMIT.fullmatch(plain_name(other))):
                 continue
             cells = self._numbers.cells(other)
             limits = np.array([cell.number(self._numbers.mark) or None for cell in cells], dtype=float)
-            units = [read_unit(cell.unit or found[2] or "") for cell in cells]
-            overrun = _OVERRUN_OF_ANYTHING if found[0] == "limit" else _OVERRUN
+            units = [read_unit(cell.unit or match[2] or "") for cell in cells]
+            overrun = _OVERRUN_OF_ANYTHING if match[0] == "limit" else _OVERRUN
             for unstated in {1, written.size, suffix.size}:  # a limit with no unit is in seconds, or in the cost's
                 shares = seconds / limits / [_in_seconds(unit, unstated) for unit in units]
                 if not (shares > overrun).any():

@@ -37,8 +37,8 @@ def words(heading: str) -> list[str]:
 
 def bracketed_unit(heading: str) -> str | None:
     """Return the unit in `Time (ms)` or `Score [ops/s]`, or the rate with which a heading such as `read_qps` ends."""
-    if found := _BRACKETS.search(heading):
-        return found[1]
+    if match := _BRACKETS.search(heading):
+        return match[1]
     endings = (heading[word.start() :] for word in re.finditer(r"(?<![^\s_])\w", heading))
     # Only the whole heading may be in hertz or "per second", since `MB per second` is a throughput.
     rates = (ending for ending in endings if ending == heading or not re.match(r"per|[kmg]?hz", ending.casefold()))
@@ -62,10 +62,10 @@ def named_kind(heading: str) -> str | None:
     for unit in bracketed_unit(heading), last_word_unit(heading):
         if unit and is_cost_unit(unit):
             return read_unit(unit).kind
-    own = [] if is_throughput(heading) else words(heading)
-    if any(_TIME.fullmatch(word) or word in ("ms", "ns", "sec", "secs", "seconds") for word in own):
+    said = [] if is_throughput(heading) else words(heading)
+    if any(_TIME.fullmatch(word) or word in ("ms", "ns", "sec", "secs", "seconds") for word in said):
         return SECONDS
-    return BYTES if {"mem", "memory", "bytes", "rss", "maxrss", "allocated", "size"}.intersection(own) else None
+    return BYTES if {"mem", "memory", "bytes", "rss", "maxrss", "allocated", "size"}.intersection(said) else None
 
 
 def is_throughput(text: str) -> bool:

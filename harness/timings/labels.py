@@ -39,7 +39,9 @@ def _heads_groups(cells: list[str]) -> bool:
 def filled_down(source: Source, headings: list[str]) -> Source:
     """Repeat a label that stands only on its group's first row, as a merged cell's does."""
     frame = source.frame.copy()
-    for heading in (one for one in headings if frame[one].dtype.kind == "O" or frame[one].hasnans):
+    for heading in (
+        candidate for candidate in headings if frame[candidate].dtype.kind == "O" or frame[candidate].hasnans
+    ):
         cells = cell_texts(frame[heading])
         if _heads_groups(cells) and not NOTES.fullmatch(plain_name(heading)):
             log.warning("%s: a blank under %r is taken to repeat the cell above", source.name, heading.strip())

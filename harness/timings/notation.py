@@ -32,9 +32,9 @@ def read_sizes(texts: list[str], mark: str) -> list[float]:
         readable = {text for text in readable if not re.search(r"\d\s*[Bb]$", text)}
     parts = {}
     for text in readable:
-        found = re.fullmatch(r"(.*?\d\.?)\s*(?:([kmgt])(i?))?(?:b|bytes?)?", text, re.IGNORECASE)
-        if found and (number := read_number(found[1], mark)) is not None:
-            parts[text] = float(number), " kmgt".index((found[2] or " ").lower()), bool(found[3])
+        match = re.fullmatch(r"(.*?\d\.?)\s*(?:([kmgt])(i?))?(?:b|bytes?)?", text, re.IGNORECASE)
+        if match and (number := read_number(match[1], mark)) is not None:
+            parts[text] = float(number), " kmgt".index((match[2] or " ").lower()), bool(match[3])
     doubling = all(number > 0 and log2(number).is_integer() for number, _, _ in parts.values())
     highest = max((power for _, power, _ in parts.values()), default=0)
     binary = doubling and any(number >= 16 and power < highest for number, power, _ in parts.values())

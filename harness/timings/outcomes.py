@@ -107,7 +107,7 @@ def _status(words: Counter[str]) -> set[str]:
 
 def _is_named(heading: str) -> bool:
     name = plain_name(heading)
-    return any(one.fullmatch(name) for one in (_FAILURE_FLAG, _SUCCESS_FLAG, _STATUS, _PERHAPS_STATUS))
+    return any(pattern.fullmatch(name) for pattern in (_FAILURE_FLAG, _SUCCESS_FLAG, _STATUS, _PERHAPS_STATUS))
 
 
 def _good_words(heading: str, words: Counter[str]) -> set[str] | None:

@@ -70,7 +70,9 @@ def _split_at_switches(series: str, trials: Trials, named: list[str], switches: 
         if name in named or not (has_no_logarithm or shows_no_growth):
             continue
         column = trials.parameters[name]
-        rest = replace(trials, parameters={other: own for other, own in trials.parameters.items() if other != name})
+        rest = replace(
+            trials, parameters={other: values for other, values in trials.parameters.items() if other != name}
+        )
         if len(levels) == 1:
             return _split_at_switches(series, rest, named, switches)
         switches[name] = None

@@ -37,7 +37,9 @@ def sizes_down(table: Table, request: Request, names: list[str]) -> Table:
     header = [table.header[label] for label in labels]
     if len(labels) == 1 and not any(text[:1].isdigit() for text in turned[0]):
         header = (
-            header if header[0] in (*request.series, *(one.partition("=")[0] for one in request.where)) else ["name"]
+            header
+            if header[0] in (*request.series, *(condition.partition("=")[0] for condition in request.where))
+            else ["name"]
         )
     size = next((name for name in (*names, *request.parameters) if name not in header), "n")
     return replace(

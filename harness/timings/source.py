@@ -57,12 +57,12 @@ class Source:
         return self.table.header if self.table else list(self.frame)
 
     def find(self, name: str) -> str | None:
-        found = self.aliases.get(name) or find_heading(name, [*self.headings, *self.aliases.keys() - self.headings])
-        return found and self.aliases.get(found, found)
+        heading = self.aliases.get(name) or find_heading(name, [*self.headings, *self.aliases.keys() - self.headings])
+        return heading and self.aliases.get(heading, heading)
 
     def heading(self, name: str) -> str:
-        if found := self.find(name):
-            return found
+        if heading := self.find(name):
+            return heading
         if self.headings.count(name) > 1:
             raise InputError(f"{self.name}: two columns are named {name!r}")
         raise InputError(f"{self.name}: {unknown('column', name, filter(None, self.headings))}")

@@ -19,10 +19,10 @@ def unnamed_parameters() -> Iterator[str]:
 def _readings(text: str, parameters: Mapping[str, Any]) -> list[str]:
     """List the ways to put names in place of the text's numbers, those that replace the most first."""
     places = [
-        (found.span(), name)
-        for found in re.finditer(r"\d+(?:\.\d+)?(?:e[+-]?\d+)?", text)
+        (match.span(), name)
+        for match in re.finditer(r"\d+(?:\.\d+)?(?:e[+-]?\d+)?", text)
         for name, value in parameters.items()
-        if float(found[0]) == value
+        if float(match[0]) == value
     ][:_MOST_PLACES]
     readings = []
     for count in range(len(places), -1, -1):
@@ -39,8 +39,8 @@ def templates(texts: list[str], parameters: Sequence[Mapping[str, Any]]) -> list
     """Put `{n}` where a text holds its parameter n. If a number could be either, as in `sort -j 8 8`, take the
     reading that most texts share."""
     readings = list(map(_readings, texts, parameters))
-    votes = Counter(reading for own in readings for reading in set(own))
-    return [max(own, key=votes.__getitem__) for own in readings]
+    votes = Counter(reading for options in readings for reading in set(options))
+    return [max(options, key=votes.__getitem__) for options in readings]
 
 
 def varying_numbers(texts: list[str], number: re.Pattern[str], *, keyed: bool) -> list[tuple[str, dict[str, float]]]:
@@ -51,7 +51,7 @@ def varying_numbers(texts: list[str], number: re.Pattern[str], *, keyed: bool) -
     groups = defaultdict(list)
     for text in dict.fromkeys(texts):
         groups[tuple(number.split(text))].append(text)
-    found = {}
+    by_text = {}
     for (start, *rest), members in groups.items():
         template, unnamed, names = start, unnamed_parameters(), dict[tuple[str, ...], str]()
         for column, after in zip(zip(*map(number.findall, members), strict=True), rest, strict=True):
@@ -64,5 +64,5 @@ def varying_numbers(texts: list[str], number: re.Pattern[str], *, keyed: bool) -
             template += f"{{{names[column]}}}{after}"
         sizes = {name: read_sizes(list(column), ".") for column, name in names.items()}
         for index, text in enumerate(members):
-            found[text] = template, {name: column[index] for name, column in sizes.items()}
-    return [found[text] for text in texts]
+            by_text[text] = template, {name: column[index] for name, column in sizes.items()}
+    return [by_text[text] for text in texts]

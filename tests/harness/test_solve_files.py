@@ -321,7 +321,7 @@ def test_reading_in_bulk_changes_no_result_and_no_error(lab, monkeypatch):
             (read,) = read_instances(path)
         except InputError as error:
             return str(error)
-        return list(read.weights), list(read.values), read.item_names, read.doubts, read.mark
+        return list(read.weights), list(read.values), read.item_names, read.maybe_totals, read.mark
 
     for _ in range(500):
         cells = [[draw.choice(odd) if draw.random() < 0.15 else str(draw.randint(1, 9)) for _ in "nwv"] for _ in "abc"]

@@ -39,8 +39,8 @@ def _is_data(result: Any) -> bool:
     except _OpaqueError:
         return False
     members = fields.values() if isinstance(fields, Mapping) else fields
-    near = (one for member in members for one in (member[:1] if isinstance(member, list | tuple) else [member]))
-    return any(type(one) is type(result) and (not isinstance(one, Mapping) or "value" in one) for one in near)
+    near = (part for member in members for part in (member[:1] if isinstance(member, list | tuple) else [member]))
+    return any(type(part) is type(result) and (not isinstance(part, Mapping) or "value" in part) for part in near)
 
 
 def as_answer(result: Any, items: int | None = None) -> Answer:

@@ -57,9 +57,9 @@ def clear_caches(function: Callable[..., Any]) -> bool:
     outermost = inspect.unwrap(function, stop=lambda layer: isinstance(layer, _CACHED))
     inner = inspect.unwrap(function)
     near = [*getattr(inner, "__globals__", {}).values()]
-    near = [one for one in near if isinstance(one, _CACHED) and one.__module__ == inner.__module__]
-    held = [one for one in (outermost, *near) if isinstance(one, _CACHED) and one.cache_info().currsize]
-    held = [one for one in held if inspect.signature(one).parameters]
-    for one in held:
-        one.cache_clear()
+    near = [cached for cached in near if isinstance(cached, _CACHED) and cached.__module__ == inner.__module__]
+    held = [cached for cached in (outermost, *near) if isinstance(cached, _CACHED) and cached.cache_info().currsize]
+    held = [cached for cached in held if inspect.signature(cached).parameters]
+    for cached in held:
+        cached.cache_clear()
     return bool(held)

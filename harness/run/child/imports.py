@@ -28,6 +28,6 @@ def unlisted_imports(codes: Iterable[Code | None]) -> dict[str, str]:
     if not plug_ins:
         return {}
     files = (vars(module).get("__file__") for module in list(sys.modules.values()) if hasattr(module, "__dict__"))
-    found = filter(None, (_users_file(file, plug_ins[0].root) for file in files if isinstance(file, str)))
+    theirs = filter(None, (_users_file(file, plug_ins[0].root) for file in files if isinstance(file, str)))
     known = {path for code in plug_ins for path in code.files}
-    return {path: content for path, content in found if path not in known}
+    return {path: content for path, content in theirs if path not in known}

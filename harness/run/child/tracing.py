@@ -118,9 +118,9 @@ def _named(code: CodeType) -> str:
 
 def _counts(functions: list[_Function], outermost: _Line, label: str) -> list[LineCount]:
     """The call itself counts as a line, and holds the time of a function written in C."""
-    found: dict[tuple[str, int, str], LineCount] = {}
+    by_line: dict[tuple[str, int, str], LineCount] = {}
     outside = outermost.seconds
-    for function in sorted(functions, key=lambda one: one.depth):  # a function comes before its comprehensions
+    for function in sorted(functions, key=lambda traced: traced.depth):  # a function comes before its comprehensions
         file, name = function.code.co_filename, _named(function.code)
         if file in _OWN_FILES:
             outside += sum(line.seconds for line in function.lines.values())
@@ -133,14 +133,14 @@ def _counts(functions: list[_Function], outermost: _Line, label: str) -> list[Li
             blank = LineCount(
                 short_path(file), number, name, source, 0, 0, 0, function.calls, function.depth, 0, caller
             )
-            known = found.get((file, number, name), blank)  # from the function around a comprehension, or a thread
-            found[file, number, name] = known._replace(
+            known = by_line.get((file, number, name), blank)  # from the function around a comprehension, or a thread
+            by_line[file, number, name] = known._replace(
                 runs=known.runs + line.runs,
                 seconds=known.seconds + line.seconds,
                 inclusive=max(known.inclusive, line.runs + line.in_callees),
                 entries=known.entries + line.runs - line.repeats,
             )
-    return [LineCount("", None, label, "", 1, outside, 1, 1, 0, 1), *found.values()]
+    return [LineCount("", None, label, "", 1, outside, 1, 1, 0, 1), *by_line.values()]
 
 
 def _call_traced(trace: Callable[..., Any], solve: Callable[..., Any], arguments: Any, options: Any) -> Any:

@@ -26,8 +26,8 @@ _MARKDOWN_TABLE = re.compile(r"^(?=.*\|).*\bMethod\b.*\bMean\b.*(?:\n+(?!.*\bMet
 
 def _names(header: list[str]) -> list[str]:
     """A spreadsheet may have changed the case of BenchmarkDotNet's own headings."""
-    own = {name.casefold(): name for name in ("Method", "Mean", *_STATISTICS, *_NEVER_SIZES)}
-    return [own.get(name.casefold(), name) for name in map(without_brackets, header)]
+    spellings = {name.casefold(): name for name in ("Method", "Mean", *_STATISTICS, *_NEVER_SIZES)}
+    return [spellings.get(name.casefold(), name) for name in map(without_brackets, header)]
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -86,9 +86,9 @@ def _runs(table: Table, decimal: str | None) -> list[Run]:
 def _tables(text: str, path: Path) -> list[Table]:
     """A page may hold several tables. Each is read from a text of its own, in which it is on the same lines."""
     texts = [
-        "\n" * text.count("\n", 0, found.start()) + found[0] + "\n" for found in _MARKDOWN_TABLE.finditer(text)
+        "\n" * text.count("\n", 0, match.start()) + match[0] + "\n" for match in _MARKDOWN_TABLE.finditer(text)
     ] or [text]
-    return [table for own in texts if (table := find_table(own, path, _is_header))]
+    return [table for piece in texts if (table := find_table(piece, path, _is_header))]
 
 
 def from_text(text: str, path: Path, decimal: str | None) -> Export | None:

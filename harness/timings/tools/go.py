@@ -30,8 +30,8 @@ def _lines(text: str) -> list[_Line]:
             package = line.split()[-1]
         if failure := _FAILURE.match(line):
             lines.append(_Line(package, failure[1], {}))
-        if found := _NAME.match(line):
-            name = found[1]
+        if match := _NAME.match(line):
+            name = match[1]
         if name and (result := _RESULT.search(line)):
             words = result[2].split()
             metrics = {
@@ -47,12 +47,12 @@ def _processors(lines: list[_Line]) -> dict[str, tuple[str, int]]:
     ending such as -1000 is part of the name."""
     split = {}
     for line in lines:
-        found = re.fullmatch(r"(.*)-(\d+)", line.name)
-        split[line.name] = (found[1], int(found[2])) if found else (line.name, 1)
+        match = re.fullmatch(r"(.*)-(\d+)", line.name)
+        split[line.name] = (match[1], int(match[2])) if match else (line.name, 1)
     finished = [split[line.name] for line in lines if line.columns]
     counts = {count for _, count in finished}
     stems = {stem for stem, _ in finished}
-    sized_otherwise = any(own for _, own in varying_numbers(list(stems), _APART, keyed=True))
+    sized_otherwise = any(sizes for _, sizes in varying_numbers(list(stems), _APART, keyed=True))
     every_stem_has_every_count = len(set(finished)) == len(stems) * len(counts)
     if len(counts) > 1 and not (sized_otherwise and every_stem_has_every_count):
         return {name: (name, 1) for name in split}

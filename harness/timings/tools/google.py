@@ -50,7 +50,7 @@ def _run(name: str, record: Record) -> Run:
 
 def _export(rows: list[Record]) -> Export:
     """Take each benchmark's repetitions, or failing those their median or mean."""
-    found: dict[str, dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
+    by_name: dict[str, dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
     names = {row["name"] for row in rows}
     for row in rows:
         name, aggregate = row.get("run_name", row["name"]), row.get("aggregate_name", "")
@@ -60,8 +60,12 @@ def _export(rows: list[Record]) -> Export:
         # In CSV, a skipped benchmark has a message and says that no error occurred.
         skipped = _is_set(row, "skipped") or (row.get("error_message") and not _is_set(row, "error_occurred"))
         if not skipped:
-            found[name][aggregate].append(row)
-    runs = [_run(name, row) for name, own in found.items() for row in own[""] or own["median"] or own["mean"]]
+            by_name[name][aggregate].append(row)
+    runs = [
+        _run(name, row)
+        for name, by_aggregate in by_name.items()
+        for row in by_aggregate[""] or by_aggregate["median"] or by_aggregate["mean"]
+    ]
     return Export("Google Benchmark", "real_time", runs)
 
 
@@ -72,10 +76,10 @@ def from_json(content: Any) -> Export | None:
 def _console(text: str) -> list[Record]:
     rows: list[Record] = []
     for line in text.split("\n"):
-        if "s " in line and (found := _RESULT.fullmatch(line)):
-            rows.append({key: value for key, value in found.groupdict().items() if key != "counters"})
-        elif "ERROR OCCURRED" in line and (found := _NO_RESULT.fullmatch(line)):
-            rows.append({"name": found["name"], "error_occurred": True})
+        if "s " in line and (match := _RESULT.fullmatch(line)):
+            rows.append({key: value for key, value in match.groupdict().items() if key != "counters"})
+        elif "ERROR OCCURRED" in line and (match := _NO_RESULT.fullmatch(line)):
+            rows.append({"name": match["name"], "error_occurred": True})
     return rows
 
 

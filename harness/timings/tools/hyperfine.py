@@ -29,14 +29,14 @@ def _export(rows: list[Record], time: str = "median") -> Export:
     """With no parameters declared, they are the numbers that vary among commands that are otherwise the same."""
     commands = [row["command"] for row in rows]
     declared = [row.get("parameters", prefixed(row, _PREFIX)) for row in rows]
-    parameters = [{name: as_number(value) for name, value in own.items()} for own in declared]
+    parameters = [{name: as_number(value) for name, value in given.items()} for given in declared]
     if not any(parameters):
-        parameters = [own for _, own in varying_numbers(commands, _NUMBER, keyed=False)]
+        parameters = [given for _, given in varying_numbers(commands, _NUMBER, keyed=False)]
     runs = []
-    for row, series, own in zip(rows, templates(commands, parameters), parameters, strict=True):
+    for row, series, given in zip(rows, templates(commands, parameters), parameters, strict=True):
         columns = flat_columns(row, _TIMES)
         failed = any(str(status) != "0" for status in row.get("exit_codes", []))
-        runs.append(Run(series, own, None if failed else columns.get("median", columns["mean"]), columns))
+        runs.append(Run(series, given, None if failed else columns.get("median", columns["mean"]), columns))
     return Export("hyperfine", time, runs, _PREFIX)
 
 

@@ -53,14 +53,14 @@ def from_json(content: Any) -> Export | None:
     return _export(rows)
 
 
-def _text_row(found: re.Match[str], names: list[str]) -> dict[str, Any]:
-    values = found["values"].split()
+def _text_row(match: re.Match[str], names: list[str]) -> dict[str, Any]:
+    values = match["values"].split()
     if len(values) != len(names):  # a value holds a space, and columns are at least two apart
-        values = re.split(r"\s{2,}", found["values"].strip())
+        values = re.split(r"\s{2,}", match["values"].strip())
     if len(values) != len(names):
-        raise ValueError(f"{' '.join(found[0].split())!r} does not have a value for each of {', '.join(names)}")
-    row = {key: found[key] for key in ("benchmark", "mode", "unit")} | {
-        "score": as_number(found["score"].replace(",", "."))
+        raise ValueError(f"{' '.join(match[0].split())!r} does not have a value for each of {', '.join(names)}")
+    row = {key: match[key] for key in ("benchmark", "mode", "unit")} | {
+        "score": as_number(match["score"].replace(",", "."))
     }
     return row | {_PREFIX + name: value for name, value in zip(names, values, strict=True) if value != "N/A"}
 
@@ -69,13 +69,13 @@ def _text(text: str, path: Path) -> Export | None:
     """A build tool may put a margin such as `[info]` before each line."""
     header, rows, approximate = None, list[Record](), 0
     for line in text.split("\n"):
-        if "Score" in line and (found := _HEADER.fullmatch(line)):
-            header = found
-        elif header and (found := _ROW.fullmatch(line.lstrip().removeprefix(header["margin"].strip()))):
-            if ":" in found["benchmark"]:
+        if "Score" in line and (match := _HEADER.fullmatch(line)):
+            header = match
+        elif header and (match := _ROW.fullmatch(line.lstrip().removeprefix(header["margin"].strip()))):
+            if ":" in match["benchmark"]:
                 continue
-            row = _text_row(found, re.findall(r"\((\S+)\)", header["names"]))
-            if " " not in found["score"] or time_unit(row["unit"]).rate:  # a rate near 0 is a run that took too long
+            row = _text_row(match, re.findall(r"\((\S+)\)", header["names"]))
+            if " " not in match["score"] or time_unit(row["unit"]).rate:  # a rate near 0 is a run that took too long
                 rows.append(row)
             else:
                 approximate += 1

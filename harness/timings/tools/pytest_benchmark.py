@@ -17,8 +17,8 @@ def _test(record: Record, key: str = "fullname") -> str:
 def _values(record: Record) -> dict[str, Any]:
     values = dict(record.get("params") or {})
     for name, value in values.items():
-        if found := _NUMPY_NUMBER.fullmatch(str(value)):
-            values[name] = found[1]
+        if match := _NUMPY_NUMBER.fullmatch(str(value)):
+            values[name] = match[1]
     return values
 
 
@@ -34,15 +34,15 @@ def _parameters(rows: list[Record]) -> list[dict[str, Any]]:
         words = [word for word in row["name"].partition("[")[2][:-1].split("-") if word not in known]
         for value in _opaque(row):
             shared[value] = [word for word in shared.get(value, words) if word in words]
-    found, seen = [], Counter[str]()
+    every, seen = [], Counter[str]()
     for row in rows:
         names = {name: "-".join(shared[test, name, value]) or name for test, name, value in _opaque(row)}
         parameters = {name: as_number(value) for name, value in _values(row).items()} | names
         seen[key := f"{_test(row)} {parameters}"] += 1
         if seen[key] > 1:  # two lambdas may share an id
             parameters |= {name: f"{word} #{seen[key]}" for name, word in names.items()}
-        found.append(parameters)
-    return found
+        every.append(parameters)
+    return every
 
 
 def from_json(content: Any) -> Export | None:
