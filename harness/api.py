@@ -16,7 +16,8 @@ from capdp.harness.analysis.fits import fit_timings, names_in, parse_bounds
 from capdp.harness.analysis.measured import fit_of
 from capdp.harness.config.bundled import find_config
 from capdp.harness.config.document import as_document
-from capdp.harness.config.experiment import Experiment, load_all, load_experiment
+from capdp.harness.config.experiment import Experiment
+from capdp.harness.config.loading import load_all, load_experiment
 from capdp.harness.config.schema import Cost
 from capdp.harness.errors import InputError, require_posix, unknown
 from capdp.harness.report.results import Entry, Result, Results

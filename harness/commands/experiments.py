@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from capdp.harness.commands.console import show_table
-from capdp.harness.config.experiment import load_all, safe_name
+from capdp.harness.config.experiment import safe_name
+from capdp.harness.config.loading import load_all
 from capdp.harness.errors import InputError, require_posix
 from capdp.harness.formulas import pretty
 

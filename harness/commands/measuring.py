@@ -9,7 +9,8 @@ from pathlib import Path
 from capdp.harness import pipeline
 from capdp.harness.columns import Row
 from capdp.harness.commands.console import progress
-from capdp.harness.config.experiment import Experiment, load_experiment
+from capdp.harness.config.experiment import Experiment
+from capdp.harness.config.loading import load_experiment
 from capdp.harness.plan import describe, plan
 from capdp.harness.run.backends import local_backend
 from capdp.harness.run.runner import export_task, instance_name

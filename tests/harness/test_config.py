@@ -4,7 +4,8 @@ import pytest
 
 from capdp.harness import plan
 from capdp.harness.config.bundled import bundled_configs, paper_configs
-from capdp.harness.config.experiment import load_experiment, safe_name
+from capdp.harness.config.experiment import safe_name
+from capdp.harness.config.loading import load_experiment
 from capdp.harness.errors import InputError
 
 CONFIG = """\

@@ -5,7 +5,7 @@ import pytest
 
 from capdp.harness import growing
 from capdp.harness.config.document import as_document
-from capdp.harness.config.experiment import load_experiment
+from capdp.harness.config.loading import load_experiment
 from capdp.harness.plan import plan
 from capdp.harness.profiles import PROFILE_COLUMNS, FunctionCount, Profile
 

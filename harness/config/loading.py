@@ -1,0 +1,269 @@
+"""Check a config against the problems, generators and variants that it names, and make an experiment of it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from capdp.algorithms.sources import ROOT, digest
+from capdp.harness.columns import COLUMNS, GROWTH_COLUMNS
+from capdp.harness.config import code
+from capdp.harness.config.code import Signature
+from capdp.harness.config.document import OBJECT, Document, Place, read_document
+from capdp.harness.config.experiment import (
+    Experiment,
+    Point,
+    Searching,
+    check_conditions,
+    distinct,
+    require_few_trials,
+    safe_name,
+)
+from capdp.harness.config.grid import Grid, is_value, read_grid
+from capdp.harness.config.passed import passed_function
+from capdp.harness.config.schema import Config, validate
+from capdp.harness.errors import unknown
+from capdp.harness.formulas import parse
+from capdp.harness.problems.model import Generator, Problem
+from capdp.harness.problems.registry import PROBLEMS
+from capdp.harness.profiles import PROFILE_COLUMNS
+from capdp.harness.recipes import Code
+
+
+@contextmanager
+def _blaming(document: Document, *place: str | int) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise document.error(place, str(error)) from None
+
+
+def _require_known(kind: str, names: Any, known: Any) -> None:
+    for name in names:
+        if name not in known:
+            raise ValueError(unknown(kind, name, known))
+
+
+def _plug_in(
+    document: Document, text: str, name: str | None = None, files: Iterable[str] = ()
+) -> tuple[Code, Signature]:
+    folder = document.path.resolve().parent
+    if document.functions and text in document.functions:
+        return passed_function(document.functions[text], name or text.removeprefix(OBJECT), folder)
+    return code.python_function(text, folder, name, list(files))
+
+
+def _with_defaults(config: Config, variants: list[Code], grid: Grid, quick: bool) -> Config:
+    """Fill in what depends on the rest of the config."""
+    only = variants[0].label if len(variants) == 1 else ""
+    claims = [
+        claim.model_copy(update={"algorithm": claim.algorithm.removeprefix(OBJECT) or only}) for claim in config.claims
+    ]
+    changes: dict[str, Any] = {"claims": claims}
+    for key in "reference", "baseline":
+        changes[key] = getattr(config, key) and getattr(config, key).removeprefix(OBJECT)
+    if quick and config.repeats is None:
+        changes["repeats"] = 1
+    if grid.endless and "seconds" not in config.limits.model_fields_set:  # or one call could outlast the budget
+        changes["limits"] = config.limits.model_copy(update={"seconds": min(config.limits.seconds, config.budget / 2)})
+    return config.model_copy(update=changes)
+
+
+def _variants(config: Config, document: Document, problem: Problem | None, folder: Path) -> list[Code]:
+    by_label: dict[str, Code] = {}
+    for index, entry in enumerate(config.algorithms):
+        with _blaming(document, "algorithms", index):
+            if entry.function is None:
+                variant = code.command(entry.command or [], folder, entry.name, entry.files, entry.exit_codes)
+            elif problem is None or ":" in entry.function or entry.function.endswith(".py"):
+                variant = _plug_in(document, entry.function, entry.name, entry.files)[0]
+            else:
+                _require_known("algorithm", [entry.function], problem.variants)
+                label = entry.name or entry.function
+                variant = code.builtin_variant(label, entry.function, problem.variants[entry.function])
+            if by_label.setdefault(variant.label, variant) is not variant:
+                raise ValueError(f"{variant.label!r} is listed twice; give one of them a `name`")
+    return list(by_label.values())
+
+
+def _to_count(config: Config, variants: list[Code]) -> frozenset[str]:
+    """Our own variants count their operations."""
+    claimed = {claim.algorithm for claim in config.claims if claim.bound and claim.cost == "ops"}
+    return frozenset(variant.label for variant in variants if variant.label in claimed and not variant.trusted)
+
+
+def _searching(config: Config, document: Document, variants: list[Code], quick: bool) -> Searching | None:
+    if (search := config.search) is None:
+        return None
+    by_label = {variant.label: variant for variant in variants}
+    label = search.against.removeprefix(OBJECT) or (variants[0].label if len(variants) == 1 else "")
+    with _blaming(document, "search", "against"):
+        _require_known("algorithm", [label], by_label)
+        if by_label[label].kind == "builtin" and not by_label[label].trusted:
+            raise ValueError(f"{label} counts no operations, so a search has nothing to raise")
+    with _blaming(document, "search", "mutation"):
+        mutation = _plug_in(document, search.mutation)[0] if search.mutation else None
+    steps = (quick and config.quick.steps) or search.steps
+    general = digest([*(ROOT / "harness/problems").glob("*.py"), ROOT / "harness/run/child/search.py"])
+    fingerprint = f"{by_label[label].fingerprint} {steps} {mutation.fingerprint if mutation else general}"
+    return Searching(by_label[label], steps, mutation, fingerprint)
+
+
+def _grid(config: Config, document: Document, signature: Signature, measured: list[str], quick: bool) -> Grid:
+    smaller = config.quick.grid if quick else {}
+    given = config.grid | smaller
+    if is_ours := not given and bool(document.functions):  # nobody has to guess sizes
+        given = {name: {"from": "16"} for name in signature.required}
+    places: dict[str, Place] = {name: ("quick", "grid", name) if name in smaller else ("grid", name) for name in given}
+    grid = replace(read_grid(document, given, places, signature.kinds), is_ours=is_ours)
+    helpers = set().union(*map(grid.needs, given))
+    taken = {name.casefold(): name for name in (*measured, *signature.defaults)}
+    for name in given:
+        with _blaming(document, *places[name]):
+            if name not in helpers and not signature.open:
+                _require_known(f"parameter of {config.generator}", [name], signature.kinds)
+            if name.casefold() in COLUMNS:
+                hint = "use the key `seeds`" if name == "seed" else "choose another name"
+                raise ValueError(f"{name!r} is a column of the results; {hint}")
+            if taken.setdefault(name.casefold(), name) != name:
+                raise ValueError(f"{name!r} and {taken[name.casefold()]!r} differ only by case; rename one")
+    if missing := [name for name in signature.required if name not in given]:
+        raise document.error(["grid"], f"{config.generator} also needs {', '.join(missing)}")
+    return grid
+
+
+def _catalogue(grid: Grid, generator: Generator, folder: Path) -> list[Point]:
+    points = []
+    for values in grid.points():
+        with _blaming(grid.document, "grid"):
+            try:
+                instances = generator.make(**values | {"folder": (folder / values["folder"]).resolve()})
+            except NotImplementedError:
+                raise ValueError("the pattern must be relative to the folder") from None
+            if not instances:
+                raise ValueError(f"{values['folder']} holds no instance of this problem (paths start at the config)")
+        prefix = f"{Path(values['folder']).name}/" if "folder" in grid.axes else ""
+        points += [Point({"file": prefix + name}, instance) for name, instance in instances.items()]
+    return points
+
+
+def _check_references(
+    config: Config, document: Document, labels: list[str], numeric: list[str], names: list[str]
+) -> None:
+    """Claims and figures may name only what the experiment will have."""
+    for key in "reference", "baseline":
+        with _blaming(document, key):
+            _require_known("algorithm", filter(None, [getattr(config, key)]), labels)
+    for index, entry in enumerate(config.algorithms):
+        with _blaming(document, "algorithms", index, "up_to"):
+            _require_known("grid parameter", entry.up_to, [name for name in names if name in numeric])
+    for index, claim in enumerate(config.claims):
+        with _blaming(document, "claims", index, "algorithm"):
+            if not claim.algorithm:
+                raise ValueError(f"the key 'algorithm' is missing; choose from {', '.join(labels)}")
+            _require_known("algorithm", [claim.algorithm], labels)
+        for text in filter(None, [claim.bound, *claim.rivals]):
+            with _blaming(document, "claims", index, "bound" if text == claim.bound else "rivals"):
+                _require_known("parameter", parse(text).names, numeric)
+    for index, figure in enumerate(config.figures):
+        with _blaming(document, "figures", index):
+            formulas = [figure.x, *(text for texts in figure.show.values() for text in texts)]
+            _require_known("algorithm", [*figure.show, *figure.crossover], labels)
+            _require_known("parameter", [name for text in formulas for name in parse(text).names], numeric)
+            _require_known("grid parameter", [*figure.where, *figure.by], names)
+            _require_known("grid parameter", [figure.x, figure.y] if figure.y else [], names)
+            if figure.name in [other.name for other in config.figures[:index]]:
+                raise ValueError(f"two figures are named {figure.name!r}")
+
+
+def load_experiment(source: Path | Document, *, quick: bool = False) -> Experiment:
+    """Raises InputError, naming file, line and cause, for anything that can be known before running."""
+    document = source if isinstance(source, Document) else read_document(source)
+    config, folder = validate(document), document.path.resolve().parent
+    given = "problem" in config.model_fields_set
+    problem, builtin = PROBLEMS.get(config.problem) if given else None, None
+    named = [config.generator, *(entry.function for entry in config.algorithms if entry.function)]
+    if problem is None and any(":" not in name for name in named):  # a new problem has only plug-ins
+        cause = "the key 'problem' is missing, which a built-in generator or variant needs"
+        raise document.error(["problem"], unknown("problem", config.problem, PROBLEMS) if given else cause)
+    with _blaming(document, "generator"):
+        if problem is None or ":" in config.generator:
+            generator, signature = _plug_in(document, config.generator)
+        else:
+            _require_known("generator", [config.generator], problem.generators)
+            builtin = problem.generators[config.generator]
+            generator, signature = code.builtin_generator(config.generator, builtin)
+    variants = _variants(config, document, problem, folder)
+    with _blaming(document, "check"):
+        check = _plug_in(document, config.check)[0] if config.check else None
+
+    measured = list(problem.parameters) if problem else []
+    grid = _grid(config, document, signature, measured, quick)
+    config = _with_defaults(config, variants, grid, quick)
+    from_files = builtin is not None and builtin.catalogue
+    seeds = config.quick.seeds if quick and config.quick.seeds is not None else config.seeds
+    if from_files and "seeds" not in config.model_fields_set:
+        seeds = 1
+    require_few_trials(document, grid.size * len(variants) * (seeds if isinstance(seeds, int) else len(seeds)))
+    points = _catalogue(grid, builtin, folder) if builtin and from_files else list(map(Point, grid.points()))
+    if builtin:
+        check_conditions(grid, points, builtin, signature)
+
+    first = signature.defaults | points[0].values
+    numeric = list(dict.fromkeys([*(name for name in first if not isinstance(first[name], str)), *measured]))
+    _check_references(config, document, [variant.label for variant in variants], numeric, list(points[0].values))
+    for key in "harder", "bounded":
+        with _blaming(document, key):
+            _require_known("grid parameter", getattr(config, key), points[0].values)
+    for index, figure in enumerate([] if quick or grid.endless else config.figures):
+        for name, wanted in figure.where.items():
+            if wanted not in ("min", "max") and not any(is_value(point.values[name], wanted) for point in points):
+                raise document.error(
+                    ["figures", index, "where"], f"{name} is never {wanted}; use one of its values, min or max"
+                )
+    referee = next((variant for variant in variants if variant.label == config.reference), None)
+    if problem and not referee:
+        referee = code.builtin_variant(problem.reference, problem.reference, problem.variants[problem.reference])
+    experiment = Experiment(
+        config,
+        document,
+        generator,
+        signature,
+        variants,
+        check,
+        referee,
+        _searching(config, document, variants, quick),
+        grid,
+        ["file"] if from_files else grid.axes,
+        distinct(points),
+        list(range(seeds)) if isinstance(seeds, int) else list(dict.fromkeys(seeds)),
+        _to_count(config, variants),
+    )
+    needed = [count for count in PROFILE_COLUMNS if experiment.requires(count)]
+    needed += [PROFILE_COLUMNS[count] for count in needed]
+    needed += ["random_ops", "random_lines"] if config.search else []
+    needed += GROWTH_COLUMNS if grid.endless else []
+    if taken := [name for name in first if name in needed]:
+        raise document.error(["grid", taken[0]], "this experiment needs a column of that name; choose another name")
+    for variant in variants:
+        if variant.kind == "command" and "lines" in experiment.required_counts[variant.label]:
+            raise document.error(["claims"], f"{variant.label} is a command, so it has no lines of Python to count")
+    return experiment
+
+
+def load_all(configs: Sequence[Path | Document], quick: bool) -> list[Experiment]:
+    """Load these configs, and those that they name under `also`, each once."""
+    experiments: dict[str, Experiment] = {}
+    waiting, seen = list(configs), set()
+    while waiting:
+        source = waiting.pop(0)
+        if (identity := source.resolve() if isinstance(source, Path) else id(source)) in seen:
+            continue
+        seen.add(identity)
+        experiment = load_experiment(source, quick=quick)
+        waiting[:0] = experiment.companions
+        other = experiments.setdefault(safe_name(experiment.config.name).casefold(), experiment)
+        if other is not experiment:
+            raise experiment.document.error(["name"], f"{other.document.path} has this name too")
+    return list(experiments.values())
