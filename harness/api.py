@@ -43,7 +43,9 @@ def _refusing() -> Iterator[None]:
 def _listed(given: Any) -> list[str]:
     if given is not None and not isinstance(given, Iterable):
         raise InputError(f"expected text or a list of texts, not {given!r}")
-    return [] if given is None else [given] if isinstance(given, str) else list(map(str, given))
+    if given is None:
+        return []
+    return [given] if isinstance(given, str) else list(map(str, given))
 
 
 def _require_types(**given: Any) -> None:

@@ -191,7 +191,9 @@ def compare(
 
         if time and instructions:
             raise InputError("choose one of --time and --instructions")
-        costs = ["seconds"] if time else ["instructions"] if instructions else ["ops", "instructions", "lines"]
+        costs = ["ops", "instructions", "lines"]
+        if time or instructions:
+            costs = ["seconds" if time else "instructions"]
         raise Exit(command.compare(old, new, costs=costs, threshold=threshold, markdown=markdown))
 
 

@@ -113,7 +113,9 @@ class _Counting:
         seeds = len(self._seeds(trials))
         for (trial, row), *_ in trials.values():
             profile = read_profile(self.count, row.get(PROFILE_COLUMNS[self.count])) or Profile(failure="not counted")
-            status = "skipped" if row["status"] == "skipped" else "error" if profile.failure else "ok"
+            status = "error" if profile.failure else "ok"
+            if row["status"] == "skipped":
+                status = "skipped"
             spent = seeds * profile.price
             if self.count == "instructions":
                 spent += len(self.experiment.seeds) * (

@@ -67,7 +67,8 @@ class Factor(NamedTuple):
         size = name.strip("()")
         power = {0: "", 0.5: f"sqrt({size})", 1: name}.get(self.power, f"{name}^{self.power:g}")
         logs = {0: "", 1: f"log({size})"}.get(self.logs, f"log({size})^{self.logs}")
-        return [part for part in (power, logs, f"{self.base:.12g}^{name}" * (self.base != 1)) if part]
+        exponential = f"{self.base:.12g}^{name}" if self.base != 1 else ""
+        return [part for part in (power, logs, exponential) if part]
 
 
 ONE = Factor()

@@ -69,14 +69,13 @@ class Fit:
     def lines(self) -> list[str]:
         """What was seen, for under the title."""
         verdict = self.verdict or Verdict("")
-        step = verdict.step and f"to settle it, {verdict.step}"
         if verdict.where:  # the places say more than a fit of the total does
-            places = [line for place in verdict.where for line in (str(place), place.source and f"    {place.source}")]
+            places = [line for place in verdict.where for line in place.lines()]
             return [line for line in (verdict.finding, *places, verdict.basis) if line]
         growth = self.growth_words
         if not self.verdict and self.naming.best and growth == self.naming.words:  # the title has said it
             growth = ""
-        return [line for line in (verdict.finding, verdict.seen, growth, step, verdict.basis) if line]
+        return [line for line in (verdict.finding, verdict.seen, growth, verdict.advice, verdict.basis) if line]
 
     def predict(self, at: Mapping[str, float]) -> Prediction:
         if not (growth := self.timing or self.growth):

@@ -53,6 +53,10 @@ class Place:
         sizes = " and ".join(f"{axis} = {short_number(size)}" for axis, size in self.at.items())
         return f"{name} grows like {pretty(self.growth)}{inside}, and takes {percent} % of {whole} at {sizes}"
 
+    def lines(self) -> list[str]:
+        """The place, and under it its source if that is known."""
+        return [str(self), f"    {self.source}"] if self.source else [str(self)]
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -72,10 +76,12 @@ class Verdict:
     where: tuple[Place, ...] = ()  # of a refutation, the likeliest first
 
     @property
+    def advice(self) -> str:
+        return f"to settle it, {self.step}" if self.step else ""
+
+    @property
     def reason(self) -> str:
-        return "; ".join(
-            filter(None, [self.finding, self.seen, self.step and f"to settle it, {self.step}", self.basis])
-        )
+        return "; ".join(filter(None, [self.finding, self.seen, self.advice, self.basis]))
 
     @property
     def passes(self) -> bool:
@@ -247,7 +253,8 @@ def with_lost_trials(verdict: Verdict, lost: int, example: str = "") -> Verdict:
     if not lost or verdict.verdict == "refuted":
         return verdict
     cause = f"{lost} trials hit time-outs or memory limits or failed, and their cost is unknown"
-    cause += example and f" ({example})"
+    if example:
+        cause += f" ({example})"
     return verdict.unsettled(f"{cause}; without them: {verdict.verdict}", "run those to their end")
 
 

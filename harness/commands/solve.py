@@ -45,7 +45,9 @@ def _print_json(label: str, instance: FileInstance, packing: Packing) -> None:
 
 def _print_plain(label: str, instance: FileInstance, packing: Packing) -> None:
     items = np.flatnonzero(packing.counts).tolist()
-    kind = "unbounded" if instance.unbounded else "with copies" if instance.copies else "0/1"
+    kind = "with copies" if instance.copies else "0/1"
+    if instance.unbounded:
+        kind = "unbounded"
     outcome = f"solved by {packing.method}" if packing.optimal else f"NOT PROVEN the best; found by {packing.method}"
     print(f"{label} ({kind}, {outcome})")
     print(f"  layout  {instance.layout}")

@@ -39,7 +39,7 @@ def _declared(text: str, path: Path, reading: Reading, has_capacity: bool) -> li
             log.warning("%s: the first line does not give the number of items, so it is read as an item", path)
             return None
         hint = "; if every line is an item, name the columns, as in --weight 1 --value 2"
-        raise InputError(f"{error}{hint * pairs}") from None
+        raise InputError(f"{error}{hint if pairs else ''}") from None
     if instances and pairs:
         options = "--all-rows" if placed else "--all-rows, with --weight and --value"
         log.warning("%s: the first line is read as n and the capacity; if it is an item, add %s", path, options)

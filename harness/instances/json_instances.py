@@ -79,7 +79,10 @@ def _columns(record: Any, place: str, reading: Reading) -> tuple[dict[str, list[
     keys = []
     for role, option in reading.roles.items():
         at = position(option)
-        keys.append(order[at] if at is not None and at < len(order) else _key(option or role + "s" * (not listed)))
+        if at is not None and at < len(order):
+            keys.append(order[at])
+        else:
+            keys.append(_key(option or (role if listed else f"{role}s")))
     if listed:
         columns = {key: [_field(item, key, f"items[{i}] of {place}") for i, item in enumerate(items)] for key in keys}
         for key in dict.fromkeys(key for item in items for key in item):
@@ -129,6 +132,7 @@ def _instance(record: Any, place: str, path: Path, reading: Reading, unused: set
     capacity = record.get("capacity")
     if isinstance(capacity, str) and split_unit(capacity)[1] == unit:
         capacity = split_unit(capacity)[0]
+    in_unit = f" in {unit}" if unit else ""
     instance = FileInstance(
         weights,
         values,
@@ -136,7 +140,7 @@ def _instance(record: Any, place: str, path: Path, reading: Reading, unused: set
         None if record.get("name") is None else str(record["name"]),
         unbounded="unbounded" in record and _field(record, "unbounded", place, bool),
         optimum=None if record.get("optimum") is None else _number(record["optimum"], f"the optimum of {place}"),
-        layout=f"JSON: weight from {keys[0]!r}{f' in {unit}' * bool(unit)}, value from {keys[1]!r}",
+        layout=f"JSON: weight from {keys[0]!r}{in_unit}, value from {keys[1]!r}",
         unit=unit,
     )
     if not weights or set(columns) == set(keys):

@@ -55,10 +55,12 @@ class Lines:
             if option and (index is None or index >= len(fields)):
                 cause = f"the file has no headings, so --{role} must be a position from 1 to {len(fields)}"
                 raise InputError(f"{self._path}: {cause}")
-        (weight, value), usual = given, (fields.index("weight"), fields.index("value"))
+        (weight, value), usual_weight, usual_value = given, fields.index("weight"), fields.index("value")
         if weight is None:
-            weight = usual[value == usual[0]]
-        return weight, usual[weight != usual[1]] if value is None else value
+            weight = usual_value if value == usual_weight else usual_weight
+        if value is None:
+            value = usual_weight if weight == usual_value else usual_value
+        return weight, value
 
     def items(self, count: int, fields: tuple[str, ...], separator: str | None = None) -> list[list[Exact]]:
         """Take one line per item, and return the weights and the values."""

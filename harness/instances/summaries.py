@@ -171,7 +171,9 @@ def find_summaries(table: Table, numbers: Array, copies: Array | None, texts: li
     if len(rows := np.delete(np.arange(len(table.lines)), totals)) > 2:
         maybe_totals += _by_numbers(table, ways, rows, name is not None)
     if totals:
-        lines = ", ".join(str(table.lines[row]) for row in totals[:10]) + ", ..." * (len(totals) > 10)
+        lines = ", ".join(str(table.lines[row]) for row in totals[:10])
+        if len(totals) > 10:
+            lines += ", ..."
         log.warning("%s, %s %s: leaving out the row of totals", table.path, table.place, lines)
     cause = f"this row may be a total of others, and the answer depends on it; if so, delete it. {ALL_ROWS}"
     return Summaries(totals, {row: table.at(row, cause) for row in maybe_totals})

@@ -50,7 +50,8 @@ def _worded(text: str) -> dict[int, Label]:
     text, labels = text.casefold(), {}
     present = [word for word in _TOTALS | _ALONE | _WITHIN if all(map(text.__contains__, word)) and word in text]
     patterns = [word if word in _WITHIN else rf"{word}(?<![^\W\d_]{word})(?![^\W\d_])" for word in present]
-    patterns += [r":(?=\0|$)"] * (":" in text)
+    if ":" in text:
+        patterns.append(r":(?=\0|$)")
     for row, cell in _rows_with(text, "|".join(patterns)) if patterns else ():
         parts = re.findall(r"[^\W_]+|∑", re.sub(r"\(.*\)", "", cell)) or re.findall(r"[^\W_]+", cell)
         said = [word for word in parts if word in _TOTALS or any(part in word for part in _WITHIN)]
@@ -60,8 +61,10 @@ def _worded(text: str) -> dict[int, Label]:
             labels[row] = Label.LIKELY
         elif said:
             phrase = parts[0] in said and (parts[1] in ("for", "of", "in", "to") or bool(_FILLERS & set(parts)))
-            likely = phrase or not set(said) <= _TOTALS
-            labels[row] = Label.LIKELY if likely else Label.ENDING if parts[-1] in said else Label.POSSIBLE
+            if phrase or not set(said) <= _TOTALS:
+                labels[row] = Label.LIKELY
+            else:
+                labels[row] = Label.ENDING if parts[-1] in said else Label.POSSIBLE
     return labels
 
 
@@ -69,12 +72,14 @@ def labelled_rows(table: Table, columns: list[int], name: int | None) -> dict[in
     """A word outside the column of names is a mere note, as an "average" rating is, unless the row has no name."""
     count = len(table.lines)
     labels = {} if name is None else _worded(table.texts[name])
-    key = name if name is not None else 0 if 0 in columns else None  # an id stands in for a name
+    key = name
+    if name is None and 0 in columns:
+        key = 0  # an id stands in for a name
     if key is not None and BETWEEN * 2 in f"{BETWEEN}{table.texts[key]}{BETWEEN}":
         unnamed = [row for row, cell in enumerate(table.column(key)) if not cell]
         labels |= dict.fromkeys(unnamed if 2 * len(unnamed) <= count else [], Label.UNNAMED)
     others = [index for index in columns if index != name]
-    names = [] if not others else [""] * count if name is None else table.column(name)
+    names = table.column(name) if others and name is not None else [""] * count
     for index in others:
         for row, label in _worded(table.texts[index]).items():
             labels[row] = max(labels.get(row, Label.NOTED), Label.NOTED if names[row] else label)

@@ -43,7 +43,9 @@ def _allowed(rng: Random, graph: Graph, origin: Graph) -> Graph:
     seen, edges = set(), []
     for tail, head, label in graph.edges:
         for _ in range(_DRAWS):
-            is_like_the_origins = has_loops if tail == head else goes_up if tail < head else goes_down
+            is_like_the_origins = (
+                (tail == head and has_loops) or (tail < head and goes_up) or (tail > head and goes_down)
+            )
             if is_like_the_origins and (may_repeat or key(tail, head) not in seen):
                 seen.add(key(tail, head))
                 edges.append((tail, head, label))

@@ -91,7 +91,7 @@ def _scaling(spec: Figure, stored: Stored, findings: list[Finding], styles: dict
             names = {*spec.by, *(name for formula in (x, *bounds) for name in formula.names)}
             if len(rows) and names <= set(rows):
                 sample = as_sample(rows, cost, stored.record.axes, names, stored.record.bounded)
-                label = algorithm + " (CPU time)" * bool(cost == "seconds" and load_factor(rows))
+                label = f"{algorithm} (CPU time)" if cost == "seconds" and load_factor(rows) else algorithm
                 series += _drawable(
                     label, styles[algorithm], x.values(sample.columns, len(rows)), sample, bounds, spec.by
                 )
@@ -107,7 +107,8 @@ def _scaling(spec: Figure, stored: Stored, findings: list[Finding], styles: dict
                         crossover.at,
                         f"{crossover.winner} wins from {crossover.axis} ≈ {short_number(float(f'{crossover.at:.2g}'))}",
                     )
-        panels += [Panel(UNITS[cost], series, mark)] if series else []
+        if series:
+            panels.append(Panel(UNITS[cost], series, mark))
     verdicts = [
         f"{finding.claim.algorithm} against {pretty(finding.claim.bound)}: {finding.verdict.verdict}"
         for finding in findings
@@ -234,7 +235,10 @@ def fits_plot(fits: Mapping[str, Fit]) -> Scaling | None:
             if fit.unsearched and not on_bound:
                 before = replace(fit.unsearched, columns=fit.unsearched.axes | fit.unsearched.columns)
                 series += _drawable("before the search", UNSEARCHED, before.axes[free[0]], before, bounds[:1], [])
-            labels.append(free[0] if not on_bound else pretty(bounds[0].text) if bounds else "")
+            if on_bound:
+                labels.append(pretty(bounds[0].text) if bounds else "")
+            else:
+                labels.append(free[0])
     title = f"{leading(fits)}: {lead.title}" if several else lead.title
     subtitle = "; ".join(map(str.strip, lead.lines()))
     if total > len(fits):

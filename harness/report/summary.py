@@ -7,6 +7,7 @@ from typing import NamedTuple
 from capdp.harness.analysis.claims import Finding
 from capdp.harness.analysis.verdict import worst
 from capdp.harness.columns import NO_ANSWER, NOT_REPEATED, REMEMBERS
+from capdp.harness.errors import listed
 from capdp.harness.plan import describe
 from capdp.harness.report.tables import statement
 from capdp.harness.report.text_table import TextTable
@@ -113,10 +114,6 @@ def results_table(findings: list[Finding]) -> TextTable:
     return TextTable(["Result", "What it says", "Finding", "By time", "Evidence"], rows)
 
 
-def _listed(words: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
-
-
 def _by_time(passed: list[Finding]) -> list[str]:
     timed = [finding.time for finding in passed if finding.time and finding.cost != "seconds"]
     if not timed:
@@ -138,11 +135,11 @@ def opening(findings: list[Finding], conclusions: list[str]) -> str:
         outcome: [result.name for result in rows if result.outcome == outcome]
         for outcome in ("refuted", "inconclusive")
     }
-    sentences += [f"{outcome.title()}: {_listed(listed)}." for outcome, listed in names.items() if listed]
+    sentences += [f"{outcome.title()}: {listed(who)}." for outcome, who in names.items() if who]
     tally = Counter(result.outcome for result in rows)
     if count := tally["confirmed"]:
         confirmed = [finding for result in rows if result.outcome == "confirmed" for finding in result.findings]
-        bases = _listed([words for cost, words in _BASES.items() if any(finding.cost == cost for finding in confirmed)])
+        bases = listed([words for cost, words in _BASES.items() if any(finding.cost == cost for finding in confirmed)])
         if any(names.values()):
             subject = "One result is" if count == 1 else f"{count} results are"
         else:
@@ -178,7 +175,7 @@ def load_warning(findings: list[Finding]) -> str:
     if not (loaded := [finding for finding in findings if finding.load]):
         return ""
     names = list(dict.fromkeys(finding.experiment for finding in loaded))
-    where = _listed(names) if len(names) < 4 else f"{len(names)} experiments"
+    where = listed(names) if len(names) < 4 else f"{len(names)} experiments"
     most = max(finding.load or 0 for finding in loaded)
     return f"In {where}, load stretched wall times up to {most:.1f}-fold, so CPU time is judged."
 
@@ -199,7 +196,7 @@ def cautions(experiments: Iterable[Stored]) -> list[str]:
         ]
         silent = frame.algorithm[frame.detail == NO_ANSWER].unique()
         if len(silent) and len(stored.record.algorithms) > 1:
-            lines.append(f"{name}: nothing was compared where {_listed(list(silent))} gave no answer that can be seen")
+            lines.append(f"{name}: nothing was compared where {listed(list(silent))} gave no answer that can be seen")
     return lines
 
 
@@ -216,8 +213,9 @@ def faults(judged: dict[Stored, list[Finding]]) -> list[str]:
         ]
         for (algorithm, status), rows in frame[frame.status.isin(["wrong", "error"])].groupby(["algorithm", "status"]):
             first = rows.iloc[0]
-            kept = "wrong" if status == "wrong" else "worst" if stored.record.searched else None
-            saved = f" (instances are in {stored.folder / kept})" if kept else ""
+            saved = ""
+            if status == "wrong" or stored.record.searched:
+                saved = f" (instances are in {stored.folder / ('wrong' if status == 'wrong' else 'worst')})"
             place = f"{describe(first.grid_point)}, seed {first.seed}"
             lines.append(f"{name}: {algorithm} has {len(rows)} {status} trials{saved}; at {place}: {first.detail}")
     return lines

@@ -1,6 +1,7 @@
 """The report's tables, as text."""
 
 import json
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -99,7 +100,9 @@ def ranking_rows(ranking: list[Rank]) -> list[list[str]]:
 
 
 def _figure(number: Any) -> str:
-    return "" if number != number else f"{number:.0f}" if number >= 1000 else f"{number:.4g}"
+    if math.isnan(number):
+        return ""
+    return f"{number:.0f}" if number >= 1000 else f"{number:.4g}"
 
 
 def _summary(frame: Any) -> TextTable:
@@ -153,7 +156,7 @@ def experiment_tables(stored: Stored, findings: list[Finding]) -> dict[str, Text
                     found.algorithm,
                     found.baseline,
                     found.where,
-                    "≥ " * int(found.at_least) + str(found.ratio),
+                    f"≥ {found.ratio}" if found.at_least else str(found.ratio),
                     str(found.ratio.pairs),
                 ]
                 for found in speed_ups(frame, record.algorithms, record.axes, record.baseline)

@@ -46,7 +46,7 @@ class TextTable(NamedTuple):
         formula = re.compile(r"[=+\-@](?![\d.]+(e[+-]?\d+)?$)")
         text = io.StringIO()
         csv.writer(text, lineterminator="\n").writerows(
-            ["'" * bool(formula.match(cell)) + cell for cell in row] for row in self._cells()
+            [f"'{cell}" if formula.match(cell) else cell for cell in row] for row in self._cells()
         )
         return text.getvalue()
 

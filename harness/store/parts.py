@@ -15,6 +15,7 @@ from capdp.harness.columns import COLUMNS, YIELDING_COLUMNS, Row
 
 Kinds = dict[str, str | None]  # each column's type, or None while it has held no value
 
+_FIRST = "algorithm", "seed"  # then come the parameters, and then the other fixed columns
 _FIXED = {*COLUMNS, *YIELDING_COLUMNS}
 _TYPES = {
     "int": (pa.int64(), "Int64"),  # without pandas' nullable type, a column with gaps would turn into floats
@@ -45,7 +46,9 @@ def _kind(value: Any) -> str:
         return "bool"
     if isinstance(value, int):
         return "int" if -(2**63) <= value < 2**63 else "text"
-    return "float" if isinstance(value, float) else "floats" if isinstance(value, list) else "text"
+    if isinstance(value, float):
+        return "float"
+    return "floats" if isinstance(value, list) else "text"
 
 
 def widen(kinds: Kinds, rows: Iterable[Row]) -> Kinds:
@@ -55,16 +58,18 @@ def widen(kinds: Kinds, rows: Iterable[Row]) -> Kinds:
         for name, value in row.items():
             if (known := kinds.setdefault(name, None)) == "text" or value is None or COLUMNS.get(name):
                 continue
-            if (kind := _kind(value)) != known:
-                numeric = {kind, known} == {"int", "float"} and name != "answer"
-                kinds[name] = kind if known is None else "float" if numeric else "text"
+            kind = _kind(value)
+            if known in (None, kind):
+                kinds[name] = kind
+            else:
+                kinds[name] = "float" if {kind, known} == {"int", "float"} and name != "answer" else "text"
     return kinds
 
 
 @lru_cache(maxsize=16)
 def _schema(kinds: tuple[tuple[str, str | None], ...]) -> Any:
     """`read_parquet` on a folder takes the first part's schema, so every part gets the same explicit one."""
-    ordered = sorted(kinds, key=lambda pair: 0 if pair[0] in ("algorithm", "seed") else 1 + (pair[0] in _FIXED))
+    ordered = sorted(kinds, key=lambda pair: (pair[0] not in _FIRST, pair[0] in _FIXED))
     frame = pd.DataFrame({name: pd.Series(dtype=_TYPES[kind][1]) for name, kind in ordered})
     plain = pa.schema([(name, _TYPES[kind][0]) for name, kind in ordered])
     return pa.Table.from_pandas(frame, plain, preserve_index=False).schema

@@ -20,8 +20,9 @@ _LARGEST = 10**9  # bytes, unpacked
 
 
 def _cell(value: Any) -> str:
-    # Excel keeps 15 digits, and shows 0.1 + 0.2 as 0.3.
-    return "" if value is None else f"{value:.15g}" if isinstance(value, float) else " ".join(str(value).split())
+    if isinstance(value, float):
+        return f"{value:.15g}"  # Excel keeps 15 digits, and shows 0.1 + 0.2 as 0.3
+    return "" if value is None else " ".join(str(value).split())
 
 
 @cache

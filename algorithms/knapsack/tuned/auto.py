@@ -74,19 +74,26 @@ def _thin_out(exchange: Exchange, standing: Standing) -> Exchange | None:
 def _search_briefly(exchange: Exchange, standing: Standing, states: int) -> Exchange | None:
     """Run the core search, and pair its states after a glance and at the end. Return what is left in doubt."""
     search, standing.method = CoreSearch(exchange, standing.best, standing.flips), "core"
+
+    def is_over() -> bool:
+        return search.ended or search.best >= standing.bound
+
+    def pairing_ends_it() -> bool:
+        if is_over():
+            return True
+        covered, ops = pair(search, standing.bound)
+        standing.ops += ops
+        return covered or is_over()
+
     search.advance(min(_GLANCE, states) + len(exchange.items), standing.bound)
-    ended = search.ended or search.best >= standing.bound
-    if not ended:
+    if not is_over():
         standing.limit(lattice_bound(exchange), "core")
-    for until in 0, states + len(exchange.items):
-        if not ended:
-            search.advance(until, standing.bound)
-        if not (ended or search.ended or search.best >= standing.bound):
-            ended, ops = pair(search, standing.bound)
-            standing.ops += ops
+    if not (ended := pairing_ends_it()):
+        search.advance(states + len(exchange.items), standing.bound)
+        ended = pairing_ends_it()
     standing.ops += search.ops
     standing.offer(search.best, search.flips)
-    if ended or search.ended or not standing.open:
+    if ended:
         return None
     return drop_costly(exchange, standing.best)
 

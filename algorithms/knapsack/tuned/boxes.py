@@ -70,7 +70,7 @@ def add_item(
     while plain < size or shifted < size:
         takes = plain == size or (shifted < size and boxes[at(shifted), LEAST] + weight < boxes[at(plain), LEAST])
         source = at(shifted if takes else plain)
-        shifted += takes
+        shifted += takes  # the merge counts with booleans, since a branch here is mispredicted half the time
         plain += not takes
         least = boxes[source, LEAST] + (weight if takes else 0)
         if least > capacity:

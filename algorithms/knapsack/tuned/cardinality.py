@@ -25,16 +25,17 @@ class Shift(NamedTuple):
 @kernel
 def _relax(weights: Array, values: Array, capacity: int, price: int) -> tuple[float, float, int]:
     """Return the item count and the true value of the LP optimum with values lowered, and the work."""
-    own, size = np.empty((3, len(weights)), np.int64), 0
+    items, sizes, lowered = np.empty_like(weights), np.empty_like(weights), np.empty_like(weights)
+    useful = 0
     for item in range(len(weights)):
-        own[1, size], own[2, size] = weights[item], values[item] - price
-        size += values[item] > price
-    split, slack, ops = partition_at_break(own[0, :size], own[1, :size], own[2, :size], capacity)
-    value = float(own[2, :split].sum() + price * split)
-    if split == size:
+        sizes[useful], lowered[useful] = weights[item], values[item] - price
+        useful += 1 if values[item] > price else 0
+    split, slack, ops = partition_at_break(items[:useful], sizes[:useful], lowered[:useful], capacity)
+    value = float(lowered[:split].sum() + price * split)
+    if split == useful:
         return float(split), value, ops
-    part = slack / own[1, split]
-    return split + part, value + part * (own[2, split] + price), ops
+    part = slack / sizes[split]
+    return split + part, value + part * (lowered[split] + price), ops
 
 
 def _best_shift(exchange: Exchange, count: int, price: int) -> Counted[Shift]:

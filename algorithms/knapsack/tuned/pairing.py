@@ -29,7 +29,7 @@ def _best_single(states: Array, weights: Array, gains: Array, enough: int) -> tu
         state, span = 0, len(states)
         while span > 1:
             half = span // 2
-            state += half * (states[at(state + half), EXCESS] <= room)
+            state += half if states[at(state + half), EXCESS] <= room else 0
             span -= half
         if states[state, GAIN] + gains[flip] > best:
             best, best_state, best_flip = states[state, GAIN] + gains[flip], state, flip
@@ -51,11 +51,12 @@ def _subsets(weights: Array, gains: Array, most: int) -> tuple[Array, int, int]:
         for _ in range(2 * size):
             flip = plain == size or (flipped < size and old[at(flipped), EXCESS] + weight < old[at(plain), EXCESS])
             source = at(flipped if flip else plain)
-            flipped += flip
+            flipped += flip  # the merge counts with booleans, since a branch here is mispredicted half the time
             plain += not flip
             excess, worth = old[source, EXCESS] + flip * weight, old[source, GAIN] + flip * gain
             if worth > top:
-                count -= count > 0 and new[count - 1, EXCESS] == excess
+                if count and new[at(count - 1), EXCESS] == excess:
+                    count -= 1
                 new[at(count), EXCESS], new[at(count), GAIN] = excess, worth
                 new[at(count), NODE] = old[source, NODE] | flip << used
                 top, count = worth, count + 1

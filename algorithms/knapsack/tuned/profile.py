@@ -35,23 +35,19 @@ def _add_one(table: Array, out: Array, size: int, gain: int) -> int:
     return len(table)
 
 
-@inlined
-def _lanes_cost(size: int) -> int:
-    return _LANES_COST * (size + ROW_OVERHEAD) // size
-
-
 @kernel
 def _by_windows(table: Array, out: Array, size: int, totals: Array) -> tuple[bool, int]:
     """Add a class, or give up once another kernel would be cheaper. Return whether it finished, and the work."""
     if len(totals) == 2:
         return True, _add_one(table, out, min(size, len(table)), totals[1])
-    return convolve_windows(table, out, size, totals, min(_lanes_cost(size), SMAWK_COST))
+    lanes_cost = _LANES_COST * (size + ROW_OVERHEAD) // size
+    return convolve_windows(table, out, size, totals, min(lanes_cost, SMAWK_COST))
 
 
 def _by_fall_backs(table: Array, out: Array, size: int, totals: Array) -> int:
     """Add a class on which the windows gave up. This is Python, so that each kernel is compiled only when needed."""
     finished, ops = False, 0
-    if _lanes_cost.py_func(size) < SMAWK_COST:  # type: ignore[attr-defined]
+    if _LANES_COST * (size + ROW_OVERHEAD) < SMAWK_COST * size:
         finished, ops = convolve_lanes(table, out, size, totals, min(_LANES_BUDGET, len(totals)) * len(table))
     if not finished and len(totals) <= SMAWK_COST:
         finished, spent = convolve_windows(table, out, size, totals, SMAWK_COST)

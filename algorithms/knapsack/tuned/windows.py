@@ -72,4 +72,6 @@ def convolve_windows(table: Array, out: Array, size: int, totals: Array, width: 
                 highest[tile] = count
             elif count > before:
                 break
-    return True, ops + len(table) * (len(steepest) > 0)
+    if len(steepest):  # finding the rises read the table once more
+        ops += len(table)
+    return True, ops

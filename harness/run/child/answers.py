@@ -105,7 +105,9 @@ def _canonical(value: Any) -> Any:
         value = [value.shape, {place: entry for place, entry in value.todok().items() if entry}]
     if isinstance(value, numbers.Real | Decimal):
         number = _number(value)
-        return number if not isinstance(number, float) else 0 if is_residue(number) else _number(float(f"{number:.9g}"))
+        if not isinstance(number, float):
+            return number
+        return 0 if is_residue(number) else _number(float(f"{number:.9g}"))
     if isinstance(value, list | tuple | range):
         return [item if type(item) is int else _canonical(item) for item in value]
     if isinstance(value, Mapping | set | frozenset):
@@ -155,4 +157,6 @@ def changed_arguments(before: Instance, after: Instance) -> int | float | str | 
     pairs = zip((*before.arguments, *before.options.values()), (*after.arguments, *after.options.values()), strict=True)
     forms = [(stored_form(old), stored_form(new)) for old, new in pairs if not isinstance(old, LAZY)]
     changed = [new for old, new in forms if old != new]
-    return NOTHING if not changed else changed[0] if len(changed) == 1 else stored_form(changed)
+    if not changed:
+        return NOTHING
+    return changed[0] if len(changed) == 1 else stored_form(changed)
