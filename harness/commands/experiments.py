@@ -25,15 +25,16 @@ def _print_verdicts(findings: list["Finding"]) -> None:
     if findings:
         header, rows = tables.claims_table(findings)
         show_table([header[0], *header[2:6]], [[row[0], *row[2:6]] for row in rows])
-    for finding in (finding for finding in findings if len(findings) <= _MOST_EXPLAINED or finding.verdict.where):
-        growth = (
-            f"; the growth is {pretty(finding.best)}"
-            if finding.best and finding.verdict.verdict != "tight" and not finding.verdict.where
-            else ""
-        )
-        print(f"{finding.claim.algorithm}, {tables.statement(finding)}: {finding.verdict.reason}{growth}")
-        for place in finding.verdict.where:
-            print(f"  {place}" + (f"\n      {place.source}" if place.source else ""))
+    for finding in findings:
+        verdict = finding.verdict
+        if len(findings) > _MOST_EXPLAINED and not verdict.where:
+            continue
+        reason = verdict.reason
+        if finding.best and verdict.verdict != "tight" and not verdict.where:
+            reason += f"; the growth is {pretty(finding.best)}"
+        print(f"{finding.claim.algorithm}, {tables.statement(finding)}: {reason}")
+        for place in verdict.where:
+            print(*(f"  {line}" for line in place.lines()), sep="\n")
     sys.stdout.flush()
 
 

@@ -1,5 +1,6 @@
 """Check a config against the problems, generators and variants that it names, and make an experiment of it."""
 
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -175,25 +176,78 @@ def _check_references(
             _require_known("grid parameter", [figure.x, figure.y] if figure.y else [], names)
             if figure.name in [other.name for other in config.figures[:index]]:
                 raise ValueError(f"two figures are named {figure.name!r}")
+    for key in "harder", "bounded":
+        with _blaming(document, key):
+            _require_known("grid parameter", getattr(config, key), names)
+
+
+def _problem(config: Config, document: Document) -> Problem | None:
+    """Return None for a problem of the user's own, which has only plug-ins."""
+    is_named = "problem" in config.model_fields_set
+    problem = PROBLEMS.get(config.problem) if is_named else None
+    functions = [config.generator, *(entry.function for entry in config.algorithms if entry.function)]
+    if problem is None and any(":" not in name for name in functions):
+        cause = "the key 'problem' is missing, which a built-in generator or variant needs"
+        raise document.error(["problem"], unknown("problem", config.problem, PROBLEMS) if is_named else cause)
+    return problem
+
+
+def _generator(config: Config, document: Document, problem: Problem | None) -> tuple[Code, Signature, Generator | None]:
+    """The last is None for a plug-in."""
+    with _blaming(document, "generator"):
+        if problem is None or ":" in config.generator:
+            return *_plug_in(document, config.generator), None
+        _require_known("generator", [config.generator], problem.generators)
+        builtin = problem.generators[config.generator]
+        return *code.builtin_generator(config.generator, builtin), builtin
+
+
+def _seeds(config: Config, quick: bool, from_files: bool) -> Sequence[int]:
+    if from_files and "seeds" not in config.model_fields_set:
+        return [0]
+    seeds = config.quick.seeds if quick and config.quick.seeds is not None else config.seeds
+    return range(min(seeds, sys.maxsize)) if isinstance(seeds, int) else seeds
+
+
+def _referee(config: Config, problem: Problem | None, variants: list[Code]) -> Code | None:
+    for variant in variants:
+        if variant.label == config.reference:
+            return variant
+    if problem is None:
+        return None
+    return code.builtin_variant(problem.reference, problem.reference, problem.variants[problem.reference])
+
+
+def _check_slices(config: Config, document: Document, points: list[Point]) -> None:
+    for index, figure in enumerate(config.figures):
+        for name, wanted in figure.where.items():
+            if wanted not in ("min", "max") and not any(is_value(point.values[name], wanted) for point in points):
+                cause = f"{name} is never {wanted}; use one of its values, min or max"
+                raise document.error(["figures", index, "where"], cause)
+
+
+def _check_columns(experiment: Experiment, parameters: Iterable[str]) -> None:
+    """A parameter may take the name of a column that this experiment has no use for, but of no other."""
+    document = experiment.document
+    needed = [count for count in PROFILE_COLUMNS if experiment.requires(count)]
+    needed += [PROFILE_COLUMNS[count] for count in needed]
+    if experiment.config.search:
+        needed += ["random_ops", "random_lines"]
+    if experiment.grid.endless:
+        needed += GROWTH_COLUMNS
+    if taken := [name for name in parameters if name in needed]:
+        raise document.error(["grid", taken[0]], "this experiment needs a column of that name; choose another name")
+    for variant in experiment.variants:
+        if variant.kind == "command" and "lines" in experiment.required_counts[variant.label]:
+            raise document.error(["claims"], f"{variant.label} is a command, so it has no lines of Python to count")
 
 
 def load_experiment(source: Path | Document, *, quick: bool = False) -> Experiment:
     """Raises InputError, naming file, line and cause, for anything that can be known before running."""
     document = source if isinstance(source, Document) else read_document(source)
     config, folder = validate(document), document.path.resolve().parent
-    given = "problem" in config.model_fields_set
-    problem, builtin = PROBLEMS.get(config.problem) if given else None, None
-    named = [config.generator, *(entry.function for entry in config.algorithms if entry.function)]
-    if problem is None and any(":" not in name for name in named):  # a new problem has only plug-ins
-        cause = "the key 'problem' is missing, which a built-in generator or variant needs"
-        raise document.error(["problem"], unknown("problem", config.problem, PROBLEMS) if given else cause)
-    with _blaming(document, "generator"):
-        if problem is None or ":" in config.generator:
-            generator, signature = _plug_in(document, config.generator)
-        else:
-            _require_known("generator", [config.generator], problem.generators)
-            builtin = problem.generators[config.generator]
-            generator, signature = code.builtin_generator(config.generator, builtin)
+    problem = _problem(config, document)
+    generator, signature, builtin = _generator(config, document, problem)
     variants = _variants(config, document, problem, folder)
     with _blaming(document, "check"):
         check = _plug_in(document, config.check)[0] if config.check else None
@@ -202,10 +256,8 @@ def load_experiment(source: Path | Document, *, quick: bool = False) -> Experime
     grid = _grid(config, document, signature, measured, quick)
     config = _with_defaults(config, variants, grid, quick)
     from_files = builtin is not None and builtin.catalogue
-    seeds = config.quick.seeds if quick and config.quick.seeds is not None else config.seeds
-    if from_files and "seeds" not in config.model_fields_set:
-        seeds = 1
-    require_few_trials(document, grid.size * len(variants) * (seeds if isinstance(seeds, int) else len(seeds)))
+    seeds = _seeds(config, quick, from_files)
+    require_few_trials(document, grid.size * len(variants) * len(seeds))
     points = _catalogue(grid, builtin, folder) if builtin and from_files else list(map(Point, grid.points()))
     if builtin:
         check_conditions(grid, points, builtin, signature)
@@ -213,42 +265,24 @@ def load_experiment(source: Path | Document, *, quick: bool = False) -> Experime
     first = signature.defaults | points[0].values
     numeric = list(dict.fromkeys([*(name for name in first if not isinstance(first[name], str)), *measured]))
     _check_references(config, document, [variant.label for variant in variants], numeric, list(points[0].values))
-    for key in "harder", "bounded":
-        with _blaming(document, key):
-            _require_known("grid parameter", getattr(config, key), points[0].values)
-    for index, figure in enumerate([] if quick or grid.endless else config.figures):
-        for name, wanted in figure.where.items():
-            if wanted not in ("min", "max") and not any(is_value(point.values[name], wanted) for point in points):
-                raise document.error(
-                    ["figures", index, "where"], f"{name} is never {wanted}; use one of its values, min or max"
-                )
-    referee = next((variant for variant in variants if variant.label == config.reference), None)
-    if problem and not referee:
-        referee = code.builtin_variant(problem.reference, problem.reference, problem.variants[problem.reference])
+    if not quick and not grid.endless:
+        _check_slices(config, document, points)
     experiment = Experiment(
-        config,
-        document,
-        generator,
-        signature,
-        variants,
-        check,
-        referee,
-        _searching(config, document, variants, quick),
-        grid,
-        ["file"] if from_files else grid.axes,
-        distinct(points),
-        list(range(seeds)) if isinstance(seeds, int) else list(dict.fromkeys(seeds)),
-        _to_count(config, variants),
+        config=config,
+        document=document,
+        generator=generator,
+        signature=signature,
+        variants=variants,
+        check=check,
+        referee=_referee(config, problem, variants),
+        searching=_searching(config, document, variants, quick),
+        grid=grid,
+        axes=["file"] if from_files else grid.axes,
+        points=distinct(points),
+        seeds=list(dict.fromkeys(seeds)),
+        to_count=_to_count(config, variants),
     )
-    needed = [count for count in PROFILE_COLUMNS if experiment.requires(count)]
-    needed += [PROFILE_COLUMNS[count] for count in needed]
-    needed += ["random_ops", "random_lines"] if config.search else []
-    needed += GROWTH_COLUMNS if grid.endless else []
-    if taken := [name for name in first if name in needed]:
-        raise document.error(["grid", taken[0]], "this experiment needs a column of that name; choose another name")
-    for variant in variants:
-        if variant.kind == "command" and "lines" in experiment.required_counts[variant.label]:
-            raise document.error(["claims"], f"{variant.label} is a command, so it has no lines of Python to count")
+    _check_columns(experiment, first)
     return experiment
 
 

@@ -1,6 +1,7 @@
 """Draw figures from plain data. Nothing here knows of experiments."""
 
 import io
+import math
 import textwrap
 import warnings
 from collections.abc import Iterator
@@ -20,6 +21,8 @@ from capdp.harness.formulas import short_number
 from capdp.harness.report.style import SETTINGS, Look, log_ticks, palette, save, shade
 
 _VISIBLE = 0.05  # of the least cost: a smaller overhead would only stretch the axis
+_LONG_LABEL = 36  # characters, of which two do not fit side by side in a legend
+_MANY_POINTS = 2000  # more are drawn as pixels, or an SVG would take long to open
 
 
 class Figure(matplotlib.figure.Figure):
@@ -90,7 +93,7 @@ def _encode(series: Series, point: Array, done: Array, legend: list[Any]) -> tup
 
 def _draw_series(series: Series, top: Any, bottom: Any, legend: list[Any]) -> None:
     colour, marker = series.look
-    done, dense = ~series.censored, len(np.unique(series.point)) > 2000
+    done, dense = ~series.censored, len(np.unique(series.point)) > _MANY_POINTS
     legend.append(Line2D([], [], ls="", marker=marker, color=colour, label=series.label))
     if series.censored.any():
         style = {"ls": "", "marker": "^", "fillstyle": "none", "color": colour, "ms": 9}
@@ -130,6 +133,44 @@ def _draw_series(series: Series, top: Any, bottom: Any, legend: list[Any]) -> No
             bottom.plot(np.sort(x), _medians(point, cost / predicted)[0][x.argsort()], color=colour, lw=1, ls=dashes)
 
 
+def _legend_entries(series: Series) -> int:
+    entries = 1 + len(series.predictions) + 2 * len(series.by)
+    if series.predictions:
+        entries += 1  # for the overhead
+    if series.censored.any():
+        entries += 1
+    return entries
+
+
+def _draw_panel(panel: Panel, top: Any, bottom: Any) -> list[Any]:
+    """Draw the costs on `top`, and cost ÷ prediction on `bottom` if that is another. Return the legend's entries."""
+    sizes = np.concatenate([series.x for series in panel.series])
+    pad = max(1.1, (sizes.max() / sizes.min()) ** 0.05)
+    top.set_xlim(sizes.min() / pad, sizes.max() * pad)
+    costs = np.concatenate([series.cost for series in panel.series])
+    for axes, middle in {bottom: 1, top: np.median(costs)}.items():  # a log axis cannot have zero height
+        axes.update_datalim([(sizes[0], middle / 1.1), (sizes[0], middle * 1.1)])
+    legend: list[Any] = []
+    for series in panel.series:
+        _draw_series(series, top, bottom, legend)
+    if panel.mark:
+        size, words = panel.mark
+        top.axvline(size, color="#555", lw=0.8, ls=":")
+        side = "left" if size**2 < sizes.min() * sizes.max() else "right"
+        top.text(size, 0.98, f" {words} ", {"transform": top.get_xaxis_transform(), "ha": side, "va": "top"}, size=8)
+    low, high = top.get_ylim()
+    if high < 10 * low:  # a flat series must look flat
+        top.set_ylim(np.sqrt(low * high / 10), np.sqrt(low * high * 10))
+    if bottom is not top:
+        bottom.axhline(1, color="#888", lw=0.6)
+        low, high = bottom.get_ylim()
+        bottom.set(ylim=(min(low, 0.45), max(high, 2.2)), ylabel="cost ÷ prediction")
+        top.tick_params(labelbottom=False)
+    for axis in top.xaxis, top.yaxis, bottom.yaxis:
+        log_ticks(axis)
+    return legend
+
+
 def _heading(figure: Figure, title: str, subtitle: str) -> float:
     """Write the titles, and return the inches that they take."""
     width, height = figure.get_size_inches()
@@ -152,57 +193,22 @@ class Scaling:
     panels: list[Panel]
 
     def draw(self) -> Figure:
-        ratios = any(series.predictions for panel in self.panels for series in panel.series)
-        entries = max(
-            sum(
-                1 + len(series.predictions) + bool(series.predictions) + 2 * len(series.by) + series.censored.any()
-                for series in panel.series
-            )
-            for panel in self.panels
-        )
+        has_ratios = any(series.predictions for panel in self.panels for series in panel.series)
+        entries = max(sum(map(_legend_entries, panel.series)) for panel in self.panels)
         longest = max(len(series.label) for panel in self.panels for series in panel.series)
-        columns = 2 if longest < 36 else 1
-        foot = 0.65 + 0.17 * -(-entries // columns)
-        width, height = max(6.4, 4.7 * len(self.panels)), (4.9 if ratios else 3.9) + foot
+        columns = 2 if longest < _LONG_LABEL else 1
+        foot = 0.65 + 0.17 * math.ceil(entries / columns)  # inches, as are the other lengths
+        width, height = max(6.4, 4.7 * len(self.panels)), (4.9 if has_ratios else 3.9) + foot
         figure = Figure(figsize=(width, height))
         margins: Any = {"left": 0.85 / width, "right": 1 - 0.25 / width, "bottom": foot / height}
         margins["top"] = 1 - _heading(figure, self.title, self.subtitle) / height
-        grid = figure.add_gridspec(
-            1 + ratios,
-            len(self.panels),
-            height_ratios=[2.6, 1][: 1 + ratios],
-            hspace=0.08,
-            wspace=0.25,
-            **margins,
-        )
+        rows = [2.6, 1] if has_ratios else [1]
+        grid = figure.add_gridspec(len(rows), len(self.panels), height_ratios=rows, hspace=0.08, wspace=0.25, **margins)
         for column, panel in enumerate(self.panels):
             top = figure.add_subplot(grid[0, column], xscale="log", yscale="log", ylabel=panel.unit)
-            bottom = figure.add_subplot(grid[1, column], sharex=top, yscale="log") if ratios else top
-            sizes = np.concatenate([series.x for series in panel.series])
-            pad = max(1.1, (sizes.max() / sizes.min()) ** 0.05)
-            top.set_xlim(sizes.min() / pad, sizes.max() * pad)
-            costs = np.concatenate([series.cost for series in panel.series])
-            for axes, middle in {bottom: 1, top: np.median(costs)}.items():  # a log axis cannot have zero height
-                axes.update_datalim([(sizes[0], middle / 1.1), (sizes[0], middle * 1.1)])
-            legend: list[Any] = []
-            for series in panel.series:
-                _draw_series(series, top, bottom, legend)
-            if panel.mark:
-                top.axvline(panel.mark[0], color="#555", lw=0.8, ls=":")
-                side = "left" if panel.mark[0] ** 2 < sizes.min() * sizes.max() else "right"
-                where = {"transform": top.get_xaxis_transform(), "ha": side, "va": "top"}
-                top.text(panel.mark[0], 0.98, f" {panel.mark[1]} ", where, size=8)
-            low, high = top.get_ylim()
-            if high < 10 * low:  # a flat series must look flat
-                top.set_ylim(np.sqrt(low * high / 10), np.sqrt(low * high * 10))
-            if ratios:
-                bottom.axhline(1, color="#888", lw=0.6)
-                low, high = bottom.get_ylim()
-                bottom.set(ylim=(min(low, 0.45), max(high, 2.2)), ylabel="cost ÷ prediction")
-                top.tick_params(labelbottom=False)
+            bottom = figure.add_subplot(grid[1, column], sharex=top, yscale="log") if has_ratios else top
+            legend = _draw_panel(panel, top, bottom)
             bottom.set_xlabel(self.x_label)
-            for axis in top.xaxis, top.yaxis, bottom.yaxis:
-                log_ticks(axis)
             anchor = bottom.get_position().x0 - 0.3 / width, (foot - 0.45) / height
             figure.legend(handles=legend, loc="upper left", bbox_to_anchor=anchor, ncols=columns, columnspacing=1.2)
         return figure

@@ -17,6 +17,8 @@ from capdp.harness.run.backends import Backend
 from capdp.harness.run.job import Job, Limits, Revisit, Search
 from capdp.harness.run.slot import Task
 
+_ASK_FOR_WORKERS = 2  # seconds between two counts of them, since they come and go
+
 
 class Sink(Protocol):
     rows: dict[str, Row]
@@ -45,6 +47,20 @@ class Memory:
 
     crashed: set[str] = field(default_factory=set)  # trials that failed, and are not tried again in this run
     worst: dict[str, bytes | None] = field(default_factory=dict)  # the instance that each search found
+
+
+@dataclass
+class _Progress:
+    """Where the trials of one call of `Runner.run` stand."""
+
+    advance: Callable[[int], None]
+    left: dict[str, int]  # the trials still to do on each instance
+    timeouts: TimeOuts
+    parked: dict[str, list[Trial]] = field(default_factory=dict)  # until a search has found their instance
+    ready: list[Trial] = field(default_factory=list)  # once it has
+    running: dict[Future[Row], Trial] = field(default_factory=dict)
+    skipped: list[Row] = field(default_factory=list)
+    measured: set[str] = field(default_factory=set)
 
 
 class Runner:
@@ -164,9 +180,42 @@ class Runner:
             self._keep("worst", group[0])
         self._found.pop(group[0].recipe.key, None)
 
+    def _finish(self, trial: Trial, progress: _Progress) -> None:
+        progress.advance(1)
+        progress.left[trial.recipe.key] -= 1
+        if not progress.left[trial.recipe.key]:
+            self._settle(self.groups[trial.recipe.key])
+
+    def _start(self, trial: Trial, reason_to_skip: str | None, progress: _Progress) -> None:
+        if trial.key in self.crashed:
+            self._finish(trial, progress)
+        elif reason_to_skip and not self._lacks_only_counts(trial):
+            progress.skipped.append(self._row(trial, {"status": "skipped", "detail": reason_to_skip}))
+            self._finish(trial, progress)
+        elif self.experiment.searching and trial.recipe.key not in self._found:
+            if trial.recipe.key not in progress.parked:
+                progress.running[self.backend.submit(self._search(trial))] = trial
+            progress.parked.setdefault(trial.recipe.key, []).append(trial)
+        else:
+            progress.running[self.backend.submit(self._measuring(trial))] = trial
+
+    def _collect(self, future: Future[Row], progress: _Progress) -> None:
+        trial, result = progress.running.pop(future), self.backend.result(future)
+        if trial.recipe.key in progress.parked:
+            self._searched(trial, result)
+            progress.ready += progress.parked.pop(trial.recipe.key)
+            return
+        row = self._with_counts(trial, result) if self._lacks_only_counts(trial) else self._row(trial, result)
+        self.sink.put([row])
+        if row["status"] == "error":
+            self.crashed.add(trial.key)
+        if row["status"] == "timeout":
+            progress.timeouts.add(trial)
+        progress.measured.add(trial.key)
+        self._finish(trial, progress)
+
     def run(self, advance: Callable[[int], None]) -> set[str]:
         """Return the keys of the trials measured. `advance` hears of every trial that is out of the way."""
-        timeouts = TimeOuts(self.experiment)
         left = {
             key: sum(not is_settled(trial, self.sink.rows.get(trial.key), self.experiment) for trial in group)
             for key, group in self.groups.items()
@@ -176,52 +225,23 @@ class Runner:
             if not count:  # a run may have been cut off before it compared these
                 self._settle(self.groups[key])
 
-        def finish(trial: Trial) -> None:
-            advance(1)
-            left[trial.recipe.key] -= 1
-            if not left[trial.recipe.key]:
-                self._settle(self.groups[trial.recipe.key])
-
-        queue = triage(self.experiment, list(self.groups.values()), self.sink.rows, timeouts)
-        running: dict[Future[Row], Trial] = {}
-        parked: dict[str, list[Trial]] = {}  # until their instance is found
-        ready: list[Trial] = []
-        measured: set[str] = set()
-        skipped, width, asked = [], 0, 0.0
+        progress = _Progress(advance, left, TimeOuts(self.experiment))
+        queue = triage(self.experiment, list(self.groups.values()), self.sink.rows, progress.timeouts)
+        workers, last_asked = 0, 0.0
         while True:
-            if time.monotonic() > asked + 2:  # workers come and go
-                width, asked = self.backend.width(), time.monotonic()
-            while len(running) < width and (entry := (ready.pop(0), None) if ready else next(queue, None)):
-                trial, reason = entry
-                if trial.key in self.crashed:
-                    finish(trial)
-                elif reason and not self._lacks_only_counts(trial):
-                    skipped.append(self._row(trial, {"status": "skipped", "detail": reason}))
-                    finish(trial)
-                elif self.experiment.searching and trial.recipe.key not in self._found:
-                    if trial.recipe.key not in parked:
-                        running[self.backend.submit(self._search(trial))] = trial
-                    parked.setdefault(trial.recipe.key, []).append(trial)
-                else:
-                    running[self.backend.submit(self._measuring(trial))] = trial
-            if not running:
-                self.sink.put([row for row in skipped if not self._already_skipped(row)])
-                return measured
+            if time.monotonic() > last_asked + _ASK_FOR_WORKERS:
+                workers, last_asked = self.backend.width(), time.monotonic()
+            while len(progress.running) < workers:
+                entry = (progress.ready.pop(0), None) if progress.ready else next(queue, None)
+                if entry is None:
+                    break
+                self._start(*entry, progress)
+            if not progress.running:
+                self.sink.put([row for row in progress.skipped if not self._already_skipped(row)])
+                return progress.measured
             advance(0)
-            for future in wait(running, 1, FIRST_COMPLETED).done:
-                trial, result = running.pop(future), self.backend.result(future)
-                if trial.recipe.key in parked:
-                    self._searched(trial, result)
-                    ready += parked.pop(trial.recipe.key)
-                    continue
-                row = self._with_counts(trial, result) if self._lacks_only_counts(trial) else self._row(trial, result)
-                self.sink.put([row])
-                if row["status"] == "error":
-                    self.crashed.add(trial.key)
-                if row["status"] == "timeout":
-                    timeouts.add(trial)
-                measured.add(trial.key)
-                finish(trial)
+            for future in wait(progress.running, 1, FIRST_COMPLETED).done:
+                self._collect(future, progress)
 
     def _already_skipped(self, row: Row) -> bool:
         return self.sink.rows.get(row["trial_key"], {}).get("detail") == row["detail"]

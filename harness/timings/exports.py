@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from capdp.algorithms.results import Array
-from capdp.harness.errors import InputError, unknown
+from capdp.harness.errors import InputError, listed, unknown
 from capdp.harness.tables.units import SECONDS
 from capdp.harness.timings.cost_columns import given_cost
 from capdp.harness.timings.costs import CostReader
@@ -100,6 +100,34 @@ def _parameter(source: Source, name: str, parameters: list[str]) -> str:
     return heading
 
 
+def _series_names(frame: Any, runs: list[Run], given: list[str], not_series: list[str]) -> tuple[Any, list[str]]:
+    """Return each row's series, and what tells them apart. `given` are the columns that the user added to that."""
+    series = frame[SERIES]
+    if THREADS in not_series:
+        series = series.str.replace(rf"/{THREADS}:\d+", "", regex=True)
+    labels = dict.fromkeys(name for row in frame.index for name in _labels(runs[row]))
+    series_by = ["name", *(name for name in labels if name not in not_series and frame[name].nunique() > 1)]
+    for heading in given:
+        if frame[heading].groupby(series).nunique().max() > 1:
+            series = series + [f", {heading} = {text}" if text else "" for text in cell_texts(frame[heading])]
+            series_by.append(heading)
+    return series, series_by
+
+
+def _read_cost(numbers: Numbers, text: str, export: Export, runs: list[Run], exact: bool) -> tuple[Trials, Cost]:
+    """Return the trials, still without their series and parameters."""
+    frame, column = numbers.frame, given_cost(numbers.source, text)
+    finished = (frame.status == "ok").to_numpy()
+    values, resolutions, cost = CostReader(numbers, {}).read(column, finished, exact=exact)
+    if list(column.headings.values()) == ["seconds"] and not column.formula:
+        resolutions = np.array([runs[row].resolution for row in frame.index])
+        cost = replace(cost, name="seconds", unit=SECONDS, origin=export.time)
+    outcomes = np.where(finished & ~np.isnan(values), Outcome.FINISHED, Outcome.FAILED)
+    causes = np.where(finished, "", "status is 'error'").astype(object)
+    unnamed = np.full(len(frame), "", dtype=object)
+    return Trials(unnamed, {}, values, resolutions, outcomes, causes, np.arange(len(frame))), cost
+
+
 def read_export(export: Export, path: Path, request: Request, names: list[str]) -> Timings:
     """`names` are the parameters that the bounds use."""
     runs = _sized_runs(export, path)
@@ -111,48 +139,23 @@ def read_export(export: Export, path: Path, request: Request, names: list[str]) 
     declared = [name for name in declared if name not in (*given_series, *ignored)]
     source = _narrowed(source, frame, declared)
 
-    named = {identifier(name): _parameter(source, name, declared) for name in (*names, *request.parameters)}
-    others = [] if request.parameters else [name for name in declared if name not in (*named.values(), THREADS)]
     numbers = Numbers(source, frame, [], ".")
+    named = {identifier(name): _parameter(source, name, declared) for name in (*names, *request.parameters)}
     parameters = {name: numbers.with_prefixes(heading) for name, heading in named.items()}
-    parameters |= {name: _floats(frame[name]) for name in others if name not in named}
+    if not request.parameters:
+        others = [name for name in declared if name not in (*named, *named.values(), THREADS)]
+        parameters |= {name: _floats(frame[name]) for name in others}
+    series, series_by = _series_names(frame, runs, given_series, [*named.values(), *ignored])
 
-    series, series_by = frame[SERIES], ["name"]
-    if THREADS in (*named.values(), *ignored):
-        series = series.str.replace(rf"/{THREADS}:\d+", "", regex=True)
-    labels = dict.fromkeys(name for row in frame.index for name in _labels(runs[row]))
-    series_by += [name for name in labels if name not in ignored and frame[name].nunique() > 1]
-    for heading in (heading for heading in given_series if heading not in (*labels, THREADS)):
-        if frame[heading].groupby(series).nunique().max() > 1:
-            series = series + [f", {heading} = {text}" if text else "" for text in cell_texts(frame[heading])]
-            series_by.append(heading)
-
-    finished, pieces, costs = (frame.status == "ok").to_numpy(), [], []
+    pieces, costs = [], []
     for text in request.costs or ["seconds"]:
-        column = given_cost(source, text)
-        values, resolutions, cost = CostReader(numbers, {}).read(column, finished, exact=request.exact)
-        if list(column.headings.values()) == ["seconds"] and not column.formula:
-            resolutions = np.array([runs[row].resolution for row in frame.index])
-            cost = replace(cost, name="seconds", unit=SECONDS, origin=export.time)
-        outcomes = np.where(finished & ~np.isnan(values), Outcome.FINISHED, Outcome.FAILED)
-        causes = np.where(finished, "", "status is 'error'").astype(object)
-        own = series + f", {text}" if len(request.costs) > 1 else series
-        pieces.append(
-            Trials(own.to_numpy(object), parameters, values, resolutions, outcomes, causes, np.arange(len(frame)))
-        )
+        trials, cost = _read_cost(numbers, text, export, runs, request.exact)
+        full_names = series + f", {text}" if len(request.costs) > 1 else series
+        pieces.append(replace(trials, series=full_names.to_numpy(object), parameters=parameters))
         costs.append(cost)
     if len(costs) > 1:
-        costs, series_by = [Cost("cost", exact=all(cost.exact for cost in costs))], [*series_by, "cost"]
-    bounded = set(map(source.heading, request.bounded))
-    bounded_names = frozenset(name for name in parameters if source.find(name) in bounded)
-    return Timings(
-        str(path),
-        f"the output of {export.tool}",
-        joined(pieces),
-        costs[0],
-        list(named),
-        bounded_names,
-        series_by,
-        frame,
-        named,
-    )
+        cost = Cost("cost", exact=all(other.exact for other in costs), origin=f"each of {listed(request.costs)}")
+        series_by.append("column")
+    bounded = source.among(parameters, request.bounded)
+    layout = f"the output of {export.tool}"
+    return Timings(str(path), layout, joined(pieces), cost, list(named), bounded, series_by, frame, named)

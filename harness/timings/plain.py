@@ -132,77 +132,98 @@ def _chosen_rows(source: Source, conditions: list[str]) -> Array:
     return source.frame.index.isin(without_total(frame, source.name).index)
 
 
-def read_plain(source: Source, request: Request, names: list[str]) -> Timings:
-    """`names` are the parameters that the bounds use."""
-    if source.frame.empty:
-        raise InputError(f"{source.name}: there are no rows; the file may be cut short")
-    named = {name: source.heading(name) for name in names}
-    named |= {identifier(name): source.heading(name) for name in request.parameters}
-    sizes, given_series = list(named.values()), list(map(source.heading, request.series))
-    ignored = list(map(source.heading, request.ignore))
-    columns = [given_cost(source, text) for text in request.costs]
-    columns = columns or guessed_costs(source, sizes, [*given_series, *ignored])
-    in_costs = [heading for column in columns for heading in column.headings.values()]
-    ignored += _unsaved_columns(source, [*sizes, *in_costs, *ignored])
+class _Columns(NamedTuple):
+    """The columns whose part is known before any row is read."""
 
-    # What a blank or a word means shows in the whole column, so endings are read before rows are chosen.
-    spare = [heading for heading in source.frame if heading not in (*in_costs, *sizes, *given_series, *ignored)]
-    endings, statuses = read_endings(source.frame, spare)
-    settings = [heading for heading in source.frame if heading not in (*in_costs, *statuses, *ignored)]
-    source = filled_down(source, [heading for heading in settings if is_setting(heading, source.frame)])
-    run = np.array([~_not_run(source.frame, column, len(columns) > 1) for column in columns])
-    chosen = _chosen_rows(source, request.where) & (endings.statuses != "skipped") & run.any(axis=0)
-    if not chosen.any():
-        raise InputError(f"{source.name}: every row was skipped")
-    frame, endings = source.frame[chosen], endings.where(chosen)
+    costs: list[CostColumn]
+    sizes: dict[str, str]  # the heading of each parameter that the user named
+    series: list[str]
+    ignored: list[str]
 
-    numbers = Numbers(source, frame, [*in_costs, *sizes], request.decimal)
-    units = unit_columns(source.frame.drop(columns=[*ignored, *given_series]))
-    reader = CostReader(numbers, units)
-    parts = [
-        _measure(numbers, reader, column, endings, own[chosen], request.exact)
-        for column, own in zip(columns, run, strict=True)
-    ]
-    usable = np.zeros(len(frame), dtype=bool)
-    for part in parts:
-        usable[part.trials.positions[part.trials.outcomes != Outcome.FAILED]] = True
+    @property
+    def in_costs(self) -> list[str]:
+        return [heading for cost in self.costs for heading in cost.headings.values()]
 
-    # A column in a formula may be a parameter as well, as n is in `n / rate`.
-    whole_costs = [heading for column in columns if not column.formula for heading in column.headings.values()]
-    used = *whole_costs, *sizes, *given_series, *ignored, *statuses, *units
-    parameters, labels = sort_columns(
-        numbers,
-        [heading for heading in frame if heading not in used],
-        {name: numbers.sizes(heading, usable) for name, heading in named.items()},
-        usable,
-        takes_parameters=not request.parameters,
-    )
-    if not parameters and usable.sum() > 1:
-        raise InputError(f"{source.name}: found no column of sizes; name one with --parameter")
-    series = series_names(frame, given_series or labels, parameters, given=bool(given_series))
+    @property
+    def besides_costs(self) -> list[str]:
+        return [*self.sizes.values(), *self.series, *self.ignored]
 
-    parts, cost = _as_one_cost(parts, source)
+
+def _known_columns(source: Source, request: Request, names: list[str]) -> _Columns:
+    sizes = {name: source.heading(name) for name in names}
+    sizes |= {identifier(name): source.heading(name) for name in request.parameters}
+    series, ignored = list(map(source.heading, request.series)), list(map(source.heading, request.ignore))
+    costs = [given_cost(source, text) for text in request.costs]
+    known = _Columns(costs or guessed_costs(source, list(sizes.values()), [*series, *ignored]), sizes, series, ignored)
+    return known._replace(ignored=ignored + _unsaved_columns(source, [*known.in_costs, *sizes.values(), *ignored]))
+
+
+def _with_settings(parts: list[_Measured], series: dict[str, Any], parameters: dict[str, Array]) -> Trials:
+    """Give each cost's trials the series and the parameters of their rows."""
     pieces = []
     for column, _, trials in parts:
         words = [texts.to_numpy()[trials.positions] for texts in series.values()]
         if len(parts) > 1:
-            words.append([_column_name(column, columns)] * len(trials.positions))
-        own_series = np.array(list(map(", ".join, zip(*words, strict=True))), dtype=object) if words else trials.series
-        own_parameters = {name: values[trials.positions] for name, values in parameters.items()}
-        pieces.append(replace(trials, series=own_series, parameters=own_parameters))
+            words.append([_column_name(column, [part.column for part in parts])] * len(trials.positions))
+        names = np.array(list(map(", ".join, zip(*words, strict=True))), dtype=object) if words else trials.series
+        settings = {name: values[trials.positions] for name, values in parameters.items()}
+        pieces.append(replace(trials, series=names, parameters=settings))
+    return joined(pieces)
 
+
+def _parameters_and_series(
+    numbers: Numbers, known: _Columns, spare: list[str], parts: list[_Measured], request: Request
+) -> tuple[dict[str, Array], dict[str, Any]]:
+    usable = np.zeros(len(numbers.frame), dtype=bool)
+    for part in parts:
+        usable[part.trials.positions[part.trials.outcomes != Outcome.FAILED]] = True
+    named = {name: numbers.sizes(heading, usable) for name, heading in known.sizes.items()}
+    parameters, labels = sort_columns(numbers, spare, named, usable, takes_parameters=not request.parameters)
+    if not parameters and usable.sum() > 1:
+        raise InputError(f"{numbers.source.name}: found no column of sizes; name one with --parameter")
+    return parameters, series_names(numbers.frame, known.series or labels, parameters, given=bool(known.series))
+
+
+def read_plain(source: Source, request: Request, names: list[str]) -> Timings:
+    """`names` are the parameters that the bounds use."""
+    if source.frame.empty:
+        raise InputError(f"{source.name}: there are no rows; the file may be cut short")
+    known = _known_columns(source, request, names)
+    is_wide = len(known.costs) > 1
+
+    def all_but(*headings: str) -> list[str]:
+        return [heading for heading in source.frame if heading not in headings]
+
+    # What a blank or a word means shows in the whole column, so those are read before rows are chosen.
+    endings, statuses = read_endings(source.frame, all_but(*known.in_costs, *known.besides_costs))
+    settings = all_but(*known.in_costs, *statuses, *known.ignored)
+    source = filled_down(source, [heading for heading in settings if is_setting(heading, source.frame)])
+    was_run = np.array([~_not_run(source.frame, column, is_wide) for column in known.costs])
+    chosen = _chosen_rows(source, request.where) & (endings.statuses != "skipped") & was_run.any(axis=0)
+    if not chosen.any():
+        raise InputError(f"{source.name}: every row was skipped")
+
+    numbers = Numbers(source, source.frame[chosen], [*known.in_costs, *known.sizes.values()], request.decimal)
+    units = unit_columns(source.frame[all_but(*known.ignored, *known.series)])
+    parts = [
+        _measure(numbers, CostReader(numbers, units), column, endings.where(chosen), run[chosen], request.exact)
+        for column, run in zip(known.costs, was_run, strict=True)
+    ]
+    # A column in a formula may be a parameter as well, as n is in `n / rate`.
+    costs = [heading for column in known.costs if not column.formula for heading in column.headings.values()]
+    spare = all_but(*costs, *known.besides_costs, *statuses, *units)
+    parameters, series = _parameters_and_series(numbers, known, spare, parts, request)
+
+    parts, cost = _as_one_cost(parts, source)
     series_by = [heading.strip() or "a column with no heading" for heading in series]
-    if len(parts) > 1:
-        series_by.append("column")
-    bounded = set(map(source.heading, request.bounded))
     return Timings(
         source.name,
-        "a wide table" if len(parts) > 1 else "a table",
-        joined(pieces),
+        "a wide table" if is_wide else "a table",
+        _with_settings(parts, series, parameters),
         cost,
-        list(named),
-        frozenset(name for name in parameters if source.find(name) in bounded),
-        series_by,
-        frame,
-        clocks=_clocks(numbers, columns),
+        list(known.sizes),
+        source.among(parameters, request.bounded),
+        [*series_by, "column"] if is_wide else series_by,
+        numbers.frame,
+        clocks=_clocks(numbers, known.costs),
     )

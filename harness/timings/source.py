@@ -1,7 +1,7 @@
 """Rows of timings under their headings, before anything is made of them."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -66,6 +66,11 @@ class Source:
         if self.headings.count(name) > 1:
             raise InputError(f"{self.name}: two columns are named {name!r}")
         raise InputError(f"{self.name}: {unknown('column', name, filter(None, self.headings))}")
+
+    def among(self, names: Iterable[str], wanted: Iterable[str]) -> frozenset[str]:
+        """Return those of the `names` that stand for one of the `wanted` columns, however each is spelled."""
+        headings = set(map(self.heading, wanted))
+        return frozenset(name for name in names if self.find(name) in headings)
 
     def error(self, row: int, cause: str) -> InputError:
         return self.table.error(row, cause) if self.table else InputError(f"{self.name}, row {row + 1}: {cause}")
