@@ -1,7 +1,5 @@
 """The words that go with a verdict: what was seen."""
 
-import re
-
 import numpy as np
 
 from capdp.harness.analysis.curves import Curve, Ratios, Trend
@@ -17,23 +15,30 @@ def rounded(number: float) -> str:
     return short_number(float(f"{number:.{3 if 100 <= number < 1000 or number < 1.1 else 2}g}"))
 
 
-def seen(ratios: Ratios, bound: Formula) -> str:
-    """As in "within a factor of 1.4 of c·T·D over a 256-fold range"."""
+def _model(ratios: Ratios, bound: Formula) -> str:
     overhead, weights = ratios.constants
-    cost, text = ratios.points.cost, pretty(bound.text)
-    off = cost / (overhead + ratios.bound)
-    is_sum = re.search(r"[+−-]", re.sub(r"\(.*?\)", "", text))
-    model = "a constant" if not bound.names else f"c·({text})" if is_sum else f"c·{text}"
-    if overhead > _SHOWN_OVERHEAD * cost.min():
-        model = f"{rounded(overhead)} + {model}"
-    reach, of = ratios.bound.max() / ratios.bound.min(), ""
-    if reach < _NEARLY_CONSTANT:
-        axis = max(ratios.directions, key=lambda name: np.ptp(ratios.sizes(name)))
-        reach, of = 2 ** np.ptp(ratios.sizes(axis)), f" of {axis}"
-    each = ", with a c for each term," if len(weights) > 1 else ""
-    article = "an" if re.match(r"8|1[18]\b", fold := rounded(reach)) else "a"
+    text = pretty(bound.text)
+    if not bound.names:
+        model = "a constant"
+    elif len(weights) > 1:
+        model = f"a weighted sum of the terms in {text}"
+    else:
+        model = f"a constant times {text}"
+    if overhead > _SHOWN_OVERHEAD * ratios.points.cost.min():
+        model += f", plus an overhead of {rounded(overhead)},"
+    return model
+
+
+def seen(ratios: Ratios, bound: Formula) -> str:
+    """As in "the cost stays within a factor of 1.4 of a constant times T·D while the bound varies 256-fold"."""
+    off = ratios.points.cost / (ratios.constants.overhead + ratios.bound)
     factor = max(_CLOSEST, np.sqrt(off.max() / off.min()))
-    return f"within a factor of {rounded(factor)} of {model}{each} over {article} {fold}-fold range{of}"
+    subject, reach = "the bound", ratios.bound.max() / ratios.bound.min()
+    if reach < _NEARLY_CONSTANT:
+        subject = max(ratios.directions, key=lambda name: np.ptp(ratios.sizes(name)))
+        reach = 2 ** np.ptp(ratios.sizes(subject))
+    closeness = f"the cost stays within a factor of {rounded(factor)} of {_model(ratios, bound)}"
+    return f"{closeness} while {subject} varies {rounded(reach)}-fold"
 
 
 def _size(ratios: Ratios, axis: str, doublings: float) -> float:

@@ -68,11 +68,13 @@ def _print(fits: dict[str, Fit], predictions: dict[str, Prediction], where: str)
         print(f"{name}: {fit.title}" if len(fits) > 1 else fit.title)
         for line in fit.lines():
             print(f"  {line}")
-        for line in tables.excess(fit.verdict) if fit.verdict else []:
-            print(f"  excess exponent in {line}")
+        for axis, power in fit.verdict.exponents.items() if fit.verdict else ():
+            print(f"  at the largest sizes, cost ÷ bound grows like {axis} to the power {power}")
         if name in predictions:
             print(
-                "  at {}: {}, and 9 times in 10 between {} and {}".format(where, *map(short_number, predictions[name]))
+                "  at {}, the cost should be about {}, and 9 times in 10 between {} and {}".format(
+                    where, *map(short_number, predictions[name])
+                )
             )
         if fit.verdict and fit.verdict.outliers:
             print(f"  {fit.verdict.outliers} of {len(fit.sample.cost)} rows are outliers among their repeats")

@@ -141,8 +141,8 @@ def test_points_that_are_all_overhead_do_not_hide_an_axis_that_does_nothing():
 def test_what_was_seen_is_said():
     found = verdict(counts("T * D * (1 + D % 3 / 2)", T=SIZES[:5], D=FEW), "T * D")
     assert found.seen in found.reason
-    assert found.seen.startswith("within a factor of 1.2 of ")
-    assert found.seen.endswith("c·T·D over a 256-fold range")
+    assert found.seen.startswith("the cost stays within a factor of 1.2 of a constant times T·D")
+    assert found.seen.endswith("while the bound varies 256-fold")
 
 
 @pytest.mark.parametrize(
