@@ -29,7 +29,7 @@ def test_a_closure_over_a_test_modules_helper(lab, capsys):
     settings, factor = dict(mpl.rcParams), 3
     found = capdp.measure(lambda x: {"ops": factor * inversions(x)["ops"]}, shuffled, "n^2", grid=GRID, seeds=2)
     assert (found.verdict, found.best, len(found.frame)) == ("tight", "n^2", 12)
-    assert "of c·n²" in found.reason
+    assert "of a constant times n²" in found.reason
     estimate, low, high = found.predict(n=10**4)
     assert low < 3 * 10**4 * 9999 / 2 < high < 1.6 * estimate
     assert found.figure().axes[0].get_ylabel() == "ops"
