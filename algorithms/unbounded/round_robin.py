@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from capdp.algorithms.compiled import kernel
+from capdp.algorithms.compiled import at, kernel
 from capdp.algorithms.results import Array
 
 
@@ -22,15 +22,17 @@ def round_robin(sizes: Array, losses: Array, modulus: int, ceiling: int) -> tupl
         step, loss = sizes[item] % modulus, losses[item]
         cycles = math.gcd(step, modulus)
         for residue in range(cycles):
-            carried = least[residue]
-            for _ in range(2 * (modulus // cycles) - 1):
+            carried, lap = least[residue], modulus // cycles
+            for taken in range(1, 2 * lap):
                 residue += step - (modulus if residue + step >= modulus else 0)
                 carried += loss
-                if carried < least[residue]:
-                    least[residue], last[residue] = carried, item
-                else:
-                    carried = least[residue]
                 ops += 1
+                if carried < least[at(residue)]:
+                    least[at(residue)], last[at(residue)] = carried, item
+                elif taken < lap:
+                    carried = least[at(residue)]
+                else:  # from here the second lap would repeat the first
+                    break
     return least, last, ops
 
 
