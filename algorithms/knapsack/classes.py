@@ -26,14 +26,6 @@ class Classes(NamedTuple):
     def everything(self) -> Array:
         return np.arange(len(self.sizes))
 
-    def totals(self, index: int, most: int) -> Array:
-        """Return the gain of the best 0, 1, ... items of one class, up to `most` of them."""
-        start = int(self.starts[index])
-        gains = self.gains[start : min(start + most, int(self.starts[index + 1]))]
-        totals = np.zeros(len(gains) + 1, dtype=np.int64)
-        gains.cumsum(out=totals[1:])
-        return totals
-
 
 # The best gain for each budget 0..limit, from the listed classes alone.
 Profile: TypeAlias = Callable[[Classes, Array, int], Counted[Array]]
