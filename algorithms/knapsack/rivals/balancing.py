@@ -8,6 +8,8 @@ A state (weight, value) records how many of the packed items it may still remove
 That number only grows, so each state tries each removal once.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from capdp.algorithms.compiled import at, inlined, kernel
@@ -15,6 +17,14 @@ from capdp.algorithms.knapsack.greedy import Exchange, Flips, improve_greedy
 from capdp.algorithms.knapsack.rivals.trail import FLIP, PARENT, Trail
 from capdp.algorithms.limits import require_int64, require_memory
 from capdp.algorithms.results import Array, Chosen
+
+
+class States(NamedTuple):
+    """Three tables, by weight and value."""
+
+    free: Array  # how many of the packed items the state may still remove, or -1 if it has not been reached
+    tried: Array  # how many of those removals it has tried
+    node: Array  # its node in the trail
 
 
 @inlined
@@ -81,6 +91,28 @@ def _remove(
     return True, used, ops
 
 
+@kernel
+def _advance(
+    weights: Array, values: Array, floors: Array, states: States, trail: Array, used: int, item: int
+) -> tuple[int, int, int]:
+    """Settle the overweight states and add the next item, from `item` on, while the trail has room.
+
+    Return the next item to add, the nodes used and the count. Once all is done, that item is past len(weights).
+    """
+    free, tried, node = states
+    ops = 0
+    while item <= len(weights):
+        finished, used, more = _remove(weights, values, floors, free, tried, node, trail, used)
+        ops += more
+        if not finished or used + free.size > len(trail):
+            break
+        if item < len(weights):
+            used, more = _add(item, weights[item], values[item], floors, free, node, trail, used)
+            ops += more
+        item += 1
+    return item, used, ops
+
+
 def _search(exchange: Exchange) -> Flips:
     weights, values, split, slack = exchange.weights, exchange.values, exchange.split, exchange.slack
     heaviest, break_weight, break_value = int(weights.max()), int(weights[split]), int(values[split])
@@ -93,16 +125,11 @@ def _search(exchange: Exchange) -> Flips:
     free = np.full(shape, -1, dtype=np.int32)
     tried, node = np.zeros(shape, dtype=np.int32), np.zeros(shape, dtype=np.int32)
     free[heaviest - 1 - slack, -floors[heaviest - 1 - slack]] = split
-    trail, ops = Trail(), 0
-    for item in range(split, len(weights)):
+    trail, states, item, ops = Trail(), States(free, tried, node), split, 0
+    while item <= len(weights):
         trail.make_room(node.ravel(), cells)
-        trail.used, more = _add(item, weights[item], values[item], floors, free, node, trail.nodes, trail.used)
+        item, trail.used, more = _advance(weights, values, floors, states, trail.nodes, trail.used, item)
         ops += more
-        finished = False
-        while not finished:
-            trail.make_room(node.ravel(), cells)
-            finished, trail.used, more = _remove(weights, values, floors, free, tried, node, trail.nodes, trail.used)
-            ops += more
     rows, columns = np.nonzero(free[:heaviest] >= 0)
     best = (floors[rows] + columns).argmax()
     return Flips(exchange.items[trail.flips(int(node[rows[best], columns[best]]))], ops, "balancing")
