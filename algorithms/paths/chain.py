@@ -20,11 +20,11 @@ METHODS = ("auto", "dp", "lagrangian")
 
 
 @kernel
-def _by_rounds(order: Order, rewards: Array, k: int, at_most: bool) -> tuple[Array, int]:
+def _by_rounds(order: Order, rewards: Array, at_most: bool, before_end: Array) -> tuple[Array, int]:
     _, _, starts, tails = order
-    n = len(rewards)
+    k, n = before_end.shape
     # After round j: the best chain of j + 1 nodes strictly before v, and before or at v, with their last nodes.
-    before, before_end = np.zeros(n, np.int64), np.empty((k, n), np.int32)
+    before = np.zeros(n, np.int64)
     upto, upto_end = np.empty(n, np.int64), np.empty(n, np.int32)
     best = length = end = ops = 0
     for j in range(k):
@@ -116,5 +116,6 @@ def best_chain(rewards: Numbers, edges: Numbers, k: int, method: str = "auto", *
             if method != "auto":
                 raise
     require_memory(4 * k * len(numbers), "the DP's table of predecessors", "choose a smaller k")
-    chain, ops = _by_rounds(order, numbers, k, at_most)
+    predecessors = np.empty((k, len(numbers)), np.int32)  # NumPy asks for huge pages, which Numba does not
+    chain, ops = _by_rounds(order, numbers, at_most, predecessors)
     return selection(scaled, Counted(order.nodes[chain], ops), "dp")
