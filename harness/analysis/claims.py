@@ -165,7 +165,7 @@ def before_search(rows: Any, cost: str) -> Any:
 
 
 def worst_found(rows: Any, cost: str, record: Record) -> Any:
-    """A search that fell short says nothing, so each grid point's count is that of its best seed."""
+    """A search that fell short says nothing, so each grid point keeps only the trial of its best seed."""
     if not is_searched(rows, cost, record):
         return rows
     searched = rows[(rows.status == "ok") & rows[f"random_{cost}"].notna() & rows[cost].notna()]
@@ -226,9 +226,8 @@ def _find(claim: Claim, stored: Stored, shared: dict[tuple[str, str], tuple[list
         skipped = Verdict("inconclusive", rows.detail.iloc[0], "let it run")
         return Finding(name, claim, claim.cost, skipped, skipped, excused=not rows.code_key.any())
     cost = evidence_for(rows, claim.cost, record.axes)
-    verdicts = {}
+    verdicts, judged_rows = {}, worst_found(rows, cost, record)
     for kind in {cost, "seconds" if cost in WORK else cost}:
-        judged_rows = worst_found(rows, kind, record)
         verdicts[kind] = _with_unfinished(
             _judge(judged_rows, kind, record, claim.bound, claim.cost), judged_rows, kind, record, claim.bound
         )

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,11 +10,13 @@ import pytest
 from matplotlib.text import Text
 
 import capdp
+from capdp.harness.analysis.claims import judge_claims
 from capdp.harness.answers import same_answer
 from capdp.harness.problems.general_mutations import mutate_any
 from capdp.harness.problems.model import Instance
 from capdp.harness.problems.registry import PROBLEMS
 from capdp.harness.run.child.answers import as_answer, stored_form
+from capdp.harness.store.folder import open_results
 from examples import worst_cases
 
 SIZES = {"n": {"from": 8, "to": 256}}
@@ -250,3 +253,17 @@ def test_built_in_mutations_keep_the_preconditions(name, generator, sizes):
         answers = [stored_form(as_answer(one.solve(*mutant.arguments, **mutant.options)).value) for one in variants]
         assert all(same_answer(answer, answers[0]) for answer in answers)
     assert len(seen) > 10
+
+
+def test_the_time_is_that_of_the_instance_with_the_highest_count(lab):
+    """At each size, one seed of three finds the slow case."""
+    lab.write("sizes.py", "def make(n, seed): return [seed] * n")
+    lab.write("p.py", "def f(a): return {'ops': len(a) ** (2 if a[0] == 0 else 1)}")
+    claims = [{"bound": "n", "expect": "refuted"}]
+    lab.config(grid={"n": {"from": 4, "to": 512}}, seeds=3, search={"steps": 1}, claims=claims)
+    lab.run()
+    (stored,) = open_results(lab.out)
+    times = stored.frame.ops * 1e-3
+    frame = stored.frame.assign(seconds=times, cpu_seconds=times).drop(columns=["samples", "yardstick_samples"])
+    (finding,) = judge_claims(replace(stored, frame=frame))
+    assert finding.time.verdict == "refuted"
