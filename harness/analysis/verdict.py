@@ -137,6 +137,11 @@ def _along_one_axis(ratios: Ratios, axis: str) -> tuple[Curve, Trend]:
             continue
         if (of_part := _trend(ratios.sample, part)) in ("climbing", "rising"):
             curve, trend = part, of_part
+    if trend in ("rising", "unclear") and not ratios.sample.exact and len(ratios.directions) > 1:
+        # Short calls give the worst ratios and the least even ones, so the long calls are also followed on their own.
+        long_calls = ratios.curve(axis, among=ratios.far(axis))
+        if len(long_calls) >= _FEWEST_POINTS and _trend(ratios.sample, long_calls) == "climbing":
+            return long_calls, "climbing"
     return curve, trend
 
 

@@ -235,3 +235,10 @@ def test_rivals_are_ranked():
     rivals = list(map(parse, ["M^3", "M^2", "M^2 * log(M)"]))
     for cost in "M^2", "M^2 * log(M)":
         assert rank_bounds(sample(f"{cost} + 1000", M=SIZES), rivals)[0].bound == cost
+
+
+def test_long_calls_show_a_climb_that_short_ones_hide():
+    """Where m is small the call is nearly all overhead, so its ratio is the worst and the least telling."""
+    grid = {"k": [1, 2, 4, 8, 16, 32, 64], "m": [1, 4, 16, 64, 128, 256, 512, 1024]}
+    assert verdict(sample("300 + k * m^2 + 10 * k", **grid), "m^2").verdict == "refuted"
+    assert verdict(sample("300 + m^2 + 10 * k", **grid), "m^2 + k").passes
