@@ -3,8 +3,8 @@ description: This grid varies L = log T, so that the logarithm of the capacity i
 problem: unbounded
 generator: undominated
 grid:
-  L: {from: 18, to: 60, step: 3}
-  M: [128, 256, 512, 768, 1024, 1536, 2048]
+  L: {from: 12, to: 60, step: 3}
+  M: [32, 128, 256, 512, 768, 1024, 1536, 2048]
   T: 2^L - 7
 seeds: 4
 algorithms: [doubling, residue]

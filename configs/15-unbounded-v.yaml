@@ -3,10 +3,10 @@ description: Shortest paths over residues of the value, and Algorithm 2 with wei
 problem: unbounded
 generator: undominated_values
 grid:
-  V: {from: 16, to: 4096, factor: 2}
+  V: [16, 32, 64, 128, 256, 512, 768, 1024, 1536, 2048, 3072, 4096]
   M: [1e6, 1e9, 1e12]
   T: [1e16, 1e17, 1e18]
-seeds: 2
+seeds: 4
 algorithms: [by_value, residue_by_value, {function: auto, up_to: {T: 1e16}}]
 claims:
   - source: Corollary 3.8
@@ -28,3 +28,4 @@ figures:
     show: {by_value: V^2 * log(V), residue_by_value: V^2}
 quick:
   grid: {V: {from: 16, to: 1024, factor: 2}, M: [1e6, 1e12]}
+  seeds: 2

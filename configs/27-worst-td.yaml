@@ -4,7 +4,7 @@ problem: knapsack_profile
 generator: distinct_weights
 grid:
   T: {from: 512, to: 32768, factor: 2}
-  D: [2, 4, 8, 16, 32, 64]
+  D: [2, 4, 6, 8, 12, 16, 24, 32, 64]
   M: 2 * D
   n: 1024
 seeds: 2

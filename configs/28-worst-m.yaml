@@ -2,7 +2,7 @@ name: worst-m
 description: Each instance is the costliest that a search found for `residue`, with the same M and T.
 problem: unbounded
 generator: undominated
-grid: {M: [32, 64, 128, 256, 512, 1024, 1536, 2048, 4096], T: 1e18 - 11}
+grid: {M: [32, 64, 128, 256, 384, 512, 768, 1024, 1536, 2048, 3072, 4096], T: 1e18 - 11}
 seeds: 2
 algorithms: [residue, steinitz]
 search: {against: residue, steps: 300}

@@ -4,7 +4,7 @@ description: >-
   The search makes the densest item heavy.
 problem: unbounded
 generator: bounded_weights
-grid: {M: {from: 16, to: 1024, factor: 2}, n: M, T: 1e12 - 11}
+grid: {M: {from: 16, to: 8192, factor: 2}, n: M, T: 1e12 - 11}
 algorithms: [residue, steinitz]
 search: {against: residue, steps: 200}
 claims:
@@ -15,3 +15,5 @@ figures:
     x: M
     show: {residue: [M * log(M), M^2]}
     costs: ops
+quick:
+  grid: {M: {from: 16, to: 1024, factor: 2}}
