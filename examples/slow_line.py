@@ -1,4 +1,4 @@
-import capdp
+"""An accidental quadratic, which the README's example finds."""
 
 
 def unique(words: list[str]) -> list[str]:
@@ -7,6 +7,3 @@ def unique(words: list[str]) -> list[str]:
         if word not in seen:
             seen.append(word)
     return seen
-
-
-print(capdp.measure(unique, lambda n: [f"word{i}" for i in range(n)], "n"))
