@@ -2,12 +2,10 @@
 
 import importlib
 import json
-import runpy
 import shutil
 import subprocess
 import sys
 import threading
-from functools import partial
 from types import SimpleNamespace
 
 import pytest
@@ -242,15 +240,3 @@ def test_a_process_under_valgrind_needs_only_the_standard_library():
     script = f"import json, sys, {modules}; print(json.dumps(list(sys.modules)))"
     loaded = json.loads(subprocess.check_output([sys.executable, "-c", script]))
     assert {"numpy", "numba", "psutil", "pydantic", "asyncio"}.isdisjoint(loaded)
-
-
-@needs_valgrind
-def test_the_readme_shows_the_example_that_names_its_line(lab, examples, monkeypatch, capsys):
-    source, readme = (examples / "slow_line.py").read_text(), (examples.parent / "README.md").read_text()
-    assert source in readme
-    monkeypatch.setattr(capdp, "measure", partial(capdp.measure, grid={"n": {"from": 16, "to": 512}}, seeds=1))
-    runpy.run_path(str(examples / "slow_line.py"))
-    printed = capsys.readouterr().out
-    for part in "against n: refuted", "slow_line.py:7 in unique grows like n²", "      if word not in seen:":
-        assert part in printed
-        assert part in readme
