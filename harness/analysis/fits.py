@@ -23,6 +23,7 @@ from capdp.harness.analysis.verdict import (
 from capdp.harness.errors import InputError
 from capdp.harness.formulas import Formula, parse, pretty
 from capdp.harness.timings.normal_form import Timings
+from capdp.harness.variation import varies
 
 log = logging.getLogger("capdp")
 
@@ -77,10 +78,15 @@ class Fit:
             growth = ""
         return [line for line in (verdict.finding, verdict.seen, growth, verdict.advice, verdict.basis) if line]
 
+    def parameter(self, name: str) -> str:
+        """If only one parameter varies, it may be called n."""
+        varying = [axis for axis, sizes in self.sample.axes.items() if varies(sizes)]
+        return varying[0] if name == "n" and name not in self.sample.axes and len(varying) == 1 else name
+
     def predict(self, at: Mapping[str, float]) -> Prediction:
         if not (growth := self.timing or self.growth):
             raise InputError(f"cannot predict: {self.growth_words}")
-        return growth.predict(at)
+        return growth.predict({self.parameter(name): size for name, size in at.items()})
 
     def as_json(self) -> dict[str, Any]:
         entry = verdict_json(self.verdict or Verdict("", self.growth_words), self.ranking)

@@ -29,12 +29,13 @@ def _sizes(settings: list[str]) -> dict[str, float]:
 
 def _predictions(fits: dict[str, Fit], at: dict[str, float]) -> dict[str, Prediction]:
     """Series may differ in their parameters, so each takes the sizes that it knows."""
-    predictions = {}
+    predictions, known = {}, set[str]()
     for name, fit in fits.items():
+        sizes = {key: size for key, size in at.items() if fit.parameter(key) in fit.sample.axes}
+        known.update(sizes)
         with suppress(InputError):
-            predictions[name] = fit.predict({key: size for key, size in at.items() if key in fit.sample.axes})
-    known = {key for fit in fits.values() for key in fit.sample.axes}
-    if not predictions or not set(at) <= known:
+            predictions[name] = fit.predict(sizes)
+    if not predictions or known != set(at):
         fits[leading(fits)].predict(at)  # says why
     return predictions
 

@@ -75,6 +75,8 @@ def _split_at_switches(series: str, trials: Trials, named: list[str], switches: 
         )
         if len(levels) == 1:
             return _split_at_switches(series, rest, named, switches)
+        if varying == [name] and name not in switches:
+            log.warning("%s includes 0, so each of its values is a series; if it is a size, add --parameter", name)
         switches[name] = None
         unplaced = np.isnan(column)  # failed trials that may have had any value
         return [

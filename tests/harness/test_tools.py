@@ -203,3 +203,41 @@ def test_pytest_benchmarks_numpy_numbers(lab, spelling):
 def test_refusals_name_the_tool(lab, content, message):
     with pytest.raises(ValueError, match=message):
         fit(lab, content)
+
+
+@pytest.mark.parametrize(
+    ("name", "spell"),
+    [
+        ("BenchmarkScan{}", lambda power: f"1e{power}"),
+        ("BenchmarkScan/{}", lambda power: f"{10**power:_}"),
+        ("BenchmarkScan/n={}", lambda power: f"{10**power:,}"),
+        ("BenchmarkScan/{}", lambda power: f"10^{power}"),
+    ],
+)
+@pytest.mark.parametrize("endings", [["-8"], ["", "-2", "-4"]])
+def test_go_sizes_as_people_spell_them(lab, name, spell, endings):
+    lines = [f"{name.format(spell(power))}{end} 100 {7 * 10**power} ns/op" for power in range(2, 8) for end in endings]
+    found = fit(lab, "\n".join(lines))
+    assert list(verdicts(found).values()) == ["tight"] * len(endings)
+    assert found.predict(n=10**6).estimate == pytest.approx(0.007)
+
+
+def test_two_go_sizes_side_by_side_are_not_digit_groups(lab):
+    lines = [f"BenchmarkGrid/{n}_{m}-8 100 {n * m} ns/op" for n in (100, 200, 400, 800) for m in (100, 200, 400, 800)]
+    assert fit(lab, "\n".join(lines), "n * m").verdict == "tight"
+
+
+def test_two_jmh_tables_on_a_page_are_not_repeats(lab):
+    found = fit(lab, f"{jmh_text()}\n\nOn another JVM:\n\n{jmh_text()}")
+    assert len(found.series) == 4
+    assert found.series["B.pairs (table 2)"].verdict == "refuted"
+
+
+def test_a_size_of_zero_is_explained(lab, caplog):
+    fit(lab, "\n".join(f"BenchmarkScan/{n}-8 100 {n + 5} ns/op" for n in (0, 10, 100, 1000)), None)
+    assert caplog.text.count("n includes 0, so each of its values is a series; if it is a size, add --parameter") == 1
+
+
+def test_the_only_parameter_may_be_called_n_in_a_prediction(lab):
+    printed = lab.capdp("fit", lab.write("t.txt", jmh_text()), "--predict", "n=1000", "--json").stdout
+    assert json.loads(printed)["prediction"]["estimate"] == pytest.approx(1e-3, rel=0.01)

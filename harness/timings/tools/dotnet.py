@@ -5,7 +5,6 @@ The columns are the method, the job's settings, the parameters, and from Mean on
 
 import html
 import re
-from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ from capdp.harness.tables.numerals import MAY_BE_THOUSANDS, find_thousands
 from capdp.harness.tables.table import Table
 from capdp.harness.tables.units import BYTES, SECONDS, Unit, read_unit
 from capdp.harness.timings.headings import bracketed_unit, without_brackets
-from capdp.harness.timings.tools.export import Export, Run, as_number
+from capdp.harness.timings.tools.export import Export, Run, as_number, runs_of_tables
 
 _STATISTICS = {"Error", "StdDev", "StdErr", "Median", "Ratio", "RatioSD", "Scaled", "Rank", "Allocated"}
 # Among a job's settings, some say only how often to run, and others may look like numbers.
@@ -97,14 +96,4 @@ def from_text(text: str, path: Path, decimal: str | None) -> Export | None:
     tables = _tables(re.sub(r"&#?\w+;", lambda entity: html.unescape(entity[0]), text), path)
     if not tables or not all(map(_holds_times, tables)):
         return None
-    by_table = [_runs(table, decimal) for table in tables]
-    homes = defaultdict(set)
-    for number, runs in enumerate(by_table, 1):
-        for run in runs:
-            homes[run.name].add(number)
-    runs = [
-        run._replace(name=f"{run.name} (table {number})") if len(homes[run.name]) > 1 else run
-        for number, runs in enumerate(by_table, 1)
-        for run in runs
-    ]
-    return Export("BenchmarkDotNet", "Mean", runs)
+    return Export("BenchmarkDotNet", "Mean", runs_of_tables([_runs(table, decimal) for table in tables]))

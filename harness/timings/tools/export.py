@@ -1,5 +1,6 @@
 """What a tool's reader returns, and the steps that several of them share."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -53,6 +54,16 @@ def flat_columns(record: Record, times: Iterable[str] = (), size: float = 1) -> 
         if isinstance(number := as_number(columns.get(name)), float):
             columns[name] = size * number
     return columns
+
+
+def runs_of_tables(tables: list[list[Run]]) -> list[Run]:
+    """A benchmark that is in several tables of a page may be from another machine in each, so each gets a series."""
+    homes = Counter(name for runs in tables for name in {run.name for run in runs})
+    return [
+        run._replace(name=f"{run.name} (table {number})") if homes[run.name] > 1 else run
+        for number, runs in enumerate(tables, 1)
+        for run in runs
+    ]
 
 
 def table_with(text: str, path: Path, headings: Iterable[str]) -> Table | None:

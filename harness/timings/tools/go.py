@@ -14,7 +14,10 @@ _RESULT = re.compile(r"(?:^|\s)(\d+)\s+([\d.]+\s+ns/op.*)")
 _FAILURE = re.compile(r"\s*--- FAIL: (Benchmark\S+)")
 _SIZE = r"\d+(?:\.\d+)?(?:e\+?\d+|[kKMG]i?B?|B)?"
 _APART = re.compile(rf"(?:(?<![^\W_])|(?<=\dx)){_SIZE}(?:(?![^\W_])|(?=x\d))")  # as in /1000, n=1K or 8x8
-_ANYWHERE = re.compile(r"\d+(?:[kKMG]i?B?(?![a-z]))?")  # as in BenchmarkFib10, but also in Int64
+_ANYWHERE = re.compile(r"\d+(?:e\d+|[kKMG]i?B?(?![a-z]))?")  # as in BenchmarkFib10 or Sort1e4, but also in Int64
+_GROUPED = re.compile(r"(?<!\d)\d{1,3}(?:[_,]\d{3})+(?!\d)")  # 10_000, or the two sizes 100_200
+_POWER = re.compile(r"(?<![\d.])(\d{1,2})(\^|\*\*|<<)(\d{1,2})(?!\d)")
+_MOST_PROCESSORS = 256  # a greater ending is taken for a size, where the rest of the name leaves that open
 
 
 class _Line(NamedTuple):
@@ -42,6 +45,20 @@ def _lines(text: str) -> list[_Line]:
     return lines
 
 
+def _power(match: re.Match[str]) -> str:
+    base, exponent = int(match[1]), int(match[3])
+    return str(base << exponent if match[2] == "<<" else base**exponent)
+
+
+def _with_plain_sizes(lines: list[_Line]) -> list[_Line]:
+    """Write out 2^10 and 10_000. Digits are in groups if any group starts with 0, as no size of its own would."""
+    is_grouped = any(re.search(r"[_,]0", size) for line in lines for size in _GROUPED.findall(line.name))
+    names = [_POWER.sub(_power, line.name) for line in lines]
+    if is_grouped:
+        names = [_GROUPED.sub(lambda size: re.sub("[_,]", "", size[0]), name) for name in names]
+    return [line._replace(name=name) for line, name in zip(lines, names, strict=True)]
+
+
 def _processors(lines: list[_Line]) -> dict[str, tuple[str, int]]:
     """Split off the -8 that Go adds to each name when it has 8 processors. With one it adds nothing, and then an
     ending such as -1000 is part of the name."""
@@ -52,7 +69,8 @@ def _processors(lines: list[_Line]) -> dict[str, tuple[str, int]]:
     finished = [split[line.name] for line in lines if line.columns]
     counts = {count for _, count in finished}
     stems = {stem for stem, _ in finished}
-    sized_otherwise = any(sizes for _, sizes in varying_numbers(list(stems), _APART, keyed=True))
+    size = _ANYWHERE if max(counts) <= _MOST_PROCESSORS else _APART
+    sized_otherwise = any(sizes for _, sizes in varying_numbers(list(stems), size, keyed=True))
     every_stem_has_every_count = len(set(finished)) == len(stems) * len(counts)
     if len(counts) > 1 and not (sized_otherwise and every_stem_has_every_count):
         return {name: (name, 1) for name in split}
@@ -61,7 +79,7 @@ def _processors(lines: list[_Line]) -> dict[str, tuple[str, int]]:
 
 
 def from_text(text: str, path: Path, decimal: str | None) -> Export | None:
-    lines = _lines(text) if "ns/op" in text else []
+    lines = _with_plain_sizes(_lines(text)) if "ns/op" in text else []
     if not any(line.columns for line in lines):
         return None
     processors, packages = _processors(lines), defaultdict(set)

@@ -6,10 +6,21 @@ Scores follow the machine's locale, and have no separator of thousands. Paramete
 import logging
 import math
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from capdp.harness.timings.tools.export import Export, Record, Run, as_number, prefixed, records, table_with, time_unit
+from capdp.harness.timings.tools.export import (
+    Export,
+    Record,
+    Run,
+    as_number,
+    prefixed,
+    records,
+    runs_of_tables,
+    table_with,
+    time_unit,
+)
 
 log = logging.getLogger("capdp")
 
@@ -67,23 +78,27 @@ def _text_row(match: re.Match[str], names: list[str]) -> dict[str, Any]:
 
 def _text(text: str, path: Path) -> Export | None:
     """A build tool may put a margin such as `[info]` before each line."""
-    header, rows, approximate = None, list[Record](), 0
+    header, tables, approximate = None, list[list[Record]](), 0
     for line in text.split("\n"):
         if "Score" in line and (match := _HEADER.fullmatch(line)):
             header = match
+            tables.append([])
         elif header and (match := _ROW.fullmatch(line.lstrip().removeprefix(header["margin"].strip()))):
             if ":" in match["benchmark"]:
                 continue
             row = _text_row(match, re.findall(r"\((\S+)\)", header["names"]))
             if " " not in match["score"] or time_unit(row["unit"]).rate:  # a rate near 0 is a run that took too long
-                rows.append(row)
+                tables[-1].append(row)
             else:
                 approximate += 1
     if approximate:
         log.warning(
             "%s: leaving out %d scores that are too small for their unit; JMH's JSON has them", path, approximate
         )
-    return _export(rows, _TEXT_STEP) if header else None
+    if not tables:
+        return None
+    exports = [_export(rows, _TEXT_STEP) for rows in tables]
+    return replace(exports[0], runs=runs_of_tables([export.runs for export in exports]))
 
 
 def from_text(text: str, path: Path, decimal: str | None) -> Export | None:
