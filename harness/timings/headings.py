@@ -12,7 +12,8 @@ NAMES = re.compile(
 NOTES = re.compile(r"(\w+_)?(notes?|comments?|remarks?|message)")
 ASIDES = re.compile(r"seed(_?(id|no|index))?|(\w+_)?(units?|notes?|comments?|date|timestamp)")
 REPEAT_NUMBERS = re.compile(
-    r"(unnamed_0|rep|repeat|repetition|replicate|run|trial|iteration|sample|id|index|)(_?(id|no|index))?"
+    r"(unnamed_0|rep|repeat|repetition|replicate|run|trial|iteration|sample|id|index|)(_?(id|no|index))?|"
+    r"(rep|repeat|repetition|replicate|run|trial)_?(nr|num|number)"
 )
 REPEAT_COUNTS = re.compile(r"((n|num|number_of|total)_?)?(reps|repeats|repetitions|runs|trials|loops|iters)")
 STATISTICS = re.compile(

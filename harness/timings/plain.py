@@ -180,7 +180,8 @@ def _parameters_and_series(
     named = {name: numbers.sizes(heading, usable) for name, heading in known.sizes.items()}
     parameters, labels = sort_columns(numbers, spare, named, usable, takes_parameters=not request.parameters)
     if not parameters and usable.sum() > 1:
-        raise InputError(f"{numbers.source.name}: found no column of sizes; name one with --parameter")
+        advice = "name one with --parameter, after moving any size that is inside a label to a column of its own"
+        raise InputError(f"{numbers.source.name}: found no column of sizes; {advice}")
     return parameters, series_names(numbers.frame, known.series or labels, parameters, given=bool(known.series))
 
 

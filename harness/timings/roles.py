@@ -89,7 +89,9 @@ def sort_columns(
         elif role is Role.LABEL:
             labels.append(heading)
         elif role is Role.UNCLEAR and takes_parameters and not axes:
-            log.warning("%r is not taken as a parameter; name it with --parameter if it is one", heading)
+            log.warning(
+                "%r is not taken as a parameter or a cost; if it is one, name it with --parameter or --cost", heading
+            )
     return parameters, labels
 
 

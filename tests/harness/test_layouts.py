@@ -173,3 +173,22 @@ def test_the_analysis_sees_only_the_normal_form():
     imported = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     readers = {name for name in imported if name.startswith(("capdp.harness.timings", "capdp.harness.tables"))}
     assert readers == {"capdp.harness.timings.normal_form"}
+
+
+@pytest.mark.parametrize(
+    "header", ["n,std::sort,bubble", "Size,Best Case (ms),Average Case (ms)", "n,BestCase,AvgCase"]
+)
+def test_a_name_is_not_taken_for_a_statistic(lab, header):
+    assert list(verdicts(fit(lab, table(header, "{n},{a},{b}"))).values()) == BOTH
+
+
+@pytest.mark.parametrize(("header", "warns"), [("n,min_heap_ms,max_heap_ms", True), ("n,min_ms,max_time_ms", False)])
+def test_a_cost_that_may_be_more_than_a_statistic_is_not_left_out_in_silence(lab, caplog, header, warns):
+    assert fit(lab, table(header, "{n},{a},{b}"))["verdict"] == "tight"
+    assert ("a statistic: 'max_" in caplog.text) == warns
+
+
+@pytest.mark.parametrize("heading", ["RunNumber", "Trial Number", "rep_num"])
+def test_the_number_of_a_run_is_no_parameter(lab, heading):
+    found = fit(lab, table(f"n,{heading},seconds", *(f"{{n}},{run},{{a}}" for run in (1, 2, 3, 4))))
+    assert list(found["exponents"]) == ["n"]
