@@ -104,6 +104,9 @@ def find_items_header(text: str, path: Path, reading: Reading) -> Header | None:
 def suggestion(text: str, path: Path, reading: Reading) -> str | None:
     """Say how to name the columns, if the text is a table with two columns of numbers."""
     rows = list(leading_rows(text, path))
+    down_the_side = [cells[0] for _, _, cells in rows if len(cells) > 2 and all(map(is_amount, cells[1:]))]
+    if by_role(down_the_side, "weight") and by_role(down_the_side, "value"):
+        return "the items seem to run across the columns, so transpose the table to give each a row"
     for _, separator, cells in rows:
         numeric = [index for index, cell in enumerate(cells) if is_amount(cell)]
         if len(numeric) > 1 and (header := _above_numbers(text, path, numeric)) and header.separator == separator:

@@ -3,7 +3,10 @@ import subprocess
 import sys
 from decimal import Decimal
 
+import numpy as np
 import pytest
+
+from capdp.harness.problems.knapsack_generators import jooken
 
 FORMATS = {
     "counted": "3 5\n6 3\n5 2\n7 4\n",
@@ -197,3 +200,19 @@ def test_a_quantity_means_copies(lab, text):
 def test_a_quantity_must_be_a_count(lab, cell):
     lab.write("q.csv", f"weight,value,quantity\n1,2,3\n2,3,{cell}\n")
     assert "line 3: quantity must be a whole" in lab.capdp("solve", "q.csv", "--capacity", 6, status=2).stderr
+
+
+def test_items_across_the_columns_are_refused_with_the_way_out(lab):
+    table = lab.write("t.csv", "Item,1,2,3\nWeight,2.4,0.9,1.3\nValue,1200,500,650\n")
+    assert "transpose the table" in lab.capdp("solve", table, "--capacity", 5, status=2).output
+
+
+def test_a_solve_that_reaches_its_memory_limit_gives_a_packing_and_a_bound(lab):
+    weights, values, capacity = jooken(np.random.default_rng(0), 400, 10**10, 14).arguments
+    file = lab.write(
+        "t.json", json.dumps({"weights": weights.tolist(), "values": values.tolist(), "capacity": capacity})
+    )
+    found = json.loads(lab.capdp("solve", file, "--memory", 0.0001, "--json").stdout)
+    assert not found["optimal"]
+    assert found["weight"] <= capacity
+    assert found["value"] < found["bound"]
