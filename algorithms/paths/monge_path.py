@@ -5,6 +5,7 @@ of edges, so Lemma 4.3 applies, with passes of O(n log n). For small k, k rounds
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from capdp.algorithms.paths.monge_function import Weights, compile_weights, eval
 from capdp.algorithms.results import Array, Counted, Selection
 
 METHODS = ("auto", "lagrangian", "smawk")
+_FEW_ROUNDS = 8  # up to here, rounds of SMAWK cost less than a search over penalties
+_FEW_NODES = 64  # up to here, compiling is all the cost, and the search compiles sooner
 
 
 def nested(long: Array, j: int, short: Array, i: int) -> bool:
@@ -142,6 +145,15 @@ def _by_penalty(weights: Weights, n: int, k: int, exactly: bool, eager: bool) ->
     return path_of_length(relax, nested, k, free, Relaxed(stepwise - free.weight - 1, stepwise, path), eager)
 
 
+def _auto(weights: Weights, n: int, k: int, exactly: bool) -> tuple[Counted[Array], str]:
+    if k > _FEW_ROUNDS:
+        return _by_penalty(weights, n, k, exactly, eager=True), "lagrangian"
+    if n <= _FEW_NODES:
+        with suppress(OverflowError):  # a penalty needs more of the 64 bits than the rounds do
+            return _by_penalty(weights, n, k, exactly, eager=True), "lagrangian"
+    return _by_rounds(weights, n, k, exactly), "smawk"
+
+
 def monge_path(
     n: int,
     weight: Callable[..., Any],
@@ -169,8 +181,10 @@ def monge_path(
     weights, k = compile_weights(weight, data), min(k, n - 1)
     if check:
         require_monge(weights, n)
-    if method == "smawk" or (method == "auto" and k <= 8):
-        (path, ops), method = _by_rounds(weights, n, k, exactly), "smawk"
+    if method == "auto":
+        (path, ops), method = _auto(weights, n, k, exactly)
+    elif method == "smawk":
+        path, ops = _by_rounds(weights, n, k, exactly)
     else:
-        (path, ops), method = _by_penalty(weights, n, k, exactly, method == "auto"), "lagrangian"
+        path, ops = _by_penalty(weights, n, k, exactly, eager=False)
     return Selection(_weigh(weights, path), np.concatenate(([0], path)), method, ops)

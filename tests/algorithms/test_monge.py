@@ -218,3 +218,7 @@ def test_a_weight_function_with_an_import_is_refused():
 
     with pytest.raises(ValueError, match="Numba can compile"):
         monge_path(5, weight, 2)
+
+
+def test_auto_falls_back_where_only_the_penalty_would_overflow():
+    assert monge_path(8, lambda i, j: 2**60 - (j - i) ** 2, 2).value == 2**61 - 3**2 - 4**2
