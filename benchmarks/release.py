@@ -57,7 +57,7 @@ def _worker(folder: Path) -> Callable[[str, Any], tuple[float, Any]]:
 
 def side_by_side() -> Callable[[str, Any], list[float]]:
     """Return a function that times `module:function` on arguments, now and in the release. The two take turns, for
-    half a second after a warm-up, and each time is the least."""
+    seven rounds or half a second after a warm-up, and each time is the least."""
     workers = _worker(ROOT), _worker(_unpacked())
 
     def race(name: str, arguments: Any) -> list[float]:
@@ -66,7 +66,7 @@ def side_by_side() -> Callable[[str, Any], list[float]]:
         if ours != theirs:
             sys.exit(f"{name} gives {ours}, and gave {theirs}")
         rounds: list[list[float]] = []
-        while len(rounds) < 2 or (len(rounds) < 200 and sum(map(sum, rounds)) < 0.5):
+        while len(rounds) < 7 or (len(rounds) < 200 and sum(map(sum, rounds)) < 0.5):
             rounds.append([worker(own, arguments)[0] for worker, own in calls])
         return [min(own) for own in zip(*rounds, strict=True)]
 
