@@ -26,8 +26,10 @@ def convolve_residues(a: Array, out: Array, step: int, b: Array) -> int:
     strand, best, argmax = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most, np.int64)
     work = workspace(most)
     ops = 0
+    (full_rows, longer), (full_columns, wider) = divmod(len(out), step), divmod(len(a), step)
     for residue in range(min(step, len(out))):
-        rows, columns = (len(out) - residue + step - 1) // step, (len(a) - residue + step - 1) // step
+        rows = full_rows + 1 if residue < longer else full_rows
+        columns = full_columns + 1 if residue < wider else full_columns
         for column in range(columns):
             strand[column] = a[at(residue + column * step)]
         ops += row_maxima(_entry, strand, b, rows, columns, len(b), best, argmax, work)

@@ -78,13 +78,15 @@ def row_maxima(
     while level >= 0:
         start, end, known = work[level], work[level + 1] - 1, 1 << (_SHIFT * (level + 1))
         position = start
-        for row in range(known - 1, rows, known):
+        for index in range(rows >> (_SHIFT * (level + 1))):
+            row = (index + 1) * known - 1
             while work[at(position)] < work[at(argmax[at(row)])]:
                 position += 1
             argmax[at(row)] = position
         for halving in range(1, _SHIFT + 1):
             step = known >> halving
-            for row in range(step - 1, rows, 2 * step):
+            row = step - 1
+            while row < rows:  # a range with a step starts with a division, which costs a short matrix too much
                 winner = argmax[at(row - step)] if row >= step else start
                 last = argmax[at(row + step)] if row + step < rows else end
                 while row - work[at(winner)] >= width:
@@ -98,6 +100,7 @@ def row_maxima(
                     top, winner = max(top, value), position if value > top else winner
                     ops += 1
                 best[at(row)], argmax[at(row)] = top, winner
+                row += 2 * step
         level -= 1
     for row in range(rows):
         argmax[row] -= _LEVELS
