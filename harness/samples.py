@@ -12,7 +12,7 @@ from capdp.harness.columns import NOT_REPEATED, REMEMBERS, SAMPLE_COLUMNS, Row
 
 METHOD = "least of three passes"  # a part of each trial's key, so that no curve mixes two ways of timing
 PASSES = 3
-_LONG, _VERY_LONG = 0.05, 0.5  # seconds; a long call evens out some spells by itself, and gets two samples, or one
+_LONG, _VERY_LONG = 0.05, 0.1  # seconds; a long call evens out some spells by itself, and gets two samples, or one
 _RECALLED = 50  # a repeat this many times faster than the first call has looked its answer up,
 SURELY_WORK = 5e-4  # if the first took too many seconds to have been merely cold
 _LONG_RECALLED = 10  # the same for a long call, which even fresh pages of memory do not slow by that much

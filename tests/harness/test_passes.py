@@ -118,7 +118,7 @@ def test_a_parameter_may_have_the_name_of_a_column_for_samples(lab):
     ("repeats", "seconds", "expected"),
     [
         (None, 0.01, [1, 2, 3]),
-        (None, 0.2, [1, 2, 2]),
+        (None, 0.07, [1, 2, 2]),
         (None, 5, [1, 1, 1]),
         (1, 0.01, [1, 1, 1]),
         (2, 5, [1, 2, 2]),
