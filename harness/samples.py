@@ -13,23 +13,30 @@ from capdp.harness.columns import NOT_REPEATED, REMEMBERS, SAMPLE_COLUMNS, Row
 METHOD = "least of three passes"  # a part of each trial's key, so that no curve mixes two ways of timing
 PASSES = 3
 _LONG, _VERY_LONG = 0.05, 0.1  # seconds; a long call evens out some spells by itself, and gets two samples, or one
+_FRESH_MEMORY = 2e-9  # seconds for each byte, which a virtual machine can take to hand out new pages
 _RECALLED = 50  # a repeat this many times faster than the first call has looked its answer up,
 SURELY_WORK = 5e-4  # if the first took too many seconds to have been merely cold
 _LONG_RECALLED = 10  # the same for a long call, which even fresh pages of memory do not slow by that much
 
 
-def wanted(repeats: int | None, seconds: float) -> int:
-    """`repeats` is the config's, and `seconds` the trial's first sample."""
+def wanted(repeats: int | None, first_sample: float, peak_bytes: int | None) -> int:
+    """`repeats` is the config's. A trial's first call pays for all its pages, so that its peak memory shows. A call
+    that may be long for that reason alone is treated as a short one."""
     if repeats:
         return repeats
+    seconds = first_sample - _FRESH_MEMORY * (peak_bytes or 0)
     if seconds >= _VERY_LONG:
         return 1
     return 2 if seconds >= _LONG else PASSES
 
 
-def due(repeats: int | None, seconds: float, passes: int) -> int:
-    """Return the number of samples that a trial should have after so many passes."""
-    return math.ceil(wanted(repeats, seconds) * passes / PASSES)
+def wanted_for(repeats: int | None, row: Row) -> int:
+    return wanted(repeats, row["samples"][0], row.get("peak_bytes"))
+
+
+def due(in_all: int, passes: int) -> int:
+    """Return how many of its samples a trial should have after so many passes."""
+    return math.ceil(in_all * passes / PASSES)
 
 
 def still_missing(rows: Collection[Row], repeats: int | None, passes: int) -> dict[str, int]:
@@ -38,7 +45,7 @@ def still_missing(rows: Collection[Row], repeats: int | None, passes: int) -> di
     remembering = {row["algorithm"] for row in rows if row["detail"] == REMEMBERS}
     timed = [row for row in rows if row["status"] == "ok" and row["algorithm"] not in remembering]
     timed = [row for row in timed if not (row["detail"] or "").startswith(NOT_REPEATED)]
-    missing = {row["trial_key"]: due(repeats, row["samples"][0], passes) - len(row["samples"]) for row in timed}
+    missing = {row["trial_key"]: due(wanted_for(repeats, row), passes) - len(row["samples"]) for row in timed}
     return {key: count for key, count in missing.items() if count > 0}
 
 

@@ -54,7 +54,7 @@ def _price_of_later_passes(job: Job, row: Row, first_pass: float) -> float:
     """A budget pays for them now, while sizes are still being chosen."""
     if row["status"] != "ok" or row.get("detail") == REMEMBERS:
         return 0.0
-    missing = samples.wanted(job.repeats, row["samples"][0]) - len(row["samples"])
+    missing = samples.wanted_for(job.repeats, row) - len(row["samples"])
     calling = missing * samples.unloaded_seconds(row)
     copying = min(missing, samples.PASSES - 1) * first_pass / _COPIES_IN_THE_FIRST_PASS
     return max(calling, copying)

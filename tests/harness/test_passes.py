@@ -126,7 +126,14 @@ def test_a_parameter_may_have_the_name_of_a_column_for_samples(lab):
     ],
 )
 def test_samples_are_spread_over_the_passes(repeats, seconds, expected):
-    assert [samples.due(repeats, seconds, number) for number in (1, 2, 3)] == expected
+    in_all = samples.wanted(repeats, seconds, peak_bytes=None)
+    assert [samples.due(in_all, number) for number in (1, 2, 3)] == expected
+
+
+@pytest.mark.parametrize(("peak_bytes", "expected"), [(None, {}), (10**6, {}), (70 * 10**6, {"key": 2})])
+def test_a_first_call_that_fresh_memory_may_have_made_long_is_timed_again(peak_bytes, expected):
+    row = {"trial_key": "key", "algorithm": "f", "status": "ok", "detail": None, "samples": [0.14]}
+    assert samples.still_missing([row | {"peak_bytes": peak_bytes}], None, passes=3) == expected
 
 
 def timed(seconds, cpu_seconds):

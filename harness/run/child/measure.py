@@ -133,8 +133,9 @@ def measure(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> Row:
     warning = {"detail": REMEMBERS} if row["status"] == "ok" else {}
     if _remembers(stopwatch, job, pickled, first, second):
         return row | warning | _time_columns([first], 1) | {"tainted": True}
-    due = samples.due(job.repeats, sample.seconds, passes=1)
+    wanted = samples.wanted(job.repeats, sample.seconds, first.peak)
+    due = samples.due(wanted, passes=1)
     if first.cached or sample.cached:  # later passes leave out whatever remembers
-        row, due = row | warning, samples.wanted(job.repeats, sample.seconds)
+        row, due = row | warning, wanted
     timed = [sample, *sampling.take(stopwatch, job, pickled, Revisit(due - 1, calls_per_sample, sample.seconds))]
     return row | _time_columns(timed, calls_per_sample)
