@@ -10,7 +10,7 @@ grid:
   M: 2 * D
   V: 1e6
 seeds: 2
-algorithms: [smawk, {function: bellman, up_to: {T: 32768, D: 32}}, auto]
+algorithms: [smawk, {function: bellman, up_to: {T: 32768, D: 32}}, {function: auto, up_to: {T: 32768}}]
 baseline: bellman
 claims:
   - source: Theorem 3.1
