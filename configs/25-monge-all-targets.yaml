@@ -7,7 +7,7 @@ grid:
   share: [0.2, 0.3, 0.45]
   k: share * n
 seeds: 2
-algorithms: [parametric, {function: dp, up_to: {n: 8000}}]
+algorithms: [parametric, {function: dp, up_to: {n: 16000}}]
 claims:
   - source: Lemma 5.3, all targets
     says: In a sparse one, all targets or all k take near-linear time in the edges.

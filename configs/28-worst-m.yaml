@@ -4,6 +4,7 @@ problem: unbounded
 generator: undominated
 grid: {M: [32, 64, 128, 256, 384, 512, 768, 1024, 1536, 2048, 3072, 4096], T: 1e18 - 11}
 seeds: 2
+repeats: 5
 algorithms: [residue, steinitz]
 search: {against: residue, steps: 300}
 claims:
