@@ -156,7 +156,8 @@ def test_one_path(method, scale):
             best = {k + 1: row[-1] for k, row in enumerate(rows)}
         for k in range(1, n):
             for exactly in False, True:
-                result = monge_path(n, look_up, k, method, data=(matrix * scale,), exactly=exactly)
+                # The Monge check does not depend on k.
+                result = monge_path(n, look_up, k, method, data=(matrix * scale,), exactly=exactly, check=k == 1)
                 path, expected = result.indices.tolist(), best[k] if exactly else at_most(best, k)
                 assert (path[0], path[-1]) == (0, n - 1)
                 assert len(path) - 1 == k if exactly else len(path) - 1 <= k
