@@ -107,9 +107,18 @@ class _Counting:
         agree = len(latest) == 3 and all(max(repeats) < _SEEDS_AGREE * min(repeats) for repeats in latest)
         return self.experiment.seeds[:1] if agree else self.experiment.seeds
 
+    def _timing_seconds(self, sizes: Sizes) -> dict[str, float]:
+        """Return what making and timing one instance takes, by grid point. That is the least over the seeds, so that
+        one stall of the machine does not end the counting."""
+        least: dict[str, float] = {}
+        for trial, row in measured(self._grid_with(sizes), self.known):
+            if trial.variant is self.variant and (spent := row.get("spent_seconds")) is not None:
+                least[trial.point] = min(spent, least.get(trial.point, math.inf))
+        return least
+
     def _rows(self, sizes: Sizes) -> Rows:
         """One row for each grid point, priced as if it had as many seeds as the next will."""
-        trials, rows = self._trials(sizes), []
+        trials, timing, rows = self._trials(sizes), self._timing_seconds(sizes), []
         seeds = len(self._seeds(trials))
         for (trial, row), *_ in trials.values():
             profile = read_profile(self.count, row.get(PROFILE_COLUMNS[self.count])) or Profile(failure="not counted")
@@ -125,7 +134,7 @@ class _Counting:
             if any(
                 trial.values[axis] >= self.experiment.grid.choices[axis][-1] for axis in self.experiment.grid.endless
             ):
-                priced |= {"timed": row.get("spent_seconds"), "peak_bytes": row.get("peak_bytes")}
+                priced |= {"timed": timing.get(trial.point), "peak_bytes": row.get("peak_bytes")}
             rows.append((trial.values, priced | {"instance_bytes": row.get("instance_bytes"), "profile": profile}))
         return rows
 

@@ -118,6 +118,8 @@ class Runner:
     def _measuring(self, trial: Trial) -> Task:
         task = self._task(self._on_found(trial), trial.variant, self.experiment.config.repeats)
         task = replace(task, counts=trial.counts, required=self.experiment.required_counts[trial.variant.label])
+        if task.required or self.experiment.searching:  # every trial is counted as soon as it is timed
+            task = replace(task, charges_counts=True)
         # Among several variants, starting Valgrind meanwhile could slow one and not another.
         if len(self.experiment.variants) == 1 and self.experiment.to_count and not self.experiment.searching:
             task = replace(task, counts_follow=True)

@@ -1,13 +1,18 @@
 """Ranges with no `to`."""
 
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
 from capdp.harness import growing
 from capdp.harness.config.document import as_document
+from capdp.harness.config.experiment import Counted
 from capdp.harness.config.loading import load_experiment
+from capdp.harness.pipeline import measure_all
 from capdp.harness.plan import plan
 from capdp.harness.profiles import PROFILE_COLUMNS, FunctionCount, Profile
+from capdp.harness.run import counts
 
 SLEEP = "import time\ndef f(n):\n time.sleep(n / 1000)\n return {'value': n, 'ops': n}"
 
@@ -73,8 +78,9 @@ def test_growing_stops_where_the_generator_must(lab):
     assert "needs a range with a `to`" in lab.capdp("generate", "e.yaml", "--out", "x", status=2).stderr
 
 
-def simulated(seconds, instructions=None, fails_below=0, **keys):
-    """Return the rows that a default `measure` would ask for, with no clock involved."""
+def simulated(seconds, instructions=None, fails_below=0, stalls=(), **keys):
+    """Return the rows that a default `measure` would ask for, with no clock involved. The machine stands still for
+    three seconds during each trial whose size and seed are in `stalls`."""
     config = {"name": "e", "generator": lambda n: n, "algorithms": [abs], "budget": 10} | keys
     known = {}
     for stage in growing.stages(load_experiment(as_document(config)), known):
@@ -84,6 +90,8 @@ def simulated(seconds, instructions=None, fails_below=0, **keys):
             status = "error" if n < fails_below else "timeout" if seconds(n) > 5 else "ok"
             row = {"n": n, "seed": trial.recipe.seed, "algorithm": "abs", "status": status, "ops": None}
             row |= dict.fromkeys(["seconds", "cpu_seconds", "spent_seconds"], min(seconds(n), 5.0))
+            if (n, trial.recipe.seed) in stalls:
+                row["spent_seconds"] += 3
             row = known.setdefault(trial.key, row)
             for count in trial.counts:
                 if instructions is None:
@@ -111,14 +119,36 @@ def test_a_smaller_size_that_fails_is_dropped():
     assert rows.n.nunique() > 4
 
 
-def counted_sizes(instructions, load=1):
-    rows = simulated(lambda n: load * 1e-7 * n, instructions, claims=[{"bound": "n"}])
+def counted_sizes(instructions, load=1, stalls=()):
+    rows = simulated(lambda n: load * 1e-7 * n, instructions, stalls=stalls, claims=[{"bound": "n"}])
     return rows[rows.instructions.notna()].groupby("n").size().to_dict()
 
 
 def test_the_sizes_counted_do_not_depend_on_load():
     idle, busy = (counted_sizes(lambda n, seed: {"main": 1000 * n}, load) for load in (1, 100))
     assert idle == busy == {2**power: 3 if power < 7 else 1 for power in range(4, 17)}
+
+
+def test_one_stalled_trial_does_not_end_the_counting():
+    def instructions(n, seed):
+        return {"main": 1000 * n}
+
+    assert counted_sizes(instructions, stalls=[(256, 0)]) == counted_sizes(instructions)
+
+
+@pytest.mark.parametrize(("cost", "is_charged"), [({}, False), ({"cost": "lines"}, True)])
+def test_a_count_with_its_own_share_of_the_budget_is_not_charged_to_timing(lab, monkeypatch, cost, is_charged):
+    """Or a slow machine, which times fewer sizes before it counts, would count fewer too."""
+    price = 1000
+    monkeypatch.setenv("PATH", str(lab.folder))  # without Valgrind
+    monkeypatch.setattr(counts, "take", lambda *request: (1, Profile(price=price)))
+    config = {"name": "e", "generator": lambda n: n, "algorithms": [abs], "grid": {"n": {"from": 4}}, "seeds": 1}
+    config |= {"claims": [{"bound": "n"} | cost], "budget": 0.001, "limits": {"seconds": 60}}
+    experiment = load_experiment(as_document(config))
+    chosen = frozenset({Counted("abs", '{"n": 4}', 0, "lines")})
+    measure_all([replace(experiment, counted=chosen)], lab.out)
+    first = lab.rows().sort_values("n").iloc[0]
+    assert (first.lines, first.spent_seconds >= price) == (1, is_charged)
 
 
 def test_seeds_that_disagree_are_all_counted():
