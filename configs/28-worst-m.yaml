@@ -2,7 +2,9 @@ name: worst-m
 description: Each instance is the costliest that a search found for `residue`, with the same M and T.
 problem: unbounded
 generator: undominated
-grid: {M: [32, 64, 128, 256, 384, 512, 768, 1024, 1536, 2048, 3072, 4096], T: 1e18 - 11}
+grid:
+  M: [32, 64, 128, 256, 384, 512, 768, 896, 1024, 1280, 1536, 1792, 2048, 2560, 3072, 3584, 4096]
+  T: 1e18 - 11
 seeds: 2
 repeats: 5
 algorithms: [residue, steinitz]
