@@ -70,6 +70,16 @@ def _thinned(sizes: list[Any]) -> list[Any]:
     return kept
 
 
+def _timing_seconds(with_rows: list[tuple[Trial, Row]]) -> dict[str, float]:
+    """Return what making and timing one instance takes, by grid point. That is the least over the seeds, so that one
+    stall of the machine does not end the counting."""
+    least: dict[str, float] = {}
+    for trial, row in with_rows:
+        if (spent := row.get("spent_seconds")) is not None:
+            least[trial.point] = min(spent, least.get(trial.point, math.inf))
+    return least
+
+
 class _Counting:
     """One count of one variant, as it climbs."""
 
@@ -93,11 +103,16 @@ class _Counting:
         grid = self.experiment.grid
         return self.experiment.with_sizes({axis: sorted({*grid.choices[axis], *sizes[axis]}) for axis in grid.endless})
 
-    def _trials(self, sizes: Sizes) -> dict[str, list[tuple[Trial, Row]]]:
-        """Return the trials that were chosen and have a row, by grid point, in the order of choosing."""
+    def _with_rows(self, sizes: Sizes) -> list[tuple[Trial, Row]]:
+        """Return this variant's trials that have a row."""
+        pairs = measured(self._grid_with(sizes), self.known)
+        return [(trial, row) for trial, row in pairs if trial.variant is self.variant]
+
+    def _trials(self, with_rows: list[tuple[Trial, Row]]) -> dict[str, list[tuple[Trial, Row]]]:
+        """Return those that were chosen for counting, by grid point, in the order of choosing."""
         by_point: dict[str, list[tuple[Trial, Row]]] = {point: [] for point in self.chosen}
-        for trial, row in measured(self._grid_with(sizes), self.known):
-            if trial.variant is self.variant and trial.recipe.seed in self.chosen.get(trial.point, []):
+        for trial, row in with_rows:
+            if trial.recipe.seed in self.chosen.get(trial.point, []):
                 by_point[trial.point].append((trial, row))
         return {point: trials for point, trials in by_point.items() if trials}
 
@@ -107,18 +122,10 @@ class _Counting:
         agree = len(latest) == 3 and all(max(repeats) < _SEEDS_AGREE * min(repeats) for repeats in latest)
         return self.experiment.seeds[:1] if agree else self.experiment.seeds
 
-    def _timing_seconds(self, sizes: Sizes) -> dict[str, float]:
-        """Return what making and timing one instance takes, by grid point. That is the least over the seeds, so that
-        one stall of the machine does not end the counting."""
-        least: dict[str, float] = {}
-        for trial, row in measured(self._grid_with(sizes), self.known):
-            if trial.variant is self.variant and (spent := row.get("spent_seconds")) is not None:
-                least[trial.point] = min(spent, least.get(trial.point, math.inf))
-        return least
-
     def _rows(self, sizes: Sizes) -> Rows:
         """One row for each grid point, priced as if it had as many seeds as the next will."""
-        trials, timing, rows = self._trials(sizes), self._timing_seconds(sizes), []
+        with_rows = self._with_rows(sizes)
+        trials, timing, rows = self._trials(with_rows), _timing_seconds(with_rows), []
         seeds = len(self._seeds(trials))
         for (trial, row), *_ in trials.values():
             profile = read_profile(self.count, row.get(PROFILE_COLUMNS[self.count])) or Profile(failure="not counted")
@@ -185,7 +192,7 @@ class _Counting:
             self.rungs, self._rows, partial(self._budget, share), ceilings, self.experiment.allows, grid.is_ours
         )
         for sizes in climb(ladder):
-            seeds, stage = self._seeds(self._trials(sizes)), self._grid_with(sizes)
+            seeds, stage = self._seeds(self._trials(self._with_rows(sizes))), self._grid_with(sizes)
             inside = [point for point in stage.points if all(point.values[axis] in sizes[axis] for axis in sizes)]
             points = [point.text for point in inside]
             self.chosen = {point: own for point, own in self.chosen.items() if point in points}
