@@ -43,7 +43,7 @@ class Task:
     timed: bool = True  # or else its row is stored, and lacks only counts
     counts: tuple[str, ...] = ()  # of instructions and lines, unless it turns out to count its own operations
     required: frozenset[str] = frozenset()  # those of the counts that the config asks for by name
-    charges_counts: bool = False  # to `spent_seconds`; otherwise they have a share of the budget of their own
+    charges_counts: bool = False  # add the counts' price to `spent_seconds`, as they have no budget of their own
     counts_follow: bool = False  # later tasks will count this variant, unless it returns its own count
     generating_seconds: float = SETUP_SECONDS
     revisit: Revisit | None = None  # only take more samples of the time

@@ -138,7 +138,7 @@ def test_one_stalled_trial_does_not_end_the_counting():
 
 @pytest.mark.parametrize(("cost", "is_charged"), [({}, False), ({"cost": "lines"}, True)])
 def test_a_count_with_its_own_share_of_the_budget_is_not_charged_to_timing(lab, monkeypatch, cost, is_charged):
-    """Or a slow machine, which times fewer sizes before it counts, would count fewer too."""
+    """A slow machine times fewer sizes before it counts. Charging the counts to timing would make it count fewer."""
     price = 1000
     monkeypatch.setenv("PATH", str(lab.folder))  # without Valgrind
     monkeypatch.setattr(counts, "take", lambda *request: (1, Profile(price=price)))
