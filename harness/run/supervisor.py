@@ -36,7 +36,7 @@ class FailureError(Exception):
         self.status, self.detail, self.phase = status, detail, phase
 
 
-def _environment(mode: Mode) -> dict[str, str]:
+def environment(mode: Mode) -> dict[str, str]:
     """Fix what shifts timings, which Dask's workers set, and pass on the rest."""
     kept = {
         name: value for name, value in os.environ.items() if not name.startswith(("MALLOC_", "DASK_", "VALGRIND_OPTS"))
@@ -45,6 +45,20 @@ def _environment(mode: Mode) -> dict[str, str]:
     if mode in ("instructions", "portable"):
         kept |= valgrind.PORTABLE | valgrind.STEADY
     return kept | threads | {"PYTHONHASHSEED": "0", "MPLBACKEND": "agg"}
+
+
+def start_process(mode: Mode, scratch: str, shared: tuple[int, int, int], log: int) -> subprocess.Popen[bytes]:
+    """`shared` holds the file descriptors of the connection, the lifeline and the clock."""
+    launcher = valgrind.for_process(Path(scratch)) if mode == "instructions" else []
+    return subprocess.Popen(
+        [*launcher, sys.executable, "-P", "-m", "capdp.harness.run.child", *map(str, shared), scratch, mode],
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=log,
+        pass_fds=shared,
+        env=environment(mode),
+        start_new_session=True,
+    )
 
 
 class Supervisor:
@@ -56,31 +70,12 @@ class Supervisor:
         self._within: float = SETUP_SECONDS
         self._scratch = tempfile.mkdtemp(prefix="capdp-")
         self._log = os.open(f"{self._scratch}/log", os.O_RDWR | os.O_CREAT | os.O_APPEND)
-        launcher = valgrind.for_process(Path(self._scratch)) if mode == "instructions" else []
         ours, theirs = socket.socketpair()
         lifeline, self._lifeline = os.pipe()
         with theirs, tempfile.TemporaryFile() as page:
             page.truncate(SIZE)
             self._clock = Clock(page.fileno())
-            shared = theirs.fileno(), lifeline, page.fileno()
-            self._process = subprocess.Popen(
-                [
-                    *launcher,
-                    sys.executable,
-                    "-P",
-                    "-m",
-                    "capdp.harness.run.child",
-                    *map(str, shared),
-                    self._scratch,
-                    mode,
-                ],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                stderr=self._log,
-                pass_fds=shared,
-                env=_environment(mode),
-                start_new_session=True,
-            )
+            self._process = start_process(mode, self._scratch, (theirs.fileno(), lifeline, page.fileno()), self._log)
         os.close(lifeline)
         self._family = memory.Family(self._process.pid)
         self._connection = Connection(ours.detach())
