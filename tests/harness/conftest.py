@@ -4,6 +4,7 @@ import subprocess
 import sys
 import textwrap
 import time
+from contextlib import closing
 from pathlib import Path
 
 import pandas as pd
@@ -13,8 +14,8 @@ from typer.testing import CliRunner
 
 from capdp.harness.cli import app
 from capdp.harness.report import page
-from capdp.harness.run import slot
-from capdp.harness.run.processes import Processes
+from capdp.harness.run import supervisor
+from tests.harness.fork_server import IMPORTS, IMPORTS_AND_NUMBA, ForkServer
 
 
 class Lab:
@@ -22,6 +23,7 @@ class Lab:
 
     def __init__(self, folder):
         self.folder, self.out = folder, folder / "out"
+        self.needs_numba = False
 
     def write(self, name, text):
         path = self.folder / name
@@ -42,6 +44,7 @@ class Lab:
         return self.write("e.yaml", json.dumps(base | {"repeats": 1, "algorithms": ["p.py:f"]} | keys, indent=1))
 
     def knapsack(self, **keys):
+        self.needs_numba = True
         grid = {"n": [10, 20], "R": 30}
         return self.config(**{"problem": "knapsack", "generator": "uncorrelated", "grid": grid} | keys)
 
@@ -85,37 +88,35 @@ class Lab:
 
 
 @pytest.fixture(scope="session")
-def kept_warm():
-    """Built-in code takes a second to load, so its measuring processes pass from one test's run to the next."""
-    idle = []
-
-    class KeptWarm(Processes):
-        def __init__(self):
-            super().__init__()
-            self.built_in = idle.pop() if idle else Processes()
-
-        def for_code(self, code, installed, mode="native"):
-            if code.kind == "builtin" and mode == "native":
-                return self.built_in.for_code(code, installed)
-            return super().for_code(code, installed, mode)
-
-        def close(self):
-            super().close()
-            idle.append(self.built_in)
-
-    yield KeptWarm
-    for processes in idle:
-        processes.close()
+def fork_servers():
+    with closing(ForkServer(IMPORTS)) as plain, closing(ForkServer(IMPORTS_AND_NUMBA)) as with_numba:
+        yield plain, with_numba
 
 
 @pytest.fixture
-def lab(tmp_path, monkeypatch, request, kept_warm):
-    """Figures are slow, so only tests that also ask for `figures` draw them."""
+def lab(tmp_path, monkeypatch, request, fork_servers):
+    """Two slow things are left out, unless a test also asks for `figures` or `new_interpreters`."""
+    lab = Lab(tmp_path)
+    plain, with_numba = fork_servers
+    start_process = supervisor.start_process
+
+    def fork_if_native(mode, scratch, shared, log):
+        if mode != "native":
+            return start_process(mode, scratch, shared, log)
+        server = with_numba if lab.needs_numba else plain
+        return server.fork([scratch, mode], shared, log, supervisor.environment(mode))
+
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(slot, "Processes", kept_warm)
+    if "new_interpreters" not in request.fixturenames:
+        monkeypatch.setattr(supervisor, "start_process", fork_if_native)
     if "figures" not in request.fixturenames:
         monkeypatch.setattr(page, "plots", lambda *arguments: {})
-    return Lab(tmp_path)
+    return lab
+
+
+@pytest.fixture
+def new_interpreters():
+    """Start each measuring process as capdp does, for a test of what it loads or inherits, or of how it ends."""
 
 
 @pytest.fixture

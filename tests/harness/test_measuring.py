@@ -69,7 +69,7 @@ def test_every_call_gets_the_original_input(lab):
     assert lab.rows().verified.all()
 
 
-def test_a_time_out_stops_everything_and_skips_only_larger_instances(lab):
+def test_a_time_out_stops_everything_and_skips_only_larger_instances(lab, new_interpreters):
     lab.write(
         "p.py",
         """
@@ -95,7 +95,7 @@ def test_a_time_out_stops_everything_and_skips_only_larger_instances(lab):
     lab.wait_for(lambda: all(map(lab.gone, (lab.folder / "pids").read_text().split())))
 
 
-def test_printing_exiting_and_crashing_do_not_stop_the_run(lab):
+def test_printing_exiting_and_crashing_do_not_stop_the_run(lab, new_interpreters):
     lab.write(
         "p.py",
         """
@@ -175,7 +175,7 @@ def test_plug_ins_with_helpers_of_one_name_do_not_mix(lab):
 
 
 @linux
-def test_peak_memory_is_the_solvers_own_and_gets_a_verdict(lab):
+def test_peak_memory_is_the_solvers_own_and_gets_a_verdict(lab, new_interpreters):
     ballast = b"x" * 300_000_000
     lab.write("p.py", "import numpy\nheld = numpy.ones(10**7)\ndef f(n): return numpy.ones(n * 2**20, 'u1')[0]")
     claims = [{"algorithm": "p.py:f", "cost": "peak_bytes", "bound": "n"}]
@@ -231,7 +231,7 @@ def test_commands_that_fail_or_hang(lab):
     lab.wait_for(lambda: lab.gone((lab.folder / "pid").read_text()))
 
 
-def test_the_measuring_process_is_lean_and_has_a_fixed_environment(lab, monkeypatch):
+def test_the_measuring_process_is_lean_and_has_a_fixed_environment(lab, new_interpreters, monkeypatch):
     monkeypatch.setenv("MALLOC_TRIM_THRESHOLD_", "65536")
     monkeypatch.setenv("OMP_NUM_THREADS", "7")
     lab.write(
