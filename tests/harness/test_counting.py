@@ -15,6 +15,7 @@ import capdp
 from capdp.harness.problems.model import Instance
 from capdp.harness.run.child import tracing
 from capdp.harness.run.runner import Runner
+from tests.harness.measured import pairs
 
 needs_valgrind = pytest.mark.skipif(not shutil.which("valgrind"), reason="apt-get install valgrind")
 
@@ -118,14 +119,6 @@ def test_without_valgrind_lines_decide_unless_nothing_can_be_counted(lab, judge,
     assert named in (lab.out / "report.html").read_text()
 
 
-def pairs(numbers):
-    count = 0
-    for a in numbers:
-        for b in numbers:
-            count += a < b
-    return count
-
-
 SMALL = {"grid": {"n": {"from": 4, "to": 128}}, "seeds": 1}
 
 
@@ -158,7 +151,7 @@ def test_a_refutation_shows_its_line_everywhere(lab, no_valgrind):
     (place,) = found.where
     assert (place.line - pairs.__code__.co_firstlineno, place.growth) == (3, "n^2")
     assert place.share == pytest.approx(0.5, abs=0.01)
-    named = f"test_counting.py:{place.line} in pairs"
+    named = f"measured.py:{place.line} in pairs"
     for text in repr(found), found.explanation(), found._repr_html_():
         assert f"{named} grows like n²" in text
         assert "for b in numbers:" in text

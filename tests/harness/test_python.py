@@ -13,21 +13,18 @@ import pandas as pd
 import pytest
 
 import capdp
+from tests.harness.measured import inversions, shuffled
 
 GRID = {"n": [16, 32, 64, 128, 256, 512]}
 
 
-def shuffled(n, rng):
-    return rng.permutation(n).tolist()
-
-
-def inversions(numbers):
-    return {"value": 0, "ops": sum(1 for index in range(len(numbers)) for _ in range(index))}
+def count_of(answer):
+    return answer["ops"]
 
 
 def test_a_closure_over_a_test_modules_helper(lab, capsys):
     settings, factor = dict(mpl.rcParams), 3
-    found = capdp.measure(lambda x: {"ops": factor * inversions(x)["ops"]}, shuffled, "n^2", grid=GRID, seeds=2)
+    found = capdp.measure(lambda x: {"ops": factor * count_of(inversions(x))}, shuffled, "n^2", grid=GRID, seeds=2)
     assert (found.verdict, found.best, len(found.frame)) == ("tight", "n^2", 12)
     assert "of a constant times n²" in found.reason
     estimate, low, high = found.predict(n=10**4)
