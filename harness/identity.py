@@ -1,5 +1,6 @@
 """What measured a trial: the code and the processor, but never the host or the user."""
 
+import os
 import platform
 import re
 import subprocess
@@ -12,7 +13,9 @@ from pathlib import Path
 from capdp.algorithms.sources import ROOT, digest
 
 _PACKAGE_FOLDERS = {"site-packages", "dist-packages"}
-_NOT_THE_USERS = sysconfig.get_path("stdlib"), ROOT / "algorithms", ROOT / "harness", ROOT / "capdp", ROOT / "toplevel"
+_OWN_FOLDERS = ROOT / "algorithms", ROOT / "harness", ROOT / "capdp", ROOT / "toplevel"
+# As text, which is quicker to compare: each measuring process asks about every module that it has loaded.
+_NOT_THE_USERS = tuple(f"{folder}{os.sep}" for folder in (sysconfig.get_path("stdlib"), *_OWN_FOLDERS))
 
 
 @cache
@@ -28,7 +31,7 @@ def is_installed(file: str) -> bool:
     path = Path(file).absolute()
     if _PACKAGE_FOLDERS.intersection(path.parts):
         return True
-    return any(form.is_relative_to(folder) for form in (path, path.resolve()) for folder in _NOT_THE_USERS)
+    return str(path).startswith(_NOT_THE_USERS) or str(path.resolve()).startswith(_NOT_THE_USERS)
 
 
 @cache

@@ -7,10 +7,13 @@ import os
 import sqlite3
 import subprocess
 import sys
+import sysconfig
 
 import pytest
 
 import capdp
+from capdp.algorithms.sources import ROOT
+from capdp.harness.identity import is_installed
 from capdp.harness.run.child.answers import as_answer
 
 FEW = {"grid": {"n": [2, 600]}, "seeds": 1, "cost": "seconds"}
@@ -164,3 +167,11 @@ def test_a_scripts_function_has_one_fingerprint_until_it_is_edited(lab):
     for old, new in ("delta", "d"), ('"z"', '"w"'), ('= "a"', '= "e"'), ("= 1", "= 2"), ("near", "far"), ("+ 1", "+ 2"):
         edited = edited.replace(old, new)
     assert not set(fingerprints(edited, 1)) & set(first)
+
+
+@pytest.mark.parametrize("folder", [sysconfig.get_path("stdlib"), ROOT / "harness"])
+def test_a_folder_whose_name_only_begins_like_an_installed_one_is_the_users(folder, tmp_path):
+    (tmp_path / "link").symlink_to(folder)
+    assert is_installed(f"{folder}/f.py")
+    assert is_installed(f"{tmp_path}/link/f.py")
+    assert not is_installed(f"{folder}-mine/f.py")
