@@ -64,7 +64,9 @@ class Family:
     """A process and its descendants, cheap enough to look at every few milliseconds."""
 
     def __init__(self, pid: int) -> None:
-        self._pid, self._newest, self._members = pid, b"", family(pid)
+        self._pid = pid
+        self._newest = b""  # the id of the system's newest process, when the members were last found
+        self._members: list[psutil.Process] = []
 
     @property
     def members(self) -> list[psutil.Process]:
