@@ -17,6 +17,14 @@ from capdp.harness.report.text_table import TextTable
 from capdp.harness.report.workers import Submit, at_once
 from capdp.harness.store.folder import Stored, write_text
 
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).parent),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Section:
@@ -66,14 +74,7 @@ def write_report(judged: dict[Stored, list[Finding]], out: Path, submit: Submit 
         results.write(out / "summary")
     if (paper := tables.paper_table(findings)).rows:
         paper.write(out / "table-1")
-    templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    page = templates.get_template("report.html.j2").render(
+    page = _TEMPLATES.get_template("report.html.j2").render(
         sections=sections, findings=findings, paper=paper, words=tables, summary=summary, anchor=safe_name
     )
     write_text(out / "report.html", page)
