@@ -18,3 +18,17 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """Each worker starts with a run of consecutive tests. If one gets all those that compile every kernel, no two
+    workers compile the same kernel at once."""
+
+    def compiles_kernels(item):
+        return item.path.parent.name == "algorithms" or item.path.name == "test_problems.py"
+
+    items.sort(key=compiles_kernels, reverse=True)
+
+
+def pytest_collection_finish():
+    gc.freeze()  # what has been imported stays, so the collector need not look at it again
