@@ -52,6 +52,7 @@ def free_port():
 @pytest.fixture(scope="module")
 def shared_cluster(tmp_path_factory):
     """A scheduler that cannot import capdp and two workers, on loopback, in a folder of their own."""
+    importlib.import_module("distributed")  # or in a new environment, all three would compile its bytecode at once
     folder, port = tmp_path_factory.mktemp("cluster"), free_port()
     address, flag = f"tcp://127.0.0.1:{port}", folder / "flag"
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
