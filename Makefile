@@ -12,20 +12,21 @@ reproduce: .venv/base
 quick: .venv/base
 	$(BIN)/capdp reproduce --quick $(ARGS)
 
+# Many tests wait for a time limit or another process. At a low priority, the other checks use those gaps.
 test: .venv/dev
-	$(MAKE) -j 3 lint pytest wheel
+	$(MAKE) -j 3 lint pytest wheel NICE=nice
 
 lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(NICE) $(BIN)/mypy
 
 pytest: .venv/dev
 	$(BIN)/python -m compileall -q algorithms harness
 	$(BIN)/pytest -q -n 2 --dist worksteal $(ARGS)
 
 wheel: .venv/dev
-	tests/wheel.sh $(BIN)/python
+	$(NICE) tests/wheel.sh $(BIN)/python
 
 bench: .venv/bench
 	$(BIN)/python -m benchmarks $(ARGS)
