@@ -50,7 +50,7 @@ def test_a_built_in_variants_instructions_follow_its_operations(lab):
 @needs_valgrind
 def test_a_commands_count_covers_each_of_its_processes_once(lab, monkeypatch):
     monkeypatch.setenv("VALGRIND_OPTS", "--leak-check=full")
-    spin = "n=$(tr -dc 0-9 <$1); i=0; while [ $i -lt $n ]; do i=$((i + 1)); done\n"
+    spin = "read n <$1; n=${n#*[}; n=${n%]*}; i=0; while [ $i -lt $n ]; do i=$((i + 1)); done\n"
     lab.write("once.sh", spin + "echo $n")
     lab.write("forks.sh", spin + "(:); (:); exec echo $n")
     lab.write("execs.sh", spin + 'exec sh -c "(:); (:); (:); (:); (:); echo $n"')
