@@ -222,4 +222,5 @@ def test_a_weight_function_with_an_import_is_refused():
 
 
 def test_auto_falls_back_where_only_the_penalty_would_overflow():
-    assert monge_path(8, lambda i, j: 2**60 - (j - i) ** 2, 2).value == 2**61 - 3**2 - 4**2
+    matrix = 2**60 - np.subtract.outer(range(8), range(8)) ** 2
+    assert monge_path(8, look_up, 2, data=(matrix,)).value == 2**61 - 3**2 - 4**2
