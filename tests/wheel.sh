@@ -16,6 +16,7 @@ tar -xzf "$scratch"/*.tar.gz -C "$scratch"
 cp -r "$project/examples" "$project/tests/test_one_name.py" "$scratch"
 cd "$scratch"
 PATH=$scratch/env/bin:$PATH
+export OPENBLAS_NUM_THREADS=1  # idle BLAS threads would spin on the core that the tests use
 
 python - <<'PYTHON'
 import sys
