@@ -2,6 +2,7 @@
 product of factors, and a growth is a sum of terms."""
 
 import math
+import operator
 from itertools import product
 from typing import NamedTuple
 
@@ -125,12 +126,11 @@ def terms(sizes: list[Array], hints: list[Hint], exact: bool) -> list[Term]:
 
 def leading(terms: list[Term]) -> tuple[Term, ...]:
     """Leave out each term that another outgrows or matches in every parameter."""
-    distinct = sorted(set(terms), reverse=True)
-    return tuple(
-        term
-        for index, term in enumerate(distinct)
-        if not any(all(a <= b for a, b in zip(term, other, strict=True)) for other in distinct[:index])
-    )
+    kept: list[Term] = []
+    for term in sorted(terms, reverse=True):
+        if not any(all(map(operator.le, term, other)) for other in kept):
+            kept.append(term)
+    return tuple(kept)
 
 
 def formula(growth: tuple[Term, ...], names: list[str]) -> str:

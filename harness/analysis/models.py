@@ -4,6 +4,7 @@ A model is an overhead and one or two terms. A closer fit must pay for its compl
 help the fit without showing in the name.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -74,10 +75,14 @@ class Costs:
         rounding = self.sample.resolution / self.cost / self.sample.precision.misfit
         return np.interp(rank, [0.5, 0.8], [1, 0.4]) / np.hypot(1, rounding)
 
+    @cached_property
+    def _weights_in_a_mean(self) -> Array:
+        return self.weights**2 / (self.weights @ self.weights)
+
     def misfit(self, errors: Array) -> float:
         """Return the weighted standard deviation of errors on a log scale."""
-        centred = errors - np.average(errors, weights=self.weights**2)
-        return float(np.sqrt(np.average(centred**2, weights=self.weights**2)))
+        centred = errors - self._weights_in_a_mean @ errors
+        return math.sqrt(self._weights_in_a_mean @ centred**2)
 
 
 def _hint(costs: Costs, index: int) -> Hint:
@@ -99,30 +104,45 @@ def _score(costs: Costs, terms: list[Term], errors: Array) -> float:
     return float(points * closeness + precision.price_of_complexity * (family.complexity(terms) + len(terms) - 1))
 
 
-def _carries_the_cost(shares: Array, logs: Array, errors: Array, exact: bool) -> bool:
+class _Column(NamedTuple):
+    """One term at each setting. Many models share it."""
+
+    term: Term
+    scale: float  # the logarithm of its unit
+    over_cost: Array  # term ÷ cost, which is at most 1 in that unit
+    is_top: Array  # marks the settings where the term is within a doubling of its largest
+
+
+def _carries_the_cost(column: _Column, factor: float, errors: Array, exact: bool) -> bool:
     """Does a leading term make up a fair share of the cost where it is largest? One size alone shows no growth."""
     least = _LEAST_EXACT_SHARE if np.abs(errors).max() < EXACT / 10 else _LEAST_SHARE
-    at_the_top = shares[logs > logs.max() - np.log(2.02)].max()
+    shares = column.over_cost * factor
+    at_the_top = shares[column.is_top].max()
     return bool(at_the_top >= least and np.sort(shares)[-2] >= least / 4 and not (exact and at_the_top > _CANCELLING))
 
 
-def _fit(costs: Costs, terms: list[Term], logs: Array) -> Model | None:
+def _fit(costs: Costs, columns: list[_Column]) -> Model | None:
     """A term of lower order may be subtracted, as in n·log n − n."""
-    cost, weights, exact = costs.cost, costs.weights, costs.sample.exact
+    weights, exact, least_cost = costs.weights, costs.sample.exact, costs.cost.min()
+    terms = [column.term for column in columns]
     leading = family.leading(terms)
-    if len(leading) < len(terms) and not exact:  # in times, a slight higher term would only trace the caches
+    has_lower_term = len(leading) < len(terms)
+    if has_lower_term and not exact:  # in times, a slight higher term would only trace the caches
         return None
-    scales = (logs - np.log(cost)[:, None]).max(axis=0)
-    design = np.column_stack([np.full(len(cost), cost.min()), np.exp(logs - scales)]) / cost[:, None]
-    signs = np.array([1, *(1 if term in leading else -1 for term in terms)])
-    added, subtracted = (optimize.nnls(design * flip * weights[:, None], weights, maxiter=1000) for flip in (1, signs))
-    factors = added[0] if added[1] <= subtracted[1] else subtracted[0] * signs
+    design = np.column_stack([least_cost / costs.cost, *(column.over_cost for column in columns)])
+    weighted = design * weights[:, None]
+    factors, residual = optimize.nnls(weighted, weights, maxiter=1000)
+    if has_lower_term:
+        signs = np.array([1, *(1 if term in leading else -1 for term in terms)])
+        subtracted, its_residual = optimize.nnls(weighted * signs, weights, maxiter=1000)
+        if its_residual < residual:
+            factors = subtracted * signs
     errors = -np.log(np.maximum(design @ factors, 1e-3))
-    for index, term in enumerate(terms):
-        shares = design[:, index + 1] * factors[index + 1]
-        if term in leading and not _carries_the_cost(shares, logs[:, index], errors, exact):
+    for column, factor in zip(columns, factors[1:], strict=True):
+        if column.term in leading and not _carries_the_cost(column, factor, errors, exact):
             return None
-    return Model(_score(costs, terms, errors), terms, np.append(factors[0] * cost.min(), factors[1:]), scales, errors)
+    factors[0] *= least_cost
+    return Model(_score(costs, terms, errors), terms, factors, np.array([column.scale for column in columns]), errors)
 
 
 def ranked_models(costs: Costs) -> list[Model]:
@@ -131,8 +151,12 @@ def ranked_models(costs: Costs) -> list[Model]:
     terms, weights = family.terms(costs.sizes, hints, costs.sample.exact), costs.weights
     logs = _log_terms(terms, costs.sizes)
     relative = logs - np.log(costs.cost)[:, None]
-    listed = _shortlist(np.exp(relative - relative.max(axis=0)) * weights[:, None], weights, weights / costs.cost)
-    models = [_fit(costs, [terms[index] for index in chosen], logs[:, chosen]) for chosen in listed]
+    scales = relative.max(axis=0)
+    over_cost = np.exp(relative - scales)
+    is_top = logs > logs.max(axis=0) - np.log(2.02)
+    columns = list(map(_Column, terms, scales, over_cost.T, is_top.T))
+    listed = _shortlist(over_cost * weights[:, None], weights, weights / costs.cost)
+    models = [_fit(costs, [columns[index] for index in chosen]) for chosen in listed]
     # Where nothing fits closely, least squares favours what is far too low. So also try each term on a log scale.
     middle = np.average(relative, axis=0, weights=weights**2)
     errors = middle - relative
