@@ -24,6 +24,15 @@ COUNTS = Precision(usual_noise=0.02, least_work=0, misfit=0.03, drift=0.025, pri
 TIMES = Precision(usual_noise=0.15, least_work=1 / 2, misfit=0.1, drift=0.15, price_of_complexity=4, clear_lead=2)
 
 
+def _number_rows(columns: list[Array]) -> Array:
+    """Give equal rows one number, counting in sorted order. `np.unique` takes several times as long over rows."""
+    order = np.lexsort(columns[::-1])
+    rows = np.column_stack(columns)[order]
+    numbers = np.zeros(len(rows), dtype=int)
+    numbers[order[1:]] = (rows[1:] != rows[:-1]).any(axis=1).cumsum()
+    return numbers
+
+
 @dataclass(frozen=True, eq=False)
 class Sample:
     columns: dict[str, Array]  # what formulas are evaluated on
@@ -37,8 +46,7 @@ class Sample:
     @cached_property
     def point(self) -> Array:
         """Number the distinct settings."""
-        settings = np.column_stack([np.zeros(len(self.cost)), *self.axes.values()])
-        return np.unique(settings, axis=0, return_inverse=True)[1].ravel()
+        return _number_rows([np.zeros(len(self.cost)), *self.axes.values()])
 
     @property
     def precision(self) -> Precision:
@@ -80,5 +88,5 @@ def padded(sizes: Array) -> Array:
 
 def lines_along(sizes: Array, others: list[Array]) -> list[Array]:
     """Group the points that agree on all the other axes. Return each group's indices, from small to large."""
-    line = np.unique(np.column_stack([np.zeros(len(sizes)), *others]).round(9), axis=0, return_inverse=True)[1].ravel()
+    line = _number_rows([np.zeros(len(sizes)), *(other.round(9) for other in others)])
     return np.split(np.lexsort((sizes, line)), np.bincount(line).cumsum()[:-1])
