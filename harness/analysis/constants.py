@@ -1,5 +1,6 @@
 """Fit cost ≈ overhead + Σ constant · term, over the terms of a bound."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -75,10 +76,11 @@ def fit_overhead(cost: Array, terms: Array) -> float:
     """The terms get a free power here, or a bound that is too high would pass its slack off as overhead."""
     if (total := terms.sum(axis=1)).max() < _LEAST_RISE * total.min():
         return 0.0
-    terms = terms / (terms.max(axis=0) + 1e-300)
+    columns = np.column_stack([np.ones(len(cost)), terms / (terms.max(axis=0) + 1e-300)])
 
+    @cache
     def fitted(log_power: float) -> tuple[float, float]:
-        shares, units, error = _shares(cost, np.column_stack([np.ones(len(cost)), terms ** (2**log_power)]))
+        shares, units, error = _shares(cost, columns ** (2**log_power))
         return error, float(shares[0] * units[0])
 
     start = min(np.arange(-2, 2 + _POWER_STEP, _POWER_STEP), key=fitted)
