@@ -15,6 +15,7 @@ from capdp.harness.columns import CENSORS, EXACT_COSTS, REMEMBERS
 
 _PAGE = 4096
 _PARTED = 1.2  # wall time over CPU time
+_TIMING_COLUMNS = ["seconds", "cpu_seconds", "waits_or_parallel", "samples", "cpu_samples", "yardstick_samples"]
 
 
 def floats(column: Any) -> Array:
@@ -80,8 +81,10 @@ def with_cost(frame: Any, cost: str) -> Any:
     rows = _first_calls(on_one_cpu(rows)) if cost == "seconds" else rows
     censored = (rows.status != "ok").to_numpy(dtype=bool)
     values = np.where(censored, floats(rows[limit]), floats(rows[cost]))
-    for index in rows.groupby("algorithm").indices.values() if cost == "seconds" else ():
-        values[index] = without_load(rows.iloc[index], values[index], censored[index])
+    if cost == "seconds":
+        timings = rows.filter(_TIMING_COLUMNS)  # selecting rows takes time for every column
+        for index in rows.groupby("algorithm").indices.values():
+            values[index] = without_load(timings.iloc[index], values[index], censored[index])
     if cost == "peak_bytes":
         values = np.maximum(values, _PAGE)
     return rows.assign(_cost=values, _censored=censored)[~np.isnan(values)]
