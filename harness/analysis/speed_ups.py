@@ -39,7 +39,7 @@ def mean_ratio(logs: Array) -> Ratio:
 
 def log_times(frame: Any, *, censored: bool = False) -> Any:
     """Return one row per instance and one column per variant, with `grid_point` as a column too."""
-    rows = with_cost(frame, "seconds")
+    rows = with_cost(frame, "seconds")[["grid_point", "seed", "algorithm", "_cost", "_censored"]]
     rows = rows if censored else rows[~rows._censored]
     wide = rows.assign(_log=np.log(rows._cost.clip(lower=1e-9)), algorithm=":" + rows.algorithm.astype(str))
     return wide.pivot(index=["grid_point", "seed"], columns="algorithm", values="_log").reset_index()
@@ -77,6 +77,8 @@ def _describe(fixed: dict[str, Any]) -> str:
 def speed_ups(frame: Any, algorithms: list[str], axes: list[str], baseline: str | None) -> list[SpeedUp]:
     """Compare each variant with the baseline, by default the slowest: overall, and at the largest size or
     on each kind of instance."""
+    if len(algorithms) < 2:
+        return []
     finished, bounded = log_times(frame), log_times(frame, censored=True)
     present = [name for name in algorithms if f":{name}" in bounded]
     if len(present) < 2:
@@ -141,6 +143,8 @@ def last_crossing(sizes: Array, gaps: Array) -> tuple[float, float, float] | Non
 
 def crossovers(frame: Any, algorithms: list[str], axes: list[str]) -> list[Crossover]:
     """Along each axis, with the others at their largest, find where one variant overtakes another."""
+    if len(algorithms) < 2:
+        return []
     times, crossings = log_times(frame), []
     for first, second in combinations(algorithms, 2):
         pairs = _paired(times, first, second)
