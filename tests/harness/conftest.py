@@ -5,17 +5,21 @@ import sys
 import textwrap
 import time
 from contextlib import closing
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
 import psutil
 import pytest
-from typer.testing import CliRunner
+import typer.testing
 
 from capdp.harness.cli import app
 from capdp.harness.report import page
 from capdp.harness.run import supervisor
 from tests.harness.fork_server import IMPORTS, IMPORTS_AND_NUMBA, ForkServer
+
+# Typer's runner would build every command and option anew for each of the tests' thousand calls.
+typer.testing._get_command = cache(typer.testing._get_command)
 
 
 class Lab:
@@ -49,7 +53,7 @@ class Lab:
         return self.config(**{"problem": "knapsack", "generator": "uncorrelated", "grid": grid} | keys)
 
     def capdp(self, *arguments, status=0):
-        result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+        result = typer.testing.CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
         assert result.exit_code == status, result.output
         return result
 
