@@ -1,5 +1,6 @@
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from unittest import mock
 
 import numpy as np
@@ -33,7 +34,7 @@ def brute(weights, values, capacity):
 
 def check(weights, values, capacity, method, expected):
     result = solve_knapsack(weights, values, capacity, method=method)
-    chosen = np.flatnonzero(result.counts)
+    chosen = np.flatnonzero(result.counts).tolist()
     assert len(result.counts) == len(weights)
     assert set(result.counts.tolist()) <= {0, 1}
     assert result.weight == sum(int(weights[i]) for i in chosen) <= capacity
@@ -64,6 +65,12 @@ def family(seed, most=150):
     return w, v, int(rng.integers(0, w.sum() + 2))
 
 
+@cache
+def with_optimum(seed, most=150):
+    instance = family(seed, most)
+    return instance, knapsack_profile(*instance, method="bellman")[-1]
+
+
 @pytest.mark.parametrize("method", METHODS)
 @given(items(4, 3) | items(25, 40), st.integers(0, 70))
 def test_items_against_brute_force(method, instance, capacity):
@@ -81,9 +88,8 @@ def test_profile_against_brute_force(method, instance, capacity):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_larger_instances_against_bellman(method):
-    for seed in range(180):
-        instance = family(seed)
-        check(*instance, method, knapsack_profile(*instance, method="bellman")[-1])
+    for instance, optimum in map(with_optimum, range(180)):
+        check(*instance, method, optimum)
 
 
 @pytest.mark.parametrize("entries_per_state", [1, 10**4, 10**12])
@@ -96,8 +102,8 @@ def test_auto_through_its_later_stages(monkeypatch, entries_per_state):
     monkeypatch.setattr(turns, "_ENTRIES_PER_STATE", entries_per_state)
     methods = set()
     for seed in range(1800):
-        instance = family(seed, 30 if seed % 2 else 300)
-        methods.add(check(*instance, "auto", knapsack_profile(*instance, method="bellman")[-1]).method)
+        instance, optimum = with_optimum(seed, 30 if seed % 2 else 300)
+        methods.add(check(*instance, "auto", optimum).method)
     assert "core" in methods
     assert entries_per_state == 1 or {"proximity", "by_value"} <= methods
 

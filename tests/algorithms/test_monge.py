@@ -139,30 +139,39 @@ def look_up(i, j, matrix):
     return matrix[i, j]
 
 
-@pytest.mark.parametrize("method", ["auto", "lagrangian", "smawk"])
-@pytest.mark.parametrize("scale", [1, 0.1])
-def test_one_path(method, scale):
-    rng = np.random.default_rng(3)
+@pytest.fixture(scope="module")
+def solved_matrices():
+    """Each comes with the weight of its best path for every number of edges."""
+    rng, solved = np.random.default_rng(3), []
     for trial in range(200):
         n = int(rng.integers(2, 11 if trial % 4 else 60))
         matrix = monge_matrix(rng, n)
-        weights = {(i, j): matrix[i, j] for i, j in combinations(range(n), 2)}
         if n < 11:
-            best = brute(n, weights)[-1]
+            best = brute(n, {(i, j): matrix[i, j] for i, j in combinations(range(n), 2)})[-1]
         else:
             rows = [np.where(np.arange(n) > 0, matrix[0], -np.inf)]
             for _ in range(n - 2):
                 rows.append(np.where(np.tri(n) == 0, rows[-1][:, None] + matrix, -np.inf).max(axis=0))
             best = {k + 1: row[-1] for k, row in enumerate(rows)}
+        solved.append((matrix, best))
+    return solved
+
+
+@pytest.mark.parametrize("method", ["auto", "lagrangian", "smawk"])
+@pytest.mark.parametrize("scale", [1, 0.1])
+def test_one_path(solved_matrices, method, scale):
+    for matrix, best in solved_matrices:
+        n, data = len(matrix), (matrix * scale,)
+        weights = {edge: int(matrix[edge]) for edge in combinations(range(n), 2)}
         for k in range(1, n):
             for exactly in False, True:
                 # The Monge check does not depend on k.
-                result = monge_path(n, look_up, k, method, data=(matrix * scale,), exactly=exactly, check=k == 1)
+                result = monge_path(n, look_up, k, method, data=data, exactly=exactly, check=k == 1)
                 path, expected = result.indices.tolist(), best[k] if exactly else at_most(best, k)
                 assert (path[0], path[-1]) == (0, n - 1)
                 assert len(path) - 1 == k if exactly else len(path) - 1 <= k
                 assert sum(weights[edge] for edge in pairwise(path)) == expected
-                assert result.value == pytest.approx(expected * scale, abs=1e-9)
+                assert abs(result.value - expected * scale) <= 1e-9
 
 
 def test_a_plain_function_and_no_table():

@@ -38,6 +38,11 @@ def near_ties(seed):
     return list(zip(weights.tolist(), values.tolist(), strict=True)), int(rng.integers(0, 2 ** rng.integers(5, 12)))
 
 
+@pytest.fixture(scope="module")
+def solved_near_ties():
+    return [(pairs, capacity, brute(pairs, capacity)[-1]) for pairs, capacity in map(near_ties, range(500))]
+
+
 @pytest.mark.parametrize("method", METHODS)
 @given(items(4, 4) | items(30, 40), st.integers(0, 60) | st.integers(0, 1200))
 def test_against_brute_force(method, pairs, capacity):
@@ -45,16 +50,16 @@ def test_against_brute_force(method, pairs, capacity):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_near_ties(method):
-    for pairs, capacity in map(near_ties, range(500)):
-        assert solve(pairs, capacity, method).value == brute(pairs, capacity)[-1]
+def test_near_ties(solved_near_ties, method):
+    for pairs, capacity, optimum in solved_near_ties:
+        assert solve(pairs, capacity, method).value == optimum
 
 
 @pytest.mark.parametrize("constant", ["_SCALAR_STEP", "fits_in_memory"])
-def test_auto_by_its_other_routes(monkeypatch, constant):
+def test_auto_by_its_other_routes(solved_near_ties, monkeypatch, constant):
     monkeypatch.setattr(auto, constant, 1 if constant == "_SCALAR_STEP" else lambda size: False)
-    for pairs, capacity in map(near_ties, range(500)):
-        assert solve(pairs, capacity, "auto").value == brute(pairs, capacity)[-1]
+    for pairs, capacity, optimum in solved_near_ties:
+        assert solve(pairs, capacity, "auto").value == optimum
 
 
 @pytest.mark.parametrize("method", SCALING)
