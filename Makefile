@@ -21,11 +21,11 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(NICE) $(BIN)/mypy
 
-pytest: .venv/dev
+pytest: .venv/bytecode
 	$(BIN)/python -m compileall -q algorithms harness
 	$(BIN)/pytest -q -n 2 --dist worksteal $(ARGS)
 
-wheel: .venv/dev
+wheel: .venv/bytecode
 	$(NICE) tests/wheel.sh $(BIN)/python
 
 bench: .venv/bench
@@ -52,4 +52,10 @@ PROJECT = --editable '.$(EXTRAS_$(@F))'
 # uv installs in a fraction of pip's time, but does not read pip's settings, such as a mirror.
 .venv/base .venv/dev .venv/bench: pyproject.toml | $(BIN)/uv
 	$(BIN)/uv pip install --quiet --python $(BIN)/python $(PROJECT) || $(BIN)/pip install --quiet $(PROJECT)
+	touch $@
+
+# A first import compiles bytecode, which both workers and the wheel's check would all do at once. If collecting fails,
+# the tests say why.
+.venv/bytecode: .venv/dev
+	-$(BIN)/pytest --collect-only >/dev/null
 	touch $@
