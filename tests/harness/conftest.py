@@ -14,6 +14,7 @@ import pytest
 import typer.testing
 
 from capdp.harness.cli import app
+from capdp.harness.problems.registry import PROBLEMS
 from capdp.harness.report import page
 from capdp.harness.run import supervisor
 from tests.harness.fork_server import IMPORTS, IMPORTS_AND_NUMBA, ForkServer
@@ -43,12 +44,12 @@ class Lab:
             "grid": {"n": [1, 2, 3]},
             "seeds": 1,
         }
+        self.needs_numba = keys.get("problem") in list(PROBLEMS)
         if not (self.folder / "sizes.py").exists():
             self.write("sizes.py", "def make(n, **others): return n")
         return self.write("e.yaml", json.dumps(base | {"repeats": 1, "algorithms": ["p.py:f"]} | keys, indent=1))
 
     def knapsack(self, **keys):
-        self.needs_numba = True
         grid = {"n": [10, 20], "R": 30}
         return self.config(**{"problem": "knapsack", "generator": "uncorrelated", "grid": grid} | keys)
 
