@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from scipy import stats
 
 from benchmarks.clauses import clauses, without
 from capdp.harness.analysis import count_rule, time_rule
@@ -92,6 +91,8 @@ def test_a_wide_interval_must_clear_the_limit_by_more():
 
 def test_the_worked_example_can_be_repeated_by_hand(lab, examples):
     page = (examples.parent / "docs/verdicts.md").read_text()
+    from scipy import stats  # slow to import, and only one worker needs it
+
     n, seconds = np.loadtxt(examples / "flat_in_n.csv", delimiter=",", skiprows=1).T
     line = stats.linregress(np.log(n), np.log(seconds))
     margin = line.stderr * stats.t.ppf(0.95, len(n) - 2)
