@@ -19,13 +19,19 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+COMPILES_KERNELS = (
+    "tests/algorithms/",
+    "tests/harness/test_problems.py",
+    "tests/harness/test_search.py::test_built_in_mutations",
+)
+
 
 def pytest_collection_modifyitems(items):
     """Each worker starts with a run of consecutive tests. If one gets all those that compile every kernel, no two
     workers compile the same kernel at once."""
 
     def compiles_kernels(item):
-        return item.path.parent.name == "algorithms" or item.path.name == "test_problems.py"
+        return item.nodeid.startswith(COMPILES_KERNELS)
 
     items.sort(key=compiles_kernels, reverse=True)
 
