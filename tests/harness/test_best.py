@@ -43,6 +43,11 @@ def test_counts_get_their_name(cost, grid, best):
     assert capdp.fit(table(cost, **grid), cost="cost", exact=True).best == best
 
 
+def test_a_term_of_lower_order_may_be_subtracted():
+    found = capdp.fit(table("n * (n - 40)", n=SIZES[:6]), cost="cost", exact=True)
+    assert found.predict(n=10**5).estimate == pytest.approx(10**5 * (10**5 - 40))
+
+
 @pytest.mark.parametrize("growth", ["n", "n^2", "n^3"])
 def test_noisy_times_get_the_right_name_or_none(growth):
     found = [capdp.fit(table(f"{growth} + 100", 0.15, seed, n=SIZES), cost="cost") for seed in range(10)]
