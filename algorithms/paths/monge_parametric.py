@@ -141,10 +141,8 @@ def bisect_penalties(graph: Graph, targets: Array, limits: Array, high: int) -> 
     """Return (weight, penalty) for each query. Its best path must have more than `limits` edges at
     penalty 0, and at most that many at penalty `high`."""
     m, queries = len(graph.tails), len(targets)
-    level, spare = (
-        Level(*(np.zeros(shape, dtype=np.int64) for shape in [(queries + 1, 4), m + 1, (2 * m, 3), (queries, 7)]))
-        for _ in range(2)
-    )
+    shapes = [(queries + 1, 4), (m + 1,), (2 * m, 3), (queries, 7)]
+    level, spare = (Level(*(np.zeros(shape, dtype=np.int64) for shape in shapes)) for _ in range(2))
     live = graph.fewest < len(graph.fewest)
     number, nodes = live.cumsum() - 1, int(live.sum()) - 1
     weight, length, _, ops = best_tree(graph, high)

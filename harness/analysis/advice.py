@@ -43,7 +43,7 @@ def _more_seeds(visible: Curve, noticeable_slope: float) -> str | None:
         is_noisy = np.sqrt(top.variance.mean()) > noticeable_slope / 2
     else:  # with no repeats, noise shows as a zigzag
         is_noisy = np.count_nonzero(np.diff(np.sign(np.diff(top.ratio)))) > 1
-    seeds = int(max(_FEWEST_SEEDS, _MORE_SEEDS * (np.median(top.degrees_of_freedom) + 1)))
+    seeds = max(_FEWEST_SEEDS, int(_MORE_SEEDS * (np.median(top.degrees_of_freedom) + 1)))
     return f"run more seeds, about {seeds} for each size" if is_noisy else None
 
 
