@@ -47,7 +47,9 @@ def run_command(lab, command):
         return lab.capdp(*arguments).output
     if program == "python":
         return run_script(*arguments)
-    return subprocess.check_output(command, shell=True, text=True)
+    done = subprocess.run(command, shell=True, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
 
 
 @pytest.mark.parametrize("page", PAGES)
