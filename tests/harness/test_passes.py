@@ -83,11 +83,12 @@ def test_a_function_that_cannot_be_called_twice_keeps_its_first_time(lab):
     lab.write(
         "p.py",
         """
+        import time
         seen = []
         def f(n):
             assert n == 1 or n not in seen
             seen.append(n)
-            sum(range(10**6))
+            time.sleep(0.006)
             return n
         """,
     )
