@@ -11,11 +11,11 @@ import pandas as pd
 from capdp.algorithms.results import Array
 from capdp.harness.analysis.sample import Sample
 from capdp.harness.analysis.spells import at_one_speed
-from capdp.harness.columns import CENSORS, EXACT_COSTS, REMEMBERS
+from capdp.harness.columns import CENSORS, EXACT_COSTS, REMEMBERS, SAMPLE_COLUMNS
 
 _PAGE = 4096
 _PARTED = 1.2  # wall time over CPU time
-_TIMING_COLUMNS = ["seconds", "cpu_seconds", "waits_or_parallel", "samples", "cpu_samples", "yardstick_samples"]
+_TIMING_COLUMNS = ["seconds", "cpu_seconds", "waits_or_parallel", *SAMPLE_COLUMNS]
 
 
 def floats(column: Any) -> Array:
