@@ -34,7 +34,7 @@ def brute(weights, values, capacity):
 
 def check(weights, values, capacity, method, expected):
     result = solve_knapsack(weights, values, capacity, method=method)
-    chosen = np.flatnonzero(result.counts).tolist()
+    chosen = np.flatnonzero(result.counts)
     assert len(result.counts) == len(weights)
     assert set(result.counts.tolist()) <= {0, 1}
     assert result.weight == sum(int(weights[i]) for i in chosen) <= capacity

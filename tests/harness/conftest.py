@@ -19,7 +19,7 @@ from capdp.harness.report import page
 from capdp.harness.run import supervisor
 from tests.harness.fork_server import IMPORTS, IMPORTS_AND_NUMBA, ForkServer
 
-# Typer's runner would build every command and option anew for each of the tests' thousand calls.
+# Typer's runner would build every command and option anew for each call.
 typer.testing._get_command = cache(typer.testing._get_command)
 
 

@@ -90,9 +90,9 @@ def test_a_wide_interval_must_clear_the_limit_by_more():
 
 
 def test_the_worked_example_can_be_repeated_by_hand(lab, examples):
-    page = (examples.parent / "docs/verdicts.md").read_text()
     from scipy import stats  # slow to import, and only one worker needs it
 
+    page = (examples.parent / "docs/verdicts.md").read_text()
     n, seconds = np.loadtxt(examples / "flat_in_n.csv", delimiter=",", skiprows=1).T
     line = stats.linregress(np.log(n), np.log(seconds))
     margin = line.stderr * stats.t.ppf(0.95, len(n) - 2)

@@ -22,7 +22,7 @@ FORMAT_2 = Path(__file__).parent / "format-2"
 
 @pytest.mark.parametrize("name", ["variant", "generator", "problem", "command"])
 def test_the_examples_run(lab, examples, name):
-    lab.needs_numba = name != "problem"
+    lab.needs_numba = name != "problem"  # the other examples are knapsacks
     lab.capdp("run", examples / f"{name}.yaml", "--out", lab.out)
     rows = lab.rows(name)
     assert set(rows.status) == {"ok"}
