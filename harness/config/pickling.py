@@ -15,28 +15,35 @@ import cloudpickle
 from capdp.harness.identity import is_installed
 
 
-def _is_beyond_reach(name: str, module: ModuleType) -> bool:
-    """Could another process not import it by this name? So it is with pytest's test modules, at times."""
-    file = vars(module).get("__file__")
-    if not isinstance(file, str) or name == "__main__" or is_installed(file):
-        return False
-    top = name.partition(".")[0]
-    if top == "capdp":
-        return False
-    spec = PathFinder.find_spec(top)
-    homes = [] if spec is None else list(spec.submodule_search_locations or [spec.origin or ""])
-    return not any(Path(file).resolve().is_relative_to(Path(home).resolve()) for home in homes)
+def _loaded_by_the_user() -> Iterator[ModuleType]:
+    for name, module in list(sys.modules.items()):
+        if type(module) is not ModuleType or module.__name__ != name or name.partition(".")[0] in ("__main__", "capdp"):
+            continue
+        file = vars(module).get("__file__")
+        if isinstance(file, str) and not is_installed(file):
+            yield module
+
+
+def _homes(top: str) -> list[Path]:
+    """Return the folders, or the file, in which another process would find a top-level name."""
+    if (spec := PathFinder.find_spec(top)) is None:
+        return []
+    return [Path(home).resolve() for home in spec.submodule_search_locations or [spec.origin or ""]]
+
+
+def _unreachable_modules() -> Iterator[ModuleType]:
+    """Yield those that another process could not import by name. So it is with pytest's test modules, at times."""
+    homes = cache(_homes)  # for this search only, since the path may change
+    for module in _loaded_by_the_user():
+        file = Path(vars(module)["__file__"]).resolve()
+        if not any(map(file.is_relative_to, homes(module.__name__.partition(".")[0]))):
+            yield module
 
 
 @contextmanager
 def unreachable_modules_by_value() -> Iterator[None]:
     already = cloudpickle.list_registry_pickle_by_value()
-    modules = [
-        module
-        for name, module in list(sys.modules.items())
-        if type(module) is ModuleType and module.__name__ == name and name not in already
-        if _is_beyond_reach(name, module)
-    ]
+    modules = [module for module in _unreachable_modules() if module.__name__ not in already]
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
