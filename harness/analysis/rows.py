@@ -28,10 +28,11 @@ _point = lru_cache(maxsize=1 << 14)(json.loads)
 def nominal(frame: Any, name: str) -> Any:
     """Return a parameter as the grid gave it, as numbers or else as text. Its own column holds what the
     instance turned out to have."""
-    given = {text: _point(text).get(name) for text in frame.grid_point.unique().tolist()}
+    points = frame.grid_point.tolist()
+    given = {text: _point(text).get(name) for text in set(points)}
     if not all(type(value) in (int, float) for value in given.values()):
         given = {text: str(value) for text, value in given.items()}
-    return frame.grid_point.map(given)
+    return pd.Series([given[text] for text in points], frame.index, name="grid_point")
 
 
 def numeric_axes(frame: Any, axes: list[str]) -> list[str]:
