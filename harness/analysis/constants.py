@@ -30,8 +30,8 @@ class Points(NamedTuple):
 
 def as_points(sample: Sample) -> Points:
     point, logs = sample.point, np.log(sample.cost)
-    repeats = np.bincount(point)
-    median = logs[np.lexsort((logs, point))][repeats.cumsum() - repeats + (repeats - 1) // 2]
+    trials = np.bincount(point)
+    median = logs[np.lexsort((logs, point))][trials.cumsum() - trials + (trials - 1) // 2]
     distance = np.abs(logs - median[point])
     typical = np.median(distance[distance > 0]) if distance.any() else 0
     kept = np.ones(len(logs))

@@ -94,7 +94,7 @@ def _with_places(verdict: Verdict, counts: Counts, total: Breakdown, climbing: l
         axes = max(total.rays, key=lambda ray: np.nan_to_num(total.slopes(ray, 2)).mean()).axes
     in_python = bool(by_runs)
     if not climbing and counts.lines and (ray := counts.lines.along(axes)):
-        in_python = counts.lines.slopes(ray, 2).mean() >= _PYTHON_SLOPE
+        in_python = bool(counts.lines.slopes(ray, 2).mean() >= _PYTHON_SLOPE)
     return replace(verdict, where=name_places(counts.instructions, counts.lines, axes, bound.text, in_python))
 
 

@@ -32,8 +32,8 @@ def _heads_groups(cells: list[str]) -> bool:
     rows = [row for row, cell in enumerate(cells) if cell]
     if len(rows) < 2 or rows[0] or any(cells[above] == cells[below] for above, below in pairwise(rows)):
         return False
-    gaps = np.diff([*rows, len(cells)]) > 1
-    return 2 * gaps.sum() > len(rows) or (2 * gaps.sum() == len(rows) == len({cells[row] for row in rows}))
+    gaps = sum(below - row > 1 for row, below in pairwise([*rows, len(cells)]))
+    return 2 * gaps > len(rows) or (2 * gaps == len(rows) == len({cells[row] for row in rows}))
 
 
 def filled_down(source: Source, headings: list[str]) -> Source:
