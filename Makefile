@@ -45,7 +45,7 @@ $(BIN)/uv:
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check uv
 
-EXTRAS_dev := [dev,dask,peers]
+EXTRAS_dev := [dev,dask]
 EXTRAS_bench := [bench]
 PROJECT = --editable '.$(EXTRAS_$(@F))'
 

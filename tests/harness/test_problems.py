@@ -1,5 +1,6 @@
 import json
 import pickle
+import sys
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -19,6 +20,7 @@ CASES = [
     for name, generator in PROBLEMS[problem].generators.items()
     if not generator.catalogue and name != "workload"
 ]
+NOT_INSTALLED = ("ortools_bb", "cpsat") if sys.version_info >= (3, 15) else ()  # as in pyproject.toml's `dev`
 
 
 def make(problem, name, seed=0):
@@ -43,7 +45,7 @@ def test_every_variant_agrees_on_every_generator_and_passes_its_checks(problem, 
     }
     unsuited |= dict.fromkeys(["from_knapsack", "convolution_chain"], ("lagrangian",))
     for variant in PROBLEMS[problem].variants:
-        if variant not in unsuited.get(name, ()):
+        if variant not in (*unsuited.get(name, ()), *NOT_INSTALLED):
             answer = solve(problem, variant, instance)
             answers.add(stored_form(answer.value))
             if verify := PROBLEMS[problem].verify:
