@@ -91,17 +91,22 @@ def no_valgrind(lab, monkeypatch):
 @needs_valgrind
 def test_instructions_decide_and_the_places_are_named(lab, judge, monkeypatch):
     monkeypatch.setenv("VALGRIND_OPTS", "--leak-check=full")
-    bounds = {"newest_first": "n", "remembering": "n^1.3", "search": "1", "total": "n"}
+    bounds = {"newest_first": "n", "remembering": "n^1.3", "search": "1"}
     found = judge(bounds, 2048)
-    assert [(claim.evidence, claim.verdict) for claim in found.values()] == [("instructions", "refuted")] * 3 + [
-        ("instructions", "tight")
-    ]
-    assert (found["newest_first"].best, found["search"].best, found["total"].where) == ("n^2", "log(n)", [])
-    assert "rests on machine instructions up to n = 2,048" in found["total"].reason
+    assert [(claim.evidence, claim.verdict) for claim in found.values()] == [("instructions", "refuted")] * 3
+    assert (found["newest_first"].best, found["search"].best) == ("n^2", "log(n)")
     rows = lab.rows()
     assert str(lab.folder) not in "".join(rows.line_profile + rows.instruction_profile)
     monkeypatch.setattr(Runner, "_measuring", None)  # nothing runs again
     assert judge(bounds, 2048) == found
+
+
+@needs_valgrind
+def test_a_true_bound_passes_by_instructions_and_names_no_place(judge):
+    """The sizes go well past 1,024, where integers start to cost more on Python 3.15."""
+    claim = judge({"total": "n"}, 8192)["total"]
+    assert (claim.evidence, claim.verdict, claim.where) == ("instructions", "tight", [])
+    assert "rests on machine instructions up to n = 8,192" in claim.reason
 
 
 def test_without_valgrind_lines_decide_unless_nothing_can_be_counted(lab, judge, no_valgrind):
