@@ -15,13 +15,14 @@ import cloudpickle
 from capdp.harness.identity import is_installed
 
 
-def _loaded_by_the_user() -> Iterator[ModuleType]:
+def _loaded_by_the_user() -> Iterator[tuple[ModuleType, Path]]:
+    """Yield each of the user's own modules with its file."""
     for name, module in list(sys.modules.items()):
         if type(module) is not ModuleType or module.__name__ != name or name.partition(".")[0] in ("__main__", "capdp"):
             continue
         file = vars(module).get("__file__")
         if isinstance(file, str) and not is_installed(file):
-            yield module
+            yield module, Path(file).resolve()
 
 
 def _homes(top: str) -> list[Path]:
@@ -32,11 +33,11 @@ def _homes(top: str) -> list[Path]:
 
 
 def _unreachable_modules() -> Iterator[ModuleType]:
-    """Yield those that another process could not import by name. So it is with pytest's test modules, at times."""
+    """Yield the modules that another process could not import by name, such as some of pytest's test modules."""
     homes = cache(_homes)  # for this search only, since the path may change
-    for module in _loaded_by_the_user():
-        file = Path(vars(module)["__file__"]).resolve()
-        if not any(map(file.is_relative_to, homes(module.__name__.partition(".")[0]))):
+    for module, file in _loaded_by_the_user():
+        top = module.__name__.partition(".")[0]
+        if not any(file.is_relative_to(home) for home in homes(top)):
             yield module
 
 
