@@ -102,11 +102,15 @@ def test_instructions_decide_and_the_places_are_named(lab, judge, monkeypatch):
 
 
 @needs_valgrind
-def test_a_true_bound_passes_by_instructions_and_names_no_place(judge):
+def test_a_true_bound_passes_by_instructions_and_names_no_place(lab, judge, monkeypatch):
     """The sizes go well past 1,024, where integers start to cost more on Python 3.15."""
     claim = judge({"total": "n"}, 8192)["total"]
     assert (claim.evidence, claim.verdict, claim.where) == ("instructions", "tight", [])
     assert "rests on machine instructions up to n = 8,192" in claim.reason
+    rows = lab.rows()
+    assert str(lab.folder) not in "".join(rows.line_profile + rows.instruction_profile)
+    monkeypatch.setattr(Runner, "_measuring", None)  # nothing runs again
+    assert judge({"total": "n"}, 8192)["total"] == claim
 
 
 def test_without_valgrind_lines_decide_unless_nothing_can_be_counted(lab, judge, no_valgrind):
