@@ -1,3 +1,4 @@
+from functools import partial
 from itertools import combinations, pairwise, permutations
 
 import numpy as np
@@ -49,10 +50,10 @@ def unit_intervals(rng, n, width):
     return [(i, j) for i in range(n) for j in range(n) if starts[j] - starts[i] >= 10]
 
 
-@pytest.mark.parametrize("method", ["auto", "dp", "lagrangian"])
 @given(rewards, st.integers(0, 5), st.integers(1, 4))
-def test_separated(method, values, k, gap):
-    check(lambda: separated_subsequence(values, k, gap, method=method), values, k, lambda i, j: j - i >= gap)
+def test_separated(values, k, gap):
+    for method in "auto", "dp", "lagrangian":
+        check(partial(separated_subsequence, values, k, gap, method=method), values, k, lambda i, j: j - i >= gap)
 
 
 @pytest.mark.parametrize("spread", [1, 2, 10, 10**9])

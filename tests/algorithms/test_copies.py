@@ -29,17 +29,19 @@ def solve(items, capacity, method="auto"):
     return result
 
 
-@pytest.mark.parametrize("method", api.METHODS)
 @given(stock, st.integers(0, 150))
-def test_against_brute_force(method, items, capacity):
-    assert solve(items, capacity, method).value == brute(items, capacity)[-1]
+def test_against_brute_force(items, capacity):
+    expected = brute(items, capacity)[-1]
+    for method in api.METHODS:
+        assert solve(items, capacity, method).value == expected, method
 
 
-@pytest.mark.parametrize("method", api.PROFILE_METHODS)
 @given(stock, st.integers(0, 60))
-def test_the_profile(method, items, capacity):
+def test_the_profile(items, capacity):
     weights, values, copies = ([item[part] for item in items] for part in range(3))
-    assert knapsack_profile(weights, values, capacity, method, copies=copies).tolist() == brute(items, capacity)
+    expected = brute(items, capacity)
+    for method in api.PROFILE_METHODS:
+        assert knapsack_profile(weights, values, capacity, method, copies=copies).tolist() == expected, method
 
 
 @pytest.mark.parametrize("listed", [api._LISTED, -100])

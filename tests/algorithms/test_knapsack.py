@@ -71,19 +71,20 @@ def with_optimum(seed, most=150):
     return instance, knapsack_profile(*instance, method="bellman")[-1]
 
 
-@pytest.mark.parametrize("method", METHODS)
 @given(items(4, 3) | items(25, 40), st.integers(0, 70))
-def test_items_against_brute_force(method, instance, capacity):
-    check(*instance, capacity, method, brute(*instance, capacity))
+def test_items_against_brute_force(instance, capacity):
+    expected = brute(*instance, capacity)
+    for method in METHODS:
+        check(*instance, capacity, method, expected)
 
 
-@pytest.mark.parametrize("method", PROFILE_METHODS)
 @given(items(4, 3) | items(12, 10**12), st.integers(0, 30))
-def test_profile_against_brute_force(method, instance, capacity):
+def test_profile_against_brute_force(instance, capacity):
     expected = [brute(*instance, t) for t in range(capacity + 1)]
-    assert knapsack_profile(*instance, capacity, method=method).tolist() == expected
-    with mock.patch.object(api, "_SMALL_TABLE", -1):
-        assert knapsack_profile(*instance, capacity, method=method).tolist() == expected
+    for method in PROFILE_METHODS:
+        assert knapsack_profile(*instance, capacity, method=method).tolist() == expected, method
+        with mock.patch.object(api, "_SMALL_TABLE", -1):
+            assert knapsack_profile(*instance, capacity, method=method).tolist() == expected, method
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -170,17 +171,17 @@ def test_auto_stays_within_a_multiple_of_td_when_residues_disagree():
     assert counted_profile(weights, weights * 1000 + weights % 7, 400_000).ops < 100 * 400_000 * 4
 
 
-@pytest.mark.parametrize("method", ["auto", "core", "by_value"])
 @given(items(10**15, 12), st.integers(0, 3 * 10**15))
-def test_huge_weights(method, instance, capacity):
-    check(*instance, capacity, method, brute(*instance, capacity))
+def test_huge_weights(instance, capacity):
+    for method in "auto", "core", "by_value":
+        check(*instance, capacity, method, brute(*instance, capacity))
 
 
-@pytest.mark.parametrize("method", ["auto", "core"])
 @given(st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5)), max_size=9), st.integers(0, 9))
-def test_densities_that_floats_cannot_tell_apart(method, offsets, share):
+def test_densities_that_floats_cannot_tell_apart(offsets, share):
     weights, values = [10**17 + w for w, _ in offsets], [10**17 + v for _, v in offsets]
-    check(weights, values, share * (10**17 + 2), method, brute(weights, values, share * (10**17 + 2)))
+    for method in "auto", "core":
+        check(weights, values, share * (10**17 + 2), method, brute(weights, values, share * (10**17 + 2)))
 
 
 def test_by_value_when_the_weights_add_up_past_64_bits():

@@ -1,3 +1,5 @@
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -43,10 +45,11 @@ def solved_near_ties():
     return [(pairs, capacity, brute(pairs, capacity)[-1]) for pairs, capacity in map(near_ties, range(500))]
 
 
-@pytest.mark.parametrize("method", METHODS)
 @given(items(4, 4) | items(30, 40), st.integers(0, 60) | st.integers(0, 1200))
-def test_against_brute_force(method, pairs, capacity):
-    assert solve(pairs, capacity, method).value == brute(pairs, capacity)[-1]
+def test_against_brute_force(pairs, capacity):
+    expected = brute(pairs, capacity)[-1]
+    for method in METHODS:
+        assert solve(pairs, capacity, method).value == expected, method
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -62,22 +65,22 @@ def test_auto_by_its_other_routes(solved_near_ties, monkeypatch, constant):
         assert solve(pairs, capacity, "auto").value == optimum
 
 
-@pytest.mark.parametrize("method", SCALING)
 @given(items(20, 300).filter(lambda pairs: any(v > 0 for _, v in pairs)), st.integers(0, 1000))
-def test_capacity_of_ten_to_the_eighteenth(method, pairs, extra):
+def test_capacity_of_ten_to_the_eighteenth(pairs, extra):
     weight, value = max(pairs, key=lambda pair: pair[1] / pair[0])
     copies = (10**18 + extra) // weight - 30
     expected = copies * value + brute(pairs, 10**18 + extra - copies * weight)[-1]
-    assert solve(pairs, 10**18 + extra, method).value == expected
+    for method in SCALING:
+        assert solve(pairs, 10**18 + extra, method).value == expected, method
 
 
-@pytest.mark.parametrize("method", ["auto", "by_value", "residue_by_value"])
 @given(st.lists(st.tuples(st.integers(10**13, 10**15), st.integers(1, 12)), min_size=1, max_size=5))
-def test_huge_weights(method, pairs):
+def test_huge_weights(pairs):
     least = [0]
     while least[-1] <= 10**15:
         least.append(min(least[max(0, len(least) - v)] + w for w, v in pairs))
-    assert solve(pairs, 10**15, method).value == len(least) - 2
+    for method in "auto", "by_value", "residue_by_value":
+        assert solve(pairs, 10**15, method).value == len(least) - 2, method
 
 
 def test_huge_weights_and_values_need_no_table():
@@ -98,11 +101,12 @@ def test_work_does_not_grow_with_the_capacity(method):
     assert solve(pairs, 10**6 + 77, method).ops == solve(pairs, 10**18 + 77, method).ops
 
 
-@pytest.mark.parametrize("method", PROFILE_METHODS)
 @given(items(9, 9), st.integers(0, 400))
-def test_profile(method, pairs, capacity):
+def test_profile(pairs, capacity):
     weights, values = [w for w, _ in pairs], [v for _, v in pairs]
-    assert unbounded_profile(weights, values, capacity, method).tolist() == brute(pairs, capacity)
+    expected = brute(pairs, capacity)
+    for method in PROFILE_METHODS:
+        assert unbounded_profile(weights, values, capacity, method).tolist() == expected, method
 
 
 def test_densest_few_needs_its_constant():
@@ -128,11 +132,9 @@ def test_refusals():
         solve_unbounded([2, 3], [1, 2], 2**63)
 
 
-@pytest.mark.parametrize("method", METHODS)
 @given(st.lists(st.tuples(st.integers(1, 6), st.integers(2**55, 2**63 - 1)), min_size=1, max_size=3))
-def test_huge_values_are_exact_or_refused(method, pairs):
-    try:
-        value = solve(pairs, 50, method).value
-    except (OverflowError, MemoryError):
-        return
-    assert value == brute(pairs, 50)[-1]
+def test_huge_values_are_exact_or_refused(pairs):
+    expected = brute(pairs, 50)[-1]
+    for method in METHODS:
+        with suppress(OverflowError, MemoryError):
+            assert solve(pairs, 50, method).value == expected, method
