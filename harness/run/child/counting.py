@@ -33,6 +33,17 @@ def import_ahead(job: Job, pickled: bytes | None, modules: list[str]) -> None:
             importlib.import_module(name)
 
 
+def _load_numba_without_blas() -> None:
+    """Numba would import SciPy only to look for a BLAS, which takes seconds here. No built-in kernel uses one."""
+    if "scipy.linalg" in sys.modules:
+        return
+    sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
+    try:
+        importlib.import_module("numba.np.arraymath")
+    finally:
+        del sys.modules["scipy.linalg"]  # a peer may need it
+
+
 class Counter:
     """Counting is ten times slower than Valgrind alone, so it is off while anything is imported or compiled."""
 
@@ -75,6 +86,8 @@ class Counter:
     def warm_up(self, job: Job, pickled: bytes | None) -> None:
         """Get lazy imports, compiling and the interpreter's own specialising out of the way."""
         self._switch(False)
+        if job.variant.kind == "builtin":
+            _load_numba_without_blas()
         solve = function_of(job)
         self._clock.allow_call(valgrind.SLOWDOWN * job.limits.seconds + job.limits.warmup)
         for _ in range(_WARM_UP_CALLS):
