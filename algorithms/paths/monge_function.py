@@ -42,17 +42,21 @@ def compile_weights(weight: Callable[..., Any], data: tuple[Any, ...]) -> Weight
 
 
 @specialised
-def _evaluate(weight: Any, data: Any, tails: Array, heads: Array, out: Array) -> None:
+def _evaluate(weight: Any, data: Any, tails: Array, heads: Array, largest: Any, out: Array) -> int:
+    """Return the first edge whose weight is out of range, or -1."""
     for edge in range(len(out)):
         out[edge] = weight(tails[edge], heads[edge], *data)
+        if not -largest <= out[edge] <= largest:
+            return edge
+    return -1
 
 
 def evaluate(weights: Weights, tails: Array, heads: Array) -> Array:
     out = np.empty(len(tails), dtype=weights.entry)
-    _evaluate(weights.function, weights.data, tails, heads, out)
-    if (bad := np.flatnonzero(~((out >= -weights.largest) & (out <= weights.largest)))).size:
-        edge = f"weight({tails[bad[0]]}, {heads[bad[0]]}) is {out[bad[0]]}"
-        if not np.isfinite(out[bad[0]]):
+    bad = _evaluate(weights.function, weights.data, tails, heads, weights.largest, out)
+    if bad >= 0:
+        edge = f"weight({tails[bad]}, {heads[bad]}) is {out[bad]}"
+        if not np.isfinite(out[bad]):
             raise ValueError(f"{edge}; every edge needs a finite weight")
         raise OverflowError(f"{edge}, past ±{weights.largest:.3g}; use floats or a coarser unit")
     return out

@@ -208,6 +208,14 @@ def test_sums_never_wrap(method):
             monge_path(20, look_up, 19, method, data=(np.full((20, 20), 2**60),))
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_weight_out_of_range_is_named(sign):
+    matrix = np.zeros((5, 5), dtype=np.int64)
+    matrix[0, 2] = sign * (2**60 + 1)
+    with pytest.raises(OverflowError, match=rf"weight\(0, 2\) is {matrix[0, 2]}, past"):
+        monge_path(5, look_up, 2, data=(matrix,))
+
+
 def test_one_huge_float_weight_does_not_switch_the_check_off():
     matrix = np.zeros((6, 6))
     matrix[0, 5], matrix[1, 4] = -1e12, 3
