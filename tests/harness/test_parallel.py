@@ -97,8 +97,9 @@ def test_dask_gives_the_same_rows_and_survives_the_loss_of_a_worker(lab, cluster
 def test_measuring_stops_when_the_client_is_killed(lab, cluster):
     address, flag, _ = cluster
     lab.write("p.py", PLUG_IN)
-    lab.write("helper.py", "from algorithms import solve_knapsack as best")
-    lab.knapsack(grid={"n": [10, 30], "R": 30}, limits={"seconds": 500})
+    lab.write("helper.py", "def best(weights, values, capacity): return 0")
+    lab.write("sizes.py", "def make(n): return [1] * n, [1] * n, 0")
+    lab.config(grid={"n": [10, 30]}, limits={"seconds": 500})
     with lab.start("run", "e.yaml", "--out", lab.out, "--scheduler", address) as run:
         lab.wait_for(lambda: flag.exists() or run.poll() is not None)
         run.kill()
