@@ -105,15 +105,15 @@ def lab(tmp_path, monkeypatch, request, fork_servers):
     plain, with_numba = fork_servers
     start_process = supervisor.start_process
 
-    def fork_if_native(mode, scratch, shared, log):
-        if mode != "native":
+    def fork_if_possible(mode, scratch, shared, log):
+        if mode in ("instructions", "portable"):  # these start under Valgrind, or with other settings for Numba
             return start_process(mode, scratch, shared, log)
         server = with_numba if lab.needs_numba else plain
         return server.fork([scratch, mode], shared, log, supervisor.environment(mode))
 
     monkeypatch.chdir(tmp_path)
     if "new_interpreters" not in request.fixturenames:
-        monkeypatch.setattr(supervisor, "start_process", fork_if_native)
+        monkeypatch.setattr(supervisor, "start_process", fork_if_possible)
     if "figures" not in request.fixturenames:
         monkeypatch.setattr(page, "plots", lambda *arguments: {})
     return lab

@@ -154,7 +154,7 @@ def test_a_line_is_not_charged_for_time_off_the_cpu(monkeypatch):
     assert [line.seconds for line in lines] == pytest.approx([0.001, 0.003])
 
 
-def test_a_refutation_shows_its_line_everywhere(lab, no_valgrind):
+def test_a_refutation_shows_its_line_everywhere(lab, no_valgrind, new_interpreters):
     found = capdp.measure(pairs, lambda n: list(range(n)), "n", **SMALL)
     assert found.frame.lines.tolist() == [2 * n * n + 2 * n + 4 for n in found.frame.n]
     (place,) = found.where
