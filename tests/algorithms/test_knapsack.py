@@ -173,15 +173,18 @@ def test_auto_stays_within_a_multiple_of_td_when_residues_disagree():
 
 @given(items(10**15, 12), st.integers(0, 3 * 10**15))
 def test_huge_weights(instance, capacity):
+    expected = brute(*instance, capacity)
     for method in "auto", "core", "by_value":
-        check(*instance, capacity, method, brute(*instance, capacity))
+        check(*instance, capacity, method, expected)
 
 
 @given(st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5)), max_size=9), st.integers(0, 9))
 def test_densities_that_floats_cannot_tell_apart(offsets, share):
     weights, values = [10**17 + w for w, _ in offsets], [10**17 + v for _, v in offsets]
+    capacity = share * (10**17 + 2)
+    expected = brute(weights, values, capacity)
     for method in "auto", "core":
-        check(weights, values, share * (10**17 + 2), method, brute(weights, values, share * (10**17 + 2)))
+        check(weights, values, capacity, method, expected)
 
 
 def test_by_value_when_the_weights_add_up_past_64_bits():
