@@ -34,7 +34,8 @@ def import_ahead(job: Job, pickled: bytes | None, modules: list[str]) -> None:
 
 
 def _load_numba_without_blas() -> None:
-    """Numba would import SciPy only to look for a BLAS, which takes seconds here. No built-in kernel uses one."""
+    """Numba would import SciPy only to look for a BLAS, which takes seconds under Valgrind. No built-in kernel
+    uses one."""
     if "scipy.linalg" in sys.modules:
         return
     sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
