@@ -4,13 +4,16 @@ BIN := .venv/bin
 # The tests start hundreds of processes, and without bytecode each would compile its imports again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: reproduce quick test lint pytest wheel bench reference clean
+.PHONY: reproduce quick check test lint pytest wheel bench reference clean
 
 reproduce: .venv/base
 	$(BIN)/capdp reproduce $(ARGS)
 
 quick: .venv/base
 	$(BIN)/capdp reproduce --quick $(ARGS)
+
+check: .venv/dev
+	$(MAKE) -j 2 lint pytest NICE=nice ARGS="-m 'not slow' $(ARGS)"
 
 # Many tests wait for a time limit or another process. At a low priority, the other checks use those gaps.
 test: .venv/dev

@@ -8,6 +8,8 @@ import pytest
 
 import capdp
 
+pytestmark = pytest.mark.slow
+
 
 def python(folder, script, files=(), **environment):
     for name in files:

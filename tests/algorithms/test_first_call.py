@@ -10,6 +10,8 @@ import pytest
 from capdp.algorithms import compile_notice
 from capdp.algorithms.compiled import NOTICE
 
+pytestmark = pytest.mark.slow
+
 KERNELS_USED = """
 import gc, capdp, numba
 capdp.{}

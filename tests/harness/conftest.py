@@ -106,6 +106,7 @@ def lab(tmp_path, monkeypatch, request, fork_servers):
     start_process = supervisor.start_process
 
     def fork_if_possible(mode, scratch, shared, log):
+        assert request.node.get_closest_marker("slow"), "a test that starts a measuring process must be marked slow"
         if mode in ("instructions", "portable"):  # these start under Valgrind, or with other settings for Numba
             return start_process(mode, scratch, shared, log)
         server = with_numba if lab.needs_numba else plain

@@ -127,6 +127,7 @@ def test_the_interval_covers_every_growth_that_is_left():
         assert low < 5000 * far / near < high
 
 
+@pytest.mark.slow
 def test_a_results_folder_is_fitted_in_its_own_axes(lab, caplog):
     grid = {"V": [16, 32, 64, 128, 256, 512], "M": 10**6, "T": 10**15}
     lab.config(problem="unbounded", generator="undominated_values", grid=grid, algorithms=["residue_by_value"])

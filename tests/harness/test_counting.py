@@ -17,6 +17,8 @@ from capdp.harness.run.child import tracing
 from capdp.harness.run.runner import Runner
 from tests.harness.measured import pairs
 
+pytestmark = pytest.mark.slow
+
 needs_valgrind = pytest.mark.skipif(not shutil.which("valgrind"), reason="apt-get install valgrind")
 
 PROGRAMS = """\

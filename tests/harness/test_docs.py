@@ -17,6 +17,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = ["README.md", "docs/guide-paper.md", "docs/guide-variant.md", "docs/guide-quadratic.md", "docs/tables.md"]
 COUNTS_INSTRUCTIONS = {"README.md", "docs/guide-quadratic.md"}

@@ -17,6 +17,7 @@ from capdp.harness.run import counts
 SLEEP = "import time\ndef f(n):\n time.sleep(n / 1000)\n return {'value': n, 'ops': n}"
 
 
+@pytest.mark.slow
 def test_an_axis_grows_within_its_budget_and_resumes(lab):
     lab.write("p.py", SLEEP)
     keys = {"grid": {"n": {"from": 4}}, "claims": [{"bound": "n", "expect": "tight"}], "problem": ""}
@@ -136,6 +137,7 @@ def test_one_stalled_trial_does_not_end_the_counting():
     assert counted_sizes(instructions, stalls=[(256, 0)]) == counted_sizes(instructions)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("cost", "is_charged"), [({}, False), ({"cost": "lines"}, True)])
 def test_a_count_with_its_own_share_of_the_budget_is_not_charged_to_timing(lab, monkeypatch, cost, is_charged):
     """A slow machine times fewer sizes before it counts. Charging the counts to timing would make it count fewer."""

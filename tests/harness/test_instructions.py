@@ -2,6 +2,8 @@ import shutil
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 needs_valgrind = pytest.mark.skipif(not shutil.which("valgrind"), reason="apt-get install valgrind")
 
 LOOPS = """

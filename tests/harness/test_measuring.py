@@ -12,6 +12,8 @@ from capdp.algorithms.sources import ROOT
 from capdp.harness.problems.registry import PROBLEMS
 from capdp.harness.run import memory
 
+pytestmark = pytest.mark.slow
+
 linux = pytest.mark.skipif(sys.platform != "linux", reason="peak memory needs /proc")
 
 

@@ -9,6 +9,8 @@ import pytest
 
 import capdp
 
+pytestmark = pytest.mark.slow
+
 SAME = ["algorithm", "seed", "n", "T", "status", "ops", "answer", "trial_key"]
 PLUG_IN = """
     import os, time

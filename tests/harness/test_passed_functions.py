@@ -16,6 +16,8 @@ from capdp.algorithms.sources import ROOT
 from capdp.harness.identity import is_installed
 from capdp.harness.run.child.answers import as_answer
 
+pytestmark = pytest.mark.slow
+
 FEW = {"grid": {"n": [2, 600]}, "seeds": 1, "cost": "seconds"}
 
 

@@ -22,6 +22,7 @@ def calls(lab):
     return list(map(int, (lab.folder / "calls").read_text().split()))
 
 
+@pytest.mark.slow
 def test_later_passes_are_shuffled_and_a_run_resumes_between_them(lab, monkeypatch):
     sizes = list(range(1, 9))
     lab.write("p.py", LOGGING)
@@ -51,6 +52,7 @@ def test_later_passes_are_shuffled_and_a_run_resumes_between_them(lab, monkeypat
     assert set(rows.samples.map(len)) == set(rows.cpu_samples.map(len)) == set(rows.yardstick_samples.map(len)) == {3}
 
 
+@pytest.mark.slow
 def test_only_a_short_call_that_keeps_its_input_is_looped(lab):
     lab.write("sizes.py", "def make(n): return list(range(n))")
     lab.write(
@@ -71,6 +73,7 @@ def test_only_a_short_call_that_keeps_its_input_is_looped(lab):
     assert set(lab.rows().calls_per_sample) == {1}
 
 
+@pytest.mark.slow
 def test_a_cache_that_hangs_on_the_input_is_not_looped_over(lab):
     lab.write("sizes.py", "def make(n): return 'x' * n")
     lab.config(grid={"n": [2**19, 2**20]}, algorithms=["p.py:f"], repeats=3)
@@ -79,6 +82,7 @@ def test_a_cache_that_hangs_on_the_input_is_not_looped_over(lab):
     assert set(lab.rows().calls_per_sample) == {1}
 
 
+@pytest.mark.slow
 def test_a_function_that_cannot_be_called_twice_keeps_its_first_time(lab):
     lab.write(
         "p.py",
@@ -98,6 +102,7 @@ def test_a_function_that_cannot_be_called_twice_keeps_its_first_time(lab):
     assert "ran 0 of 3" in lab.run().stderr
 
 
+@pytest.mark.slow
 def test_an_instance_is_made_once_for_all_passes(lab):
     lab.write("sizes.py", "def make(n):\n with open('calls', 'a') as file: print(n, file=file)\n return n")
     lab.write("p.py", "def f(n): return n")
@@ -106,6 +111,7 @@ def test_an_instance_is_made_once_for_all_passes(lab):
     assert calls(lab) == [1, 2, 3]
 
 
+@pytest.mark.slow
 def test_a_parameter_may_have_the_name_of_a_column_for_samples(lab):
     lab.write("p.py", "def f(n): return n")
     lab.config(grid={"n": [1, 2], "cpu_samples": 7, "calls_per_sample": "many"}, repeats=3)

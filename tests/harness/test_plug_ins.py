@@ -12,6 +12,8 @@ from scipy import sparse
 from capdp.harness.answers import same_answer
 from capdp.harness.run.child.answers import as_answer, stored_form
 
+pytestmark = pytest.mark.slow
+
 linux = pytest.mark.skipif(sys.platform != "linux", reason="peak memory needs /proc")
 SPIN = "import time\ndef spin(n):\n end = time.thread_time() + n / 1000\n while time.thread_time() < end: pass\n"
 

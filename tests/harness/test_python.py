@@ -15,6 +15,8 @@ import pytest
 import capdp
 from tests.harness.measured import inversions, shuffled
 
+pytestmark = pytest.mark.slow
+
 GRID = {"n": [16, 32, 64, 128, 256, 512]}
 
 

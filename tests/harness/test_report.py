@@ -20,6 +20,7 @@ FORMAT_3 = Path(__file__).parent / "format-3"
 FORMAT_2 = Path(__file__).parent / "format-2"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["variant", "generator", "problem", "command"])
 def test_the_examples_run(lab, examples, name):
     lab.needs_numba = name != "problem"  # the other examples are knapsacks
@@ -39,6 +40,7 @@ def test_the_k_means_example_gives_k_clusters_on_ties():
         assert len(set(labels)) == len(set(zip(labels, points, strict=True))) == k
 
 
+@pytest.mark.slow
 def test_hostile_names_stay_text_and_inside_the_folder(lab, figures):
     name, label = "../<script>$a_b$", "=cmd|$\\frac$_<b>"
     claims = [{"source": "=1+1", "algorithm": label, "bound": "n * T"}]
@@ -59,6 +61,7 @@ def test_hostile_names_stay_text_and_inside_the_folder(lab, figures):
     assert (claim["experiment"], claim["algorithm"], claim["verdict"]) == (name, label, "tight")
 
 
+@pytest.mark.slow
 def test_an_unexpected_verdict_fails_the_run(lab):
     lab.knapsack(
         algorithms=["bellman"],
@@ -68,6 +71,7 @@ def test_an_unexpected_verdict_fails_the_run(lab):
     assert "is refuted, but tight or holds was expected" in lab.run(status=1).stderr
 
 
+@pytest.mark.slow
 def test_the_folder_records_nothing_of_this_machine(lab):
     lab.config(algorithms=[f"{lab.write('p.py', 'def f(n): return n')}:f"])
     lab.run()
@@ -79,6 +83,7 @@ def test_the_folder_records_nothing_of_this_machine(lab):
     assert not {socket.gethostname(), getpass.getuser()} & set(record["environment"].values())
 
 
+@pytest.mark.slow
 def test_a_performance_profile_for_kinds_of_instance(lab, figures):
     lab.write("p.py", "def f(n): return n\ndef g(n):\n import time; time.sleep(9 * (n == 'b')); return n")
     lab.config(algorithms=["p.py:f", "p.py:g"], grid={"n": ["a", "b", "c"]}, limits={"seconds": 0.2, "warmup": 0.2})
@@ -143,6 +148,7 @@ def test_table_formats():
     assert r"{[}M$^2$] & -x \\" in table.latex()
 
 
+@pytest.mark.slow
 def test_generated_instances_are_those_that_were_measured(lab):
     lab.knapsack(algorithms=["bellman"])
     lab.run()
@@ -156,6 +162,7 @@ def test_list(lab):
     assert all(part in listed for part in ("distinct_weights(n, D, M, V=1000000", "M^2 * log(T)", "* knapsack-td"))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 def test_axes_of_mixed_kinds_and_with_zero(lab, figures):
     lab.write("p.py", "def f(n): return {'value': n, 'ops': n}\ng = f")
@@ -165,6 +172,7 @@ def test_axes_of_mixed_kinds_and_with_zero(lab, figures):
     assert lab.claims()[0]["verdict"] == "tight"
 
 
+@pytest.mark.slow
 def test_a_quick_run_may_expect_another_verdict(lab):
     claims = [{"algorithm": "bellman", "bound": "T", "expect": "refuted", "expect_quick": "inconclusive"}]
     grid = {"n": [10, 20, 40, 80, 160], "T": 1000}
@@ -174,6 +182,7 @@ def test_a_quick_run_may_expect_another_verdict(lab):
         assert (lab.claims()[0]["expect"], lab.claims()[0]["verdict"]) == (expected, expected)
 
 
+@pytest.mark.slow
 def test_the_report_opens_with_an_answer_that_follows_the_verdicts(lab, figures):
     grid = {"n": [10, 20, 40, 80, 160], "T": 1000, "R": 20}
     control = {"source": "control", "algorithm": "bellman", "bound": "T", "expect": "refuted"}
@@ -198,6 +207,7 @@ def test_a_time_panel_draws_the_overhead(lab):
     assert "+ overhead, 0.5<" in (lab.folder / "t-fit.svg").read_text()
 
 
+@pytest.mark.slow
 def test_no_figures_if_none_are_asked_for_and_verdicts_come_first(lab, figures, monkeypatch):
     keys = {
         "algorithms": ["bellman"],

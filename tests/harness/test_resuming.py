@@ -10,6 +10,8 @@ from capdp.harness.columns import COLUMNS
 from capdp.harness.store import measurements, parts
 from capdp.harness.store.folder import locked
 
+pytestmark = pytest.mark.slow
+
 PLAIN = "def f(n): return n"
 HANGS_AT_THREE = """
     import os

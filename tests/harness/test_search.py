@@ -24,6 +24,7 @@ NUMBERS = "def make(n, rng): return rng.integers(0, 1000, n).tolist()"
 RISES = "def f(a): return {'value': sum(a), 'ops': 1 + sum(x < y for x, y in zip(a, a[1:]))}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("program", "bound", "verdict"),
     [("quicksort", "n * log(n)", "refuted"), ("distinct", "n", "refuted"), ("merge_sort", "n * log(n)", "tight")],
@@ -46,6 +47,7 @@ def saved(lab, folder="worst"):
     return {file.name: file.read_text() for file in (lab.out / "e" / folder).iterdir()}
 
 
+@pytest.mark.slow
 def test_it_repeats_exactly_and_resumes_and_what_it_saves_runs_again(lab):
     searching(lab)
     lab.run()
@@ -64,6 +66,7 @@ def test_it_repeats_exactly_and_resumes_and_what_it_saves_runs_again(lab):
     assert saved(lab) == files
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "status", "code"),
     [("1 / 0", "error", 1), ("__import__('os').abort()", "error", 1), ("while True: pass", "timeout", 0)],
@@ -76,6 +79,7 @@ def test_a_mutant_that_breaks_a_variant_is_a_finding(lab, fault, status, code):
     assert (lab.statuses(), numbers) == ([status], sorted(numbers))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keys", [{"algorithms": ["p.py:f", "q.py:g"], "reference": "q.py:g"}, {"check": "q.py:check"}])
 def test_so_is_a_wrong_answer_on_a_cheap_mutant(lab, keys):
     lab.write("q.py", "def g(a): return sum(a)\ndef check(result, a): return result['value'] == sum(a)")
@@ -91,6 +95,7 @@ def test_so_is_a_wrong_answer_on_a_cheap_mutant(lab, keys):
     assert (lab.statuses("p.py:f"), len(set(numbers)) < 5) == (["wrong"], True)
 
 
+@pytest.mark.slow
 def test_a_command_or_a_peer_with_no_count_is_refused(lab):
     searching(lab, algorithms=[{"command": "echo 1"}])
     assert "prints no `ops`" in lab.run(status=2).stderr
@@ -98,6 +103,7 @@ def test_a_command_or_a_peer_with_no_count_is_refused(lab):
     assert "counts no operations" in lab.run(status=2).stderr
 
 
+@pytest.mark.slow
 def test_a_mutation_of_ones_own(lab):
     lab.write("sizes.py", "def make(n): return 'a' * n")
     lab.write("p.py", "def f(text): return {'ops': 1 + text.count('b')}\ndef m(rng, text): return 'b' + text[:-1]")
@@ -106,6 +112,7 @@ def test_a_mutation_of_ones_own(lab):
     assert lab.rows()[["random_ops", "ops"]].to_numpy().tolist() == [[1, 6]]
 
 
+@pytest.mark.slow
 def test_an_instance_that_cannot_be_changed_or_copied_is_refused(lab):
     with pytest.raises(ValueError, match="give the search a `mutation`"):
         capdp.measure(abs, lambda n: n, grid={"n": 3}, search={})
@@ -113,6 +120,7 @@ def test_an_instance_that_cannot_be_changed_or_copied_is_refused(lab):
         capdp.measure(sum, lambda n: (i for i in range(n)), grid={"n": 3}, search={})
 
 
+@pytest.mark.slow
 def test_naive_matching_is_refuted_by_its_lines_and_the_inner_loop_is_named(lab):
     keys = {"grid": {"n": {"from": 8, "to": 128}}, "seeds": 1, "search": {"steps": 200}}
     found = capdp.measure(worst_cases.naive_find, worst_cases.text_and_pattern, "n", **keys)
@@ -120,6 +128,7 @@ def test_naive_matching_is_refuted_by_its_lines_and_the_inner_loop_is_named(lab)
     assert (found.frame.lines > 5 * found.frame.random_lines).iloc[-1]
 
 
+@pytest.mark.slow
 def test_a_mutant_that_raises_one_line_is_kept_though_the_total_falls(lab):
     def gated(state):
         if state[0] == 0:
@@ -197,6 +206,7 @@ def test_a_graph_keeps_its_nodes_its_number_of_edges_and_its_kind():
     assert {sum(map(len, graph.values())) for (graph,) in mutants(pairs)} == {7}
 
 
+@pytest.mark.slow
 def test_the_grids_parameters_stay_true(lab):
     grid = {"n": 40, "D": 5, "M": 30, "T": 200}
     lab.knapsack(generator="distinct_weights", grid=grid, algorithms=["core", "smawk"], search={"against": "core"})
@@ -255,6 +265,7 @@ def test_built_in_mutations_keep_the_preconditions(name, generator, sizes):
     assert len(seen) > 10
 
 
+@pytest.mark.slow
 def test_the_time_is_that_of_the_instance_with_the_highest_count(lab):
     """At each size, one seed of three finds the slow case."""
     lab.write("sizes.py", "def make(n, seed): return [seed] * n")

@@ -152,6 +152,7 @@ def test_for_a_person_with_the_profile(lab, examples):
     assert "best value" in (lab.folder / "p.svg").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("arguments", [["--help"], ["solve", "a.kp"]])
 def test_start_up_stays_lean(lab, arguments):
     lab.write("a.kp", FORMATS["counted"])
@@ -164,6 +165,7 @@ def test_start_up_stays_lean(lab, arguments):
     assert not {"pandas", "matplotlib"} & imported
 
 
+@pytest.mark.slow
 def test_a_folder_of_files_is_checked_against_published_optima(lab):
     lab.write("set/a.csv", FORMATS["pisinger"])
     lab.write("set/deep/b.kp", "2 0.3\n1.5 0.1\n2 0.2\n")

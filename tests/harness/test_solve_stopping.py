@@ -8,6 +8,8 @@ import pytest
 
 from capdp.harness.problems.knapsack_generators import jooken
 
+pytestmark = pytest.mark.slow
+
 WEIGHTS, VALUES, CAPACITY = jooken(np.random.default_rng(0), 1200, 10**10, 14).arguments
 
 

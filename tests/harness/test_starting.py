@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 FORMAT_1 = Path(__file__).parent / "format-1"
 FIT = ["fit", "t.csv", "--cost", "ops", "--bound", "n"]
 NO_POSIX = "sys.modules['fcntl'] = sys.modules['resource'] = None"
