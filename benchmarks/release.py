@@ -58,7 +58,7 @@ def _worker(folder: Path) -> Callable[[str, Any], tuple[float, Any]]:
 def side_by_side() -> Callable[[str, Any], list[float]]:
     """Return a function that times `module:function` on arguments, now and in the release. The two take turns, for
     seven rounds or half a second after a warm-up, and each time is the least."""
-    workers = _worker(ROOT), _worker(_unpacked())
+    workers = _worker(ROOT / "src"), _worker(_unpacked())
 
     def race(name: str, arguments: Any) -> list[float]:
         calls = list(zip(workers, (f"capdp.{name}", _FORMER_NAMES.get(name, name)), strict=True))

@@ -13,7 +13,7 @@ from pathlib import Path
 from capdp.algorithms.sources import ROOT, digest
 
 _PACKAGE_FOLDERS = {"site-packages", "dist-packages"}
-_OWN_FOLDERS = ROOT / "algorithms", ROOT / "harness", ROOT / "capdp", ROOT / "toplevel"
+_OWN_FOLDERS = ROOT / "algorithms", ROOT / "harness", ROOT / "src"
 # As text, which is quicker to compare: each measuring process asks about every module that it has loaded.
 _NOT_THE_USERS = tuple(f"{folder}{os.sep}" for folder in (sysconfig.get_path("stdlib"), *_OWN_FOLDERS))
 
