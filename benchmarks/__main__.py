@@ -148,7 +148,7 @@ def release() -> None:
         drawn = np.random.default_rng(0).integers(1, 10**5, (10**6, 2)).tolist()
         lines = (f"item {index},{weight / 100},{value}\n" for index, (weight, value) in enumerate(drawn))
         (table := Path(folder, "items.csv")).write_text("name,weight,value\n" + "".join(lines))
-        compare("reading a CSV of 10⁶ items", "harness.instances.formats:read_instances", (table,))
+        compare("reading a CSV of 10⁶ items", "harness.readers.instances.formats:read_instances", (table,))
 
 
 if __name__ == "__main__":

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from capdp.harness.analysis.sample import Sample
-from capdp.harness.analysis.verdict import judge_bound
-from capdp.harness.formulas import parse
+from capdp.harness.analysis.growth.sample import Sample
+from capdp.harness.analysis.growth.verdict import judge_bound
+from capdp.harness.core.formulas import parse
 
 
 class Case(NamedTuple):

@@ -14,9 +14,9 @@ from unittest import mock
 
 from benchmarks import calibration, labelled
 from benchmarks.labelled import Labelled
-from capdp.harness.analysis import count_rule, time_rule
-from capdp.harness.analysis.verdict import judge_bound
-from capdp.harness.formulas import parse
+from capdp.harness.analysis.growth import count_rule, time_rule
+from capdp.harness.analysis.growth.verdict import judge_bound
+from capdp.harness.core.formulas import parse
 
 # Each of these can settle a verdict by itself. Every other clause is a condition that must hold.
 _SUFFICIENT = {

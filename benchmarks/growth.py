@@ -18,7 +18,7 @@ import pandas as pd
 
 import capdp
 from benchmarks import labelled
-from capdp.harness.formulas import parse
+from capdp.harness.core.formulas import parse
 
 
 def same_growth(first: str, second: str, names: list[str]) -> bool:

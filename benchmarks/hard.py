@@ -17,9 +17,9 @@ from typing import Any
 import numpy as np
 
 from capdp import solve_knapsack
-from capdp.harness.errors import InputError
-from capdp.harness.instances.formats import read_instances
+from capdp.harness.core.errors import InputError
 from capdp.harness.problems.knapsack_generators import jooken
+from capdp.harness.readers.instances.formats import read_instances
 
 QUICK = 10  # seconds
 _MAXRSS_BYTES = 1 if sys.platform == "darwin" else 1024

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from capdp.algorithms.results import Array
-from capdp.harness.analysis.sample import Sample, padded
-from capdp.harness.formulas import parse
+from capdp.harness.analysis.growth.sample import Sample, padded
+from capdp.harness.core.formulas import parse
 
 _FEWEST_SIZES = 6  # in a window
 

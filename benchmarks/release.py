@@ -14,7 +14,7 @@ from capdp.algorithms.cache_folder import cache_root
 from capdp.algorithms.sources import ROOT
 
 RELEASE = "d1cef11"
-_FORMER_NAMES = {"harness.instances.formats:read_instances": "harness.files.formats:read_instances"}
+_FORMER_NAMES = {"harness.readers.instances.formats:read_instances": "harness.files.formats:read_instances"}
 _WORKER = """
 import os, pickle, pkgutil, sys, time
 if hasattr(os, "sched_setaffinity"):  # cores differ, so both use the same one

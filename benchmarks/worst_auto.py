@@ -5,7 +5,7 @@ import sys
 from typing import Any
 
 import capdp
-from capdp.harness.formulas import parse
+from capdp.harness.core.formulas import parse
 from capdp.harness.problems.registry import PROBLEMS
 
 STEPS = 200

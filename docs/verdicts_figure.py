@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import capdp
-from capdp.harness.formulas import parse, pretty
+from capdp.harness.core.formulas import parse, pretty
 from capdp.harness.report.drawing import styled
 from capdp.harness.report.style import log_ticks
 

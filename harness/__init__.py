@@ -1,1 +1,2 @@
-"""The experiment harness: config, plan, run, store, analysis and report, each importing only those before."""
+"""The experiment harness. Each folder imports only from those before it: core, readers, problems, config, store, plan,
+run, analysis, report, and then cli and api.py."""

@@ -19,11 +19,11 @@ from capdp.harness.config.document import as_document
 from capdp.harness.config.experiment import Experiment
 from capdp.harness.config.loading import load_all, load_experiment
 from capdp.harness.config.schema import Cost
-from capdp.harness.errors import InputError, require_posix, unknown
+from capdp.harness.core.errors import InputError, require_posix, unknown
+from capdp.harness.readers.timings.reading import how_it_was_read, read_timings
+from capdp.harness.readers.timings.request import Request
 from capdp.harness.report.results import Entry, Result, Results
 from capdp.harness.store.folder import Stored, locked, open_results
-from capdp.harness.timings.reading import how_it_was_read, read_timings
-from capdp.harness.timings.request import Request
 
 log = logging.getLogger("capdp")
 
@@ -56,8 +56,8 @@ def _require_types(**given: Any) -> None:
 
 def _run(experiments: list[Experiment], out: PathLike | None, quick: bool, **how: Any) -> dict[Stored, list[Finding]]:
     require_posix()
-    from capdp.harness.pipeline import measure_all
     from capdp.harness.report import summary
+    from capdp.harness.run.pipeline import measure_all
 
     _require_types(out=out, scheduler=how["scheduler"])
     if type(how["jobs"]) is not int or how["jobs"] < 1:

@@ -21,8 +21,8 @@ settings.load_profile("seeded")
 
 COMPILES_KERNELS = (
     "tests/algorithms/",
-    "tests/harness/test_problems.py",
-    "tests/harness/test_search.py::test_built_in_mutations",
+    "tests/harness/problems/test_problems.py",
+    "tests/harness/run/test_search.py::test_built_in_mutations",
 )
 
 

@@ -37,7 +37,7 @@ def test_the_users_own_module_wins_wherever_it_is_on_the_path(tmp_path, files, m
     script = f"""
 import sys
 sys.path.append("later")
-import capdp.algorithms.results, capdp.harness.errors, {module}
+import capdp.algorithms.results, capdp.harness.core.errors, {module}
 print({module}.MINE)"""
     assert python(tmp_path, script, [f"{place}/{name}" for name in files]) == "7"
 

@@ -15,7 +15,7 @@ from typing import Any
 import big_o
 import numpy as np
 
-from capdp.harness.formulas import parse
+from capdp.harness.core.formulas import parse
 
 _CLASSES = {
     "Constant": "1",

@@ -5,15 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from capdp.harness.analysis.advice import COUNT_INSTRUCTIONS
-from capdp.harness.analysis.best import Naming, name_growth
-from capdp.harness.analysis.breakdown import whole_time
-from capdp.harness.analysis.counted import judge_counted, unless_time_contradicts, works_in_c
-from capdp.harness.analysis.evidence import basis, evidence_for
-from capdp.harness.analysis.growth import Growth, find_growth
-from capdp.harness.analysis.rows import as_sample, load_factor, nominal, numeric_axes, with_cost
-from capdp.harness.analysis.time_rule import CACHES
-from capdp.harness.analysis.verdict import (
+from capdp.harness.analysis.growth.advice import COUNT_INSTRUCTIONS
+from capdp.harness.analysis.growth.breakdown import whole_time
+from capdp.harness.analysis.growth.candidates import Growth, find_growth
+from capdp.harness.analysis.growth.counted import judge_counted, unless_time_contradicts, works_in_c
+from capdp.harness.analysis.growth.evidence import basis, evidence_for
+from capdp.harness.analysis.growth.naming import Naming, name_growth
+from capdp.harness.analysis.growth.time_rule import CACHES
+from capdp.harness.analysis.growth.verdict import (
     Rank,
     Verdict,
     judge_bound,
@@ -22,11 +21,12 @@ from capdp.harness.analysis.verdict import (
     with_lost_trials,
     worst,
 )
-from capdp.harness.columns import CENSORS
+from capdp.harness.analysis.rows import as_sample, load_factor, nominal, numeric_axes, with_cost
 from capdp.harness.config.schema import WORK, Claim
-from capdp.harness.formulas import Formula, parse, short_number
-from capdp.harness.plan import describe
-from capdp.harness.profiles import PROFILE_COLUMNS
+from capdp.harness.core.columns import CENSORS
+from capdp.harness.core.formulas import Formula, parse, short_number
+from capdp.harness.core.profiles import PROFILE_COLUMNS
+from capdp.harness.plan.trials import describe
 from capdp.harness.store.folder import Record, Stored
 
 

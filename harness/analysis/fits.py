@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from capdp.algorithms.results import Array
-from capdp.harness.analysis.best import Naming, name_growth
-from capdp.harness.analysis.counted import Counts
-from capdp.harness.analysis.growth import Growth, Prediction, find_growth
-from capdp.harness.analysis.sample import Sample
-from capdp.harness.analysis.series import Series, split
-from capdp.harness.analysis.verdict import (
+from capdp.harness.analysis.growth.candidates import Growth, Prediction, find_growth
+from capdp.harness.analysis.growth.counted import Counts
+from capdp.harness.analysis.growth.naming import Naming, name_growth
+from capdp.harness.analysis.growth.sample import Sample
+from capdp.harness.analysis.growth.verdict import (
     Rank,
     Verdict,
     judge_bound,
@@ -20,10 +19,11 @@ from capdp.harness.analysis.verdict import (
     with_lost_trials,
     worst,
 )
-from capdp.harness.errors import InputError
-from capdp.harness.formulas import Formula, parse, pretty
-from capdp.harness.timings.normal_form import Timings
-from capdp.harness.variation import varies
+from capdp.harness.analysis.series import Series, split
+from capdp.harness.core.errors import InputError
+from capdp.harness.core.formulas import Formula, parse, pretty
+from capdp.harness.core.variation import varies
+from capdp.harness.readers.timings.normal_form import Timings
 
 log = logging.getLogger("capdp")
 

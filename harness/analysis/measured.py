@@ -9,11 +9,11 @@ from capdp.harness.analysis.claims import (
     telling_cost,
     worst_found,
 )
-from capdp.harness.analysis.counted import Counts, gather
-from capdp.harness.analysis.evidence import evidence_for
 from capdp.harness.analysis.fits import Fit
+from capdp.harness.analysis.growth.counted import Counts, gather
+from capdp.harness.analysis.growth.evidence import evidence_for
 from capdp.harness.analysis.rows import as_sample, nominal
-from capdp.harness.formulas import Formula, parse
+from capdp.harness.core.formulas import Formula, parse
 from capdp.harness.store.folder import Stored
 
 

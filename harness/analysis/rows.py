@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from capdp.algorithms.results import Array
-from capdp.harness.analysis.sample import Sample
-from capdp.harness.analysis.spells import at_one_speed
-from capdp.harness.columns import CENSORS, EXACT_COSTS, REMEMBERS, SAMPLE_COLUMNS
+from capdp.harness.analysis.drift import at_one_speed
+from capdp.harness.analysis.growth.sample import Sample
+from capdp.harness.core.columns import CENSORS, EXACT_COSTS, REMEMBERS, SAMPLE_COLUMNS
 
 _PAGE = 4096
 _PARTED = 1.2  # wall time over CPU time

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from capdp.algorithms.results import Array
-from capdp.harness.analysis.sample import Sample
+from capdp.harness.analysis.growth.sample import Sample
 
 
 def _lines(sample: Sample, axis: str) -> Iterator[Any]:

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from capdp.algorithms.results import Array
+from capdp.harness.analysis.growth.sample import Sample
 from capdp.harness.analysis.rows import load_factor, without_load
-from capdp.harness.analysis.sample import Sample
 from capdp.harness.analysis.screening import at_ceiling, falling_axes
-from capdp.harness.errors import InputError
-from capdp.harness.timings.normal_form import Outcome, Timings, Trials
+from capdp.harness.core.errors import InputError
+from capdp.harness.readers.timings.normal_form import Outcome, Timings, Trials
 
 log = logging.getLogger("capdp")
 

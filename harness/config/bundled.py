@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from capdp.algorithms.sources import ROOT
-from capdp.harness.errors import InputError, unknown
+from capdp.harness.core.errors import InputError, unknown
 
 FOLDER = ROOT / "configs"
 

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from capdp.algorithms.sources import ROOT, closure, digest, imported_names
-from capdp.harness.errors import unknown
+from capdp.harness.core.errors import unknown
+from capdp.harness.core.recipes import Code
 from capdp.harness.problems.model import Generator, Variant, source_file
-from capdp.harness.recipes import Code
 
 
 class Signature(NamedTuple):

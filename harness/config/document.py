@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from capdp.harness.errors import InputError
-from capdp.harness.tables.text import read_text
+from capdp.harness.core.errors import InputError
+from capdp.harness.readers.tables.text import read_text
 
 MAX_BYTES = 10**6
 MAX_DEPTH = 50

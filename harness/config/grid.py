@@ -10,8 +10,8 @@ from typing import Any, Literal, get_args, get_origin
 
 from capdp.harness.config.document import Document, Place
 from capdp.harness.config.schema import number
-from capdp.harness.errors import unknown
-from capdp.harness.formulas import Formula, parse
+from capdp.harness.core.errors import unknown
+from capdp.harness.core.formulas import Formula, parse
 
 MAX_TRIALS = 10**6
 MOST_SIZES = 64  # of a range with no `to`

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from capdp.algorithms.sources import ROOT, digest
-from capdp.harness.columns import COLUMNS, GROWTH_COLUMNS
 from capdp.harness.config import code
 from capdp.harness.config.code import Signature
 from capdp.harness.config.document import OBJECT, Document, Place, read_document
@@ -24,12 +23,13 @@ from capdp.harness.config.experiment import (
 from capdp.harness.config.grid import Grid, is_value, read_grid
 from capdp.harness.config.passed import passed_function
 from capdp.harness.config.schema import Config, validate
-from capdp.harness.errors import unknown
-from capdp.harness.formulas import parse
+from capdp.harness.core.columns import COLUMNS, GROWTH_COLUMNS
+from capdp.harness.core.errors import unknown
+from capdp.harness.core.formulas import parse
+from capdp.harness.core.profiles import PROFILE_COLUMNS
+from capdp.harness.core.recipes import Code
 from capdp.harness.problems.model import Generator, Problem
 from capdp.harness.problems.registry import PROBLEMS
-from capdp.harness.profiles import PROFILE_COLUMNS
-from capdp.harness.recipes import Code
 
 
 @contextmanager

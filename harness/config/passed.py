@@ -13,8 +13,8 @@ import cloudpickle
 from capdp.harness.config.code import Signature
 from capdp.harness.config.fingerprints import fingerprint_of
 from capdp.harness.config.pickling import FunctionPickler, unreachable_modules_by_value
-from capdp.harness.identity import is_installed
-from capdp.harness.recipes import Code, Passed
+from capdp.harness.core.identity import is_installed
+from capdp.harness.core.recipes import Code, Passed
 
 
 def _signature(function: Callable[..., Any]) -> Signature:

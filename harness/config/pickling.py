@@ -12,7 +12,7 @@ from typing import Any
 
 import cloudpickle
 
-from capdp.harness.identity import is_installed
+from capdp.harness.core.identity import is_installed
 
 
 def _loaded_by_the_user() -> Iterator[tuple[ModuleType, Path]]:

@@ -14,8 +14,8 @@ from pydantic import (
 )
 
 from capdp.harness.config.document import Document
-from capdp.harness.errors import unknown
-from capdp.harness.formulas import parse
+from capdp.harness.core.errors import unknown
+from capdp.harness.core.formulas import parse
 
 T = TypeVar("T")
 

@@ -5,13 +5,13 @@ from functools import partial
 from pathlib import Path
 
 from capdp.algorithms.items import read_items
-from capdp.harness.errors import InputError
-from capdp.harness.instances.formats import read_instances
-from capdp.harness.instances.instance import FileInstance
+from capdp.harness.core.errors import InputError
 from capdp.harness.problems.model import Generator, Instance, expect_value
-from capdp.harness.tables.delimited import find_table
-from capdp.harness.tables.numerals import Exact
-from capdp.harness.tables.text import read_text
+from capdp.harness.readers.instances.formats import read_instances
+from capdp.harness.readers.instances.instance import FileInstance
+from capdp.harness.readers.tables.delimited import find_table
+from capdp.harness.readers.tables.numerals import Exact
+from capdp.harness.readers.tables.text import read_text
 
 _OPTIMA = "optima.csv"
 

@@ -17,7 +17,7 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from capdp.algorithms.results import Array
-from capdp.harness.formulas import short_number
+from capdp.harness.core.formulas import short_number
 from capdp.harness.report.style import SETTINGS, Look, log_ticks, palette, save, shade
 
 _VISIBLE = 0.05  # of the least cost: a smaller overhead would only stretch the axis

@@ -8,24 +8,24 @@ import numpy as np
 
 from capdp.algorithms.results import Array
 from capdp.harness.analysis.claims import Finding, before_search, is_searched
-from capdp.harness.analysis.curves import fit_ratios
-from capdp.harness.analysis.evidence import evidence_for
+from capdp.harness.analysis.comparison.speed_ups import at_largest, crossovers, log_times
 from capdp.harness.analysis.fits import Fit, leading, worst_first
+from capdp.harness.analysis.growth.curves import fit_ratios
+from capdp.harness.analysis.growth.evidence import evidence_for
+from capdp.harness.analysis.growth.sample import Sample
+from capdp.harness.analysis.growth.verdict import unusable_rows
 from capdp.harness.analysis.measured import counts_behind
 from capdp.harness.analysis.rows import as_sample, load_factor, nominal, numeric_axes, with_cost
-from capdp.harness.analysis.sample import Sample
-from capdp.harness.analysis.speed_ups import at_largest, crossovers, log_times
-from capdp.harness.analysis.verdict import unusable_rows
 from capdp.harness.config.experiment import safe_name
 from capdp.harness.config.grid import is_value
 from capdp.harness.config.schema import WORK, Figure
-from capdp.harness.formulas import Formula, parse, pretty, short_number
-from capdp.harness.profiles import PROFILE_COLUMNS
+from capdp.harness.core.formulas import Formula, parse, pretty, short_number
+from capdp.harness.core.profiles import PROFILE_COLUMNS
+from capdp.harness.core.variation import varies
 from capdp.harness.report.drawing import Panel, Performance, Plot, Prediction, Scaling, Series, Winners
 from capdp.harness.report.parts_figure import parts_plot
 from capdp.harness.report.style import UNITS, UNSEARCHED, Look, palette
 from capdp.harness.store.folder import Stored
-from capdp.harness.variation import varies
 
 
 def _prediction(sample: Sample, bound: Formula) -> Prediction:

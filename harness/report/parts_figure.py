@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from capdp.harness.analysis.breakdown import Breakdown
-from capdp.harness.analysis.constants import per_point
-from capdp.harness.analysis.counted import Counts
-from capdp.harness.analysis.places import c_name
-from capdp.harness.analysis.verdict import Place
-from capdp.harness.formulas import parse, pretty
+from capdp.harness.analysis.growth.breakdown import Breakdown
+from capdp.harness.analysis.growth.constants import per_point
+from capdp.harness.analysis.growth.counted import Counts
+from capdp.harness.analysis.growth.places import c_name
+from capdp.harness.analysis.growth.verdict import Place
+from capdp.harness.core.formulas import parse, pretty
 from capdp.harness.report.drawing import Parts, PartsPanel
 
 _MOST_OTHERS = 8

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from capdp.harness.analysis.fits import Fit, leading
-from capdp.harness.analysis.growth import Prediction
-from capdp.harness.analysis.verdict import Place
-from capdp.harness.errors import InputError
-from capdp.harness.formulas import parse, pretty, short_number
+from capdp.harness.analysis.growth.candidates import Prediction
+from capdp.harness.analysis.growth.verdict import Place
+from capdp.harness.core.errors import InputError
+from capdp.harness.core.formulas import parse, pretty, short_number
 
 _LISTED_SIZES = 12
 

@@ -9,7 +9,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib import ticker
 
-from capdp.harness.formulas import short_number
+from capdp.harness.core.formulas import short_number
 
 # Okabe and Ito's palette without its yellow, then four of Tol's.
 _COLOURS = [

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from capdp.harness.analysis.claims import Finding
-from capdp.harness.analysis.verdict import worst
-from capdp.harness.columns import NO_ANSWER, NOT_REPEATED, REMEMBERS
-from capdp.harness.errors import listed
-from capdp.harness.plan import describe
+from capdp.harness.analysis.growth.verdict import worst
+from capdp.harness.core.columns import NO_ANSWER, NOT_REPEATED, REMEMBERS
+from capdp.harness.core.errors import listed
+from capdp.harness.plan.trials import describe
 from capdp.harness.report.tables import statement
 from capdp.harness.report.text_table import TextTable
 from capdp.harness.store.folder import Stored

@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from capdp.harness.analysis.claims import Finding
+from capdp.harness.analysis.comparison.regressions import COST_NAMES, Change
+from capdp.harness.analysis.comparison.speed_ups import crossovers, speed_ups
 from capdp.harness.analysis.fits import Fit
-from capdp.harness.analysis.regressions import COST_NAMES, Change
+from capdp.harness.analysis.growth.verdict import Rank, Verdict
 from capdp.harness.analysis.rows import on_one_cpu
-from capdp.harness.analysis.speed_ups import crossovers, speed_ups
-from capdp.harness.analysis.verdict import Rank, Verdict
-from capdp.harness.formulas import pretty, short_number
-from capdp.harness.plan import describe
+from capdp.harness.core.formulas import pretty, short_number
+from capdp.harness.plan.trials import describe
 from capdp.harness.report.text_table import TextTable
 from capdp.harness.store.folder import Stored
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Collection
 from typing import Any
 
-from capdp.harness.answers import as_number, same_answer
-from capdp.harness.columns import Row
+from capdp.harness.core.answers import as_number, same_answer
+from capdp.harness.core.columns import Row
 
 
 def _majority(answers: list[Any]) -> Any:

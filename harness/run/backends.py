@@ -10,8 +10,8 @@ from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
-from capdp.harness.columns import Row
-from capdp.harness.errors import InputError
+from capdp.harness.core.columns import Row
+from capdp.harness.core.errors import InputError
 from capdp.harness.run.shipping import shipped
 from capdp.harness.run.slot import Slot, Task
 

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 
-from capdp.harness.profiles import FunctionCount
+from capdp.harness.core.profiles import FunctionCount
 
 Function = tuple[str, str]  # its library and its name
 Position = tuple[str, int]  # a file, and a line or 0

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-from capdp.harness.columns import OTHER_PROCESSES
-from capdp.harness.errors import InputError
-from capdp.harness.profiles import Profile
+from capdp.harness.core.columns import OTHER_PROCESSES
+from capdp.harness.core.errors import InputError
+from capdp.harness.core.profiles import Profile
 from capdp.harness.run import callgrind, valgrind
 from capdp.harness.run.job import Job
 from capdp.harness.run.supervisor import FailureError, Mode, Supervisor

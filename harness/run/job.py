@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from capdp.harness.recipes import Code, Recipe
+from capdp.harness.core.recipes import Code, Recipe
 
 
 class Limits(NamedTuple):

@@ -5,10 +5,10 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 
-from capdp.harness import samples
-from capdp.harness.columns import NOT_REPEATED, REMEMBERS, Row
-from capdp.harness.identity import without_paths
-from capdp.harness.plan import Trial
+from capdp.harness.core import samples
+from capdp.harness.core.columns import NOT_REPEATED, REMEMBERS, Row
+from capdp.harness.core.identity import without_paths
+from capdp.harness.plan.trials import Trial
 from capdp.harness.run.job import Revisit
 from capdp.harness.run.runner import Runner
 

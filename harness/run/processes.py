@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from capdp.harness.errors import InputError
-from capdp.harness.recipes import Code
+from capdp.harness.core.errors import InputError
+from capdp.harness.core.recipes import Code
 from capdp.harness.run.supervisor import FailureError, Mode, Supervisor
 
 _MOST_OF_A_MODE = 8

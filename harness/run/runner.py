@@ -7,11 +7,11 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
-from capdp.harness.columns import COLUMNS, GROWTH_COLUMNS, YIELDING_COLUMNS, Row
 from capdp.harness.config.experiment import Experiment, safe_name
-from capdp.harness.identity import installed_code, without_paths
-from capdp.harness.plan import TimeOuts, Trial, is_settled, missing_counts, triage
-from capdp.harness.recipes import Code
+from capdp.harness.core.columns import COLUMNS, GROWTH_COLUMNS, YIELDING_COLUMNS, Row
+from capdp.harness.core.identity import installed_code, without_paths
+from capdp.harness.core.recipes import Code
+from capdp.harness.plan.trials import TimeOuts, Trial, is_settled, missing_counts, triage
 from capdp.harness.run.agreement import reconcile
 from capdp.harness.run.backends import Backend
 from capdp.harness.run.job import Job, Limits, Revisit, Search

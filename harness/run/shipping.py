@@ -7,7 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from capdp.algorithms.sources import closure, digest
-from capdp.harness.recipes import Code
+from capdp.harness.core.recipes import Code
 from capdp.harness.run.slot import Task
 
 

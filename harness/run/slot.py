@@ -11,12 +11,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from capdp.harness import samples
-from capdp.harness.columns import REMEMBERS, Row
-from capdp.harness.errors import InputError
-from capdp.harness.identity import cpu_name, without_paths
-from capdp.harness.profiles import PROFILE_COLUMNS, Profile
-from capdp.harness.recipes import Code, Recipe
+from capdp.harness.core import samples
+from capdp.harness.core.columns import REMEMBERS, Row
+from capdp.harness.core.errors import InputError
+from capdp.harness.core.identity import cpu_name, without_paths
+from capdp.harness.core.profiles import PROFILE_COLUMNS, Profile
+from capdp.harness.core.recipes import Code, Recipe
 from capdp.harness.run import counts, valgrind
 from capdp.harness.run.clock import SETUP_SECONDS, Phase
 from capdp.harness.run.job import Job, Revisit, Search

@@ -16,7 +16,7 @@ from typing import Any, Literal
 
 import psutil
 
-from capdp.harness.errors import ending
+from capdp.harness.core.errors import ending
 from capdp.harness.run import memory, valgrind
 from capdp.harness.run.clock import SETUP_SECONDS, SIZE, Clock, Phase
 from capdp.harness.run.usage import queued_seconds

@@ -4,7 +4,7 @@ import shlex
 import shutil
 from pathlib import Path
 
-from capdp.harness.errors import InputError
+from capdp.harness.core.errors import InputError
 
 SLOWDOWN = 200  # times the limit that a call may take under Valgrind
 ABSENT = "Valgrind is not installed"

@@ -15,8 +15,8 @@ from pydantic import BaseModel, ValidationError
 
 from capdp.harness.config.experiment import Experiment, safe_name
 from capdp.harness.config.schema import Claim, Figure
-from capdp.harness.errors import InputError
-from capdp.harness.identity import cpu_name, installed_code, without_paths
+from capdp.harness.core.errors import InputError
+from capdp.harness.core.identity import cpu_name, installed_code, without_paths
 from capdp.harness.store.measurements import read_frame
 from capdp.harness.store.parts import replacing
 

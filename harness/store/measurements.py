@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from capdp.algorithms.sources import digest
-from capdp.harness.columns import COLUMNS, Row
+from capdp.harness.core.columns import COLUMNS, Row
 from capdp.harness.store.parts import as_table, part_files, read_part, replacing, widen, write_part
 
 log = logging.getLogger("capdp")

@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from capdp.harness.columns import COLUMNS, YIELDING_COLUMNS, Row
+from capdp.harness.core.columns import COLUMNS, YIELDING_COLUMNS, Row
 
 Kinds = dict[str, str | None]  # each column's type, or None while it has held no value
 

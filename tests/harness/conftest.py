@@ -13,7 +13,7 @@ import psutil
 import pytest
 import typer.testing
 
-from capdp.harness.cli import app
+from capdp.harness.cli.commands import app
 from capdp.harness.problems.registry import PROBLEMS
 from capdp.harness.report import page
 from capdp.harness.run import supervisor

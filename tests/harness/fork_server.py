@@ -23,7 +23,7 @@ CHILD = "capdp.harness.run.child"
 IMPORTS = f"""
 import numpy.random, {CHILD}.measure, {CHILD}.search
 import pytest  # a function that a test passes in brings the test's module along
-from capdp.harness.identity import installed_code
+from capdp.harness.core.identity import installed_code
 installed_code()  # the fingerprint is that of the code as it was imported
 """
 IMPORTS_AND_NUMBA = f"""{IMPORTS}

@@ -15,8 +15,8 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
-from capdp.harness.columns import OTHER_PROCESSES
-from capdp.harness.identity import installed_code
+from capdp.harness.core.columns import OTHER_PROCESSES
+from capdp.harness.core.identity import installed_code
 from capdp.harness.run.child.loading import SCRATCH
 from capdp.harness.run.clock import Clock
 

@@ -18,7 +18,7 @@ import numpy as np
 
 from capdp.algorithms.inputs import whole
 from capdp.algorithms.results import INT_MAX, Counted
-from capdp.harness.answers import is_residue
+from capdp.harness.core.answers import is_residue
 from capdp.harness.problems.model import Answer, Instance
 from capdp.harness.run.child.calling import LAZY
 

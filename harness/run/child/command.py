@@ -12,11 +12,11 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from capdp.harness.errors import ending
-from capdp.harness.recipes import Code
+from capdp.harness.core.errors import ending
+from capdp.harness.core.recipes import Code
+from capdp.harness.readers.tables.numerals import read_number
 from capdp.harness.run import memory
 from capdp.harness.run.usage import Meter, Usage
-from capdp.harness.tables.numerals import read_number
 
 
 class Call(NamedTuple):

@@ -11,8 +11,8 @@ from functools import cache
 from pathlib import Path
 
 from capdp.algorithms.sources import digest
-from capdp.harness.identity import is_installed
-from capdp.harness.recipes import Code
+from capdp.harness.core.identity import is_installed
+from capdp.harness.core.recipes import Code
 
 
 @cache

@@ -10,9 +10,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+from capdp.harness.core.recipes import Recipe
 from capdp.harness.problems.model import Instance
 from capdp.harness.problems.registry import PROBLEMS
-from capdp.harness.recipes import Recipe
 from capdp.harness.run.child.loading import load_function
 
 _SAFE_DEPTH = 10_000  # pickle and repr recurse in C, where a much deeper stack would crash the process

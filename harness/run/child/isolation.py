@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from capdp.harness.columns import OTHER_PROCESSES
-from capdp.harness.errors import ending
+from capdp.harness.core.columns import OTHER_PROCESSES
+from capdp.harness.core.errors import ending
 from capdp.harness.run.child.calling import clear_caches
 
 R = TypeVar("R")

@@ -4,7 +4,7 @@ import gc
 import sys
 import time
 
-from capdp.harness.profiles import LineCount
+from capdp.harness.core.profiles import LineCount
 from capdp.harness.run.child import calling
 from capdp.harness.run.child.compiling import when_numba_compiles
 from capdp.harness.run.child.instances import fresh

@@ -13,8 +13,8 @@ from types import ModuleType
 from typing import Any
 
 from capdp.algorithms.cache_folder import cache_root
+from capdp.harness.core.recipes import Code, Passed
 from capdp.harness.problems.registry import PROBLEMS
-from capdp.harness.recipes import Code, Passed
 from capdp.harness.run.job import Job
 
 SCRATCH = "CAPDP_SCRATCH"  # names a folder on `sys.path` that goes with the process

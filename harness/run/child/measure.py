@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from capdp.algorithms.results import Counted
-from capdp.harness import samples
-from capdp.harness.columns import NO_ANSWER, REMEMBERS, Row
+from capdp.harness.core import samples
+from capdp.harness.core.columns import NO_ANSWER, REMEMBERS, Row
 from capdp.harness.problems.model import Answer, Instance, WrongAnswerError, require
 from capdp.harness.problems.registry import PROBLEMS
 from capdp.harness.run import valgrind

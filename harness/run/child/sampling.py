@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from capdp.harness import samples
-from capdp.harness.columns import Row
+from capdp.harness.core import samples
+from capdp.harness.core.columns import Row
 from capdp.harness.problems.model import Instance
 from capdp.harness.run.child.command import Call
 from capdp.harness.run.child.instances import fresh, safe_recursion

@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 import cloudpickle
 import numpy as np
 
-from capdp.harness.answers import same_answer
+from capdp.harness.core.answers import same_answer
 from capdp.harness.problems.general_mutations import mutate_any
 from capdp.harness.problems.model import Answer, Instance, WrongAnswerError, require
 from capdp.harness.problems.registry import PROBLEMS

@@ -1,0 +1,1 @@
+"""Compare variants, and compare runs."""

@@ -1,0 +1,1 @@
+"""Judge a series against a bound, and name its growth."""

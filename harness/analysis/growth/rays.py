@@ -1,0 +1,73 @@
+"""Straight lines through a grid, along which a cost can be set against a bound with no constants fitted.
+
+Each axis grows alone, with the others at their smallest. With several axes they also all grow together, which is
+where n·m parts from n + m.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from capdp.algorithms.results import Array
+from capdp.harness.analysis.growth.constants import exponents, per_point, terms_of
+from capdp.harness.analysis.growth.curves import directions
+from capdp.harness.analysis.growth.sample import Sample
+from capdp.harness.core.formulas import Formula
+
+
+@dataclass(frozen=True, eq=False)
+class Ray:
+    axes: tuple[str, ...]  # those that grow along it
+    points: Array  # the sample's distinct settings on it, from small to large
+    sizes: Array  # of the first of those axes
+    doublings: Array  # log₂ of the size, as a mean over those axes
+    bound: Array  # from 1, growing in each step like the bound's fastest term
+
+    def ratios(self, costs: Array) -> Array:
+        """Return cost ÷ bound along the ray, for a cost at each point, or a column of them for each part."""
+        return (costs[self.points].T / self.bound).T
+
+    def at(self, values: Array, doublings: Array) -> Array:
+        """Interpolate between the sizes."""
+        weights = np.array([np.interp(doublings, self.doublings, unit) for unit in np.eye(len(self.doublings))])
+        return weights.T @ values
+
+    def slopes(self, values: Array, steps: int) -> Array:
+        """Return the slopes, on log-log axes, of the last so many doublings of a value at each size.
+
+        A shorter ray is cut into as many equal steps. A slope is NaN where the value is 0.
+        """
+        width = min(1, np.ptp(self.doublings) / steps)
+        cuts = self.doublings[-1] - width * np.arange(steps, -1, -1)
+        logs = self.at(np.log2(np.where(values > 0, values, 1)), cuts)
+        at_cuts = np.where(self.at(values <= 0, cuts) > 0, np.nan, logs)
+        return np.diff(at_cuts, axis=0) / width
+
+
+def rays(sample: Sample, bound: Formula, fewest: int = 4) -> list[Ray]:
+    """Return those with at least so many sizes. The bound must be positive on the sample."""
+    if not len(sample.cost):
+        return []
+    signs = directions(sample, exponents(sample, bound.values(sample.columns, len(sample.cost))))
+    settings = {axis: per_point(sample, column) for axis, column in sample.axes.items()}
+    logs = {axis: sign * np.log2(settings[axis]) for axis, sign in signs.items()}
+    ranks = {axis: np.unique(column.round(9), return_inverse=True)[1] for axis, column in logs.items()}
+    costliest = per_point(sample, sample.cost).argmax()
+    level = np.all([np.isclose(column, column[costliest]) for axis, column in settings.items() if axis not in signs], 0)
+    terms, usable = terms_of(sample, bound), []
+
+    def add(axes: tuple[str, ...], on_ray: list[Array]) -> None:
+        points = np.flatnonzero(np.all([np.broadcast_to(level, len(terms)), *on_ray], axis=0))
+        points = points[np.argsort(logs[axes[0]][points])]
+        if len(points) >= fewest:
+            before, after = terms[points[:-1]], terms[points[1:]]
+            growth = np.divide(after, before, out=np.ones_like(after), where=before > 0).max(axis=1)
+            doublings = np.mean([logs[axis][points] for axis in axes], axis=0)
+            usable.append(Ray(axes, points, settings[axes[0]][points], doublings, np.cumprod([1, *growth])))
+
+    for axis in signs:
+        add((axis,), [rank == 0 for other, rank in ranks.items() if other != axis])
+    if len(signs) > 1:
+        from_top = [rank.max() - rank for rank in ranks.values()]
+        add(tuple(signs), [steps == from_top[0] for steps in from_top])
+    return usable

@@ -1,0 +1,91 @@
+"""`capdp run`, `reproduce` and `report`: the stages from config to report, in order."""
+
+import sys
+from collections.abc import Collection
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from capdp.harness.cli.console import show_table
+from capdp.harness.config.experiment import safe_name
+from capdp.harness.config.loading import load_all
+from capdp.harness.core.errors import InputError, require_posix
+from capdp.harness.core.formulas import pretty
+
+if TYPE_CHECKING:
+    from capdp.harness.analysis.claims import Finding
+    from capdp.harness.report.workers import Submit
+    from capdp.harness.store.folder import Stored
+
+_MOST_EXPLAINED = 12  # claims; with more, the reasons are left to the report
+
+
+def _print_verdicts(findings: list["Finding"]) -> None:
+    from capdp.harness.report import tables
+
+    if findings:
+        header, rows = tables.claims_table(findings)
+        show_table([header[0], *header[2:6]], [[row[0], *row[2:6]] for row in rows])
+    for finding in findings:
+        verdict = finding.verdict
+        if len(findings) > _MOST_EXPLAINED and not verdict.where:
+            continue
+        reason = verdict.reason
+        if finding.best and verdict.verdict != "tight" and not verdict.where:
+            reason += f"; the growth is {pretty(finding.best)}"
+        print(f"{finding.claim.algorithm}, {tables.statement(finding)}: {reason}")
+        for place in verdict.where:
+            print(*(f"  {line}" for line in place.lines()), sep="\n")
+    sys.stdout.flush()
+
+
+def report(results: Path, out: Path, only: Collection[str] | None = None) -> int:
+    """Print the verdicts of the experiments in `only` (or all), write the report, and return the exit status."""
+    from capdp.harness.report.workers import workers
+    from capdp.harness.store.folder import open_results
+
+    experiments = open_results(results)
+    with workers(len(experiments)) as submit:
+        return _report(experiments, results, out, only, submit)
+
+
+def _report(
+    experiments: list["Stored"], results: Path, out: Path, only: Collection[str] | None, submit: "Submit"
+) -> int:
+    from capdp.harness.analysis.claims import judge_claims
+    from capdp.harness.report import summary
+    from capdp.harness.report.page import write_report
+
+    judging = {stored: submit(judge_claims, stored) for stored in experiments}
+    judged = {stored: claims.result() for stored, claims in judging.items()}
+    shown = {stored: claims for stored, claims in judged.items() if only is None or stored.record.name in only}
+    findings = [finding for claims in shown.values() for finding in claims]
+    _print_verdicts(findings)
+    faults = summary.faults(shown)
+    for line in filter(None, [summary.load_warning(findings), *summary.cautions(shown), *faults]):
+        print(line, file=sys.stderr)
+    try:
+        write_report(judged, out, submit)
+    except OSError as error:
+        raise InputError(
+            f"{error.filename or out}: cannot write the report ({error.strerror}); "
+            f"write it elsewhere with `capdp report {results} --out DIR`"
+        ) from None
+    print(f"Report: {out / 'report.html'}")
+    return int(bool(faults))
+
+
+def run(configs: list[Path], out: Path | None, *, jobs: int, scheduler: str | None, dry_run: bool, quick: bool) -> int:
+    experiments = load_all(configs, quick)
+    out = out or Path("results", safe_name(experiments[0].config.name))
+    if dry_run:
+        from capdp.harness.cli import dry_run as command
+
+        command.dry_run(experiments, out)
+        return 0
+    require_posix()
+    from capdp.harness.cli import measuring
+    from capdp.harness.store.folder import locked
+
+    with locked(out):
+        measuring.measure_all(experiments, out, jobs=jobs, scheduler=scheduler, quick=quick)
+        return report(out, out, {experiment.config.name for experiment in experiments})

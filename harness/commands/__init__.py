@@ -1,1 +1,0 @@
-"""What each command does. `harness.cli` imports one only when it is asked for."""

@@ -1,0 +1,1 @@
+"""Anyone's file, as a series of costs or as a knapsack."""

@@ -1,0 +1,161 @@
+"""A benchmark tool's runs in the normal form. The tool has said what its parameters and its series are."""
+
+import logging
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from capdp.algorithms.results import Array
+from capdp.harness.core.errors import InputError, listed, unknown
+from capdp.harness.core.variation import varies
+from capdp.harness.readers.tables.units import SECONDS
+from capdp.harness.readers.timings.cost_columns import given_cost
+from capdp.harness.readers.timings.costs import CostReader
+from capdp.harness.readers.timings.labels import without_total
+from capdp.harness.readers.timings.normal_form import Cost, Outcome, Timings, Trials, joined
+from capdp.harness.readers.timings.numbers import Numbers
+from capdp.harness.readers.timings.request import Request
+from capdp.harness.readers.timings.selection import having, kept, read_condition
+from capdp.harness.readers.timings.source import Source, cell_texts, find_heading, identifier
+from capdp.harness.readers.timings.tools.export import THREADS, Export, Run
+
+log = logging.getLogger("capdp")
+
+SERIES = "series"
+
+
+def _floats(column: Any) -> Array:
+    return pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+
+
+def _sizes(run: Run) -> dict[str, float]:
+    return {identifier(name): value for name, value in run.parameters.items() if isinstance(value, float)}
+
+
+def _labels(run: Run) -> dict[str, str]:
+    return {name: str(value) for name, value in run.parameters.items() if not isinstance(value, float)}
+
+
+def _series(run: Run, ignored: list[str]) -> str:
+    labels = [
+        f"{name} = {label}"
+        for name, label in _labels(run).items()
+        if label not in run.name.split() and not any(find_heading(option, [name]) for option in ignored)
+    ]
+    return ", ".join([run.name, *labels])
+
+
+def _row(run: Run, ignored: list[str]) -> dict[str, Any]:
+    status = "error" if run.seconds is None else "ok"
+    return (
+        run.columns
+        | _labels(run)
+        | {SERIES: _series(run, ignored), "seconds": run.seconds, "status": status}
+        | _sizes(run)
+    )
+
+
+def _sized_runs(export: Export, path: Path) -> list[Run]:
+    runs = [run for run in export.runs if _sizes(run)]
+    if not export.runs:
+        raise InputError(f"{path}: this output of {export.tool} holds no results; it may be cut short")
+    if not runs:
+        raise InputError(f"{path}: no benchmark in this output of {export.tool} has a numeric parameter to grow with")
+    if unsized := dict.fromkeys(repr(_series(run, [])) for run in export.runs if not _sizes(run)):
+        log.warning("%s: leaving out what has no numeric parameter: %s", path, ", ".join(unsized))
+    return runs
+
+
+def _narrowed(source: Source, frame: Any, parameters: list[str]) -> Source:
+    """Where the rows vary in only one parameter, that also answers to `n`."""
+    columns = {name: _floats(frame[name]) for name in parameters if name != THREADS}
+    present = [name for name, column in columns.items() if not np.isnan(column).all()]
+    varying = [name for name in present if varies(columns[name][~np.isnan(columns[name])])] or present
+    return replace(source, aliases=source.aliases | {"n": varying[0]}) if len(varying) == 1 else source
+
+
+def _chosen_rows(source: Source, parameters: list[str], conditions: list[str]) -> Any:
+    """`name=` picks a series, by its whole name or by one word of it."""
+    frame = source.frame
+    for condition in conditions:
+        name, value = read_condition(condition)
+        heading = _narrowed(source, frame, parameters).find(name)
+        means_series = name.casefold() in (SERIES, "name", "benchmark", "command")
+        chosen = having(frame[SERIES if means_series and not heading else heading or source.heading(name)], value)
+        if means_series and not chosen.any():
+            chosen = frame[SERIES] == value
+        if means_series and not chosen.any():
+            chosen = frame[SERIES].str.contains(rf"(?<!\w){re.escape(value)}(?!\w)")
+        frame = kept(source, frame, chosen, condition)
+    return without_total(frame, source.name)
+
+
+def _parameter(source: Source, name: str, parameters: list[str]) -> str:
+    if not (heading := source.find(name)):
+        raise InputError(f"{source.name}: {unknown('column', name, [*parameters, 'seconds'])}")
+    return heading
+
+
+def _series_names(frame: Any, runs: list[Run], given: list[str], not_series: list[str]) -> tuple[Any, list[str]]:
+    """Return each row's series, and what tells them apart. `given` are the columns that the user added to that."""
+    series = frame[SERIES]
+    if THREADS in not_series:
+        series = series.str.replace(rf"/{THREADS}:\d+", "", regex=True)
+    labels = dict.fromkeys(name for row in frame.index for name in _labels(runs[row]))
+    series_by = ["name", *(name for name in labels if name not in not_series and frame[name].nunique() > 1)]
+    for heading in given:
+        if frame[heading].groupby(series).nunique().max() > 1:
+            series = series + [f", {heading} = {text}" if text else "" for text in cell_texts(frame[heading])]
+            series_by.append(heading)
+    return series, series_by
+
+
+def _read_cost(numbers: Numbers, text: str, export: Export, runs: list[Run], exact: bool) -> tuple[Trials, Cost]:
+    """Return the trials, still without their series and parameters."""
+    frame, column = numbers.frame, given_cost(numbers.source, text)
+    finished = (frame.status == "ok").to_numpy()
+    values, resolutions, cost = CostReader(numbers, {}).read(column, finished, exact=exact)
+    if list(column.headings.values()) == ["seconds"] and not column.formula:
+        resolutions = np.array([runs[row].resolution for row in frame.index])
+        cost = replace(cost, name="seconds", unit=SECONDS, origin=export.time)
+    outcomes = np.where(finished & ~np.isnan(values), Outcome.FINISHED, Outcome.FAILED)
+    causes = np.where(finished, "", "status is 'error'").astype(object)
+    unnamed = np.full(len(frame), "", dtype=object)
+    return Trials(unnamed, {}, values, resolutions, outcomes, causes, np.arange(len(frame))), cost
+
+
+def read_export(export: Export, path: Path, request: Request, names: list[str]) -> Timings:
+    """`names` are the parameters that the bounds use."""
+    runs = _sized_runs(export, path)
+    declared = list(dict.fromkeys(name for run in runs for name in _sizes(run)))
+    aliases = {spell(export.prefix + name): name for name in declared for spell in (str, identifier)}
+    source = Source(str(path), pd.DataFrame([_row(run, request.ignore) for run in runs]), aliases=aliases)
+    frame = _chosen_rows(source, declared, request.where)
+    given_series, ignored = list(map(source.heading, request.series)), list(map(source.heading, request.ignore))
+    declared = [name for name in declared if name not in (*given_series, *ignored)]
+    source = _narrowed(source, frame, declared)
+
+    numbers = Numbers(source, frame, [], ".")
+    named = {identifier(name): _parameter(source, name, declared) for name in (*names, *request.parameters)}
+    parameters = {name: numbers.with_prefixes(heading) for name, heading in named.items()}
+    if not request.parameters:
+        others = [name for name in declared if name not in (*named, *named.values(), THREADS)]
+        parameters |= {name: _floats(frame[name]) for name in others}
+    series, series_by = _series_names(frame, runs, given_series, [*named.values(), *ignored])
+
+    pieces, costs = [], []
+    for text in request.costs or ["seconds"]:
+        trials, cost = _read_cost(numbers, text, export, runs, request.exact)
+        full_names = series + f", {text}" if len(request.costs) > 1 else series
+        pieces.append(replace(trials, series=full_names.to_numpy(object), parameters=parameters))
+        costs.append(cost)
+    if len(costs) > 1:
+        cost = Cost("cost", exact=all(other.exact for other in costs), origin=f"each of {listed(request.costs)}")
+        series_by.append("column")
+    bounded = source.among(parameters, request.bounded)
+    layout = f"the output of {export.tool}"
+    return Timings(str(path), layout, joined(pieces), cost, list(named), bounded, series_by, frame, named)

@@ -1,0 +1,91 @@
+"""Google Benchmark's JSON, CSV and console output."""
+
+import re
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from capdp.harness.readers.timings.templates import unnamed_parameters
+from capdp.harness.readers.timings.tools.export import (
+    THREADS,
+    Export,
+    Record,
+    Run,
+    flat_columns,
+    records,
+    table_with,
+    time_unit,
+)
+
+_TIMES = ["real_time", "cpu_time"]
+_OPTIONS = re.compile(r"(min_time|min_warmup_time|iterations|repeats):.*|real_time|process_time|manual_time")
+_RESULT = re.compile(
+    r"\s*(?P<name>\S.*?)\s+(?P<real_time>\d[\d.e+]*) (?P<time_unit>[num]?s)\s+(?P<cpu_time>\d[\d.e+]*) (?P=time_unit)"
+    r"\s+(?P<iterations>\d+)(?P<counters>\s.*)?"
+)
+_NO_RESULT = re.compile(r"\s*(?P<name>\S.*?)\s+(?P<outcome>ERROR OCCURRED|SKIPPED): .*")
+
+
+def _is_set(record: Record, key: str) -> bool:
+    return str(record.get(key)).lower() == "true"
+
+
+def _run(name: str, record: Record) -> Run:
+    family, *parts = re.split(r"/(?![^<]*>)", name)
+    series, parameters, unnamed = [family], {}, unnamed_parameters()
+    for part in parts:
+        if _OPTIONS.fullmatch(part):
+            continue
+        label, _, value = part.rpartition(":")
+        is_argument = re.fullmatch(r"-?\d+", value)
+        if is_argument:
+            parameters[label or next(unnamed)] = float(value)
+        if not is_argument or label == THREADS:
+            series.append(part)
+    columns = flat_columns(record, _TIMES, time_unit(record.get("time_unit") or "ns").size)
+    return Run(
+        "/".join(series), parameters, None if _is_set(record, "error_occurred") else columns["real_time"], columns
+    )
+
+
+def _export(rows: list[Record]) -> Export:
+    """Take each benchmark's repetitions, or failing those their median or mean."""
+    by_name: dict[str, dict[str, list[Record]]] = defaultdict(lambda: defaultdict(list))
+    names = {row["name"] for row in rows}
+    for row in rows:
+        name, aggregate = row.get("run_name", row["name"]), row.get("aggregate_name", "")
+        stem, _, ending = name.rpartition("_")
+        if "run_type" not in row and (ending in ("BigO", "RMS") or f"{stem}_stddev" in names):
+            name, aggregate = stem, ending
+        # In CSV, a skipped benchmark has a message and says that no error occurred.
+        skipped = _is_set(row, "skipped") or (row.get("error_message") and not _is_set(row, "error_occurred"))
+        if not skipped:
+            by_name[name][aggregate].append(row)
+    runs = [
+        _run(name, row)
+        for name, by_aggregate in by_name.items()
+        for row in by_aggregate[""] or by_aggregate["median"] or by_aggregate["mean"]
+    ]
+    return Export("Google Benchmark", "real_time", runs)
+
+
+def from_json(content: Any) -> Export | None:
+    return _export(content["benchmarks"]) if isinstance(content, dict) and "benchmarks" in content else None
+
+
+def _console(text: str) -> list[Record]:
+    rows: list[Record] = []
+    for line in text.split("\n"):
+        if "s " in line and (match := _RESULT.fullmatch(line)):
+            rows.append({key: value for key, value in match.groupdict().items() if key != "counters"})
+        elif "ERROR OCCURRED" in line and (match := _NO_RESULT.fullmatch(line)):
+            rows.append({"name": match["name"], "error_occurred": True})
+    return rows
+
+
+def from_text(text: str, path: Path, decimal: str | None) -> Export | None:
+    if table := table_with(text, path, ["name", "time_unit", *_TIMES]):
+        return _export(records(table, _TIMES, "\0", decimal))
+    if re.search(r"^\s*Benchmark +Time +CPU +Iterations|^\s*BM_\S+/\S+ +[\d.]+ [num]?s ", text, re.MULTILINE):
+        return _export(_console(text))
+    return None

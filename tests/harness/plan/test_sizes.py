@@ -1,0 +1,201 @@
+"""Ranges with no `to`."""
+
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+from capdp.harness.config.document import as_document
+from capdp.harness.config.experiment import Counted
+from capdp.harness.config.loading import load_experiment
+from capdp.harness.core.profiles import PROFILE_COLUMNS, FunctionCount, Profile
+from capdp.harness.plan import stages
+from capdp.harness.plan.trials import plan
+from capdp.harness.run import counts
+from capdp.harness.run.pipeline import measure_all
+
+SLEEP = "import time\ndef f(n):\n time.sleep(n / 1000)\n return {'value': n, 'ops': n}"
+
+
+@pytest.mark.slow
+def test_an_axis_grows_within_its_budget_and_resumes(lab):
+    lab.write("p.py", SLEEP)
+    keys = {"grid": {"n": {"from": 4}}, "claims": [{"bound": "n", "expect": "tight"}], "problem": ""}
+    lab.config(budget=3, **keys)
+    assert "and larger sizes of n" in lab.run("--dry-run").stdout
+    lab.run()
+    first = lab.rows()
+    assert sorted(first.n) == [4 * 2**i for i in range(len(first))]
+    assert "ran 0 of" in lab.run().stderr
+    assert " 0 to run" in lab.run("--dry-run").stdout
+    lab.config(budget=12, **keys)
+    lab.run()
+    assert set(first.trial_key) < set(lab.rows().trial_key)
+    assert not (lab.out / "e/set-aside").exists()
+
+
+def sizes_reached(lab, row, **keys):
+    """Grow on made-up rows, with no clock involved."""
+    lab.write("p.py", SLEEP)
+    known = {}
+    for stage in stages.stages(load_experiment(lab.config(**keys)), known):
+        for trial in (trial for group in plan(stage) for trial in group):
+            made = row(**trial.values)
+            known[trial.key] = {"status": "ok", "spent_seconds": made["seconds"]} | made
+    return {axis: max(stage.grid.choices[axis]) for axis in stage.axes}
+
+
+@pytest.mark.parametrize(
+    ("row", "keys", "reached"),
+    [
+        (lambda n: {"seconds": n / 100}, {"budget": 60}, {"n": 1024}),
+        (lambda n: {"seconds": n / 100}, {"budget": 60, "seeds": 10}, {"n": 256}),
+        (lambda n: {"seconds": n / 100}, {"limits": {"seconds": 1}}, {"n": 32}),
+        (lambda n: {"seconds": 2**n / 10**6}, {}, {"n": 16}),
+        (lambda n: {"seconds": 0.01, "instance_bytes": n * 2**20}, {}, {"n": 256}),
+        (lambda n: {"seconds": 0.01, "status": "ok" if n < 50 else "error"}, {}, {"n": 64}),
+        (lambda n: {"seconds": 2**n / 1000}, {"grid": {"n": {"from": 4, "step": 1}}}, {"n": 13}),
+        (lambda n: {"seconds": 1e-6}, {}, {"n": 2**62}),
+        (lambda n, m: {"seconds": n * m / 100}, {"grid": {"n": {"from": 1}, "m": {"from": 1}}}, {"n": 32, "m": 32}),
+    ],
+)
+def test_where_growing_stops(lab, row, keys, reached):
+    assert sizes_reached(lab, row, **{"grid": {"n": {"from": 1}}} | keys) == reached
+
+
+def test_a_call_that_load_stretched_is_not_taken_for_an_exponential(lab):
+    def row(n):
+        cpu = n / 10**4
+        stretch = 300 if n == 32 else 1
+        return {"seconds": stretch * cpu, "cpu_seconds": cpu, "spent_seconds": cpu, "waits_or_parallel": False}
+
+    assert sizes_reached(lab, row, grid={"n": {"from": 1}}, budget=10) == {"n": 2**14}
+
+
+def test_growing_stops_where_the_generator_must(lab):
+    keys = {"problem": "knapsack", "generator": "distinct_weights", "algorithms": ["auto"]}
+    grid = {"D": {"from": 1}, "n": 100, "M": 1000}
+    assert sizes_reached(lab, lambda **values: {"seconds": 0.01}, grid=grid, **keys) == {"D": 64}
+    assert "needs a range with a `to`" in lab.capdp("generate", "e.yaml", "--out", "x", status=2).stderr
+
+
+def simulated(seconds, instructions=None, fails_below=0, stalls=(), **keys):
+    """Return the rows that a default `measure` would ask for, with no clock involved. The machine stands still for
+    three seconds during each trial whose size and seed are in `stalls`."""
+    config = {"name": "e", "generator": lambda n: n, "algorithms": [abs], "budget": 10} | keys
+    known = {}
+    for stage in stages.stages(load_experiment(as_document(config)), known):
+        trials = [trial for group in plan(stage) for trial in group]
+        for trial in trials:
+            n = trial.values["n"]
+            status = "error" if n < fails_below else "timeout" if seconds(n) > 5 else "ok"
+            row = {"n": n, "seed": trial.recipe.seed, "algorithm": "abs", "status": status, "ops": None}
+            row |= dict.fromkeys(["seconds", "cpu_seconds", "spent_seconds"], min(seconds(n), 5.0))
+            if (n, trial.recipe.seed) in stalls:
+                row["spent_seconds"] += 3
+            row = known.setdefault(trial.key, row)
+            for count in trial.counts:
+                if instructions is None:
+                    row[PROFILE_COLUMNS[count]] = Profile(failure="it cannot be counted").as_json()
+                    continue
+                parts = instructions(n, trial.recipe.seed)
+                counted = [FunctionCount("", name, None, None, part) for name, part in parts.items()]
+                profile = Profile(tuple(counted) if count == "instructions" else (), sum(parts.values()) / 6e7)
+                row |= {count: sum(parts.values()), PROFILE_COLUMNS[count]: profile.as_json()}
+    return pd.DataFrame([known[trial.key] for trial in trials])
+
+
+@pytest.mark.parametrize(
+    "seconds", [lambda n: 2 * (n / 64) ** 2, lambda n: 2 * n / 64, lambda n: 1e-7 * 2**n, lambda n: 7e-8 * 1.62**n]
+)
+def test_a_slow_or_exponential_function_gets_enough_sizes(seconds):
+    rows = simulated(seconds)
+    assert (rows.n.nunique(), set(rows.status)) == (7, {"ok"})
+    assert rows.seconds.sum() < 15
+
+
+def test_a_smaller_size_that_fails_is_dropped():
+    rows = simulated(lambda n: 2 * (n / 64) ** 2, fails_below=16)
+    assert (rows.n.min(), set(rows.status)) == (16, {"ok"})
+    assert rows.n.nunique() > 4
+
+
+def counted_sizes(instructions, load=1, stalls=()):
+    rows = simulated(lambda n: load * 1e-7 * n, instructions, stalls=stalls, claims=[{"bound": "n"}])
+    return rows[rows.instructions.notna()].groupby("n").size().to_dict()
+
+
+def test_the_sizes_counted_do_not_depend_on_load():
+    idle, busy = (counted_sizes(lambda n, seed: {"main": 1000 * n}, load) for load in (1, 100))
+    assert idle == busy == {2**power: 3 if power < 7 else 1 for power in range(4, 17)}
+
+
+def test_one_stalled_trial_does_not_end_the_counting():
+    def instructions(n, seed):
+        return {"main": 1000 * n}
+
+    assert counted_sizes(instructions, stalls=[(256, 0)]) == counted_sizes(instructions)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("cost", "is_charged"), [({}, False), ({"cost": "lines"}, True)])
+def test_a_count_with_its_own_share_of_the_budget_is_not_charged_to_timing(lab, monkeypatch, cost, is_charged):
+    """A slow machine times fewer sizes before it counts. Charging the counts to timing would make it count fewer."""
+    price = 1000
+    monkeypatch.setenv("PATH", str(lab.folder))  # without Valgrind
+    monkeypatch.setattr(counts, "take", lambda *request: (1, Profile(price=price)))
+    config = {"name": "e", "generator": lambda n: n, "algorithms": [abs], "grid": {"n": {"from": 4}}, "seeds": 1}
+    config |= {"claims": [{"bound": "n"} | cost], "budget": 0.001, "limits": {"seconds": 60}}
+    experiment = load_experiment(as_document(config))
+    chosen = frozenset({Counted("abs", '{"n": 4}', 0, "lines")})
+    measure_all([replace(experiment, counted=chosen)], lab.out)
+    first = lab.rows().sort_values("n").iloc[0]
+    assert (first.lines, first.spent_seconds >= price) == (1, is_charged)
+
+
+def test_seeds_that_disagree_are_all_counted():
+    assert set(counted_sizes(lambda n, seed: {"main": (1000 + 100 * seed) * n}).values()) == {3}
+
+
+def test_a_small_part_that_is_overtaking_the_rest_is_followed_further():
+    alone = max(counted_sizes(lambda n, seed: {"main": 10**5 * n}))
+    assert max(counted_sizes(lambda n, seed: {"main": 10**5 * n, "part": n * n})) == 2 * alone
+    assert max(counted_sizes(lambda n, seed: {"main": 10**5 * n, "part": n * max(n, alone)})) == alone
+    assert max(counted_sizes(lambda n, seed: {"main": 10**5 * n, "part": n * max(n, alone // 2)})) == 4 * alone
+
+
+@pytest.mark.parametrize("load", [1, 10])
+def test_a_cost_that_the_times_show_to_bend_is_counted_until_it_settles(load):
+    def largest_counted(window):
+        def steps(n):
+            return min(n, window) * (2 * n - min(n, window)) // 2
+
+        rows = simulated(
+            lambda n: load * 1e-9 * steps(n), lambda n, seed: {"scan": 120 * steps(n)}, claims=[{"bound": "n"}]
+        )
+        return rows.n[rows.instructions.notna()].max()
+
+    assert (largest_counted(window=10**9), largest_counted(window=1000)) == (1024, 4096)
+
+
+def test_a_smaller_size_on_which_the_function_hangs_is_dropped():
+    rows = simulated(lambda n: 9 if n == 8 else 1e-4 * n)
+    assert (8 in set(rows.n), set(rows.status)) == (False, {"ok"})
+
+
+def test_time_gets_the_whole_budget_if_nothing_can_be_counted():
+    def seconds(n):
+        return 1e-6 * n
+
+    assert simulated(seconds, claims=[{"bound": "n"}]).n.max() == simulated(seconds).n.max()
+
+
+def test_counting_does_not_outrun_a_slow_generator():
+    rows = simulated(lambda n: 1e-5 * n, lambda n, seed: {"main": 5000}, claims=[{"bound": "1"}])
+    assert rows.spent_seconds.max() < 2
+
+
+def test_a_dense_grid_is_counted_in_doublings():
+    keys = {"claims": [{"bound": "n"}], "grid": {"n": {"from": 100, "to": 6400, "step": 100}}}
+    rows = simulated(lambda n: 1e-7 * n, lambda n, seed: {"main": 1000 * n}, **keys)
+    assert sorted(set(rows.n[rows.instructions.notna()])) == [100, 200, 400, 800, 1600, 3100, 5900]
