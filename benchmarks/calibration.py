@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from capdp.harness.analysis.growth.sample import Sample
-from capdp.harness.analysis.growth.verdict import judge_bound
+from capdp.harness.analysis.growth.judge import judge
+from capdp.harness.config.schema import Claim
 from capdp.harness.core.formulas import parse
+from capdp.harness.core.metrics import OPS, SECONDS
+from capdp.harness.core.series import Series, plain_series
 
 
 class Case(NamedTuple):
@@ -52,7 +54,7 @@ CASES = {
 }
 
 
-def simulated(case: Case, too_low: bool, seed: int) -> Sample:
+def simulated(case: Case, too_low: bool, seed: int) -> Series:
     """Three seeds a point, and an overhead of 0.1 to 10 times the least cost.
 
     Counts scatter by 2 %. Times scatter by 10 %, and 3 % of them are 2 to 10 times too slow. Each cache step
@@ -69,11 +71,11 @@ def simulated(case: Case, too_low: bool, seed: int) -> Sample:
     )
     if not case.exact:
         cost *= np.where(rng.random(rows) < 0.03, rng.uniform(2, 10, rows), 1)
-    return Sample(columns, cost, columns, np.zeros(rows, dtype=bool), case.exact)
+    return plain_series(OPS if case.exact else SECONDS, columns, cost)
 
 
 def simulate(case: Case, too_low: bool, seed: int) -> str:
-    return judge_bound(simulated(case, too_low, seed), parse(case.bound)).verdict
+    return str(judge(simulated(case, too_low, seed), Claim(bound=case.bound)).verdict)
 
 
 def _row(name: str, runs: int) -> str:

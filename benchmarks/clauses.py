@@ -15,8 +15,8 @@ from unittest import mock
 from benchmarks import calibration, labelled
 from benchmarks.labelled import Labelled
 from capdp.harness.analysis.growth import count_rule, time_rule
-from capdp.harness.analysis.growth.verdict import judge_bound
-from capdp.harness.core.formulas import parse
+from capdp.harness.analysis.growth.judge import judge
+from capdp.harness.config.schema import Claim
 
 # Each of these can settle a verdict by itself. Every other clause is a condition that must hold.
 _SUFFICIENT = {
@@ -44,14 +44,14 @@ def without(rule: ModuleType, clause: str) -> Any:
 
 
 def outcome(claim: Labelled) -> str:
-    verdict = judge_bound(claim.sample, parse(claim.bound)).verdict
+    verdict = judge(claim.series, Claim(bound=claim.bound)).verdict
     if verdict == "inconclusive":
         return "undecided"
     return "right" if (verdict == "refuted") == claim.truth.startswith("low") else "wrong"
 
 
 def _outcomes(claim: Labelled) -> dict[str, str]:
-    rule, found = count_rule if claim.sample.exact else time_rule, {"": outcome(claim)}
+    rule, found = count_rule if claim.series.exact else time_rule, {"": outcome(claim)}
     for clause in clauses(rule):
         with without(rule, clause):
             found[clause] = outcome(claim)
@@ -75,7 +75,7 @@ def main(folders: list[Path]) -> None:
     with ProcessPoolExecutor() as pool:
         outcomes = list(pool.map(_outcomes, claims, chunksize=20))
     for rule, exact in (time_rule, False), (count_rule, True):
-        own = [found for claim, found in zip(claims, outcomes, strict=True) if claim.sample.exact == exact]
+        own = [found for claim, found in zip(claims, outcomes, strict=True) if claim.series.exact == exact]
         whole = Counter(found[""] for found in own)
         print(f"{rule.__name__}: {dict(whole)}")
         for clause in clauses(rule):

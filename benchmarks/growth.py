@@ -71,9 +71,9 @@ def main(folder: Path, python: str | None) -> None:
         if predicted := _is_predicted(frame, cost, names):
             tally[kind]["intervals that held"] += predicted[0]
             widths[kind].append(predicted[1])
-    for sample, truth, label in labelled.formulas(300):
+    for series, truth, label in labelled.formulas(300):
         if label == "true":
-            _tally_naming(tally["made-up counts"], capdp.fit(sample.axes | {"ops": sample.cost}), truth, ["n"])
+            _tally_naming(tally["made-up counts"], capdp.fit(series.axes | {"ops": series.cost}), truth, ["n"])
     for kind, counts in tally.items():
         print(f"{kind}: {dict(counts)}")
     for kind, own in widths.items():

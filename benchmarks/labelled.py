@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from capdp.algorithms.results import Array
-from capdp.harness.analysis.growth.sample import Sample, padded
 from capdp.harness.core.formulas import parse
+from capdp.harness.core.metrics import OPS, SECONDS
+from capdp.harness.core.series import Series, plain_series
+from capdp.harness.core.variation import padded
 
 _FEWEST_SIZES = 6  # in a window
 
@@ -31,13 +33,9 @@ _TERMS = [
 
 
 class Labelled(NamedTuple):
-    sample: Sample
+    series: Series
     bound: str
     truth: str  # "true", "loose", "low" or "low_by_log"
-
-
-def _sample(axes: dict[str, Array], cost: Array, exact: bool) -> Sample:
-    return Sample(axes, cost, axes, np.zeros(len(cost), dtype=bool), exact)
 
 
 def tables(folder: Path) -> Iterator[tuple[str, Labelled]]:
@@ -45,16 +43,21 @@ def tables(folder: Path) -> Iterator[tuple[str, Labelled]]:
     for table, cost, bound, truth in pd.read_csv(folder / "claims.csv", dtype=str).itertuples(index=False):
         frame = pd.read_csv(folder / table)
         axes = {name: frame[name].to_numpy(float) for name in frame if name not in ("seed", cost)}
-        yield table, Labelled(_sample(axes, frame[cost].to_numpy(float), cost != "seconds"), bound, truth)
+        yield (
+            table,
+            Labelled(
+                plain_series(SECONDS if cost == "seconds" else OPS, axes, frame[cost].to_numpy(float)), bound, truth
+            ),
+        )
 
 
 def windows(whole: Labelled) -> Iterator[Labelled]:
     """Yield the table as if its first axis had started later or ended sooner, by an even number of sizes."""
-    column = next(iter(whole.sample.axes.values()))
+    column = next(iter(whole.series.axes.values()))
     sizes = np.unique(column)
     for end in range(len(sizes), _FEWEST_SIZES - 1, -2):
         for start in range(0, end - _FEWEST_SIZES + 1, 2):
-            yield whole._replace(sample=whole.sample.where((column >= sizes[start]) & (column <= sizes[end - 1])))
+            yield whole._replace(series=whole.series.where((column >= sizes[start]) & (column <= sizes[end - 1])))
 
 
 def _grid(rng: np.random.Generator) -> Array:
@@ -82,14 +85,14 @@ def _count(rng: np.random.Generator, leading: str, lower: str, n: Array) -> Arra
     return options[rng.integers(len(options))]
 
 
-def formulas(count: int) -> Iterator[Labelled]:
+def formulas(count: int, seed: int = 0) -> Iterator[Labelled]:
     """Yield made-up counts, each against its leading term and against bounds that are too low."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     for index in range(count):
         (leading, lower), n = _TERMS[index % len(_TERMS)], _grid(rng)
-        sample = _sample({"n": n}, _count(rng, leading, lower, n), exact=True)
-        yield Labelled(sample, leading, "true")
+        series = plain_series(OPS, {"n": n}, _count(rng, leading, lower, n))
+        yield Labelled(series, leading, "true")
         if "log" in leading:
-            yield Labelled(sample, f"{leading} / log(n)", "low_by_log")
+            yield Labelled(series, f"{leading} / log(n)", "low_by_log")
         if leading.startswith("n"):
-            yield Labelled(sample, f"{leading} / sqrt(n)", "low")
+            yield Labelled(series, f"{leading} / sqrt(n)", "low")

@@ -7,22 +7,22 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import pandas as pd
 
-from capdp.harness.analysis.claims import Finding, judge_claims
-from capdp.harness.analysis.fits import fit_timings, names_in, parse_bounds
-from capdp.harness.analysis.measured import fit_of
+from capdp.harness.analysis.claims import Judged, judge_claims, setup_of
+from capdp.harness.analysis.files import assess_with_rivals, judge_file, parameters_in
 from capdp.harness.config.bundled import find_config
 from capdp.harness.config.document import as_document
 from capdp.harness.config.experiment import Experiment
 from capdp.harness.config.loading import load_all, load_experiment
-from capdp.harness.config.schema import Cost
 from capdp.harness.core.errors import InputError, require_posix, unknown
-from capdp.harness.readers.timings.reading import how_it_was_read, read_timings
+from capdp.harness.core.metrics import INSTRUCTIONS, METRICS
+from capdp.harness.readers.rows.series import kind_axes, series_by_kind
 from capdp.harness.readers.timings.request import Request
-from capdp.harness.report.results import Entry, Result, Results
+from capdp.harness.report.result_words import claim_json
+from capdp.harness.report.results import Entry, Findings, Results
 from capdp.harness.store.folder import Stored, locked, open_results
 
 log = logging.getLogger("capdp")
@@ -54,7 +54,7 @@ def _require_types(**given: Any) -> None:
             raise InputError(f"{name} must be {'a path' if name == 'out' else 'text'}, not {value!r}")
 
 
-def _run(experiments: list[Experiment], out: PathLike | None, quick: bool, **how: Any) -> dict[Stored, list[Finding]]:
+def _run(experiments: list[Experiment], out: PathLike | None, quick: bool, **how: Any) -> dict[Stored, list[Judged]]:
     require_posix()
     from capdp.harness.report import summary
     from capdp.harness.run.pipeline import measure_all
@@ -64,19 +64,19 @@ def _run(experiments: list[Experiment], out: PathLike | None, quick: bool, **how
         raise InputError(f"jobs must be a whole number of at least 1, not {how['jobs']!r}")
     with nullcontext(out) if out else tempfile.TemporaryDirectory(prefix="capdp-") as folder, locked(Path(folder)):
         measure_all(experiments, Path(folder), quick=quick, **how)
-        judged = {stored: judge_claims(stored) for stored in open_results(Path(folder))}
+        by_experiment = {stored: judge_claims(stored) for stored in open_results(Path(folder))}
         if out:
             from capdp.harness.report.page import write_report  # which loads Matplotlib
 
-            write_report(judged, Path(out))
+            write_report(by_experiment, Path(out))
     ours = {
         stored: listed
-        for stored, listed in judged.items()
+        for stored, listed in by_experiment.items()
         if stored.record.name in [other.config.name for other in experiments]
     }
     # Load cannot move a verdict that rests on instructions.
-    findings = [finding for listed in ours.values() for finding in listed if finding.cost != "instructions"]
-    for line in filter(None, [summary.load_warning(findings), *summary.cautions(ours)]):
+    claims = [judged for listed in ours.values() for judged in listed if judged.result.series.metric != INSTRUCTIONS]
+    for line in filter(None, [summary.load_warning(claims), *summary.cautions(ours)]):
         log.warning("%s", line)
     return ours
 
@@ -102,9 +102,9 @@ def run(
         source = (
             as_document({"name": "experiment", **config}) if isinstance(config, Mapping) else find_config(Path(config))
         )
-        judged = _run(load_all([source], quick), out, quick, jobs=jobs, scheduler=scheduler)
-    claims = [Entry(finding.as_json()) for findings in judged.values() for finding in findings]
-    return Results(claims, {stored.record.name: stored.frame for stored in judged}, faults(judged))
+        by_experiment = _run(load_all([source], quick), out, quick, jobs=jobs, scheduler=scheduler)
+    claims = [Entry(claim_json(judged)) for claims in by_experiment.values() for judged in claims]
+    return Results(claims, {stored.record.name: stored.frame for stored in by_experiment}, faults(by_experiment))
 
 
 def measure(
@@ -118,7 +118,7 @@ def measure(
     jobs: int = 1,
     scheduler: str | None = None,
     **keys: Any,
-) -> Result:
+) -> Findings:
     """Call `function` on what `generator` makes, in a process of its own, and judge its cost against `bound`.
 
     Without a bound, `.best` names the growth. Without a `grid`, capdp chooses sizes for about `budget` seconds, 10 by
@@ -131,16 +131,19 @@ def measure(
                 raise InputError(f"the {role} must be callable, not {type(given).__name__}")
         if taken := {"algorithms", "claims", "also"} & set(keys):
             raise InputError(f"`{taken.pop()}` is a key for capdp.run; measure takes one function and one bound")
-        bounds = parse_bounds([str(bound), *_listed(rivals)] if bound is not None else [])
-        if cost not in get_args(Cost):
-            raise InputError(unknown("cost", str(cost), get_args(Cost)))
+        bound, rivals = None if bound is None else str(bound), _listed(rivals)
+        names = parameters_in(bound, rivals)
+        if not isinstance(cost, str) or cost not in METRICS:
+            raise InputError(unknown("cost", str(cost), METRICS))
         config = {"name": "measure", "generator": generator, "algorithms": [function]} | keys
         draft = load_experiment(as_document(config))
         is_counted = cost == "ops" and not draft.variants[0].trusted
         if draft.grid.endless or is_counted:
             config.setdefault("budget", _SEARCH_BUDGET if draft.searching else _BUDGET)
-        if bounds:
-            config["claims"] = [{"bound": bounds[0].text, "cost": cost, "rivals": _listed(rivals)}]
+        if rivals and not bound:  # refuse a parameter that there will not be, before anything is measured
+            load_experiment(as_document(config | {"claims": [{"bound": "1", "rivals": rivals}]}))
+        if bound:
+            config["claims"] = [{"bound": bound, "cost": cost, "rivals": rivals}]
         elif cost not in ("ops", "seconds"):  # only a claim or a figure asks for a count
             x = draft.axes[0] if draft.axes else "1"
             shown = {"x": x, "show": {draft.variants[0].label: []}, "costs": cost}
@@ -148,17 +151,20 @@ def measure(
         experiment = load_experiment(as_document(config))
         if is_counted:  # even with no bound, since counts name a growth more surely than times
             experiment = replace(experiment, to_count=frozenset([experiment.variants[0].label]))
-        ((stored, findings),) = _run([experiment], out, False, jobs=jobs, scheduler=scheduler).items()
+        ((stored, claims),) = _run([experiment], out, False, jobs=jobs, scheduler=scheduler).items()
         frame, record = stored.frame, stored.record
-        if not bounds and not (frame.status == "ok").any():
+        if not bound and not (frame.status == "ok").any():
             raise InputError(f"no trial finished: {frame.detail.iloc[0]}")
     ordered = frame.sort_values([*record.axes, "seed"], ignore_index=True)
-    return Result({record.algorithms[0]: fit_of(stored, cost, bounds, findings[0] if findings else None)}, ordered)
+    if claims:
+        return Findings({record.algorithms[0]: claims[0].result}, ordered)
+    kinds = series_by_kind(stored.rows, METRICS[cost], setup_of(record), kind_axes(stored.rows, record.axes, names))
+    return Findings({record.algorithms[0]: assess_with_rivals(kinds, None, rivals)}, ordered)
 
 
 def assert_bound(
     function: Callable[..., Any] | str, generator: Callable[..., Any] | str, bound: str, **keys: Any
-) -> Result:
+) -> Findings:
     """As `measure`, but raise AssertionError unless the verdict is `tight` or `holds`."""
     __tracebackhide__ = True  # pytest then points at the caller
     if bound is None:
@@ -185,7 +191,7 @@ def fit(
     encoding: str | None = None,
     sheet: str | None = None,
     out: PathLike | None = None,
-) -> Result:
+) -> Findings:
     """Judge a data frame, or any file that `capdp fit` reads. The keywords are that command's options."""
     with _refusing():
         _require_types(encoding=encoding, sheet=sheet, out=out)
@@ -210,9 +216,8 @@ def fit(
             encoding=encoding,
             sheet=sheet,
         )
-        bounds = parse_bounds([] if bound is None else [str(bound), *_listed(rivals)])
-        timings = read_timings(table, request, names_in(bounds))
-        result = Result(fit_timings(timings, bounds), timings.rows, how_it_was_read(timings))
+        results, read = judge_file(table, request, None if bound is None else str(bound), _listed(rivals))
+        result = Findings(results, read.rows, read.how, read.positions)
         if out:
             result.save(Path(out, f"{table.stem if isinstance(table, Path) else 'table'}-fit"))
     return result

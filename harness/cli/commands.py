@@ -168,7 +168,7 @@ def fit(
             encoding=encoding,
             sheet=sheet,
         )
-        raise Exit(command.fit(table, request, [bound, *(rival or [])] if bound else [], predict or [], out, as_json))
+        raise Exit(command.fit(table, request, bound or None, rival or [], predict or [], out, as_json))
 
 
 @app.command()
@@ -188,10 +188,11 @@ def compare(
     """Compare two runs, and fail on a changed answer or a regression."""
     with _reporting():
         from capdp.harness.cli import compare as command
+        from capdp.harness.core.metrics import WORK
 
         if time and instructions:
             raise InputError("choose one of --time and --instructions")
-        costs = ["ops", "instructions", "lines"]
+        costs = WORK
         if time or instructions:
             costs = ["seconds" if time else "instructions"]
         raise Exit(command.compare(old, new, costs=costs, threshold=threshold, markdown=markdown))

@@ -7,14 +7,15 @@ from pathlib import Path
 
 from capdp.harness.config.experiment import Experiment, Point
 from capdp.harness.core import samples
-from capdp.harness.core.columns import Row
+from capdp.harness.core.columns import Cells
+from capdp.harness.core.rows import describe
 from capdp.harness.plan.stages import stages
-from capdp.harness.plan.trials import TimeOuts, describe, is_settled, plan, reason_to_skip, shapes
+from capdp.harness.plan.trials import TimeOuts, is_settled, plan, reason_to_skip, shapes
 from capdp.harness.store.folder import experiment_folder
 from capdp.harness.store.measurements import known_rows
 
 
-def _stored(experiment: Experiment, known: dict[str, Row], timeouts: TimeOuts) -> dict[tuple[int, str], int]:
+def _stored(experiment: Experiment, known: dict[str, Cells], timeouts: TimeOuts) -> dict[tuple[int, str], int]:
     """Count the settled seeds of each point, by its identity, and variant."""
     seen = {frozenset(json.loads(text).items()) for text in {row["grid_point"] for row in known.values()}}
     points = [point for point in experiment.points if frozenset(point.values.items()) in seen] if seen else []
@@ -28,7 +29,7 @@ def _stored(experiment: Experiment, known: dict[str, Row], timeouts: TimeOuts) -
     return counts
 
 
-def _describe(experiment: Experiment, known: dict[str, Row]) -> tuple[int, list[str]]:
+def _describe(experiment: Experiment, known: dict[str, Cells]) -> tuple[int, list[str]]:
     timeouts, seeds, ordered = TimeOuts(experiment), len(experiment.seeds), shapes(experiment)
     stored, to_run, lines = _stored(experiment, known, timeouts), 0, []
     for variant in experiment.variants:
@@ -51,7 +52,7 @@ def _describe(experiment: Experiment, known: dict[str, Row]) -> tuple[int, list[
     return to_run, [heading, *lines]
 
 
-def _short_of_samples(experiment: Experiment, known: dict[str, Row]) -> int:
+def _short_of_samples(experiment: Experiment, known: dict[str, Cells]) -> int:
     short = samples.still_missing(known.values(), experiment.config.repeats, samples.PASSES)
     return sum(trial.key in short for group in plan(experiment) for trial in group) if short else 0
 

@@ -12,28 +12,28 @@ from capdp.harness.core.errors import InputError, require_posix
 from capdp.harness.core.formulas import pretty
 
 if TYPE_CHECKING:
-    from capdp.harness.analysis.claims import Finding
+    from capdp.harness.analysis.claims import Judged
     from capdp.harness.report.workers import Submit
     from capdp.harness.store.folder import Stored
 
 _MOST_EXPLAINED = 12  # claims; with more, the reasons are left to the report
 
 
-def _print_verdicts(findings: list["Finding"]) -> None:
-    from capdp.harness.report import tables
+def _print_verdicts(claims: list["Judged"]) -> None:
+    from capdp.harness.report import result_words, tables
 
-    if findings:
-        header, rows = tables.claims_table(findings)
+    if claims:
+        header, rows = tables.claims_table(claims)
         show_table([header[0], *header[2:6]], [[row[0], *row[2:6]] for row in rows])
-    for finding in findings:
-        verdict = finding.verdict
-        if len(findings) > _MOST_EXPLAINED and not verdict.where:
+    for judged in claims:
+        result = judged.result
+        if len(claims) > _MOST_EXPLAINED and not result.where:
             continue
-        reason = verdict.reason
-        if finding.best and verdict.verdict != "tight" and not verdict.where:
-            reason += f"; the growth is {pretty(finding.best)}"
-        print(f"{finding.claim.algorithm}, {tables.statement(finding)}: {reason}")
-        for place in verdict.where:
+        reason, best = result_words.reason(result), result.naming.best
+        if best and result.verdict != "tight" and not result.where:
+            reason += f"; the growth is {pretty(best)}"
+        print(f"{judged.claim.algorithm}, {tables.statement(judged)}: {reason}")
+        for place in result_words.places(result):
             print(*(f"  {line}" for line in place.lines()), sep="\n")
     sys.stdout.flush()
 
@@ -56,15 +56,15 @@ def _report(
     from capdp.harness.report.page import write_report
 
     judging = {stored: submit(judge_claims, stored) for stored in experiments}
-    judged = {stored: claims.result() for stored, claims in judging.items()}
-    shown = {stored: claims for stored, claims in judged.items() if only is None or stored.record.name in only}
-    findings = [finding for claims in shown.values() for finding in claims]
-    _print_verdicts(findings)
+    by_experiment = {stored: claims.result() for stored, claims in judging.items()}
+    shown = {stored: claims for stored, claims in by_experiment.items() if only is None or stored.record.name in only}
+    claims = [judged for own in shown.values() for judged in own]
+    _print_verdicts(claims)
     faults = summary.faults(shown)
-    for line in filter(None, [summary.load_warning(findings), *summary.cautions(shown), *faults]):
+    for line in filter(None, [summary.load_warning(claims), *summary.cautions(shown), *faults]):
         print(line, file=sys.stderr)
     try:
-        write_report(judged, out, submit)
+        write_report(by_experiment, out, submit)
     except OSError as error:
         raise InputError(
             f"{error.filename or out}: cannot write the report ({error.strerror}); "

@@ -6,15 +6,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from capdp.harness.analysis.fits import Fit, fit_timings, leading, names_in, parse_bounds
+from capdp.harness.analysis.files import judge_file
 from capdp.harness.analysis.growth.candidates import Prediction
+from capdp.harness.analysis.growth.prediction import axis_called, predict
+from capdp.harness.analysis.growth.result import Result, leading
 from capdp.harness.cli.console import show_table
-from capdp.harness.config.schema import number
 from capdp.harness.core.errors import InputError
-from capdp.harness.core.formulas import short_number
-from capdp.harness.readers.timings.reading import how_it_was_read, read_timings
+from capdp.harness.core.formulas import number, short_number
 from capdp.harness.readers.timings.request import Request
-from capdp.harness.report import tables
+from capdp.harness.report import result_words, tables
 
 log = logging.getLogger("capdp")
 
@@ -27,25 +27,25 @@ def _sizes(settings: list[str]) -> dict[str, float]:
         raise InputError(f"--predict takes sizes such as n=1e7, not {' '.join(settings)!r}") from None
 
 
-def _predictions(fits: dict[str, Fit], at: dict[str, float]) -> dict[str, Prediction]:
+def _predictions(results: dict[str, Result], at: dict[str, float]) -> dict[str, Prediction]:
     """Series may differ in their parameters, so each takes the sizes that it knows."""
     predictions, known = {}, set[str]()
-    for name, fit in fits.items():
-        sizes = {key: size for key, size in at.items() if fit.parameter(key) in fit.sample.axes}
+    for name, result in results.items():
+        sizes = {key: size for key, size in at.items() if axis_called(key, result.series) in result.series.axes}
         known.update(sizes)
         with suppress(InputError):
-            predictions[name] = fit.predict(sizes)
+            predictions[name] = predict(result, sizes)
     if not predictions or known != set(at):
-        fits[leading(fits)].predict(at)  # says why
+        predict(results[leading(results)], at)  # says why
     return predictions
 
 
-def _draw(fits: dict[str, Fit], stem: Path) -> str | None:
+def _draw(results: dict[str, Result], stem: Path) -> str | None:
     from capdp.harness.report.drawing import render
-    from capdp.harness.report.figures import fits_plot
+    from capdp.harness.report.figures import results_plot
 
     try:
-        if plot := fits_plot(fits):
+        if plot := results_plot(results):
             stem.parent.mkdir(parents=True, exist_ok=True)
             render(plot, stem)
             return f"{stem}.png"
@@ -54,22 +54,23 @@ def _draw(fits: dict[str, Fit], stem: Path) -> str | None:
     return None
 
 
-def _as_json(fits: dict[str, Fit], predictions: dict[str, Prediction] | None) -> dict[str, Any]:
-    series = {name: fit.as_json() for name, fit in fits.items()}
+def _as_json(results: dict[str, Result], predictions: dict[str, Prediction] | None) -> dict[str, Any]:
+    series = {name: result_words.result_json(result) for name, result in results.items()}
     for name in series if predictions is not None else ():
         series[name]["prediction"] = predictions[name]._asdict() if predictions and name in predictions else None
-    top = series[lead := leading(fits)]
+    top = series[lead := leading(results)]
     return top if len(series) == 1 else top | {"reason": f"for {lead}: {top['reason']}", "series": series}
 
 
-def _print(fits: dict[str, Fit], predictions: dict[str, Prediction], where: str) -> None:
-    if len(fits) > 1:
-        show_table(*tables.series_table(fits))
-    for name, fit in fits.items():
-        print(f"{name}: {fit.title}" if len(fits) > 1 else fit.title)
-        for line in fit.lines():
+def _print(results: dict[str, Result], predictions: dict[str, Prediction], where: str) -> None:
+    if len(results) > 1:
+        show_table(*tables.series_table(results))
+    for name, result in results.items():
+        title = result_words.title(result)
+        print(f"{name}: {title}" if len(results) > 1 else title)
+        for line in result_words.lines(result):
             print(f"  {line}")
-        for axis, power in fit.verdict.exponents.items() if fit.verdict else ():
+        for axis, power in result.exponents.items():
             print(f"  at the largest sizes, cost ÷ bound grows like {axis} to the power {power}")
         if name in predictions:
             print(
@@ -77,25 +78,31 @@ def _print(fits: dict[str, Fit], predictions: dict[str, Prediction], where: str)
                     where, *map(short_number, predictions[name])
                 )
             )
-        if fit.verdict and fit.verdict.outliers:
-            print(f"  {fit.verdict.outliers} of {len(fit.sample.cost)} rows are outliers among their repeats")
-        if fit.ranking:
-            show_table(["Rank", "Bound", "Typical misfit", "Verdict"], tables.ranking_rows(fit.ranking))
+        if result.shape and (outliers := result.shape.ratios.points.outliers):
+            print(f"  {outliers} of {len(result.series.cost)} rows are outliers among their repeats")
+        if result.ranking:
+            show_table(["Rank", "Bound", "Typical misfit", "Verdict"], tables.ranking_rows(result.ranking))
 
 
-def fit(path: Path, request: Request, texts: list[str], predict: list[str], out: Path | None, as_json: bool) -> int:
-    at = _sizes(predict)
-    bounds = parse_bounds(texts)
-    timings = read_timings(path, request, names_in(bounds))
-    fits = fit_timings(timings, bounds)
-    predictions = _predictions(fits, at) if at else None
+def fit(
+    path: Path,
+    request: Request,
+    bound: str | None,
+    rivals: list[str],
+    sizes: list[str],
+    out: Path | None,
+    as_json: bool,
+) -> int:
+    at = _sizes(sizes)
+    results, read = judge_file(path, request, bound, rivals)
+    predictions = _predictions(results, at) if at else None
     if not as_json:
-        _print(fits, predictions or {}, ", ".join(f"{name} = {short_number(size)}" for name, size in at.items()))
-        print(how_it_was_read(timings))
-    figure = _draw(fits, (out or Path()) / f"{path.resolve().stem}-fit") if out or not as_json else None
+        _print(results, predictions or {}, ", ".join(f"{name} = {short_number(size)}" for name, size in at.items()))
+        print(read.how)
+    figure = _draw(results, (out or Path()) / f"{path.resolve().stem}-fit") if out or not as_json else None
     if as_json:
-        entry = {"bound": next(iter(texts), None), **_as_json(fits, predictions), "figure": figure}
-        entry["read"] = how_it_was_read(timings)
+        entry = {"bound": bound, **_as_json(results, predictions), "figure": figure}
+        entry["read"] = read.how
         print(json.dumps(entry, allow_nan=False))
     elif figure:
         print(f"Figure: {figure} (and .svg, .pdf)")

@@ -9,8 +9,9 @@ from pathlib import Path
 from capdp.harness.cli.console import progress
 from capdp.harness.config.experiment import Experiment
 from capdp.harness.config.loading import load_experiment
-from capdp.harness.core.columns import Row
-from capdp.harness.plan.trials import describe, plan
+from capdp.harness.core.columns import Cells
+from capdp.harness.core.rows import describe
+from capdp.harness.plan.trials import plan
 from capdp.harness.run import pipeline
 from capdp.harness.run.backends import local_backend
 from capdp.harness.run.runner import export_task, instance_name
@@ -19,7 +20,7 @@ from capdp.harness.run.runner import export_task, instance_name
 def measure_all(experiments: list[Experiment], out: Path, *, jobs: int, scheduler: str | None, quick: bool) -> None:
     start = time.monotonic()
 
-    def finished(experiment: Experiment, measured: int, rows: Iterable[Row]) -> None:
+    def finished(experiment: Experiment, measured: int, rows: Iterable[Cells]) -> None:
         nonlocal start
         statuses = Counter(row["status"] for row in rows)
         tally = ", ".join(f"{count} {status}" for status, count in statuses.most_common())

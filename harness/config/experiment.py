@@ -17,11 +17,12 @@ from capdp.harness.config.code import Signature
 from capdp.harness.config.document import Document
 from capdp.harness.config.grid import MAX_TRIALS, Grid
 from capdp.harness.config.schema import Config
+from capdp.harness.core.calls import Instance
 from capdp.harness.core.errors import InputError, unknown
 from capdp.harness.core.formulas import parse
 from capdp.harness.core.profiles import PROFILE_COLUMNS
 from capdp.harness.core.recipes import Code
-from capdp.harness.problems.model import Generator, Instance
+from capdp.harness.problems.model import Generator
 from capdp.harness.problems.registry import PROBLEMS
 
 

@@ -9,9 +9,8 @@ from itertools import product
 from typing import Any, Literal, get_args, get_origin
 
 from capdp.harness.config.document import Document, Place
-from capdp.harness.config.schema import number
 from capdp.harness.core.errors import unknown
-from capdp.harness.core.formulas import Formula, parse
+from capdp.harness.core.formulas import Formula, number, parse
 
 MAX_TRIALS = 10**6
 MOST_SIZES = 64  # of a range with no `to`
@@ -129,16 +128,6 @@ def _is_text(text: str, key: str, names: Mapping[str, Any]) -> bool:
     except ValueError:
         return True
     return key in uses or (uses.isdisjoint(names) and not re.fullmatch(r"[\d.]+(e|\^|\*\*)-?\d+", text))
-
-
-def is_value(value: Any, text: str) -> bool:
-    """Does the text, as a config or a command line would spell it, stand for this value?"""
-    if isinstance(value, str | bool):
-        return str(value) == text or (text.lower() in ("true", "false") and str(value).lower() == text.lower())
-    try:
-        return bool(number(text) == value)
-    except ValueError:
-        return False
 
 
 def read_grid(document: Document, given: dict[str, Any], places: dict[str, Place], kinds: Mapping[str, Any]) -> Grid:

@@ -20,12 +20,12 @@ from capdp.harness.config.experiment import (
     require_few_trials,
     safe_name,
 )
-from capdp.harness.config.grid import Grid, is_value, read_grid
+from capdp.harness.config.grid import Grid, read_grid
 from capdp.harness.config.passed import passed_function
 from capdp.harness.config.schema import Config, validate
 from capdp.harness.core.columns import COLUMNS, GROWTH_COLUMNS
 from capdp.harness.core.errors import unknown
-from capdp.harness.core.formulas import parse
+from capdp.harness.core.formulas import is_value, parse
 from capdp.harness.core.profiles import PROFILE_COLUMNS
 from capdp.harness.core.recipes import Code
 from capdp.harness.problems.model import Generator, Problem

@@ -15,18 +15,10 @@ from pydantic import (
 
 from capdp.harness.config.document import Document
 from capdp.harness.core.errors import unknown
-from capdp.harness.core.formulas import parse
+from capdp.harness.core.formulas import number, parse
+from capdp.harness.core.metrics import METRICS
 
 T = TypeVar("T")
-
-
-def number(text: Any) -> Any:
-    """Read `1e6`, `1_000`, `2**20` or `010`."""
-    if not isinstance(text, str):
-        return text
-    if parse(text).names:
-        raise ValueError(f"{text!r} is not a number")
-    return parse(text).value({})
 
 
 def _quantity(units: dict[str, float], example: str) -> Any:
@@ -44,6 +36,12 @@ def _formula(text: str) -> str:
     return parse(text).text
 
 
+def _metric_name(name: str) -> str:
+    if name not in METRICS:
+        raise ValueError(unknown("cost", name, METRICS))
+    return name
+
+
 _BYTES = {"b": 1.0} | {
     f"{prefix}{suffix}": float(base**power)
     for power, prefix in enumerate("kmgt", 1)
@@ -56,8 +54,7 @@ Text = Annotated[str, Field(min_length=1, max_length=400)]
 FormulaText = Annotated[str, AfterValidator(_formula)]
 OneOrMore = Annotated[list[T], BeforeValidator(lambda given: given if isinstance(given, list) else [given])]
 Expected = Literal["tight", "holds", "refuted", "inconclusive"]
-Cost = Literal["ops", "instructions", "lines", "seconds", "peak_bytes", "answer"]
-WORK = "ops", "instructions", "lines"  # the counts that stand for running time
+MetricName = Annotated[str, AfterValidator(_metric_name)]
 
 
 class _Section(BaseModel):
@@ -92,7 +89,7 @@ class Claim(_Section):
     source: Text = "claim"
     bound: FormulaText | None = None
     check: Text | None = None
-    cost: Cost = "ops"
+    cost: MetricName = "ops"
     expect: Expected | None = None
     expect_quick: Expected | None = None
     rivals: OneOrMore[FormulaText] = []
@@ -113,7 +110,7 @@ class Figure(_Section):
     x: FormulaText
     y: Text | None = None  # a second axis makes this a map of the fastest variant
     show: dict[str, OneOrMore[FormulaText]] = Field(min_length=1)  # variant: its predictions
-    costs: OneOrMore[Cost] = Field(["ops", "seconds"], min_length=1, max_length=3)
+    costs: OneOrMore[MetricName] = Field(["ops", "seconds"], min_length=1, max_length=3)
     where: dict[str, str] = {}
     by: OneOrMore[str] = Field([], max_length=2)
     crossover: OneOrMore[str] = Field([], max_length=2)

@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 from typing import Any
 
+NOTHING = "none"  # the stored form of a result in which nothing can be seen
 _TOLERANCE = 1e-9
 _TINY = 1e-12
 

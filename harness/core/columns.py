@@ -1,10 +1,14 @@
-"""The columns of a row of results, apart from its parameters."""
+"""A row as the cells of a table, as Parquet and a data frame hold it, and back again."""
 
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from typing import Any, TypeAlias
 
-from capdp.harness.core.profiles import PROFILE_COLUMNS
+from capdp.harness.core.metrics import METRICS
+from capdp.harness.core.profiles import read_profile
+from capdp.harness.core.rows import Recall, Row, Samples, Status
 
-Row: TypeAlias = dict[str, Any]
+Cells: TypeAlias = dict[str, Any]
 
 # The columns that every row has, with their types. No parameter may take one of these names.
 COLUMNS = {
@@ -29,29 +33,92 @@ COLUMNS = {
     "limit_warmup": "float",
     "limit_bytes": "int",
 }
-SAMPLE_COLUMNS = "samples", "cpu_samples", "yardstick_samples"  # lists, with an entry for each sample
-GROWTH_COLUMNS = "spent_seconds", "instance_bytes"  # only where an axis has no end
-# Columns that a parameter of the same name takes the place of, since configs were once free to use these.
-YIELDING_COLUMNS = (
-    "cpu_seconds",
-    "cpu_samples",
-    "yardstick_samples",
-    "calls_per_sample",
-    "waits_or_parallel",
-    "random_ops",
-    "random_lines",
-    *PROFILE_COLUMNS,
-    *PROFILE_COLUMNS.values(),
-    *GROWTH_COLUMNS,
+_SAMPLE_COLUMNS = "samples", "cpu_samples", "yardstick_samples"
+_OPTIONAL_FIELDS: dict[str, Any] = {
+    "cpu_seconds": float,
+    "calls_per_sample": int,
+    "waits_or_parallel": bool,
+    "first_call_seconds": float,
+    "remembers_results": Recall,
+    "repeat_failed": bool,
+    "package_versions": str,
+    "spent_seconds": float,
+    "instance_bytes": int,
+}
+_FIELDS = [name for name in COLUMNS if name not in (*METRICS, *_SAMPLE_COLUMNS)]
+UNSEARCHED_COLUMNS = {"ops": "random_ops", "lines": "random_lines"}
+
+# Configs were once free to use these names. So a parameter may have one, and then its values fill the column.
+SHADOWABLE_COLUMNS = (
+    *_OPTIONAL_FIELDS,
+    *_SAMPLE_COLUMNS[1:],
+    *UNSEARCHED_COLUMNS.values(),
+    *(name for name in METRICS if name not in COLUMNS),
+    *(metric.profile_column for metric in METRICS.values() if metric.profile_column),
 )
 
-EXACT_COSTS = "ops", "instructions", "lines", "answer", "peak_bytes"  # no cache or load can move these
-# The status that makes a row a lower bound on a cost, and the column that holds the bound.
-CENSORS = {"seconds": ("timeout", "limit_seconds"), "peak_bytes": ("memory", "limit_bytes")}
+# Up to format version 3, these two flags were stored only as the start of `detail`.
+_OLD_FLAGS: dict[str, dict[str, Any]] = {
+    "it remembers results between calls": {"remembers_results": Recall.IN_PROCESS},
+    "it failed when it was timed again": {"repeat_failed": True},
+}
 
-# What `detail` says of a trial that is `ok` but needs a warning.
+
+def as_cells(row: Row) -> Cells:
+    """A column that is not in `COLUMNS` is left out while it is empty, apart from `cpu_seconds`."""
+    optional = {name: getattr(row, name) for name in _OPTIONAL_FIELDS}
+    optional |= {name: list(entries) or None for name, entries in zip(_SAMPLE_COLUMNS, row.samples, strict=True)}
+    cells = dict.fromkeys([*COLUMNS, "cpu_seconds"]) | {name: getattr(row, name) for name in _FIELDS} | dict(row.costs)
+    cells |= {name: value for name, value in optional.items() if value is not None}
+    cells |= {str(METRICS[count].profile_column): profile.as_json() for count, profile in row.profiles.items()}
+    if row.unsearched:
+        cells |= {"random_ops": None} | {UNSEARCHED_COLUMNS[count]: first for count, first in row.unsearched.items()}
+    return cells | dict(row.parameters)
+
+
+def _take(cells: Cells, name: str, kind: Any) -> Any:
+    """Remove a cell and return it as this type. One that cannot be read so stays, as a parameter."""
+    with suppress(KeyError, TypeError, ValueError):
+        value = kind(cells[name])
+        del cells[name]
+        return value
+    return None
+
+
+def _floats(entries: Any) -> tuple[float, ...]:
+    return tuple(map(float, entries))
+
+
+def as_row(cells: Mapping[str, Any], parameters: Collection[str] = ()) -> Row:
+    """Read a row of any format version. `parameters` names those that are not in its grid point, if they are known."""
+    left = {name: value for name, value in cells.items() if value is not None}
+    fields = {name: left.pop(name) for name in _FIELDS if name in left}
+    fields["status"] = Status(fields["status"])
+    named = *parameters, *Row(**fields).point
+    shadowing = {name: left.pop(name) for name in named if name in left}
+
+    for sentence, flag in _OLD_FLAGS.items():
+        if fields.get("detail", "").startswith(sentence):
+            fields |= flag
+    fields |= {name: _take(left, name, kind) for name, kind in _OPTIONAL_FIELDS.items() if name in left}
+    profiles = {
+        name: read_profile(name, left.pop(metric.profile_column))
+        for name, metric in METRICS.items()
+        if metric.profile_column and str(left.get(metric.profile_column)).startswith('{"parts"')
+    }
+    return Row(
+        **fields,
+        costs={name: left.pop(name) for name in METRICS if name in left},
+        profiles=profiles,
+        unsearched={count: left.pop(column) for count, column in UNSEARCHED_COLUMNS.items() if column in left},
+        samples=Samples(*(_take(left, name, _floats) or () for name in _SAMPLE_COLUMNS)),
+        parameters=left | shadowing,
+    )
+
+
+GROWTH_COLUMNS = "spent_seconds", "instance_bytes"  # only where an axis has no end
+SAMPLE_COLUMNS = _SAMPLE_COLUMNS
 REMEMBERS = "it remembers results between calls, so only the cost of a first call is used"
 NOT_REPEATED = "it failed when it was timed again, so only its earlier samples are used"  # and then the cause
 NO_ANSWER = "it gave nothing that can be compared"
-# Why a function's work cannot be counted.
 OTHER_PROCESSES = "it uses other processes, which only the count of a `command` can follow"

@@ -171,6 +171,25 @@ def parse(text: str) -> Formula:
     return Formula(text, names, tree, numbers)
 
 
+def number(text: Any) -> Any:
+    """Read `1e6`, `1_000`, `2**20` or `010`."""
+    if not isinstance(text, str):
+        return text
+    if parse(text).names:
+        raise ValueError(f"{text!r} is not a number")
+    return parse(text).value({})
+
+
+def is_value(value: Any, text: str) -> bool:
+    """Does the text, as a config or a command line would spell it, stand for this value?"""
+    if isinstance(value, str | bool):
+        return str(value) == text or (text.lower() in ("true", "false") and str(value).lower() == text.lower())
+    try:
+        return bool(number(text) == value)
+    except ValueError:
+        return False
+
+
 def pretty(text: str) -> str:
     """Typeset a formula in plain Unicode: `M^2 * log(M)` becomes M²·log M."""
     text = re.sub(r"\s*(\*\*|\^)\s*", "^", text)

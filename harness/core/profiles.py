@@ -2,10 +2,10 @@
 
 import json
 from collections.abc import Set
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-# Each count that capdp can take by itself, the stronger first, and the column that holds its profile.
 PROFILE_COLUMNS = {"instructions": "instruction_profile", "lines": "line_profile"}
 FEWEST_SIZES = 4  # that must be counted on each axis for a verdict to rest on the count
 _WIDE_ENOUGH = 8  # the largest counted size ÷ the smallest; of a short grid, half the range on a log scale will do
@@ -46,19 +46,20 @@ class LineCount(NamedTuple):
     caller: tuple[str, int] | None = None  # the file and line that made its function's longest call
 
 
-class Profile(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Profile:
     parts: tuple[Any, ...] = ()
     price: float = 0.0  # the seconds that it is charged against a budget
     failure: str | None = None  # why nothing was counted
+    lacks_valgrind: bool = False  # so the count is tried again once that is installed
 
     def as_json(self) -> str:
-        return json.dumps(self._asdict(), separators=(",", ":"))
+        return json.dumps(vars(self), separators=(",", ":"))
 
 
 @lru_cache(maxsize=4096)
-def read_profile(count: str, stored: Any) -> Profile | None:
-    """Return None for a trial on which this count was not tried."""
+def read_profile(count: str, stored: Any) -> Any:
     if not isinstance(stored, str):
         return None
     fields, part = json.loads(stored), FunctionCount if count == "instructions" else LineCount
-    return Profile(tuple(part(*one) for one in fields["parts"]), fields["price"], fields["failure"])
+    return Profile(**fields | {"parts": tuple(part(*one) for one in fields["parts"])})

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from capdp.harness.problems.model import Instance
+from capdp.harness.core.calls import Instance
 
 
 class Passed(NamedTuple):

@@ -8,7 +8,7 @@ import math
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from capdp.harness.core.columns import NOT_REPEATED, REMEMBERS, SAMPLE_COLUMNS, Row
+from capdp.harness.core.columns import NOT_REPEATED, REMEMBERS, SAMPLE_COLUMNS, Cells
 
 METHOD = "least of three passes"  # a part of each trial's key, so that no curve mixes two ways of timing
 PASSES = 3
@@ -30,7 +30,7 @@ def wanted(repeats: int | None, first_sample: float, peak_bytes: int | None) -> 
     return 2 if seconds >= _LONG else PASSES
 
 
-def wanted_for(repeats: int | None, row: Row) -> int:
+def wanted_for(repeats: int | None, row: Cells) -> int:
     return wanted(repeats, row["samples"][0], row.get("peak_bytes"))
 
 
@@ -39,7 +39,7 @@ def due(in_all: int, passes: int) -> int:
     return math.ceil(in_all * passes / PASSES)
 
 
-def still_missing(rows: Collection[Row], repeats: int | None, passes: int) -> dict[str, int]:
+def still_missing(rows: Collection[Cells], repeats: int | None, passes: int) -> dict[str, int]:
     """Return, by trial key, how many samples each row lacks for so many passes. A variant that remembers its results
     gets no later pass, which would only time it looking them up."""
     remembering = {row["algorithm"] for row in rows if row["detail"] == REMEMBERS}
@@ -64,21 +64,21 @@ def sample_lists(row: Mapping[str, Any]) -> dict[str, list[float]]:
     return lists
 
 
-def time_columns(lists: Mapping[str, list[float]]) -> Row:
-    columns: Row = {name: entries for name, entries in lists.items() if entries}
+def time_columns(lists: Mapping[str, list[float]]) -> Cells:
+    columns: Cells = {name: entries for name, entries in lists.items() if entries}
     if "cpu_samples" in columns:
         columns["cpu_seconds"] = min(columns["cpu_samples"])
     return columns | {"seconds": min(columns["samples"])}
 
 
-def as_first_timed(row: Row) -> Row:
+def as_first_timed(row: Cells) -> Cells:
     """Sizes are chosen during the first pass. A resumed run must choose the same ones after later passes."""
     if not row.get("samples"):
         return row
     return row | time_columns({name: entries[:1] for name, entries in sample_lists(row).items()})
 
 
-def unloaded_seconds(row: Row) -> float:
+def unloaded_seconds(row: Cells) -> float:
     """Load can stretch a short call twentyfold, which would pass for the start of an exponential cost."""
     seconds, cpu = row.get("seconds") or 0, row.get("cpu_seconds")
     return min(seconds, cpu) if isinstance(cpu, float) and row.get("waits_or_parallel") is False else seconds

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from capdp.harness.config.experiment import Counted, Experiment
-from capdp.harness.core.columns import Row
+from capdp.harness.core.columns import Cells
 from capdp.harness.core.profiles import FEWEST_SIZES, PROFILE_COLUMNS, Profile, are_enough, read_profile
 from capdp.harness.core.recipes import Code
 from capdp.harness.core.samples import unloaded_seconds
@@ -32,7 +32,7 @@ _MOSTLY_WAITS = 0.2  # CPU time ÷ wall time
 _STARTING_A_COMMAND = 0.02  # seconds that may pass on nobody's account
 
 
-def _can_be_counted(variant: Code, rows: list[Row]) -> bool:
+def _can_be_counted(variant: Code, rows: list[Cells]) -> bool:
     finished = [row for row in rows if row["status"] == "ok" and row["algorithm"] == variant.label]
     if not finished or any(row.get("ops") is not None for row in finished):
         return False
@@ -43,13 +43,13 @@ def _can_be_counted(variant: Code, rows: list[Row]) -> bool:
     return not (slowest.get("waits_or_parallel") and cpu < _MOSTLY_WAITS * wall)
 
 
-def _to_count(experiment: Experiment, rows: list[Row]) -> list[Code]:
+def _to_count(experiment: Experiment, rows: list[Cells]) -> list[Code]:
     """Under a search, every trial's lines are counted at once, while the instance found is at hand."""
     wanted = [variant for variant in experiment.variants if variant.label in experiment.to_count]
     return [] if experiment.searching else [variant for variant in wanted if _can_be_counted(variant, rows)]
 
 
-def share_for_timing(experiment: Experiment, rows: list[Row]) -> float:
+def share_for_timing(experiment: Experiment, rows: list[Cells]) -> float:
     """Time keeps the whole budget wherever it may have to decide."""
     variants = _to_count(experiment, rows)
     if len(variants) < len(experiment.variants) or any(variant.kind == "command" for variant in variants):
@@ -70,7 +70,7 @@ def _thinned(sizes: list[Any]) -> list[Any]:
     return kept
 
 
-def _timing_seconds(with_rows: list[tuple[Trial, Row]]) -> dict[str, float]:
+def _timing_seconds(with_rows: list[tuple[Trial, Cells]]) -> dict[str, float]:
     """Return what making and timing one instance takes, by grid point. That is the least over the seeds, so that one
     stall of the machine does not end the counting."""
     least: dict[str, float] = {}
@@ -84,7 +84,7 @@ class _Counting:
     """One count of one variant, as it climbs."""
 
     def __init__(
-        self, experiment: Experiment, known: Mapping[str, Row], variant: Code, count: str, decides: bool = True
+        self, experiment: Experiment, known: Mapping[str, Cells], variant: Code, count: str, decides: bool = True
     ) -> None:
         """`decides` is false for lines that only stand beside instructions."""
         self.decides = decides
@@ -103,20 +103,20 @@ class _Counting:
         grid = self.experiment.grid
         return self.experiment.with_sizes({axis: sorted({*grid.choices[axis], *sizes[axis]}) for axis in grid.endless})
 
-    def _with_rows(self, sizes: Sizes) -> list[tuple[Trial, Row]]:
+    def _with_rows(self, sizes: Sizes) -> list[tuple[Trial, Cells]]:
         """Return this variant's trials that have a row."""
         pairs = measured(self._grid_with(sizes), self.known)
         return [(trial, row) for trial, row in pairs if trial.variant is self.variant]
 
-    def _trials(self, with_rows: list[tuple[Trial, Row]]) -> dict[str, list[tuple[Trial, Row]]]:
+    def _trials(self, with_rows: list[tuple[Trial, Cells]]) -> dict[str, list[tuple[Trial, Cells]]]:
         """Return those that were chosen for counting, by grid point, in the order of choosing."""
-        by_point: dict[str, list[tuple[Trial, Row]]] = {point: [] for point in self.chosen}
+        by_point: dict[str, list[tuple[Trial, Cells]]] = {point: [] for point in self.chosen}
         for trial, row in with_rows:
             if trial.recipe.seed in self.chosen.get(trial.point, []):
                 by_point[trial.point].append((trial, row))
         return {point: trials for point, trials in by_point.items() if trials}
 
-    def _seeds(self, trials: dict[str, list[tuple[Trial, Row]]]) -> list[int]:
+    def _seeds(self, trials: dict[str, list[tuple[Trial, Cells]]]) -> list[int]:
         counts = ([row.get(self.count) or 0 for _, row in repeats] for repeats in trials.values())
         latest = [repeats for repeats in counts if len(repeats) > 1 and all(repeats)][-3:]
         agree = len(latest) == 3 and all(max(repeats) < _SEEDS_AGREE * min(repeats) for repeats in latest)
@@ -201,14 +201,14 @@ class _Counting:
         return stage
 
 
-def _instruction_profiles(experiment: Experiment, known: Mapping[str, Row], variant: Code) -> list[Profile]:
+def _instruction_profiles(experiment: Experiment, known: Mapping[str, Cells], variant: Code) -> list[Profile]:
     """Return those of the first seed, from small to large."""
     rows = (row for trial, row in measured(experiment, known) if trial.variant is variant)
     stored = (row.get(PROFILE_COLUMNS["instructions"]) for row in rows if row["seed"] == experiment.seeds[0])
     return [profile for text in stored if (profile := read_profile("instructions", text)) and profile.parts]
 
 
-def _can_replace_time(experiment: Experiment, known: Mapping[str, Row], variant: Code, count: str) -> bool:
+def _can_replace_time(experiment: Experiment, known: Mapping[str, Cells], variant: Code, count: str) -> bool:
     finished = [
         pair for pair in measured(experiment, known) if pair[0].variant is variant and pair[1]["status"] == "ok"
     ]
@@ -221,7 +221,7 @@ def _can_replace_time(experiment: Experiment, known: Mapping[str, Row], variant:
     )
 
 
-def was_counted(experiment: Experiment, known: Mapping[str, Row]) -> bool:
+def was_counted(experiment: Experiment, known: Mapping[str, Cells]) -> bool:
     """Has every variant enough counted sizes for a verdict that does not rest on time?"""
     return all(
         any(_can_replace_time(experiment, known, variant, count) for count in PROFILE_COLUMNS)
@@ -229,7 +229,7 @@ def was_counted(experiment: Experiment, known: Mapping[str, Row]) -> bool:
     )
 
 
-def stages(experiment: Experiment, known: Mapping[str, Row]) -> Generator[Experiment, None, Experiment]:
+def stages(experiment: Experiment, known: Mapping[str, Cells]) -> Generator[Experiment, None, Experiment]:
     for variant in _to_count(experiment, [row for _, row in measured(experiment, known)]):
         if experiment.can_count(variant, "instructions"):
             experiment = yield from _Counting(experiment, known, variant, "instructions").stages(_INSTRUCTIONS)

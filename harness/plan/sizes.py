@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from capdp.harness.core.columns import Row
+from capdp.harness.core.columns import Cells
 from capdp.harness.core.samples import unloaded_seconds
 
 Sizes = dict[str, list[Any]]  # by axis, from easy to hard
-Rows = list[tuple[dict[str, Any], Row]]  # each with its grid point
+Rows = list[tuple[dict[str, Any], Cells]]  # each with its grid point
 
 ENOUGH_SIZES = 7  # on an axis; with fewer, a verdict is often inconclusive
 _SMALLEST = 4  # below this, lower-order terms are all there is to see
@@ -36,20 +36,20 @@ class Ladder:
     may_fill: bool  # capdp chose the rungs, so it may also go below and between them
 
 
-def _spent(rows: list[Row]) -> float:
+def _spent(rows: list[Cells]) -> float:
     paid = (row.get("spent_seconds") or row["seconds"] or 0 for row in rows if row["status"] != "skipped")
     return sum(max(_LEAST_SPENT, seconds) for seconds in paid)
 
 
-def _most(rows: list[Row], column: str) -> float:
+def _most(rows: list[Cells], column: str) -> float:
     return max((unloaded_seconds(row) if column == "seconds" else row.get(column) or 0 for row in rows), default=0)
 
 
-def _at(rows: Rows, axis: str, size: Any) -> list[Row]:
+def _at(rows: Rows, axis: str, size: Any) -> list[Cells]:
     return [row for values, row in rows if values[axis] == size]
 
 
-def _finished(rows: list[Row]) -> bool:
+def _finished(rows: list[Cells]) -> bool:
     return all(row["status"] in ("ok", "skipped") for row in rows) and _spent(rows) > 0
 
 

@@ -3,14 +3,14 @@
 from collections.abc import Generator, Iterator, Mapping
 
 from capdp.harness.config.experiment import Experiment
-from capdp.harness.core.columns import Row
+from capdp.harness.core.columns import Cells
 from capdp.harness.plan import counts
 from capdp.harness.plan.sizes import Ladder, Rows, Sizes, climb
 from capdp.harness.plan.trials import measured
 
 
 def _timing(
-    experiment: Experiment, known: Mapping[str, Row], leaves_room: bool
+    experiment: Experiment, known: Mapping[str, Cells], leaves_room: bool
 ) -> Generator[Experiment, None, Experiment]:
     """With `leaves_room`, some of the budget is kept for counting."""
 
@@ -29,7 +29,7 @@ def _timing(
     return stage
 
 
-def stages(experiment: Experiment, known: Mapping[str, Row]) -> Iterator[Experiment]:
+def stages(experiment: Experiment, known: Mapping[str, Cells]) -> Iterator[Experiment]:
     """Before asking for the next stage, put the rows of this one in `known`. The last is the whole experiment."""
     experiment = yield from _timing(experiment, known, leaves_room=True)
     left_room = counts.share_for_timing(experiment, [row for _, row in measured(experiment, known)]) < 1

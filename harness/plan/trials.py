@@ -1,7 +1,6 @@
 """An experiment's trials: their keys, their order, and which of them stored rows already settle."""
 
 import hashlib
-import json
 import math
 import pickle
 from collections.abc import Iterator, Mapping
@@ -11,10 +10,11 @@ from typing import Any
 
 from capdp.harness.config.experiment import Experiment, Point
 from capdp.harness.core import samples
-from capdp.harness.core.columns import Row
+from capdp.harness.core.columns import Cells
 from capdp.harness.core.formulas import Formula
 from capdp.harness.core.profiles import PROFILE_COLUMNS, read_profile
 from capdp.harness.core.recipes import Code, Recipe
+from capdp.harness.core.rows import describe
 from capdp.harness.run import valgrind
 
 
@@ -29,10 +29,6 @@ class Trial:
     kind: tuple[Any, ...]  # its values on the axes that have no order
     size: tuple[Any, ...]  # and on those that do
     counts: tuple[str, ...]  # to take, beside timing it
-
-
-def describe(point: str) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in json.loads(point).items())
 
 
 def _key(*parts: object) -> str:
@@ -103,7 +99,7 @@ def plan(experiment: Experiment) -> Iterator[list[Trial]]:
             turn = (turn + 1) % len(variants)
 
 
-def measured(experiment: Experiment, known: Mapping[str, Row]) -> list[tuple[Trial, Row]]:
+def measured(experiment: Experiment, known: Mapping[str, Cells]) -> list[tuple[Trial, Cells]]:
     """Return the trials that have a row, with the times that their first pass gave."""
     trials = (trial for group in plan(experiment) for trial in group)
     return [(trial, samples.as_first_timed(known[trial.key])) for trial in trials if trial.key in known]
@@ -169,7 +165,7 @@ def reason_to_skip(
 
 
 def triage(
-    experiment: Experiment, groups: list[list[Trial]], rows: dict[str, Row], timeouts: TimeOuts
+    experiment: Experiment, groups: list[list[Trial]], rows: dict[str, Cells], timeouts: TimeOuts
 ) -> Iterator[tuple[Trial, str | None]]:
     """Yield each unsettled trial, with the reason to skip it if there is one by the time it is reached."""
     waiting = []

@@ -3,8 +3,9 @@
 from numpy.random import Generator as Random
 
 from capdp.algorithms.limits import exact_dot
+from capdp.harness.core.calls import Instance
 from capdp.harness.problems.knapsack_generators import up_to
-from capdp.harness.problems.model import Generator, Instance, generator
+from capdp.harness.problems.model import Generator, generator
 
 GENERATORS: dict[str, Generator] = {}
 

@@ -8,9 +8,10 @@ from numpy.random import Generator as Random
 from capdp.algorithms.knapsack.rivals.bellman import bellman_profile
 from capdp.algorithms.reductions.convolution_to_chain import ConvolutionAsChain
 from capdp.algorithms.reductions.knapsack_to_chain import KnapsackAsChain
+from capdp.harness.core.calls import Answer, Instance
 from capdp.harness.problems.hardness import checked_by_convolution, random_three_way
 from capdp.harness.problems.knapsack_generators import up_to
-from capdp.harness.problems.model import Answer, Generator, Instance, generator, require
+from capdp.harness.problems.model import Generator, generator, require
 
 CHAIN: dict[str, Generator] = {}
 SEPARATED: dict[str, Generator] = {}

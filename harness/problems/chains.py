@@ -12,8 +12,9 @@ from capdp.algorithms.inputs import exact
 from capdp.algorithms.limits import exact_sum
 from capdp.algorithms.paths.order import reaches, read_order
 from capdp.algorithms.results import Array
+from capdp.harness.core.calls import Answer, Instance
 from capdp.harness.problems import chain_generators
-from capdp.harness.problems.model import Answer, Instance, Problem, method_variants, require
+from capdp.harness.problems.model import Problem, method_variants, require
 from capdp.harness.problems.mutations import one_argument
 
 

@@ -6,7 +6,8 @@ from numpy.random import Generator as Random
 from capdp.algorithms.convolution import api
 from capdp.algorithms.convolution.concave import first_bend
 from capdp.algorithms.convolution.step_concave import infer_step
-from capdp.harness.problems.model import Generator, Instance, Problem, generator, method_variants
+from capdp.harness.core.calls import Instance
+from capdp.harness.problems.model import Generator, Problem, generator, method_variants
 from capdp.harness.problems.mutations import vary
 
 GENERATORS: dict[str, Generator] = {}

@@ -5,8 +5,9 @@ from functools import partial
 from pathlib import Path
 
 from capdp.algorithms.items import read_items
+from capdp.harness.core.calls import Instance
 from capdp.harness.core.errors import InputError
-from capdp.harness.problems.model import Generator, Instance, expect_value
+from capdp.harness.problems.model import Generator, expect_value
 from capdp.harness.readers.instances.formats import read_instances
 from capdp.harness.readers.instances.instance import FileInstance
 from capdp.harness.readers.tables.delimited import find_table

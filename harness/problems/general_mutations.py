@@ -7,9 +7,9 @@ import numpy as np
 from numpy.random import Generator as Random
 
 from capdp.algorithms.results import Array
+from capdp.harness.core.calls import Instance
 from capdp.harness.problems.graph_mutations import vary_graph
 from capdp.harness.problems.graphs import as_graph, in_form_of
-from capdp.harness.problems.model import Instance
 from capdp.harness.problems.mutations import reorder, stretch, vary
 from capdp.harness.problems.text_mutations import vary_texts
 

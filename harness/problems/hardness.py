@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from capdp.algorithms.reductions.three_way import ThreeWay
-from capdp.harness.problems.model import Answer, Instance, WrongAnswerError, require
+from capdp.harness.core.calls import Answer, Instance
+from capdp.harness.problems.model import WrongAnswerError, require
 
 
 def random_three_way(rng: np.random.Generator, k: int, entry: int) -> ThreeWay:

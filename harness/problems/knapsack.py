@@ -11,9 +11,10 @@ from capdp.algorithms.items import read_items
 from capdp.algorithms.knapsack import api
 from capdp.algorithms.limits import exact_dot
 from capdp.algorithms.unbounded import api as unbounded_api
+from capdp.harness.core.calls import Answer, Instance
 from capdp.harness.problems import bounded_generators, knapsack_generators, unbounded_generators
 from capdp.harness.problems.folders import folder_generator
-from capdp.harness.problems.model import Answer, Instance, Problem, method_variants, require
+from capdp.harness.problems.model import Problem, method_variants, require
 from capdp.harness.problems.mutations import keeping_ends, reorder, stretch, within
 from capdp.harness.problems.peers import peer_variants
 from capdp.harness.readers.instances.formats import as_kp, as_ukp

@@ -11,8 +11,9 @@ from capdp.algorithms.knapsack.greedy import greedy_exchange
 from capdp.algorithms.limits import exact_sum
 from capdp.algorithms.reductions.convolution_to_knapsack import ConvolutionAsKnapsack
 from capdp.algorithms.results import Array
+from capdp.harness.core.calls import Instance
 from capdp.harness.problems.hardness import checked_by_convolution, random_three_way
-from capdp.harness.problems.model import Generator, Instance, generator
+from capdp.harness.problems.model import Generator, generator
 
 GENERATORS: dict[str, Generator] = {}
 PISINGER: list[str] = []  # the names of his classes

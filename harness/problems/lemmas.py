@@ -11,7 +11,8 @@ from capdp.algorithms import best_chain, concavity_breaking_rewards, property_p_
 from capdp.algorithms.reductions.small_orders import Edges, all_orders, concave_for_all_rewards
 from capdp.algorithms.reductions.square_gaps import SquareGaps
 from capdp.algorithms.sources import closure
-from capdp.harness.problems.model import Generator, Instance, Problem, Variant, generator, require, source_file
+from capdp.harness.core.calls import Instance
+from capdp.harness.problems.model import Generator, Problem, Variant, generator, require, source_file
 
 _ORDERS: dict[str, Generator] = {}
 _FAMILY: dict[str, Generator] = {}

@@ -2,37 +2,19 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from capdp.algorithms.sources import closure
+from capdp.harness.core.calls import Answer, Instance
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
 class WrongAnswerError(Exception):
     """A check found an answer wrong."""
-
-
-@dataclass(frozen=True)
-class Answer:
-    """What a variant returned. `solution` holds its item counts or indices, if it gave them."""
-
-    value: Any
-    solution: Any = None
-    ops: int | None = None
-    method: str | None = None
-
-
-@dataclass(frozen=True)
-class Instance:
-    """A variant is called as solve(*arguments, **options). `check` knows the answer, and raises otherwise."""
-
-    arguments: tuple[Any, ...]
-    options: dict[str, Any] = field(default_factory=dict)
-    check: Callable[[Answer], None] | None = None
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,8 @@ from numpy.random import Generator as Random
 from capdp.algorithms import monge_path, monge_paths_by_length, monge_paths_to_all
 from capdp.algorithms.reductions.square_gaps import SquareGaps
 from capdp.algorithms.results import Array
-from capdp.harness.problems.model import Answer, Generator, Instance, Problem, generator, method_variants, require
+from capdp.harness.core.calls import Answer, Instance
+from capdp.harness.problems.model import Generator, Problem, generator, method_variants, require
 from capdp.harness.problems.mutations import stretch, vary
 
 _ONE: dict[str, Generator] = {}

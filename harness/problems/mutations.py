@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator as Random
 
 from capdp.algorithms.results import Array
-from capdp.harness.problems.model import Instance
+from capdp.harness.core.calls import Instance
 
 _PRIME_TRIALS = 10**6  # past this, a size's next prime is not looked for
 

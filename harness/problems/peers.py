@@ -8,7 +8,8 @@ import numpy as np
 
 from capdp.algorithms.limits import exact_dot
 from capdp.algorithms.results import Array
-from capdp.harness.problems.model import Answer, Variant, source_file
+from capdp.harness.core.calls import Answer
+from capdp.harness.problems.model import Variant, source_file
 
 # The defaults accept answers that are not optimal, or that overfill the knapsack by a share of 10⁻⁶.
 _HIGHS = {"mip_rel_gap": 0, "mip_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-10, "threads": 1}

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.random import Generator as Random
 
+from capdp.harness.core.calls import Instance
 from capdp.harness.problems import knapsack_generators
 from capdp.harness.problems.knapsack_generators import distinct
-from capdp.harness.problems.model import Generator, Instance, generator
+from capdp.harness.problems.model import Generator, generator
 
 GENERATORS: dict[str, Generator] = {
     name: knapsack_generators.GENERATORS[name]

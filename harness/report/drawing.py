@@ -32,7 +32,7 @@ class Figure(matplotlib.figure.Figure):
         return image.getvalue()
 
 
-class Prediction(NamedTuple):
+class FittedBound(NamedTuple):
     """A bound fitted to a series. `growing` has the bound's shape, and drawing scales it to the largest size."""
 
     growing: Array
@@ -40,7 +40,7 @@ class Prediction(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class Trace:
     """One variant's trials. Those with one `point` are drawn as their median and range."""
 
     label: str
@@ -49,14 +49,14 @@ class Series:
     cost: Array
     point: Array
     censored: Array
-    predictions: dict[str, Prediction] = field(default_factory=dict)
+    predictions: dict[str, FittedBound] = field(default_factory=dict)
     by: dict[str, Array] = field(default_factory=dict)  # shown by shade, then by size
 
 
 @dataclass(frozen=True, eq=False)
 class Panel:
     unit: str
-    series: list[Series]
+    traces: list[Trace]
     mark: tuple[float, str] | None = None
 
 
@@ -72,58 +72,58 @@ def _medians(group: Array, values: Array) -> tuple[Array, Array, Array]:
     )
 
 
-def _encode(series: Series, point: Array, done: Array, legend: list[Any]) -> tuple[Any, Any]:
+def _encode(trace: Trace, point: Array, done: Array, legend: list[Any]) -> tuple[Any, Any]:
     """Return each point's colour and size."""
-    colours, sizes = series.look.colour, 22.0
-    for place, (name, column) in enumerate(series.by.items()):
+    colours, sizes = trace.look.colour, 22.0
+    for place, (name, column) in enumerate(trace.by.items()):
         levels, rank = np.unique(_medians(point, column[done])[0], return_inverse=True)
         depth = np.linspace(0, 1, len(levels)) if len(levels) > 1 else np.ones(1)
         if place == 0:
-            colours = np.array([shade(series.look.colour, level) for level in depth])[rank]  # type: ignore[assignment]
+            colours = np.array([shade(trace.look.colour, level) for level in depth])[rank]  # type: ignore[assignment]
         else:
             sizes = (10 + 60 * depth)[rank]  # type: ignore[assignment]
         for index in sorted({0, len(levels) - 1}):
-            style: Any = {"color": shade(series.look.colour, depth[index])}
+            style: Any = {"color": shade(trace.look.colour, depth[index])}
             if place:
                 style = {"color": "#666", "fillstyle": "none", "ms": np.sqrt(10 + 60 * depth[index])}
             label = f"{name} = {short_number(levels[index])}"
-            legend.append(Line2D([], [], ls="", marker=series.look.marker, label=label, **style))
+            legend.append(Line2D([], [], ls="", marker=trace.look.marker, label=label, **style))
     return colours, sizes
 
 
-def _draw_series(series: Series, top: Any, bottom: Any, legend: list[Any]) -> None:
-    colour, marker = series.look
-    done, dense = ~series.censored, len(np.unique(series.point)) > _MANY_POINTS
-    legend.append(Line2D([], [], ls="", marker=marker, color=colour, label=series.label))
-    if series.censored.any():
+def _draw_trace(trace: Trace, top: Any, bottom: Any, legend: list[Any]) -> None:
+    colour, marker = trace.look
+    done, dense = ~trace.censored, len(np.unique(trace.point)) > _MANY_POINTS
+    legend.append(Line2D([], [], ls="", marker=marker, color=colour, label=trace.label))
+    if trace.censored.any():
         style = {"ls": "", "marker": "^", "fillstyle": "none", "color": colour, "ms": 9}
-        top.plot(series.x[~done], series.cost[~done], **style)
-        legend.append(Line2D([], [], label=f"{series.label}: at least (limit hit)", **style))  # type: ignore[arg-type]
+        top.plot(trace.x[~done], trace.cost[~done], **style)
+        legend.append(Line2D([], [], label=f"{trace.label}: at least (limit hit)", **style))  # type: ignore[arg-type]
     if not done.any():
         return
-    point, cost = series.point[done], series.cost[done]
-    x = _medians(point, series.x[done])[0]
-    colours, sizes = _encode(series, point, done, legend)
+    point, cost = trace.point[done], trace.cost[done]
+    x = _medians(point, trace.x[done])[0]
+    colours, sizes = _encode(trace, point, done, legend)
 
     def points(axes: Any, values: Array, hollow: bool = False) -> None:
         middle, least, most = _medians(point, values)
         axes.vlines(x, least, most, colors=colours, lw=0.8, rasterized=dense)
-        face = "none" if hollow or len(series.by) > 1 else colours
+        face = "none" if hollow or len(trace.by) > 1 else colours
         axes.scatter(x, middle, sizes, marker=marker, facecolors=face, edgecolors=colours, zorder=3, rasterized=dense)
 
     points(top, cost)
-    single_line = len(np.unique(x)) == len(x) and not series.by
-    if single_line and not series.predictions:
+    single_line = len(np.unique(x)) == len(x) and not trace.by
+    if single_line and not trace.predictions:
         top.plot(np.sort(x), _medians(point, cost)[0][x.argsort()], color=colour, lw=0.8)
-    largest, grouped = series.x[done] >= 0.9 * x.max(), np.round(np.log(series.x[done]), 2)
-    for index, ((name, prediction), dashes) in enumerate(zip(series.predictions.items(), cycle(["-", "--", "-."]))):
+    largest, grouped = trace.x[done] >= 0.9 * x.max(), np.round(np.log(trace.x[done]), 2)
+    for index, ((name, prediction), dashes) in enumerate(zip(trace.predictions.items(), cycle(["-", "--", "-."]))):
         growing, overhead = prediction.growing[done], prediction.overhead
         if overhead < _VISIBLE * cost.min() or overhead > 0.9 * np.median(cost[largest]):
             overhead = 0
         constant = np.median(((cost - overhead) / growing)[largest])
         predicted = overhead + constant * growing
         label = f"fitted {name}" if "+" in name else f"{short_number(constant)} × {name}"
-        line = _medians(grouped, series.x[done])[0], _medians(grouped, predicted)[0]
+        line = _medians(grouped, trace.x[done])[0], _medians(grouped, predicted)[0]
         legend += top.plot(*line, color=colour, lw=1, ls=dashes, label=label)
         if overhead and not index:
             label = f"+ overhead, {short_number(overhead)}"
@@ -133,26 +133,26 @@ def _draw_series(series: Series, top: Any, bottom: Any, legend: list[Any]) -> No
             bottom.plot(np.sort(x), _medians(point, cost / predicted)[0][x.argsort()], color=colour, lw=1, ls=dashes)
 
 
-def _legend_entries(series: Series) -> int:
-    entries = 1 + len(series.predictions) + 2 * len(series.by)
-    if series.predictions:
+def _legend_entries(trace: Trace) -> int:
+    entries = 1 + len(trace.predictions) + 2 * len(trace.by)
+    if trace.predictions:
         entries += 1  # for the overhead
-    if series.censored.any():
+    if trace.censored.any():
         entries += 1
     return entries
 
 
 def _draw_panel(panel: Panel, top: Any, bottom: Any) -> list[Any]:
     """Draw the costs on `top`, and cost ÷ prediction on `bottom` if that is another. Return the legend's entries."""
-    sizes = np.concatenate([series.x for series in panel.series])
+    sizes = np.concatenate([trace.x for trace in panel.traces])
     pad = max(1.1, (sizes.max() / sizes.min()) ** 0.05)
     top.set_xlim(sizes.min() / pad, sizes.max() * pad)
-    costs = np.concatenate([series.cost for series in panel.series])
+    costs = np.concatenate([trace.cost for trace in panel.traces])
     for axes, middle in {bottom: 1, top: np.median(costs)}.items():  # a log axis cannot have zero height
         axes.update_datalim([(sizes[0], middle / 1.1), (sizes[0], middle * 1.1)])
     legend: list[Any] = []
-    for series in panel.series:
-        _draw_series(series, top, bottom, legend)
+    for trace in panel.traces:
+        _draw_trace(trace, top, bottom, legend)
     if panel.mark:
         size, words = panel.mark
         top.axvline(size, color="#555", lw=0.8, ls=":")
@@ -193,9 +193,9 @@ class Scaling:
     panels: list[Panel]
 
     def draw(self) -> Figure:
-        has_ratios = any(series.predictions for panel in self.panels for series in panel.series)
-        entries = max(sum(map(_legend_entries, panel.series)) for panel in self.panels)
-        longest = max(len(series.label) for panel in self.panels for series in panel.series)
+        has_ratios = any(trace.predictions for panel in self.panels for trace in panel.traces)
+        entries = max(sum(map(_legend_entries, panel.traces)) for panel in self.panels)
+        longest = max(len(trace.label) for panel in self.panels for trace in panel.traces)
         columns = 2 if longest < _LONG_LABEL else 1
         foot = 0.65 + 0.17 * math.ceil(entries / columns)  # inches, as are the other lengths
         width, height = max(6.4, 4.7 * len(self.panels)), (4.9 if has_ratios else 3.9) + foot

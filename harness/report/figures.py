@@ -2,126 +2,131 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from capdp.algorithms.results import Array
-from capdp.harness.analysis.claims import Finding, before_search, is_searched
-from capdp.harness.analysis.comparison.speed_ups import at_largest, crossovers, log_times
-from capdp.harness.analysis.fits import Fit, leading, worst_first
+from capdp.harness.analysis.claims import CHECKS, Judged, setup_of
+from capdp.harness.analysis.comparison.speed_ups import at_largest, crossovers, log_times, nominal
 from capdp.harness.analysis.growth.curves import fit_ratios
-from capdp.harness.analysis.growth.evidence import evidence_for
-from capdp.harness.analysis.growth.sample import Sample
-from capdp.harness.analysis.growth.verdict import unusable_rows
-from capdp.harness.analysis.measured import counts_behind
-from capdp.harness.analysis.rows import as_sample, load_factor, nominal, numeric_axes, with_cost
+from capdp.harness.analysis.growth.judge import growth_series
+from capdp.harness.analysis.growth.result import Result, leading
+from capdp.harness.analysis.growth.total import unusable_rows
 from capdp.harness.config.experiment import safe_name
-from capdp.harness.config.grid import is_value
-from capdp.harness.config.schema import WORK, Figure
-from capdp.harness.core.formulas import Formula, parse, pretty, short_number
-from capdp.harness.core.profiles import PROFILE_COLUMNS
+from capdp.harness.config.schema import Figure
+from capdp.harness.core.formulas import Formula, is_value, parse, pretty, short_number
+from capdp.harness.core.metrics import METRICS, OPS, SECONDS, Metric
+from capdp.harness.core.rows import Row
+from capdp.harness.core.series import Series
 from capdp.harness.core.variation import varies
-from capdp.harness.report.drawing import Panel, Performance, Plot, Prediction, Scaling, Series, Winners
+from capdp.harness.readers.rows.costs import by_variant, unresolved_recall
+from capdp.harness.readers.rows.series import judged_metric, numeric_axes, search_gain, series_of, settings
+from capdp.harness.report import result_words
+from capdp.harness.report.drawing import FittedBound, Panel, Performance, Plot, Scaling, Trace, Winners
 from capdp.harness.report.parts_figure import parts_plot
-from capdp.harness.report.style import UNITS, UNSEARCHED, Look, palette
+from capdp.harness.report.style import UNSEARCHED, Look, palette
 from capdp.harness.store.folder import Stored
 
 
-def _prediction(sample: Sample, bound: Formula) -> Prediction:
+def _prediction(series: Series, bound: Formula) -> FittedBound:
     """The same constants and overhead as a verdict on these rows would have."""
-    rows, finished = len(sample.cost), sample.where(~sample.censored)
+    rows, finished = len(series.cost), series.finished
     if len(np.unique(finished.point)) < 4 or unusable_rows(finished, bound):
-        return Prediction(bound.values(sample.columns, rows), 0)
-    constants, terms = fit_ratios(finished, bound).constants, bound.terms(sample.columns, rows)
-    slight = sample.exact and constants.overhead < finished.cost.min() / 4  # lower-order terms, more likely
-    return Prediction(
+        return FittedBound(bound.values(series.columns, rows), 0)
+    constants, terms = fit_ratios(finished, bound).constants, bound.terms(series.columns, rows)
+    slight = series.exact and constants.overhead < finished.cost.min() / 4  # lower-order terms, more likely
+    return FittedBound(
         constants.bound(terms) if terms.shape[1] > 1 else terms[:, 0], 0 if slight else constants.overhead
     )
 
 
-def _drawable(label: str, look: Look, x: Array, sample: Sample, bounds: list[Formula], by: list[str]) -> list[Series]:
-    """Return the series of those rows that a log scale can show, if there are any."""
-    columns = x, sample.cost, *(bound.values(sample.columns, len(x)) for bound in bounds)
+def _drawable(label: str, look: Look, x: Array, series: Series, bounds: list[Formula], by: list[str]) -> list[Trace]:
+    """Return the trace of those rows that a log scale can show, if there are any."""
+    columns = x, series.cost, *(bound.values(series.columns, len(x)) for bound in bounds)
     if not (shown := np.all([np.isfinite(column) & (column > 0) for column in columns], axis=0)).any():
         return []
-    kept = sample.where(shown)
+    kept = series.where(shown)
     predictions = {pretty(bound.text): _prediction(kept, bound) for bound in bounds}
     marks = {name: kept.columns[name] for name in by}
-    return [Series(label, look, x[shown], kept.cost, kept.point, kept.censored, predictions, marks)]
+    return [Trace(label, look, x[shown], kept.cost, kept.point, kept.censored, predictions, marks)]
 
 
-def _slice(frame: Any, where: dict[str, str]) -> tuple[Any, list[str]]:
+def _slice(rows: list[Row], where: dict[str, str]) -> tuple[list[Row], list[str]]:
     fixed = []
     for name, wanted in where.items():
-        values = nominal(frame, name)
-        options = sorted(values.unique().tolist())
+        values = settings(rows, name)
+        options = sorted(set(values))
         if wanted in ("min", "max"):
             options = options[:1] if wanted == "min" else options[-1:]
         else:
             options = [value for value in options if is_value(value, wanted)]
-        frame = frame[values.isin(options)]
+        rows = [row for row, value in zip(rows, values, strict=True) if value in options]
         fixed += [f"{name} = {value if isinstance(value, str) else short_number(value)}" for value in options]
-    return frame, fixed
+    return rows, fixed
 
 
-def _unsearched(rows: Any, cost: str, stored: Stored, names: set[str]) -> Sample | None:
-    """Return the counts on the instances that a search started from."""
-    if not is_searched(rows, cost, stored.record):
-        return None
-    return as_sample(before_search(rows, cost), cost, stored.record.axes, names, stored.record.bounded)
-
-
-def _shown_costs(spec: Figure, frame: Any) -> list[str]:
+def _shown_metrics(spec: Figure, rows: list[Row]) -> list[Metric]:
     """Where the variants have no `ops`, a count that capdp took stands in."""
-    rows = frame[frame.algorithm.isin(list(spec.show))]
-    stand_in = evidence_for(rows, "ops", [])
-    if stand_in not in PROFILE_COLUMNS or stand_in in spec.costs:
-        return list(spec.costs)
-    return [stand_in if cost == "ops" else cost for cost in spec.costs]
+    metrics = [METRICS[cost] for cost in spec.costs]
+    stand_in = judged_metric([row for row in rows if row.algorithm in spec.show], OPS, [])
+    if not stand_in.profile_column or stand_in in metrics:
+        return metrics
+    return [stand_in if metric is OPS else metric for metric in metrics]
 
 
-def _scaling(spec: Figure, stored: Stored, findings: list[Finding], styles: dict[str, Look]) -> Scaling | None:
-    frame, fixed = _slice(stored.frame, spec.where)
-    x, panels = parse(spec.x), []
-    for cost in _shown_costs(spec, frame):
-        series = []
-        for algorithm, texts in spec.show.items():
-            rows, bounds = with_cost(frame[frame.algorithm == algorithm], cost), list(map(parse, texts))
-            names = {*spec.by, *(name for formula in (x, *bounds) for name in formula.names)}
-            if len(rows) and names <= set(rows):
-                sample = as_sample(rows, cost, stored.record.axes, names, stored.record.bounded)
-                label = f"{algorithm} (CPU time)" if cost == "seconds" and load_factor(rows) else algorithm
-                series += _drawable(
-                    label, styles[algorithm], x.values(sample.columns, len(rows)), sample, bounds, spec.by
-                )
-                if before := _unsearched(rows, cost, stored, names):
-                    series[-1:] = [replace(drawn, label=f"{algorithm}, worst found") for drawn in series[-1:]]
-                    sizes = x.values(before.columns, len(before.cost))
-                    series += _drawable(f"{algorithm}, as generated", UNSEARCHED, sizes, before, bounds[:1], [])
-        mark = None
-        if cost == "seconds" and len(spec.crossover) == 2:
-            for crossover in crossovers(frame, spec.crossover, stored.record.axes):
-                if crossover.axis == spec.x:
-                    mark = (
-                        crossover.at,
-                        f"{crossover.winner} wins from {crossover.axis} ≈ {short_number(float(f'{crossover.at:.2g}'))}",
-                    )
-        if series:
-            panels.append(Panel(UNITS[cost], series, mark))
+def _traces(spec: Figure, stored: Stored, rows: list[Row], metric: Metric, look: Look) -> list[Trace]:
+    """The rows are one variant's, and there is at least one."""
+    algorithm, setup, x = rows[0].algorithm, setup_of(stored.record), parse(spec.x)
+    bounds = list(map(parse, spec.show[algorithm]))
+    series = series_of(rows, metric, setup, unresolved_recall(by_variant(stored.rows)[algorithm]))
+    names = {*spec.by, *(name for formula in (x, *bounds) for name in formula.names)}
+    if not len(series.cost) or not names <= set(series.columns):
+        return []
+    sizes = x.values(series.columns, len(series.cost))
+    if search := search_gain(rows, metric, setup):
+        before = search.before
+        return [
+            *_drawable(f"{algorithm}, worst found", look, sizes, series, bounds, spec.by),
+            *_drawable(
+                f"{algorithm}, as generated",
+                UNSEARCHED,
+                x.values(before.columns, len(before.cost)),
+                before,
+                bounds[:1],
+                [],
+            ),
+        ]
+    return _drawable(f"{algorithm} (CPU time)" if series.load else algorithm, look, sizes, series, bounds, spec.by)
+
+
+def _crossover_mark(spec: Figure, rows: list[Row], axes: list[str]) -> tuple[float, str] | None:
+    for crossover in crossovers(rows, spec.crossover, axes):
+        if crossover.axis == spec.x:
+            size = short_number(float(f"{crossover.at:.2g}"))
+            return crossover.at, f"{crossover.winner} wins from {crossover.axis} ≈ {size}"
+    return None
+
+
+def _scaling(spec: Figure, stored: Stored, claims: list[Judged], styles: dict[str, Look]) -> Scaling | None:
+    rows, fixed = _slice(stored.rows, spec.where)
+    variants, metrics, panels = by_variant(rows), _shown_metrics(spec, rows), []
+    for metric in metrics:
+        shown = [name for name in spec.show if variants[name]]
+        if traces := [trace for name in shown for trace in _traces(spec, stored, variants[name], metric, styles[name])]:
+            mark = _crossover_mark(spec, rows, stored.record.axes) if metric is SECONDS else None
+            panels.append(Panel(metric.label, traces, mark))
     verdicts = [
-        f"{finding.claim.algorithm} against {pretty(finding.claim.bound)}: {finding.verdict.verdict}"
-        for finding in findings
-        if finding.claim.bound in spec.show.get(finding.claim.algorithm, [])
-        and finding.cost in _shown_costs(spec, frame)
+        f"{judged.claim.algorithm} against {pretty(judged.claim.bound)}: {judged.verdict}"
+        for judged in claims
+        if judged.claim.bound in spec.show.get(judged.claim.algorithm, []) and judged.result.series.metric in metrics
     ]
     subtitle = ". ".join(filter(None, [f"At {', '.join(fixed)}" if fixed else "", "; ".join(verdicts)]))
     return Scaling(spec.title, subtitle, pretty(spec.x), panels) if panels else None
 
 
 def _winners(spec: Figure, y: str, stored: Stored, styles: dict[str, Look]) -> Winners | None:
-    frame, fixed = _slice(stored.frame, spec.where)
-    times = log_times(frame[frame.algorithm.isin(list(spec.show))])
+    shown, fixed = _slice(stored.rows, spec.where)
+    times = log_times([row for row in shown if row.algorithm in spec.show])
     if not len(times):
         return None
     cells = {}
@@ -132,20 +137,21 @@ def _winners(spec: Figure, y: str, stored: Stored, styles: dict[str, Look]) -> W
     return Winners(spec.title, subtitle, (spec.x, y), cells, styles)
 
 
-def _default_figures(stored: Stored, findings: list[Finding]) -> list[Figure]:
+def _default_figures(stored: Stored, claims: list[Judged]) -> list[Figure]:
     """One figure for each claim, and for each axis one that sets the variants side by side."""
     frame, record, specs = stored.frame, stored.record, []
-    axes = numeric_axes(frame, record.axes)
-    for number, finding in enumerate(findings, 1):
-        if (bound := finding.claim.bound) and axes:
+    axes = numeric_axes(stored.rows, record.axes)
+    for number, judged in enumerate(claims, 1):
+        if (bound := judged.claim.bound) and axes:
+            metric = judged.result.series.metric
             moving = set(parse(bound).names) <= set(frame) and varies(parse(bound).values(frame, len(frame)))
             specs.append(
                 Figure.model_construct(
                     name=f"claim-{number}",
-                    title=f"{finding.claim.algorithm} against {pretty(bound)}: {finding.verdict.verdict}",
+                    title=f"{judged.claim.algorithm} against {pretty(bound)}: {judged.verdict}",
                     x=bound if moving and len(axes) > 1 else axes[0],
-                    show={finding.claim.algorithm: [bound]},
-                    costs=[finding.cost, "seconds"] if finding.cost in WORK else [finding.cost],
+                    show={judged.claim.algorithm: [bound]},
+                    costs=[metric.name, SECONDS.name] if metric.is_work else [metric.name],
                     by=axes[::-1][:2] if len(axes) > 1 else [],
                 )
             )
@@ -173,7 +179,7 @@ def _performance(stored: Stored, styles: dict[str, Look]) -> Performance | None:
     tried = [name for name in stored.record.algorithms if (frame[frame.algorithm == name].status != "skipped").any()]
     if len(tried) < 2 or not (frame.status == "ok").any():
         return None
-    logs = log_times(frame).reindex(columns=[f":{name}" for name in tried]).to_numpy(float)
+    logs = log_times(stored.rows).reindex(columns=[f":{name}" for name in tried]).to_numpy(float)
     instances = len(frame.drop_duplicates(["grid_point", "seed"]))
     ratios = np.full((instances, len(tried)), np.inf)
     ratios[: len(logs)] = np.nan_to_num(np.exp(logs - np.nanmin(logs, axis=1, keepdims=True)), nan=np.inf)
@@ -186,23 +192,22 @@ def _performance(stored: Stored, styles: dict[str, Look]) -> Performance | None:
     )
 
 
-def plots(stored: Stored, findings: list[Finding], styles: dict[str, Look]) -> dict[str, Plot]:
+def plots(stored: Stored, claims: list[Judged], styles: dict[str, Look]) -> dict[str, Plot]:
     """Return the experiment's figures by file name."""
     record = stored.record
     by_name: dict[str, Plot | None] = {}
     if not (record.figures or record.default_figures):
         return {}
-    if not len(stored.frame) or (findings and all(finding.cost == "checks" for finding in findings)):
+    if not len(stored.frame) or (claims and all(judged.result.series.metric == CHECKS for judged in claims)):
         return {}
-    for number, finding in enumerate(findings, 1):
-        if finding.verdict.where and (bound := finding.claim.bound):
-            by_name[f"parts-{number}"] = parts_plot(counts_behind(stored, finding), finding.verdict.where, bound)
-    for spec in record.figures or _default_figures(stored, findings):
+    for number, judged in enumerate(claims, 1):
+        by_name[f"parts-{number}"] = parts_plot(judged.result)
+    for spec in record.figures or _default_figures(stored, claims):
         if spec.y:
             by_name[spec.name] = _winners(spec, spec.y, stored, styles)
         else:
-            by_name[spec.name] = _scaling(spec, stored, findings if record.figures else [], styles)
-    if not record.axes or record.axes != numeric_axes(stored.frame, record.axes):
+            by_name[spec.name] = _scaling(spec, stored, claims if record.figures else [], styles)
+    if not record.axes or record.axes != numeric_axes(stored.rows, record.axes):
         by_name["performance-profile"] = _performance(stored, styles)
     return {f"fig-{safe_name(name)}": plot for name, plot in by_name.items() if plot}
 
@@ -210,38 +215,56 @@ def plots(stored: Stored, findings: list[Finding], styles: dict[str, Look]) -> d
 _MOST_SERIES = 8  # in one figure, which is as many colours as can be told apart
 
 
-def fits_plot(fits: Mapping[str, Fit]) -> Scaling | None:
-    """The figure of `capdp fit`. With no bound, each series is drawn against its own growth."""
-    total = len(fits)
+def _worst_first(results: Mapping[str, Result], count: int) -> dict[str, Result]:
+    left, chosen = dict(results), dict[str, Result]()
+    while left and len(chosen) < count:
+        name = leading(left)
+        chosen[name] = left.pop(name)
+    return chosen
+
+
+def _bounds_to_draw(result: Result) -> list[Formula]:
+    """The claim and its rivals, or with no bound the series' own growth."""
+    if result.claim and result.bound:
+        return [parse(text) for text in dict.fromkeys([result.bound, *result.claim.rivals])]
+    return [parse(result.growth.closest)] if result.growth else []
+
+
+def _with_axes_as_columns(series: Series) -> Series:
+    return replace(series, columns=series.axes | series.columns)
+
+
+def results_plot(results: Mapping[str, Result]) -> Scaling | None:
+    """The figure of `capdp fit` and `capdp.measure`."""
+    total = len(results)
     if total > _MOST_SERIES:
-        fits = {name: fits[name] for name in worst_first(fits, _MOST_SERIES)}
-    lead, several, series = fits[leading(fits)], len(fits) > 1, []
-    names = [name if several else "measured" for name in fits]
+        results = _worst_first(results, _MOST_SERIES)
+    lead, several, traces, labels = results[leading(results)], len(results) > 1, [], []
+    names = [name if several else "measured" for name in results]
     styles = palette(names)
-    axes = list(
-        dict.fromkeys(axis for fit in fits.values() for axis, column in fit.sample.axes.items() if varies(column))
-    )
-    labels = []
-    for name, fit in zip(names, fits.values(), strict=True):
-        sample = replace(fit.sample, columns=fit.sample.axes | fit.sample.columns)
-        bounds = fit.bounds[: 1 if several else None] or ([parse(fit.growth.closest)] if fit.growth else [])
-        free = [axis for axis in axes if axis in sample.axes and varies(sample.axes[axis])]
-        shape = bounds[0].values(sample.columns, len(sample.cost)) if bounds else np.ones(len(sample.cost))
+    for name, result in zip(names, results.values(), strict=True):
+        series = _with_axes_as_columns(growth_series(result.series))
+        bounds = _bounds_to_draw(result)[: 1 if several else None]
+        if any(set(bound.names) - set(series.columns) for bound in bounds):
+            continue
+        free = [axis for axis, sizes in series.axes.items() if varies(sizes)]
+        shape = bounds[0].values(series.columns, len(series.cost)) if bounds else np.ones(len(series.cost))
         on_bound = len(free) != 1 and (not free or varies(shape))
-        label = f"{name}: {fit.verdict.verdict}" if several and fit.verdict else name
+        label = f"{name}: {result.verdict}" if several and result.verdict else name
         by = free[::-1][:2] if len(free) > 1 and not several else []
-        if drawn := _drawable(label, styles[name], shape if on_bound else sample.axes[free[0]], sample, bounds, by):
-            series += drawn
-            if fit.unsearched and not on_bound:
-                before = replace(fit.unsearched, columns=fit.unsearched.axes | fit.unsearched.columns)
-                series += _drawable("before the search", UNSEARCHED, before.axes[free[0]], before, bounds[:1], [])
+        if drawn := _drawable(label, styles[name], shape if on_bound else series.axes[free[0]], series, bounds, by):
+            traces += drawn
+            if series.search and not on_bound:
+                before = _with_axes_as_columns(series.search.before)
+                traces += _drawable("before the search", UNSEARCHED, before.axes[free[0]], before, bounds[:1], [])
             if on_bound:
                 labels.append(pretty(bounds[0].text) if bounds else "")
             else:
                 labels.append(free[0])
-    title = f"{leading(fits)}: {lead.title}" if several else lead.title
-    subtitle = "; ".join(map(str.strip, lead.lines()))
-    if total > len(fits):
+    title = f"{leading(results)}: {result_words.title(lead)}" if several else result_words.title(lead)
+    subtitle = "; ".join(map(str.strip, result_words.lines(lead)))
+    if total > len(results):
         shown = "with the worst verdicts" if lead.verdict else "that grow fastest"
-        title, subtitle = f"The {len(fits)} of {total} series {shown}", f"{title}; {subtitle}"
-    return Scaling(title, subtitle, ", or ".join(dict.fromkeys(labels)), [Panel(lead.cost, series)]) if series else None
+        title, subtitle = f"The {len(results)} of {total} series {shown}", f"{title}; {subtitle}"
+    panel = Panel(growth_series(lead.series).metric.name, traces)
+    return Scaling(title, subtitle, ", or ".join(dict.fromkeys(labels)), [panel]) if traces else None

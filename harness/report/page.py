@@ -7,9 +7,9 @@ from pathlib import Path
 
 import jinja2
 
-from capdp.harness.analysis.claims import Finding
+from capdp.harness.analysis.claims import Judged
 from capdp.harness.config.experiment import safe_name
-from capdp.harness.report import summary, tables
+from capdp.harness.report import result_words, summary, tables
 from capdp.harness.report.drawing import Plot, render
 from capdp.harness.report.figures import plots
 from capdp.harness.report.style import Look, looks
@@ -30,51 +30,56 @@ _TEMPLATES = jinja2.Environment(
 class Section:
     stored: Stored
     folder: Path
-    findings: list[Finding]
+    claims: list[Judged]
     plots: dict[str, Plot]
     tables: dict[str, TextTable]
 
     @property
     def conclusion(self) -> str:
         """The config's own words stand only if the verdicts bear them out."""
-        borne_out = self.findings and all(finding.as_expected and not finding.excused for finding in self.findings)
+        borne_out = self.claims and all(judged.as_expected and not judged.excused for judged in self.claims)
         return self.stored.record.conclusion if borne_out else ""
 
     def embedded(self, name: str) -> str:
         return "data:image/svg+xml;base64," + base64.b64encode((self.folder / f"{name}.svg").read_bytes()).decode()
 
 
-def _write_section(stored: Stored, findings: list[Finding], folder: Path, styles: dict[str, Look]) -> Section:
+def _write_section(stored: Stored, claims: list[Judged], folder: Path, styles: dict[str, Look]) -> Section:
     folder.mkdir(parents=True, exist_ok=True)
     for stale in (*folder.glob("fig-*.*"), *folder.glob("table-*.*")):
         stale.unlink()
-    section = Section(
-        stored, folder, findings, plots(stored, findings, styles), tables.experiment_tables(stored, findings)
-    )
+    section = Section(stored, folder, claims, plots(stored, claims, styles), tables.experiment_tables(stored, claims))
     for name, table in section.tables.items():
         table.write(folder / f"table-{name}")
     return section
 
 
-def write_report(judged: dict[Stored, list[Finding]], out: Path, submit: Submit = at_once) -> None:
-    styles = looks({name for stored in judged for name in stored.record.algorithms})
+def write_report(by_experiment: dict[Stored, list[Judged]], out: Path, submit: Submit = at_once) -> None:
+    styles = looks({name for stored in by_experiment for name in stored.record.algorithms})
     sections, drawn = [], []
-    for stored, claims in judged.items():
+    for stored, claims in by_experiment.items():
         sections.append(section := _write_section(stored, claims, out / stored.folder.name, styles))
         drawn += [submit(render, plot, section.folder / name) for name, plot in section.plots.items()]
     for figure in drawn:
         figure.result()
 
-    findings = [finding for claims in judged.values() for finding in claims]
+    claims = [judged for own in by_experiment.values() for judged in own]
     write_text(
-        out / "claims.json", json.dumps([finding.as_json() for finding in findings], indent=1, allow_nan=False) + "\n"
+        out / "claims.json",
+        json.dumps([result_words.claim_json(judged) for judged in claims], indent=1, allow_nan=False) + "\n",
     )
-    tables.claims_table(findings).write(out / "claims")
-    if (results := summary.results_table(findings)).rows:
+    tables.claims_table(claims).write(out / "claims")
+    if (results := summary.results_table(claims)).rows:
         results.write(out / "summary")
-    if (paper := tables.paper_table(findings)).rows:
+    if (paper := tables.paper_table(claims)).rows:
         paper.write(out / "table-1")
     page = _TEMPLATES.get_template("report.html.j2").render(
-        sections=sections, findings=findings, paper=paper, words=tables, summary=summary, anchor=safe_name
+        sections=sections,
+        claims=claims,
+        paper=paper,
+        tables=tables,
+        words=result_words,
+        summary=summary,
+        anchor=safe_name,
     )
     write_text(out / "report.html", page)

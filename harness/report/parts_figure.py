@@ -1,21 +1,20 @@
 """Decide what the figure of a refutation's parts shows."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
-from capdp.harness.analysis.growth.breakdown import Breakdown
+from capdp.harness.analysis.growth.breakdown import Breakdown, break_down
 from capdp.harness.analysis.growth.constants import per_point
-from capdp.harness.analysis.growth.counted import Counts
-from capdp.harness.analysis.growth.places import c_name
-from capdp.harness.analysis.growth.verdict import Place
+from capdp.harness.analysis.growth.places import Place, c_name
+from capdp.harness.analysis.growth.result import Result
 from capdp.harness.core.formulas import parse, pretty
+from capdp.harness.core.metrics import METRICS
 from capdp.harness.report.drawing import Parts, PartsPanel
 
 _MOST_OTHERS = 8
-_UNITS = {"instructions": "instructions", "lines": "lines run", "seconds": "time (s)"}
 
 
 def _label(file: str, line: int | None, function: str) -> str:
@@ -26,11 +25,11 @@ def _panel(
     breakdown: Breakdown | None, field: str, first: Place, bound: str, name: Callable[[Any], str | None]
 ) -> PartsPanel | None:
     """`name` gives a label to the parts that are to blame."""
-    if breakdown is None or (ray := breakdown.along(tuple(first.at))) is None:
+    if breakdown is None or (grid_slice := breakdown.along(tuple(first.at))) is None:
         return None
-    formula, sample = parse(bound), breakdown.sample
-    divisors = per_point(sample, formula.values(sample.columns, len(sample.cost)))
-    ratios = (breakdown.tables["inclusive" if field == "lines" else field] / divisors[:, None])[ray.points]
+    formula, series = parse(bound), breakdown.series
+    divisors = per_point(series, formula.values(series.columns, len(series.cost)))
+    ratios = (breakdown.tables["inclusive" if field == "lines" else field] / divisors[:, None])[grid_slice.points]
     ratios[ratios == 0] = np.nan
     named: dict[str, Any] = {}
     others = []
@@ -41,14 +40,17 @@ def _panel(
             others.append(index)
     divisor = f"({pretty(bound)})" if " " in bound else pretty(bound)
     return (
-        PartsPanel(f"{_UNITS[field]} ÷ {divisor}", ray.sizes, ratios[:, others[:_MOST_OTHERS]], named)
+        PartsPanel(f"{METRICS[field].label} ÷ {divisor}", grid_slice.sizes, ratios[:, others[:_MOST_OTHERS]], named)
         if named
         else None
     )
 
 
-def parts_plot(counts: Counts, places: Sequence[Place], bound: str) -> Parts | None:
-    first = places[0]
+def parts_plot(result: Result) -> Parts | None:
+    """Return None unless the result names places."""
+    if not (places := result.where) or not (bound := result.bound):
+        return None
+    first, counts = places[0], break_down(result.series, parse(bound))
     lines = {(place.file, place.line, place.function) for place in places if place.cost != "instructions"}
     functions = {place.function if place.cost == "instructions" else place.inside for place in places}
 

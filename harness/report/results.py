@@ -2,7 +2,7 @@
 
 import base64
 import io
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -10,75 +10,84 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from capdp.harness.analysis.fits import Fit, leading
 from capdp.harness.analysis.growth.candidates import Prediction
-from capdp.harness.analysis.growth.verdict import Place
+from capdp.harness.analysis.growth.judge import growth_series
+from capdp.harness.analysis.growth.prediction import predict
+from capdp.harness.analysis.growth.result import Result, leading
 from capdp.harness.core.errors import InputError
 from capdp.harness.core.formulas import parse, pretty, short_number
+from capdp.harness.report import result_words
+from capdp.harness.report.result_words import WordedPlace
 
 _LISTED_SIZES = 12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class Findings:
     """The verdict and growth of one series, or of the worst of several. `frame` holds the rows."""
 
-    fits: dict[str, Fit]
+    results: dict[str, Result]
     frame: Any
     read: str = ""  # for a table, one line on how it was read
+    positions: dict[str, Any] = field(default_factory=dict)  # of each series' rows in the frame, if it has others
 
     @property
-    def _lead(self) -> Fit:
-        return self.fits[leading(self.fits)]
+    def _lead(self) -> Result:
+        return self.results[leading(self.results)]
 
     @property
     def verdict(self) -> str | None:
         """`tight`, `holds`, `refuted` or `inconclusive`, or None without a bound."""
-        return self._lead.verdict.verdict if self._lead.verdict else None
+        return self._lead.verdict.value if self._lead.verdict else None
 
     @property
     def reason(self) -> str:
-        reason = self._lead.as_json()["reason"]
-        return f"for {leading(self.fits)}: {reason}" if len(self.fits) > 1 else reason
+        reason = result_words.reason(self._lead)
+        return f"for {leading(self.results)}: {reason}" if len(self.results) > 1 else reason
 
     @property
     def evidence(self) -> str:
         """What the verdict rests on, such as `ops`, `instructions`, `lines` or `seconds`."""
-        return self._lead.as_json()["evidence"]
+        return self._lead.series.metric.name
 
     @property
-    def where(self) -> list[Place]:
+    def where(self) -> list[WordedPlace]:
         """The places that outgrow a refuted bound, the likeliest first, where capdp counted."""
-        return list(self._lead.verdict.where) if self._lead.verdict else []
+        return result_words.places(self._lead)
 
     @property
     def best(self) -> str | None:
         """The formula of the growth that the data singles out, or None if it singles out none."""
-        return self._lead.as_json()["best"]
+        return self._lead.naming.best
 
     @property
     def alternatives(self) -> list[str]:
         """Where there is no `best`, the growths that the data cannot rule out, the closest first."""
-        return self._lead.as_json()["alternatives"]
+        return self._lead.naming.alternatives
 
     @property
-    def series(self) -> dict[str, "Result"]:
+    def ranking(self) -> list["Entry"]:
+        """The bound and its rivals, the closest first. Each has a `bound`, a `misfit` and a `verdict`."""
+        return list(map(Entry, result_words.result_json(self._lead)["ranking"]))
+
+    @property
+    def series(self) -> dict[str, "Findings"]:
         return {
-            name: Result({name: fit}, self.frame if fit.rows is None else self.frame[fit.rows])
-            for name, fit in self.fits.items()
+            name: Findings({name: result}, self.frame.iloc[self.positions.get(name, slice(None))])
+            for name, result in self.results.items()
         }
 
     def predict(self, **sizes: float) -> Prediction:
         """Return the cost at other sizes as `estimate`, `low` and `high`. The interval holds it 9 times in 10."""
         try:
-            return self._lead.predict(sizes)
+            return predict(self._lead, sizes)
         except InputError as error:
             raise ValueError(str(error)) from None
 
     def _plot(self) -> Any:
-        from capdp.harness.report.figures import fits_plot
+        from capdp.harness.report.figures import results_plot
 
-        if (plot := fits_plot(self.fits)) is None:
+        if (plot := results_plot(self.results)) is None:
             raise ValueError("no finished trial has a cost that can be drawn")
         return plot
 
@@ -92,8 +101,7 @@ class Result:
     def _parts_plot(self) -> Any:
         from capdp.harness.report.parts_figure import parts_plot
 
-        lead = self._lead
-        return parts_plot(lead.counts, self.where, lead.bounds[0].text) if lead.counts and self.where else None
+        return parts_plot(self._lead)
 
     def parts_figure(self) -> Any:
         """Return a Matplotlib figure of how the places in `where` grow, beside the other parts of the cost."""
@@ -113,33 +121,47 @@ class Result:
         if parts := self._parts_plot():
             render(parts, Path(f"{stem}-parts"))
 
+    def _paragraphs(self) -> list[list[str]]:
+        """For each series, a title and the lines under it."""
+        paragraphs = []
+        for name, result in self.results.items():
+            title, lines = result_words.title(result), result_words.lines(result)
+            if ranks := [f"{pretty(rank.bound)} ({rank.verdict})" for rank in result.ranking]:
+                lines.append(f"the rival bounds, the closest first: {', '.join(ranks)}")
+            paragraphs.append([f"{name}: {title}" if name else title, *lines])
+        return paragraphs
+
     def __repr__(self) -> str:
-        parts = [[f"{name}: {fit.title}" if name else fit.title, *fit.lines()] for name, fit in self.fits.items()]
+        parts = self._paragraphs()
         if self.read:
             parts.append([self.read])
         return "\n".join("\n  ".join(lines) for lines in parts)
 
     def explanation(self) -> str:
         """The verdict, with cost ÷ bound at the largest sizes. Without a bound, the closest growth stands for one."""
-        sample, growth = self._lead.sample, self._lead.growth
-        texts = [*(formula.text for formula in self._lead.bounds), growth.closest if growth else None]
-        if not len(sample.cost) or not sample.axes or texts[0] is None:
+        series, growth = growth_series(self._lead.series), self._lead.growth
+        text = self._lead.bound or (growth.closest if growth else None)
+        if (
+            not len(series.cost)
+            or not series.axes
+            or text is None
+            or set(parse(text).names) - set(series.columns | series.axes)
+        ):
             return repr(self)
-        bound, sample = parse(texts[0]), replace(sample, columns=sample.axes | sample.columns)
+        bound, series = parse(text), replace(series, columns=series.axes | series.columns)
         costs = pd.DataFrame(
-            sample.axes | {"cost": sample.cost, "ratio": sample.cost / bound.values(sample.columns, len(sample.cost))}
+            series.axes | {"cost": series.cost, "ratio": series.cost / bound.values(series.columns, len(series.cost))}
         )
-        costs = costs.groupby(list(sample.axes)).median().tail(_LISTED_SIZES)
+        costs = costs.groupby(list(series.axes)).median().tail(_LISTED_SIZES)
         costs["ratio"] /= np.min(costs.ratio)
-        header = [self._lead.cost, f"÷ ({pretty(bound.text)}), least = 1"]
+        header = [series.metric.name, f"÷ ({pretty(bound.text)}), least = 1"]
         table = costs.set_axis(header, axis=1).reset_index().to_string(index=False, float_format=short_number)
         return f"{self!r}\n\n{table}"
 
     def _repr_html_(self) -> str:
         html = ""
-        for name, fit in self.fits.items():
-            title = f"{name}: {fit.title}" if name else fit.title
-            lines = "<br>".join(map(escape, fit.lines()))
+        for title, *under in self._paragraphs():
+            lines = "<br>".join(map(escape, under))
             html += f'<p style="white-space: pre-wrap"><b>{escape(title)}</b><br>{lines}</p>'
         if self.read:
             html += f"<p>{escape(self.read)}</p>"
@@ -149,7 +171,7 @@ class Result:
         except ValueError:
             return html
         source = "data:image/png;base64," + base64.b64encode(image.getvalue()).decode()
-        return f'{html}<img alt="{escape(self._lead.title)}" src="{source}">'
+        return f'{html}<img alt="{escape(result_words.title(self._lead))}" src="{source}">'
 
 
 class Entry(dict[str, Any]):
@@ -172,7 +194,7 @@ class Results:
         lines = []
         for claim in self.claims:
             lines.append(f"{claim.algorithm}, {claim.check or pretty(claim.bound)}: {claim.verdict}; {claim.reason}")
-            lines += [f"  {Place(**place)}" for place in claim.where]
+            lines += [f"  {WordedPlace(**place)}" for place in claim.where]
         return "\n".join(
             [*(f"{name}: {len(frame)} trials" for name, frame in self.frames.items()), *lines, *self.faults]
         )

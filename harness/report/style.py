@@ -42,14 +42,6 @@ _SLOTS = [
 ]
 _KNOWN = {name: slot for slot, names in enumerate(_SLOTS) for name in names.split()}
 
-UNITS = {
-    "ops": "operations counted",
-    "instructions": "machine instructions",
-    "lines": "lines of Python run",
-    "seconds": "time (s)",
-    "peak_bytes": "peak memory (bytes)",
-    "answer": "answer",
-}
 SETTINGS: Any = {
     "font.size": 9,
     "text.parse_math": False,  # a `$` in a name is text

@@ -4,123 +4,119 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from capdp.harness.analysis.claims import Finding
-from capdp.harness.analysis.growth.verdict import worst
-from capdp.harness.core.columns import NO_ANSWER, NOT_REPEATED, REMEMBERS
+from capdp.harness.analysis.claims import CHECKS, Judged
+from capdp.harness.analysis.growth.result import Result, worst
+from capdp.harness.analysis.growth.verdict import Verdict
+from capdp.harness.core.answers import NOTHING
 from capdp.harness.core.errors import listed
-from capdp.harness.plan.trials import describe
+from capdp.harness.core.metrics import METRICS, SECONDS, Metric
+from capdp.harness.core.rows import describe
+from capdp.harness.readers.rows.costs import by_variant
+from capdp.harness.report.evidence_words import RECALLS
+from capdp.harness.report.result_words import expectation, places, reason, words
 from capdp.harness.report.tables import statement
 from capdp.harness.report.text_table import TextTable
 from capdp.harness.store.folder import Stored
 
-_BASES = {
-    "ops": "counted operations",
-    "instructions": "machine instructions",
-    "lines": "lines of Python",
-    "seconds": "time",
-    "peak_bytes": "memory",
-    "answer": "the size of the answer",
-}
 
-
-class Result(NamedTuple):
+class Headline(NamedTuple):
     """The claims whose sources are the same up to the first comma."""
 
     name: str
-    findings: list[Finding]
+    claims: list[Judged]
 
     @property
     def says(self) -> str:
-        given = " ".join(dict.fromkeys(finding.claim.says for finding in self.findings if finding.claim.says))
+        given = " ".join(dict.fromkeys(judged.claim.says for judged in self.claims if judged.claim.says))
         return given or "; ".join(
-            dict.fromkeys(f"{finding.claim.algorithm}: {statement(finding)}" for finding in self.findings)
+            dict.fromkeys(f"{judged.claim.algorithm}: {statement(judged)}" for judged in self.claims)
         )
 
     @property
-    def verdict(self) -> str:
-        return worst([finding.verdict for finding in self.findings]).verdict
+    def verdict(self) -> Verdict:
+        return min((judged.verdict for judged in self.claims), key=lambda verdict: verdict.rank)
+
+    @property
+    def metrics(self) -> set[Metric]:
+        return {judged.result.series.metric for judged in self.claims}
 
     @property
     def outcome(self) -> str:
-        if self.verdict in ("refuted", "inconclusive"):
+        if not self.verdict.passes:
             return self.verdict
         # Such a claim is about a construction, whose cost may be measured but proves nothing.
-        return "checked" if any(finding.cost == "checks" for finding in self.findings) else "confirmed"
+        return "checked" if CHECKS in self.metrics else "confirmed"
 
     @property
     def count_outcome(self) -> str | None:
         """None where nothing was counted."""
-        return None if all(finding.cost == "seconds" for finding in self.findings) else self.outcome
+        return None if self.metrics == {SECONDS} else self.outcome
 
     @property
-    def time_verdict(self) -> str | None:
+    def _timed(self) -> list[Result]:
+        return [judged.result.time for judged in self.claims if judged.result.time]
+
+    @property
+    def time_verdict(self) -> Verdict | None:
         """None for a construction, of which no time says anything."""
-        timed = [finding.time for finding in self.findings if finding.time]
-        if not timed or any(finding.cost == "checks" for finding in self.findings):
-            return None
-        return worst(timed).verdict
+        return worst(self._timed).verdict if self._timed and CHECKS not in self.metrics else None
 
     @property
     def time_outcome(self) -> str | None:
-        passes = [finding.time.passes for finding in self.findings if finding.time]
-        if self.time_verdict == "inconclusive" and any(passes):
-            return f"{sum(passes)} of {len(passes)} confirmed"
-        return "confirmed" if self.time_verdict in ("tight", "holds") else self.time_verdict
+        passes = sum(time.passes for time in self._timed)
+        if self.time_verdict is Verdict.INCONCLUSIVE and passes:
+            return f"{passes} of {len(self._timed)} confirmed"
+        return "confirmed" if self.time_verdict and self.time_verdict.passes else self.time_verdict
 
     @property
-    def lead(self) -> Finding:
+    def lead(self) -> Judged:
         """The claim that fails, or else the one that states the result."""
         return min(
-            self.findings,
-            key=lambda finding: (
-                finding.verdict.verdict != self.verdict or finding.verdict.passes,
-                not finding.claim.says,
-            ),
+            self.claims,
+            key=lambda judged: (judged.verdict != self.verdict or judged.verdict.passes, not judged.claim.says),
         )
 
     @property
     def evidence(self) -> str:
-        verdict = self.lead.verdict
-        if verdict.where:
-            return f"{self.lead.claim.algorithm}: {verdict.where[0]}"
-        return f"{self.lead.claim.algorithm}: {(verdict.passes and verdict.seen) or verdict.reason}"
+        algorithm, result = self.lead.claim.algorithm, self.lead.result
+        if result.where:
+            return f"{algorithm}: {places(result)[0]}"
+        return f"{algorithm}: {(result.passes and words(result).seen) or reason(result)}"
 
 
-def results(findings: list[Finding]) -> list[Result]:
-    groups: dict[str, list[Finding]] = {}
-    for finding in findings:
-        if not finding.is_control:
-            unnamed = finding.claim.source == "claim"
+def headlines(claims: list[Judged]) -> list[Headline]:
+    groups: dict[str, list[Judged]] = {}
+    for judged in claims:
+        if not judged.is_control:
+            unnamed = judged.claim.source == "claim"
             name = (
-                f"{finding.claim.algorithm}, {statement(finding)}"
-                if unnamed
-                else finding.claim.source.partition(",")[0]
+                f"{judged.claim.algorithm}, {statement(judged)}" if unnamed else judged.claim.source.partition(",")[0]
             )
-            groups.setdefault(name, []).append(finding)
+            groups.setdefault(name, []).append(judged)
     # Where claims say what they mean, those that do not are side remarks, unless they fail.
-    worded = any(finding.claim.says for finding in findings)
+    worded = any(judged.claim.says for judged in claims)
     return [
-        Result(name, group)
+        Headline(name, group)
         for name, group in groups.items()
-        if not worded or any(finding.claim.says or not finding.verdict.passes for finding in group)
+        if not worded or any(judged.claim.says or not judged.verdict.passes for judged in group)
     ]
 
 
-def results_table(findings: list[Finding]) -> TextTable:
+def results_table(claims: list[Judged]) -> TextTable:
     rows = [
         [result.name, result.says, result.outcome, result.time_outcome or "–", result.evidence]
-        for result in results(findings)
+        for result in headlines(claims)
     ]
     return TextTable(["Result", "What it says", "Finding", "By time", "Evidence"], rows)
 
 
-def _by_time(passed: list[Finding]) -> list[str]:
-    timed = [finding.time for finding in passed if finding.time and finding.cost != "seconds"]
+def _by_time(passed: list[Judged]) -> list[str]:
+    timed = [judged.result.time for judged in passed if judged.result.time and judged.result.series.metric != SECONDS]
     if not timed:
         return []
     passes, refutations = (
-        sum(verdict.passes for verdict in timed),
-        sum(verdict.verdict == "refuted" for verdict in timed),
+        sum(time.passes for time in timed),
+        sum(time.verdict is Verdict.REFUTED for time in timed),
     )
     if len(timed) == 1:
         return [f"By time it is {'confirmed too' if passes else timed[0].verdict}."]
@@ -129,8 +125,8 @@ def _by_time(passed: list[Finding]) -> list[str]:
     ]
 
 
-def opening(findings: list[Finding], conclusions: list[str]) -> str:
-    rows, sentences = results(findings), []
+def opening(claims: list[Judged], conclusions: list[str]) -> str:
+    rows, sentences = headlines(claims), []
     names = {
         outcome: [result.name for result in rows if result.outcome == outcome]
         for outcome in ("refuted", "inconclusive")
@@ -138,45 +134,47 @@ def opening(findings: list[Finding], conclusions: list[str]) -> str:
     sentences += [f"{outcome.title()}: {listed(who)}." for outcome, who in names.items() if who]
     tally = Counter(result.outcome for result in rows)
     if count := tally["confirmed"]:
-        confirmed = [finding for result in rows if result.outcome == "confirmed" for finding in result.findings]
-        bases = listed([words for cost, words in _BASES.items() if any(finding.cost == cost for finding in confirmed)])
+        confirmed = {metric for result in rows if result.outcome == "confirmed" for metric in result.metrics}
+        bases = listed([metric.words for metric in METRICS.values() if metric in confirmed])
         if any(names.values()):
             subject = "One result is" if count == 1 else f"{count} results are"
         else:
             subject = "Every bound tested here is"
         sentences.append(f"{subject} confirmed by {bases}.")
-    controls = [finding for finding in findings if finding.is_control]
-    if controls and all(finding.verdict.verdict == "refuted" for finding in controls):
+    controls = [judged for judged in claims if judged.is_control]
+    if controls and all(judged.verdict is Verdict.REFUTED for judged in controls):
         sentences.append("The same rule refutes every control, a bound known to be too low.")
-    sentences += _by_time([finding for finding in findings if finding.verdict.passes and not finding.is_control])
+    sentences += _by_time([judged for judged in claims if judged.verdict.passes and not judged.is_control])
     sentences += filter(None, conclusions)
     if tally["checked"]:
         sentences.append("A result marked as checked gave the right answer on every instance, which is no proof.")
     return " ".join(sentences)
 
 
-def warnings(findings: list[Finding]) -> list[str]:
+def warnings(claims: list[Judged]) -> list[str]:
     """What a reader must not miss, and the rows for the results do not show."""
-    controls = [finding for finding in findings if finding.is_control and not finding.as_expected]
+    controls = [judged for judged in claims if judged.is_control and not judged.as_expected]
     slow = [
-        finding for finding in findings if finding.verdict.passes and finding.time and finding.time.verdict == "refuted"
+        judged
+        for judged in claims
+        if judged.verdict.passes and judged.result.time and judged.result.time.verdict is Verdict.REFUTED
     ]
     return [
-        f"In {finding.experiment}, the control {finding.claim.algorithm} against {statement(finding)} "
-        f"is {finding.verdict.verdict}."
-        for finding in controls
+        f"In {judged.record.name}, the control {judged.claim.algorithm} against {statement(judged)} "
+        f"is {judged.verdict}."
+        for judged in controls
     ] + [
-        f"{finding.claim.algorithm} against {statement(finding)} passes on counts, but is refuted by time."
-        for finding in slow
+        f"{judged.claim.algorithm} against {statement(judged)} passes on counts, but is refuted by time."
+        for judged in slow
     ]
 
 
-def load_warning(findings: list[Finding]) -> str:
-    if not (loaded := [finding for finding in findings if finding.load]):
+def load_warning(claims: list[Judged]) -> str:
+    loads = [(judged.record.name, judged.result.time.series.load) for judged in claims if judged.result.time]
+    if not (names := list(dict.fromkeys(name for name, load in loads if load))):
         return ""
-    names = list(dict.fromkeys(finding.experiment for finding in loaded))
     where = listed(names) if len(names) < 4 else f"{len(names)} experiments"
-    most = max(finding.load or 0 for finding in loaded)
+    most = max(load or 0 for _, load in loads)
     return f"In {where}, load stretched wall times up to {most:.1f}-fold, so CPU time is judged."
 
 
@@ -184,32 +182,31 @@ def cautions(experiments: Iterable[Stored]) -> list[str]:
     """What casts doubt on a run without failing it."""
     lines = []
     for stored in experiments:
-        name, frame = stored.record.name, stored.frame
-        if len(frame) < stored.record.trials:
-            lines.append(f"{name}: partial, with {len(frame)} of {stored.record.trials} trials")
-        lines += [
-            f"{name}: {algorithm}: {REMEMBERS}" for algorithm in frame.algorithm[frame.detail == REMEMBERS].unique()
-        ]
-        unrepeated = frame[frame.detail.astype(str).str.startswith(NOT_REPEATED)].drop_duplicates("algorithm")
-        lines += [
-            f"{name}: {row.algorithm} at {describe(row.grid_point)}: {row.detail}" for row in unrepeated.itertuples()
-        ]
-        silent = frame.algorithm[frame.detail == NO_ANSWER].unique()
-        if len(silent) and len(stored.record.algorithms) > 1:
-            lines.append(f"{name}: nothing was compared where {listed(list(silent))} gave no answer that can be seen")
+        name, silent = stored.record.name, []
+        if len(stored.rows) < stored.record.trials:
+            lines.append(f"{name}: partial, with {len(stored.rows)} of {stored.record.trials} trials")
+        for algorithm, rows in by_variant(stored.rows).items():
+            recalls = [said for place, said in RECALLS.items() if any(row.remembers_results is place for row in rows)]
+            lines += [f"{name}: {algorithm}: {said}" for said in recalls[-1:]]
+            if unrepeated := next((row for row in rows if row.repeat_failed), None):
+                lines.append(f"{name}: {algorithm} at {describe(unrepeated.grid_point)}: {unrepeated.detail}")
+            if any(row.is_ok and row.costs.get("answer", NOTHING) == NOTHING for row in rows):
+                silent.append(algorithm)
+        if silent and len(stored.record.algorithms) > 1:
+            lines.append(f"{name}: nothing was compared where {listed(silent)} gave no answer that can be seen")
     return lines
 
 
-def faults(judged: dict[Stored, list[Finding]]) -> list[str]:
+def faults(by_experiment: dict[Stored, list[Judged]]) -> list[str]:
     """What fails a run: unexpected verdicts, wrong answers and crashes."""
     lines = []
-    for stored, findings in judged.items():
+    for stored, claims in by_experiment.items():
         name, frame = stored.record.name, stored.frame
         lines += [
-            f"{name}: {finding.claim.algorithm} against {statement(finding)} is {finding.verdict.verdict}, "
-            f"but {finding.expect} was expected ({finding.verdict.reason})"
-            for finding in findings
-            if not finding.as_expected
+            f"{name}: {judged.claim.algorithm} against {statement(judged)} is {judged.verdict}, "
+            f"but {expectation(judged)} was expected ({reason(judged.result)})"
+            for judged in claims
+            if not judged.as_expected
         ]
         for (algorithm, status), rows in frame[frame.status.isin(["wrong", "error"])].groupby(["algorithm", "status"]):
             first = rows.iloc[0]

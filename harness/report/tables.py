@@ -2,57 +2,51 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from capdp.harness.analysis.claims import Finding
-from capdp.harness.analysis.comparison.regressions import COST_NAMES, Change
+from capdp.harness.analysis.claims import Judged
+from capdp.harness.analysis.comparison.regressions import Change
 from capdp.harness.analysis.comparison.speed_ups import crossovers, speed_ups
-from capdp.harness.analysis.fits import Fit
-from capdp.harness.analysis.growth.verdict import Rank, Verdict
-from capdp.harness.analysis.rows import on_one_cpu
+from capdp.harness.analysis.growth.result import Rank, Result
 from capdp.harness.core.formulas import pretty, short_number
-from capdp.harness.plan.trials import describe
+from capdp.harness.core.metrics import METRICS, OPS
+from capdp.harness.core.rows import describe
+from capdp.harness.readers.rows.costs import on_one_cpu
+from capdp.harness.report.result_words import reason
 from capdp.harness.report.text_table import TextTable
 from capdp.harness.store.folder import Stored
 
-_BASIS = {
-    "seconds": " (by time)",
-    "instructions": " (instructions)",
-    "lines": " (lines)",
-    "peak_bytes": " (memory)",
-    "answer": " (the answer's size)",
-    "checks": " (checked)",
-}
+
+def statement(judged: Judged) -> str:
+    return judged.claim.check or pretty(judged.claim.bound or "")
 
 
-def statement(finding: Finding) -> str:
-    return finding.claim.check or pretty(finding.claim.bound or "")
+def outcome(judged: Judged) -> str:
+    remark = ", as expected" if judged.claim.expect in ("refuted", "inconclusive") else ""
+    metric = judged.result.series.metric
+    basis = f" ({metric.noun})" if metric.exact else f" (by {metric.noun})"
+    return judged.verdict + ("" if metric == OPS else basis) + (remark if judged.as_expected else ", UNEXPECTED")
 
 
-def outcome(finding: Finding) -> str:
-    remark = ", as expected" if finding.claim.expect in ("refuted", "inconclusive") else ""
-    return finding.verdict.verdict + _BASIS.get(finding.cost, "") + (remark if finding.as_expected else ", UNEXPECTED")
+def excess(result: Result) -> list[str]:
+    return [f"{name}: {interval}" for name, interval in result.exponents.items()]
 
 
-def excess(verdict: Verdict) -> list[str]:
-    return [f"{name}: {interval}" for name, interval in verdict.exponents.items()]
-
-
-def claims_table(findings: list[Finding]) -> TextTable:
+def claims_table(claims: list[Judged]) -> TextTable:
     return TextTable(
         ["Source", "Experiment", "Variant", "Claim", "Verdict", "By time", "Excess exponents"],
         [
             [
-                finding.claim.source,
-                finding.experiment,
-                finding.claim.algorithm,
-                statement(finding),
-                outcome(finding),
-                finding.time.verdict if finding.time else "–",
-                "; ".join(excess(finding.verdict)) or finding.verdict.reason,
+                judged.claim.source,
+                judged.record.name,
+                judged.claim.algorithm,
+                statement(judged),
+                outcome(judged),
+                str(judged.result.time.verdict) if judged.result.time else "–",
+                "; ".join(excess(judged.result)) or reason(judged.result),
             ]
-            for finding in findings
+            for judged in claims
         ],
     )
 
@@ -61,23 +55,24 @@ def _exponent(number: float) -> str:
     return f"{number:z.2f}"
 
 
-def paper_table(findings: list[Finding]) -> TextTable:
+def paper_table(claims: list[Judged]) -> TextTable:
     """The paper's Table 1. A logarithm in a bound shows as a small part of its claimed exponent."""
     rows = []
-    for finding in findings:
-        if place := finding.claim.table:
-            claimed, exponents = finding.verdict.claimed, finding.verdict.exponents
+    for judged in claims:
+        if place := judged.claim.table:
+            shape, exponents = judged.result.shape, judged.result.exponents
+            claimed = shape.ratios.claimed if shape else {}
             rows.append(
                 [
                     place.setting,
-                    f"{statement(finding)} ({finding.claim.source})",
-                    finding.claim.algorithm,
+                    f"{statement(judged)} ({judged.claim.source})",
+                    judged.claim.algorithm,
                     "; ".join(f"{name}: {_exponent(claimed[name])}" for name in exponents),
                     "; ".join(
                         f"{name}: {_exponent(claimed[name] + extra.estimate)} ± {extra.high - extra.estimate:.2f}"
                         for name, extra in exponents.items()
                     ),
-                    finding.verdict.verdict,
+                    judged.verdict,
                     place.lower_bound,
                 ]
             )
@@ -93,7 +88,7 @@ def paper_table(findings: list[Finding]) -> TextTable:
     return TextTable(header, rows)
 
 
-def ranking_rows(ranking: list[Rank]) -> list[list[str]]:
+def ranking_rows(ranking: Sequence[Rank]) -> list[list[str]]:
     return [
         [str(place), pretty(rank.bound), f"{rank.misfit:.1%}", rank.verdict] for place, rank in enumerate(ranking, 1)
     ]
@@ -105,8 +100,9 @@ def _figure(number: Any) -> str:
     return f"{number:.0f}" if number >= 1000 else f"{number:.4g}"
 
 
-def _summary(frame: Any) -> TextTable:
-    finished = on_one_cpu(frame[frame.status == "ok"]).astype({"ops": float, "peak_bytes": float})
+def _summary(stored: Stored) -> TextTable:
+    keys = {row.trial_key for row in on_one_cpu([row for row in stored.rows if row.is_ok])}
+    finished = stored.frame[stored.frame.trial_key.isin(keys)].astype({"ops": float, "peak_bytes": float})
     medians = finished.groupby(["algorithm", "grid_point"]).agg(
         trials=("seed", "size"),
         seconds=("seconds", "median"),
@@ -125,13 +121,13 @@ def _summary(frame: Any) -> TextTable:
     )
 
 
-def experiment_tables(stored: Stored, findings: list[Finding]) -> dict[str, TextTable]:
+def experiment_tables(stored: Stored, claims: list[Judged]) -> dict[str, TextTable]:
     """Return the tables that have rows, by file name."""
     frame, record = stored.frame, stored.record
-    rankings = {(finding.claim.algorithm, finding.cost): finding.ranking for finding in findings}
+    rankings = {(judged.claim.algorithm, judged.result.series.metric.name): judged.result.ranking for judged in claims}
     failed = frame[frame.status != "ok"].sort_values("status", key=lambda status: status == "skipped", kind="stable")
     tables = {
-        "claims": claims_table(findings),
+        "claims": claims_table(claims),
         "rivals": TextTable(
             ["Variant", "Cost", "Rank", "Bound", "Typical misfit", "Verdict"],
             [[*key, *row] for key, ranking in rankings.items() for row in ranking_rows(ranking)],
@@ -146,7 +142,7 @@ def experiment_tables(stored: Stored, findings: list[Finding]) -> dict[str, Text
                     " and ".join(map(short_number, found.between)),
                     found.where or "–",
                 ]
-                for found in crossovers(frame, record.algorithms, record.axes)
+                for found in crossovers(stored.rows, record.algorithms, record.axes)
             ],
         ),
         "speed-ups": TextTable(
@@ -159,7 +155,7 @@ def experiment_tables(stored: Stored, findings: list[Finding]) -> dict[str, Text
                     f"≥ {found.ratio}" if found.at_least else str(found.ratio),
                     str(found.ratio.pairs),
                 ]
-                for found in speed_ups(frame, record.algorithms, record.axes, record.baseline)
+                for found in speed_ups(stored.rows, record.algorithms, record.axes, record.baseline)
             ],
         ),
         "failures": TextTable(
@@ -169,18 +165,18 @@ def experiment_tables(stored: Stored, findings: list[Finding]) -> dict[str, Text
                 for row in failed.itertuples()
             ],
         ),
-        "medians": _summary(frame),
+        "medians": _summary(stored),
     }
     return {name: table for name, table in tables.items() if table.rows}
 
 
 def comparison_table(changes: list[Change]) -> TextTable:
-    costs = [cost for cost in COST_NAMES if any(cost in change.ratios for change in changes)]
+    costs = [cost for cost in METRICS if any(cost in change.ratios for change in changes)]
     return TextTable(
         [
             "Experiment",
             "Variant",
-            *(f"{COST_NAMES[cost].title()}, new ÷ old [95 % interval]" for cost in costs),
+            *(f"{METRICS[cost].noun.title()}, new ÷ old [95 % interval]" for cost in costs),
             "Result",
         ],
         [
@@ -195,14 +191,14 @@ def comparison_table(changes: list[Change]) -> TextTable:
     )
 
 
-def series_table(fits: Mapping[str, Fit]) -> TextTable:
+def series_table(results: Mapping[str, Result]) -> TextTable:
     rows = [
         [
             name,
-            fit.verdict.verdict if fit.verdict else "–",
-            pretty(fit.naming.best or "–"),
-            str(len(fit.sample.cost)),
+            result.verdict or "–",
+            pretty(result.naming.best or "–"),
+            str(len(result.series.cost)),
         ]
-        for name, fit in fits.items()
+        for name, result in results.items()
     ]
     return TextTable(["Series", "Verdict", "Growth", "Rows"], rows)

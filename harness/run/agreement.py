@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection
 from typing import Any
 
 from capdp.harness.core.answers import as_number, same_answer
-from capdp.harness.core.columns import Row
+from capdp.harness.core.columns import Cells
 
 
 def _majority(answers: list[Any]) -> Any:
@@ -13,7 +13,7 @@ def _majority(answers: list[Any]) -> Any:
     )
 
 
-def _right_answer(rows: list[Row], trusted: Collection[str], ask_referee: Callable[[], Any]) -> Any:
+def _right_answer(rows: list[Cells], trusted: Collection[str], ask_referee: Callable[[], Any]) -> Any:
     votes = [row["answer"] for row in rows if row["algorithm"] in trusted]
     right = _majority(votes)
     if right is None:
@@ -27,7 +27,7 @@ def _right_answer(rows: list[Row], trusted: Collection[str], ask_referee: Callab
     return right
 
 
-def reconcile(rows: list[Row], trusted: Collection[str], ask_referee: Callable[[], Any]) -> list[Row]:
+def reconcile(rows: list[Cells], trusted: Collection[str], ask_referee: Callable[[], Any]) -> list[Cells]:
     """Return the rows of one instance whose status must change, changed.
 
     The right answer is that of most trusted variants, else the referee's, else that of most variants.

@@ -10,7 +10,7 @@ from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
-from capdp.harness.core.columns import Row
+from capdp.harness.core.columns import Cells
 from capdp.harness.core.errors import InputError
 from capdp.harness.run.shipping import shipped
 from capdp.harness.run.slot import Slot, Task
@@ -19,9 +19,9 @@ log = logging.getLogger("capdp")
 
 
 class Backend(NamedTuple):
-    submit: Callable[[Task], Future[Row]]
+    submit: Callable[[Task], Future[Cells]]
     width: Callable[[], int]  # how many tasks can run at once
-    result: Callable[[Future[Row]], Row] = Future.result
+    result: Callable[[Future[Cells]], Cells] = Future.result
 
 
 class _Pool:
@@ -32,7 +32,7 @@ class _Pool:
         self.slots: list[Slot] = []
         self.idle: SimpleQueue[Slot] = SimpleQueue()
 
-    def run(self, task: Task) -> Row:
+    def run(self, task: Task) -> Cells:
         try:
             slot = self.idle.get_nowait()
         except Empty:
@@ -65,7 +65,7 @@ def local_backend(jobs: int) -> Iterator[Backend]:
 _WORKER_POOLS: dict[str, _Pool] = {}  # by client
 
 
-def _run_on_worker(client: str, pickled: bytes) -> Row:
+def _run_on_worker(client: str, pickled: bytes) -> Cells:
     """If the client dies, the scheduler cancels its tasks, but cannot stop one. So watch for that."""
     import distributed
 
@@ -114,7 +114,7 @@ def dask_backend(address: str) -> Iterator[Backend]:
         except Exception as error:
             raise lost(error) from None
 
-    def result(future: Future[Row]) -> Row:
+    def result(future: Future[Cells]) -> Cells:
         if future.cancelled() or client.status != "running":
             raise lost("its tasks were cancelled")
         try:
@@ -124,7 +124,7 @@ def dask_backend(address: str) -> Iterator[Backend]:
         except distributed.KilledWorker:
             return {"status": "error", "detail": "every worker that tried this trial was lost"}
 
-    def run(client: str, pickled: bytes) -> Row:
+    def run(client: str, pickled: bytes) -> Cells:
         """Being nested, this travels by value, so the scheduler needs no capdp."""
         from capdp.harness.run.backends import _run_on_worker
 

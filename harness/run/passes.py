@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 
 from capdp.harness.core import samples
-from capdp.harness.core.columns import NOT_REPEATED, REMEMBERS, Row
+from capdp.harness.core.columns import NOT_REPEATED, REMEMBERS, Cells
 from capdp.harness.core.identity import without_paths
 from capdp.harness.plan.trials import Trial
 from capdp.harness.run.job import Revisit
@@ -30,9 +30,9 @@ def visits(runner: Runner, number: int) -> list[tuple[Trial, Revisit]]:
     return planned
 
 
-def _results(runner: Runner, planned: list[tuple[Trial, Revisit]]) -> Iterator[tuple[Trial, Revisit, Row]]:
+def _results(runner: Runner, planned: list[tuple[Trial, Revisit]]) -> Iterator[tuple[Trial, Revisit, Cells]]:
     backend, waiting, width = runner.backend, planned[::-1], runner.backend.width()
-    running: dict[Future[Row], tuple[Trial, Revisit]] = {}
+    running: dict[Future[Cells], tuple[Trial, Revisit]] = {}
     while waiting or running:
         while waiting and len(running) < width:
             visit = waiting.pop()
@@ -41,7 +41,7 @@ def _results(runner: Runner, planned: list[tuple[Trial, Revisit]]) -> Iterator[t
             yield *running.pop(future), backend.result(future)
 
 
-def with_samples(row: Row, revisit: Revisit, result: Row) -> Row:
+def with_samples(row: Cells, revisit: Revisit, result: Cells) -> Cells:
     """Return the row as a later pass leaves it."""
     if result["cpu"] != row["cpu"]:  # times from different processors are never pooled
         return row

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from capdp.harness.config.experiment import Experiment
-from capdp.harness.core.columns import Row
+from capdp.harness.core.columns import Cells
 from capdp.harness.core.errors import InputError
 from capdp.harness.core.samples import PASSES
 from capdp.harness.plan.stages import stages
@@ -21,10 +21,10 @@ from capdp.harness.store.measurements import Measurements, known_rows
 log = logging.getLogger("capdp")
 
 Progress = Callable[[str, int], AbstractContextManager[Callable[[int], None]]]  # of a name and a number of trials
-Finished = Callable[[Experiment, int, Iterable[Row]], None]  # with the number of trials measured, and all rows
+Finished = Callable[[Experiment, int, Iterable[Cells]], None]  # with the number of trials measured, and all rows
 
 
-def _is_stored(stage: Experiment, known: dict[str, Row]) -> bool:
+def _is_stored(stage: Experiment, known: dict[str, Cells]) -> bool:
     return all(reason for _, reason in triage(stage, list(plan(stage)), known, TimeOuts(stage)))
 
 
@@ -56,7 +56,7 @@ class _Run:
                     passes.run_pass(runner, visits, advance)
                 self.measured |= {trial.key for trial, _ in visits}
 
-    def measure(self, experiment: Experiment) -> dict[str, Row]:
+    def measure(self, experiment: Experiment) -> dict[str, Cells]:
         """Stages that are already stored are passed over, or their larger rows would be set aside and fetched back."""
         if not experiment.grid.endless and not experiment.to_count:
             store = self._measure(stage := experiment)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 from capdp.harness.config.experiment import Experiment, safe_name
-from capdp.harness.core.columns import COLUMNS, GROWTH_COLUMNS, YIELDING_COLUMNS, Row
+from capdp.harness.core.columns import COLUMNS, GROWTH_COLUMNS, SHADOWABLE_COLUMNS, Cells
 from capdp.harness.core.identity import installed_code, without_paths
 from capdp.harness.core.recipes import Code
 from capdp.harness.plan.trials import TimeOuts, Trial, is_settled, missing_counts, triage
@@ -21,9 +21,9 @@ _ASK_FOR_WORKERS = 2  # seconds between two counts of them, since they come and 
 
 
 class Sink(Protocol):
-    rows: dict[str, Row]
+    rows: dict[str, Cells]
 
-    def put(self, rows: list[Row]) -> None: ...
+    def put(self, rows: list[Cells]) -> None: ...
 
     def keep_instance(self, folder: str, name: str, text: str) -> None: ...
 
@@ -58,8 +58,8 @@ class _Progress:
     timeouts: TimeOuts
     parked: dict[str, list[Trial]] = field(default_factory=dict)  # until a search has found their instance
     ready: list[Trial] = field(default_factory=list)  # once it has
-    running: dict[Future[Row], Trial] = field(default_factory=dict)
-    skipped: list[Row] = field(default_factory=list)
+    running: dict[Future[Cells], Trial] = field(default_factory=dict)
+    skipped: list[Cells] = field(default_factory=list)
     measured: set[str] = field(default_factory=set)
 
 
@@ -74,7 +74,7 @@ class Runner:
         self.trusted = (
             {reference} if reference else {variant.label for variant in experiment.variants if variant.trusted}
         )
-        self._found: dict[str, Row] = {}  # what each search gave, until its instance is settled
+        self._found: dict[str, Cells] = {}  # what each search gave, until its instance is settled
 
     def _search(self, trial: Trial) -> Task:
         """Our own variants are checked on the instance found. Any other is checked on every mutant."""
@@ -97,7 +97,7 @@ class Runner:
             self._searched(trial, self.backend.result(self.backend.submit(self._search(trial))))
         return replace(trial, recipe=replace(trial.recipe, found=self._worst[trial.recipe.key]))
 
-    def _searched(self, trial: Trial, result: Row) -> None:
+    def _searched(self, trial: Trial, result: Cells) -> None:
         self._found[trial.recipe.key] = result
         self._worst[trial.recipe.key] = result.get("found")
 
@@ -133,12 +133,12 @@ class Runner:
     def _lacks_only_counts(self, trial: Trial) -> bool:
         return self.sink.rows.get(trial.key, {}).get("status") == "ok"
 
-    def _with_counts(self, trial: Trial, counts: Row) -> Row:
+    def _with_counts(self, trial: Trial, counts: Cells) -> Cells:
         counts.pop("parameters", None)
         row = self.sink.rows[trial.key] | counts
         return row | {"detail": row["detail"] and without_paths(row["detail"])}
 
-    def _row(self, trial: Trial, measured: Row) -> Row:
+    def _row(self, trial: Trial, measured: Cells) -> Cells:
         limits = self.experiment.config.limits
         parameters = trial.values | measured.pop("parameters", {})
         searching, search = self.experiment.searching, self._found.get(trial.recipe.key, {})
@@ -149,7 +149,7 @@ class Runner:
         if not self.experiment.grid.endless and not self.experiment.to_count:
             measured = {name: value for name, value in measured.items() if name not in GROWTH_COLUMNS}
         row = dict.fromkeys([*COLUMNS, "cpu_seconds"]) | parameters | measured
-        row |= {name: parameters[name] for name in YIELDING_COLUMNS if name in parameters}
+        row |= {name: parameters[name] for name in SHADOWABLE_COLUMNS if name in parameters}
         return row | {
             "algorithm": trial.variant.label,
             "seed": trial.recipe.seed,
@@ -201,7 +201,7 @@ class Runner:
         else:
             progress.running[self.backend.submit(self._measuring(trial))] = trial
 
-    def _collect(self, future: Future[Row], progress: _Progress) -> None:
+    def _collect(self, future: Future[Cells], progress: _Progress) -> None:
         trial, result = progress.running.pop(future), self.backend.result(future)
         if trial.recipe.key in progress.parked:
             self._searched(trial, result)
@@ -245,5 +245,5 @@ class Runner:
             for future in wait(progress.running, 1, FIRST_COMPLETED).done:
                 self._collect(future, progress)
 
-    def _already_skipped(self, row: Row) -> bool:
+    def _already_skipped(self, row: Cells) -> bool:
         return self.sink.rows.get(row["trial_key"], {}).get("detail") == row["detail"]

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from capdp.harness.core import samples
-from capdp.harness.core.columns import REMEMBERS, Row
+from capdp.harness.core.columns import REMEMBERS, Cells
 from capdp.harness.core.errors import InputError
 from capdp.harness.core.identity import cpu_name, without_paths
 from capdp.harness.core.profiles import PROFILE_COLUMNS, Profile
@@ -51,7 +51,7 @@ class Task:
     imports: str | None = None  # the row's, for a worker, whose own paths mean nothing to the client
 
 
-def _price_of_later_passes(job: Job, row: Row, first_pass: float) -> float:
+def _price_of_later_passes(job: Job, row: Cells, first_pass: float) -> float:
     """A budget pays for them now, while sizes are still being chosen."""
     if row["status"] != "ok" or row.get("detail") == REMEMBERS:
         return 0.0
@@ -134,7 +134,7 @@ class Slot:
                     raise
             supervisor.warmed.add(name)
 
-    def _measure(self, task: Task, job: Job, pickled: bytes | None, imports: dict[str, str]) -> Row:
+    def _measure(self, task: Task, job: Job, pickled: bytes | None, imports: dict[str, str]) -> Cells:
         """`imports` are those of the generator."""
         process = self._processes.for_code(job.variant, task.installed)
         before = self._spent
@@ -158,7 +158,7 @@ class Slot:
             )
             self._starting.start()
 
-    def _count(self, task: Task, job: Job, pickled: bytes | None, smallest: Recipe) -> Row:
+    def _count(self, task: Task, job: Job, pickled: bytes | None, smallest: Recipe) -> Cells:
         """Only a count that the config asks for by name can fail the trial."""
 
         def warm_up_on() -> tuple[Job, bytes | None]:
@@ -167,7 +167,7 @@ class Slot:
 
         if self._starting and task.counts:
             self._starting.join()
-        columns: Row = {}
+        columns: Cells = {}
         process_for = partial(self._processes.for_code, job.variant, task.installed)
         for count in task.counts:
             try:
@@ -182,7 +182,7 @@ class Slot:
                 self._spent += profile.price
         return columns
 
-    def _search(self, job: Job, search: Search, pickled: bytes | None, installed: str) -> Row:
+    def _search(self, job: Job, search: Search, pickled: bytes | None, installed: str) -> Cells:
         """A mutant that makes a variant fail ends the search, and is what it finds."""
         if pickled is None:
             raise InputError("a search must copy its instances, and this generator's cannot be pickled")
@@ -198,15 +198,15 @@ class Slot:
                 raise InputError(f"the search against {job.variant.label} failed: {failure.detail}") from None
         return {"status": "ok", "found": worst, f"random_{cost}": first}
 
-    def run(self, task: Task) -> Row:
+    def run(self, task: Task) -> Cells:
         """Return the measured columns, with the instance's parameters under "parameters"."""
         self._spent = 0.0
         row = self._attempt(task)
         return row | {"spent_seconds": self._spent} if task.timed else row
 
-    def _attempt(self, task: Task) -> Row:
+    def _attempt(self, task: Task) -> Cells:
         job = task.job
-        row: Row = {"cpu": cpu_name()}
+        row: Cells = {"cpu": cpu_name()}
         generator = self._local(job.recipe.generator)
         job = replace(
             job,

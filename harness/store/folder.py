@@ -17,7 +17,8 @@ from capdp.harness.config.experiment import Experiment, safe_name
 from capdp.harness.config.schema import Claim, Figure
 from capdp.harness.core.errors import InputError
 from capdp.harness.core.identity import cpu_name, installed_code, without_paths
-from capdp.harness.store.measurements import read_frame
+from capdp.harness.core.rows import Row
+from capdp.harness.store.measurements import read_experiment
 from capdp.harness.store.parts import replacing
 
 FORMAT_VERSION = 3  # each only adds to the one before, so every newer key has a default
@@ -53,7 +54,8 @@ class Record(BaseModel):
 class Stored:
     folder: Path
     record: Record
-    frame: Any  # one row per trial
+    rows: list[Row]
+    frame: Any  # the same as a data frame, with every column that was stored
 
 
 def write_text(path: Path, text: str) -> None:
@@ -152,5 +154,5 @@ def open_results(out: Path) -> list[Stored]:
     if not folders:
         hint = "name the folder above it" if (out / _RECORD).exists() else "make some with `capdp run CONFIG --out DIR`"
         raise InputError(f"{out}: the folder holds no experiments; {hint}")
-    experiments = [Stored(folder, read_record(folder), read_frame(folder)) for folder in folders]
+    experiments = [Stored(folder, read_record(folder), *read_experiment(folder)) for folder in folders]
     return sorted(experiments, key=lambda stored: (Path(stored.record.config_file).stem, stored.record.name))

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from capdp.algorithms.sources import digest
-from capdp.harness.core.columns import COLUMNS, Row
+from capdp.harness.core.columns import COLUMNS, Cells, as_row
+from capdp.harness.core.rows import Row
 from capdp.harness.store.parts import as_table, part_files, read_part, replacing, widen, write_part
 
 log = logging.getLogger("capdp")
@@ -19,9 +20,9 @@ log = logging.getLogger("capdp")
 _MERGE_EVERY = 200  # small parts
 
 
-def read_rows(folder: Path) -> tuple[dict[str, Row], list[Path]]:
+def read_rows(folder: Path) -> tuple[dict[str, Cells], list[Path]]:
     """Return the rows by key, and the damaged parts. Of two rows with one key, the later part's stands."""
-    rows: dict[str, Row] = {}
+    rows: dict[str, Cells] = {}
     damaged = []
     for path in part_files(folder):
         try:
@@ -37,9 +38,10 @@ def read_rows(folder: Path) -> tuple[dict[str, Row], list[Path]]:
     return rows, damaged
 
 
-def read_frame(folder: Path) -> Any:
-    rows = list(read_rows(folder / "measurements")[0].values())
-    return as_table(rows, widen(COLUMNS, rows)).to_pandas()
+def read_experiment(folder: Path) -> tuple[list[Row], Any]:
+    """Return the rows, and the same as a data frame."""
+    table = list(read_rows(folder / "measurements")[0].values())
+    return list(map(as_row, table)), as_table(table, widen(COLUMNS, table)).to_pandas()
 
 
 def _stale_code(rows: Iterable[Mapping[str, Any]], folder: Path) -> set[str]:
@@ -52,13 +54,13 @@ def _stale_code(rows: Iterable[Mapping[str, Any]], folder: Path) -> set[str]:
     }
 
 
-def _valid(rows: dict[str, Row], wanted: Collection[str], config_folder: Path) -> dict[str, Row]:
+def _valid(rows: dict[str, Cells], wanted: Collection[str], config_folder: Path) -> dict[str, Cells]:
     rows = {key: row for key, row in rows.items() if key in wanted}
     stale = _stale_code(rows.values(), config_folder)
     return {key: row for key, row in rows.items() if row["code_key"] not in stale}
 
 
-def known_rows(folder: Path, code_keys: Collection[str], config_folder: Path) -> dict[str, Row]:
+def known_rows(folder: Path, code_keys: Collection[str], config_folder: Path) -> dict[str, Cells]:
     """Return the rows of these variants' code that a run could start from, changing nothing."""
     rows = read_rows(folder / "set-aside")[0] | read_rows(folder / "measurements")[0]
     return _valid(rows, {key for key, row in rows.items() if row["code_key"] in code_keys}, config_folder)
@@ -112,7 +114,7 @@ class Measurements:
     def _keys_in(self, paths: list[Path]) -> list[str]:
         return [key for path in paths for key in self._parts[path]]
 
-    def put(self, rows: list[Row]) -> None:
+    def put(self, rows: list[Cells]) -> None:
         """Store new rows, and replace those whose trial already has one."""
         if not rows:
             return

@@ -11,12 +11,12 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from capdp.harness.core.columns import COLUMNS, YIELDING_COLUMNS, Row
+from capdp.harness.core.columns import COLUMNS, SHADOWABLE_COLUMNS, Cells
 
 Kinds = dict[str, str | None]  # each column's type, or None while it has held no value
 
 _FIRST = "algorithm", "seed"  # then come the parameters, and then the other fixed columns
-_FIXED = {*COLUMNS, *YIELDING_COLUMNS}
+_FIXED = {*COLUMNS, *SHADOWABLE_COLUMNS}
 _TYPES = {
     "int": (pa.int64(), "Int64"),  # without pandas' nullable type, a column with gaps would turn into floats
     "float": (pa.float64(), "float64"),
@@ -51,7 +51,7 @@ def _kind(value: Any) -> str:
     return "floats" if isinstance(value, list) else "text"
 
 
-def widen(kinds: Kinds, rows: Iterable[Row]) -> Kinds:
+def widen(kinds: Kinds, rows: Iterable[Cells]) -> Kinds:
     """Return types that also hold these rows. Where answers mix types they become text, which rounds none."""
     kinds = dict(kinds)
     for row in rows:
@@ -75,7 +75,7 @@ def _schema(kinds: tuple[tuple[str, str | None], ...]) -> Any:
     return pa.Table.from_pandas(frame, plain, preserve_index=False).schema
 
 
-def as_table(rows: list[Row], kinds: Kinds) -> Any:
+def as_table(rows: list[Cells], kinds: Kinds) -> Any:
     schema = _schema(tuple(kinds.items()))
 
     def column(name: str) -> list[Any]:
@@ -86,7 +86,7 @@ def as_table(rows: list[Row], kinds: Kinds) -> Any:
     return pa.table({name: column(name) for name in schema.names}, schema)
 
 
-def write_part(path: Path, rows: list[Row], kinds: Kinds, *, durable: bool) -> None:
+def write_part(path: Path, rows: list[Cells], kinds: Kinds, *, durable: bool) -> None:
     with replacing(path, durable=durable) as draft, draft.open("wb") as file:
         compression = "zstd" if len(rows) > 1 else "none"
         pq.write_table(as_table(rows, kinds), file, compression=compression, write_statistics=False)
@@ -96,7 +96,7 @@ def part_files(folder: Path) -> list[Path]:
     return sorted(path for path in folder.glob("*.parquet") if not path.name.startswith((".", "_")))
 
 
-def read_part(path: Path) -> list[Row] | None:
+def read_part(path: Path) -> list[Cells] | None:
     """Return None if the file is damaged."""
     content = path.read_bytes()
     try:

@@ -7,17 +7,16 @@ from typing import Any
 import numpy as np
 
 from capdp.harness.analysis.comparison.speed_ups import Ratio, mean_ratio
-from capdp.harness.analysis.rows import floats
-from capdp.harness.config.schema import WORK
 from capdp.harness.core.answers import same_answer
 from capdp.harness.core.errors import InputError
-from capdp.harness.plan.trials import describe
+from capdp.harness.core.metrics import METRICS, WORK
+from capdp.harness.core.rows import describe
+from capdp.harness.readers.rows.costs import floats
 from capdp.harness.store.folder import Stored
 
 COUNT_THRESHOLD = 0.05
 TIME_THRESHOLD = 0.10
 _TRIAL = ["algorithm", "grid_point", "seed"]
-COST_NAMES = {"ops": "operations", "instructions": "instructions", "lines": "lines", "seconds": "time"}
 
 
 @dataclass
@@ -42,7 +41,7 @@ def _compare_costs(change: Change, both: Any, cost: str, threshold: float) -> No
     if len(uncounted := both[both[f"{cost}_old"].notna() & both[f"{cost}_new"].isna()]):
         # capdp chooses which trials to count, and by what. Only a gate with nothing left to compare has failed.
         is_lost = cost == "ops" or not any(both[f"{count}_new"].notna().any() for count in WORK)
-        remark = f"no longer counts its {COST_NAMES[cost]} in {_example(uncounted)}"
+        remark = f"no longer counts its {METRICS[cost].noun} in {_example(uncounted)}"
         (change.faults if is_lost else change.notes).append(remark)
     if not (known := np.isfinite(logs)).any():
         return
@@ -50,7 +49,7 @@ def _compare_costs(change: Change, both: Any, cost: str, threshold: float) -> No
     # Counts repeat exactly, so one trial is evidence. Times need the whole interval.
     if cost != "seconds" and len(worse := both[logs > np.log1p(threshold)]):
         most = np.exp(logs[known].max())
-        change.faults.append(f"regression: up to {most:.2f}× the {COST_NAMES[cost]} in {_example(worse)}")
+        change.faults.append(f"regression: up to {most:.2f}× the {METRICS[cost].noun} in {_example(worse)}")
     if cost == "seconds":
         # Worse scaling shows only at the large sizes, and would pass for noise among the rest.
         longest = np.argsort(floats(both.seconds_old) * floats(both.seconds_new))[-max(2, len(both) // 4) :]
@@ -86,7 +85,7 @@ def _rows(stored: Stored) -> Any:
     frame = stored.frame
     if len(frame):  # a parameter may have the name of a count
         frame = frame.drop(columns=[count for count in WORK if count in json.loads(frame.grid_point.iloc[0])])
-    return frame.reindex(columns=[*_TRIAL, "status", "answer", "cpu", *COST_NAMES]).astype({"answer": object})
+    return frame.reindex(columns=[*_TRIAL, "status", "answer", "cpu", *WORK, "seconds"]).astype({"answer": object})
 
 
 def compare(old: list[Stored], new: list[Stored], *, costs: list[str], threshold: float | None) -> list[Change]:

@@ -4,10 +4,14 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from capdp.algorithms.results import Array
-from capdp.harness.analysis.rows import nominal, numeric_axes, with_cost
+from capdp.harness.core.metrics import SECONDS
+from capdp.harness.core.rows import Recall, Row, Status
+from capdp.harness.readers.rows.costs import by_variant, costs_of, on_one_cpu, unresolved_recall
+from capdp.harness.readers.rows.series import numeric_axes, settings
 
 CONFIDENCE = 0.95
 _CLEAR = np.log(1.1)  # a smaller lead is not a win
@@ -37,12 +41,28 @@ def mean_ratio(logs: Array) -> Ratio:
     return Ratio(mean, low, high, len(logs))
 
 
-def log_times(frame: Any, *, censored: bool = False) -> Any:
-    """Return one row per instance and one column per variant, with `grid_point` as a column too."""
-    rows = with_cost(frame, "seconds")[["grid_point", "seed", "algorithm", "_cost", "_censored"]]
-    rows = rows if censored else rows[~rows._censored]
-    wide = rows.assign(_log=np.log(rows._cost.clip(lower=1e-9)), algorithm=":" + rows.algorithm.astype(str))
-    return wide.pivot(index=["grid_point", "seed"], columns="algorithm", values="_log").reset_index()
+def nominal(frame: Any, name: str) -> Any:
+    """Return a parameter as the grid gave it. Its own column holds what the instance turned out to have."""
+    points = frame.grid_point.unique().tolist()
+    given = dict(zip(points, settings([Row(Status.OK, grid_point=point) for point in points], name), strict=True))
+    return pd.Series([given[point] for point in frame.grid_point], frame.index, name="grid_point")
+
+
+def log_times(rows: list[Row], *, censored: bool = False) -> Any:
+    """Return one row per instance and one column per variant, with `grid_point` as a column too. A variant that
+    remembers results outside its process has no times to compare, and the run warns of that."""
+    cells = []
+    timed = on_one_cpu([row for row in rows if row.status in (Status.OK, Status.TIMEOUT)])
+    for name, own in by_variant(timed).items():
+        if (recall := unresolved_recall(own)) is not Recall.OUTSIDE:
+            usable, seconds, is_censored, _ = costs_of(own, SECONDS, recall)
+            cells += [
+                (row.grid_point, row.seed, f":{name}", log)
+                for row, log, is_bound in zip(usable, np.log(seconds.clip(min=1e-9)), is_censored, strict=True)
+                if censored or not is_bound
+            ]
+    long = pd.DataFrame(cells, columns=["grid_point", "seed", "algorithm", "log"])
+    return long.pivot(index=["grid_point", "seed"], columns="algorithm", values="log").reset_index()
 
 
 def _paired(times: Any, first: str, second: str) -> Any:
@@ -74,19 +94,19 @@ def _describe(fixed: dict[str, Any]) -> str:
     return ", ".join(f"{axis} = {value}" for axis, value in fixed.items())
 
 
-def speed_ups(frame: Any, algorithms: list[str], axes: list[str], baseline: str | None) -> list[SpeedUp]:
+def speed_ups(rows: list[Row], algorithms: list[str], axes: list[str], baseline: str | None) -> list[SpeedUp]:
     """Compare each variant with the baseline, by default the slowest: overall, and at the largest size or
     on each kind of instance."""
     if len(algorithms) < 2:
         return []
-    finished, bounded = log_times(frame), log_times(frame, censored=True)
+    finished, bounded = log_times(rows), log_times(rows, censored=True)
     present = [name for name in algorithms if f":{name}" in bounded]
     if len(present) < 2:
         return []
     baseline = baseline or max(
         present, key=lambda name: sum(_paired(bounded, name, other).gap.sum() for other in present)
     )
-    ordered, compared = numeric_axes(frame, axes), []
+    ordered, compared = numeric_axes(rows, axes), []
     kinds = [axis for axis in axes if axis not in ordered]
     for name in present:
         if name == baseline or f":{name}" not in finished:
@@ -141,14 +161,14 @@ def last_crossing(sizes: Array, gaps: Array) -> tuple[float, float, float] | Non
     )
 
 
-def crossovers(frame: Any, algorithms: list[str], axes: list[str]) -> list[Crossover]:
+def crossovers(rows: list[Row], algorithms: list[str], axes: list[str]) -> list[Crossover]:
     """Along each axis, with the others at their largest, find where one variant overtakes another."""
     if len(algorithms) < 2:
         return []
-    times, crossings = log_times(frame), []
+    times, crossings = log_times(rows), []
     for first, second in combinations(algorithms, 2):
         pairs = _paired(times, first, second)
-        for axis in numeric_axes(pairs, axes):
+        for axis in numeric_axes(rows, axes) if len(pairs) else []:
             line, fixed = at_largest(pairs, [other for other in axes if other != axis])
             gaps = line.groupby(nominal(line, axis)).gap.median()
             if crossing := last_crossing(gaps.index.to_numpy(float), gaps.to_numpy()):

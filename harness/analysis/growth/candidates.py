@@ -13,12 +13,14 @@ from capdp.algorithms.results import Array
 from capdp.harness.analysis.growth import family
 from capdp.harness.analysis.growth.constants import as_points, per_point
 from capdp.harness.analysis.growth.family import Factor
-from capdp.harness.analysis.growth.models import EXACT, Costs, Model, ranked_models
-from capdp.harness.analysis.growth.sample import COUNTS, Sample, padded
-from capdp.harness.analysis.growth.verdict import judge_bound
+from capdp.harness.analysis.growth.models import EXACT, Model, Observations, ranked_models
+from capdp.harness.analysis.growth.precision import COUNTS, precision_of
+from capdp.harness.analysis.growth.total import weigh_total
+from capdp.harness.analysis.growth.verdict import Verdict, verdict_on
 from capdp.harness.core.errors import InputError, unknown
 from capdp.harness.core.formulas import parse
-from capdp.harness.core.variation import varies
+from capdp.harness.core.series import Series
+from capdp.harness.core.variation import padded, varies
 
 Scale = Callable[[Array], Array]  # turns a setting into the size that a growth is in
 
@@ -41,7 +43,7 @@ class Prediction(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Growth:
-    costs: Costs
+    costs: Observations
     names: list[str]  # of the settings that it is in
     scales: list[Scale]
     models: dict[str, Model]  # those that are not ruled out, by formula, the closest first; never empty
@@ -65,7 +67,7 @@ class Growth:
         )
 
     def _sizes_at(self, at: Mapping[str, float]) -> list[Array]:
-        settings = list(self.costs.sample.axes)
+        settings = list(self.costs.series.axes)
         for name, size in at.items():
             if name not in settings:
                 raise InputError(f"cannot predict: {unknown('parameter', name, settings)}")
@@ -88,7 +90,7 @@ class Growth:
         doublings_beyond = np.maximum(target - measured.max(axis=0), measured.min(axis=0) - target).clip(0).sum()
         scatter = np.sqrt(np.cov(self.models[self.closest].errors, aweights=np.sqrt(nearness), ddof=0))
         from_scatter = _NINE_IN_TEN * scatter * np.sqrt(1 + doublings_beyond)
-        from_drift = self.costs.sample.precision.drift * (1 + doublings_beyond)
+        from_drift = precision_of(self.costs.series).drift * (1 + doublings_beyond)
         margin = np.exp(np.hypot(from_scatter, from_drift))
         if not np.isfinite(high := max(costs) * margin):
             raise InputError("cannot predict: the cost there is past what a float can hold")
@@ -101,14 +103,14 @@ def _plain(model: Model, names: list[str]) -> str:
     return family.formula(family.leading(terms), names)
 
 
-def _may_be_a_bend(costs: Costs, model: Model) -> bool:
+def _may_be_a_bend(costs: Observations, model: Model) -> bool:
     """Caches, lower-order terms and ripples all bend a curve as a logarithm or a fraction of a power does. A growth
     with one of those must fit more closely than they would."""
     factors = [factor for term in family.leading(model.terms) for factor in term]
     if all(factor.power % 1 == 0 and not factor.logs for factor in factors):
         return False
     misfit = costs.misfit(model.errors)
-    if not costs.sample.exact:
+    if not costs.series.exact:
         return misfit > _NO_CACHE
     is_short = max(np.ptp(np.log2(size)) for size in costs.sizes) < _LONG_RANGE
     if is_short or any(factor.is_arbitrary for factor in factors):
@@ -116,42 +118,42 @@ def _may_be_a_bend(costs: Costs, model: Model) -> bool:
     return misfit > _LOOSE_COUNT
 
 
-def _leads(costs: Costs, model: Model, rival: Model) -> bool:
+def _leads(costs: Observations, model: Model, rival: Model) -> bool:
     """A score allows for the usual misfit. Costs that are far cleaner than usual can tell closer rivals apart."""
-    if rival.score > model.score + costs.sample.precision.clear_lead:
+    if rival.score > model.score + precision_of(costs.series).clear_lead:
         return True
     is_closer = costs.misfit(rival.errors) > _FAR_CLOSER * max(costs.misfit(model.errors), EXACT / _FAR_CLOSER)
     return is_closer and len(costs.cost) >= _NO_CHANCE_FIT
 
 
-def _not_ruled_out(costs: Costs, ranked: list[Model], names: list[str]) -> tuple[dict[str, Model], bool]:
+def _not_ruled_out(costs: Observations, ranked: list[Model], names: list[str]) -> tuple[dict[str, Model], bool]:
     """Each growth is judged as a bound. It is ruled out if it is refuted, or fits clearly worse than one that is not.
     Also return whether the first of those left is singled out."""
-    sample = replace(costs.sample, columns=costs.sample.axes)
+    series = replace(costs.series, columns=costs.series.axes)
     distinct: dict[str, Model] = {}
     for model in ranked:
         distinct.setdefault(family.formula(family.leading(model.terms), names), model)
 
     @cache
-    def verdict(text: str) -> str:
-        return judge_bound(sample, parse(text)).verdict if all(map(str.isidentifier, sample.axes)) else "inconclusive"
+    def verdict(text: str) -> Verdict | None:
+        return verdict_on(weigh_total(series, parse(text))) if all(map(str.isidentifier, series.axes)) else None
 
     left: dict[str, Model] = {}
     for text, model in list(distinct.items())[:_MOST_JUDGED]:
         if left and model.score > next(iter(left.values())).score + _ALIKE:
             break
-        is_loose_rival = sample.exact and bool(left) and verdict(text) == "holds"
-        if verdict(text) != "refuted" and not is_loose_rival:
+        is_loose_rival = series.exact and bool(left) and verdict(text) is Verdict.HOLDS
+        if verdict(text) is not Verdict.REFUTED and not is_loose_rival:
             left[text] = model
     left = left or dict(list(distinct.items())[:1])
     closest, model = next(iter(left.items()))
     if _may_be_a_bend(costs, model):
-        if (plain := _plain(model, names)) in distinct and verdict(plain) != "refuted":
+        if (plain := _plain(model, names)) in distinct and verdict(plain) is not Verdict.REFUTED:
             left[plain] = distinct[plain]
         return left, False
     # Beneath a large overhead, the right growth only holds.
-    fits_closely = sample.exact and costs.misfit(model.errors) < sample.precision.misfit
-    is_confirmed = verdict(closest) == "tight" or (verdict(closest) == "holds" and fits_closely)
+    fits_closely = series.exact and costs.misfit(model.errors) < precision_of(series).misfit
+    is_confirmed = verdict(closest) is Verdict.TIGHT or (verdict(closest) is Verdict.HOLDS and fits_closely)
     leads = all(_leads(costs, model, rival) for rival in list(left.values())[1:])
     return ({closest: model}, True) if is_confirmed and leads else (left, False)
 
@@ -160,25 +162,25 @@ def _may_be_padded(size: Array) -> bool:
     return bool(size.min() > 1) and varies(padded(size) / size) and len(np.unique(padded(size))) > 3
 
 
-def find_growth(sample: Sample) -> Growth | None:
+def find_growth(series: Series) -> Growth | None:
     """Return None where there is too little to go on."""
-    is_positive = [np.isfinite(column) & (column > 0) for column in (sample.cost, *sample.axes.values())]
-    sample = sample.where(np.all([~sample.censored, *is_positive], axis=0))
-    names = [name for name, column in sample.axes.items() if varies(column) and name not in sample.bounded]
-    if not names or len(names) > _MOST_PARAMETERS or sample.point.max() + 1 < len(names) + 3:
+    is_positive = [np.isfinite(column) & (column > 0) for column in (series.cost, *series.axes.values())]
+    series = series.where(np.all([~series.censored, *is_positive], axis=0))
+    names = [name for name, column in series.axes.items() if varies(column) and name not in series.bounded]
+    if not names or len(names) > _MOST_PARAMETERS or series.point.max() + 1 < len(names) + 3:
         return None
-    step = 1 + sample.point.max() // _MOST_POINTS
-    cost, settings = as_points(sample).cost[::step], [per_point(sample, sample.axes[name])[::step] for name in names]
+    step = 1 + series.point.max() // _MOST_POINTS
+    cost, settings = as_points(series).cost[::step], [per_point(series, series.axes[name])[::step] for name in names]
 
-    def fitted(scales: list[Scale]) -> tuple[Costs, list[Model]]:
-        costs = Costs(sample, [scale(setting) for scale, setting in zip(scales, settings, strict=True)], cost)
+    def fitted(scales: list[Scale]) -> tuple[Observations, list[Model]]:
+        costs = Observations(series, [scale(setting) for scale, setting in zip(scales, settings, strict=True)], cost)
         return costs, ranked_models(costs)
 
     # A share on which the cost falls, such as an error, is followed in its inverse.
     inverse = [setting.max() <= 1 and np.cov(np.log(setting), np.log(cost))[0, 1] < 0 for setting in settings]
     scales: list[Scale] = [np.reciprocal if flip else np.asarray for flip in inverse]
     costs, ranked = fitted(scales)
-    if sample.exact and any(pads := list(map(_may_be_padded, settings))):
+    if series.exact and any(pads := list(map(_may_be_padded, settings))):
         padding: list[Scale] = [padded if pad else scale for pad, scale in zip(pads, scales, strict=True)]
         padded_costs, models = fitted(padding)
         if models[0].errors.std() < COUNTS.misfit and models[0].score < ranked[0].score - _PADDING_LEAD:

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import optimize
 
 from capdp.algorithms.results import Array
-from capdp.harness.analysis.growth.sample import Sample
 from capdp.harness.core.formulas import Formula
+from capdp.harness.core.series import Series
 from capdp.harness.core.variation import varies
 
 _LEAST_SHARE = 0.01  # of the cost, that each term makes up where it counts most
@@ -20,7 +20,7 @@ _POWER_STEP = 0.25  # the terms' free power is sought from 1/4 to 4, in steps of
 
 
 class Points(NamedTuple):
-    """A sample's distinct settings."""
+    """A series' distinct settings."""
 
     cost: Array  # counts: the mean over repeats; times: the median, or the lesser of two
     variance: Array  # of the logarithm of that, from the repeats
@@ -28,29 +28,29 @@ class Points(NamedTuple):
     outliers: int
 
 
-def as_points(sample: Sample) -> Points:
-    point, logs = sample.point, np.log(sample.cost)
+def as_points(series: Series) -> Points:
+    point, logs = series.point, np.log(series.cost)
     trials = np.bincount(point)
     median = logs[np.lexsort((logs, point))][trials.cumsum() - trials + (trials - 1) // 2]
     distance = np.abs(logs - median[point])
     typical = np.median(distance[distance > 0]) if distance.any() else 0
     kept = np.ones(len(logs))
-    if not sample.exact:  # counts have no flukes
+    if not series.exact:  # counts have no flukes
         kept[distance > max(_OUTLIER, _OUTLIER_IN_TYPICAL * typical)] = 0
     repeats = np.bincount(point, kept)
     mean = np.bincount(point, kept * logs) / repeats
     variance = np.bincount(point, kept * (logs - mean[point]) ** 2) / np.maximum(repeats - 1, 1) / repeats
-    cost = np.bincount(point, sample.cost) / repeats if sample.exact else np.exp(median)
-    return Points(cost, variance * (1 if sample.exact else _OF_A_MEDIAN), repeats - 1, int(len(logs) - kept.sum()))
+    cost = np.bincount(point, series.cost) / repeats if series.exact else np.exp(median)
+    return Points(cost, variance * (1 if series.exact else _OF_A_MEDIAN), repeats - 1, int(len(logs) - kept.sum()))
 
 
-def per_point(sample: Sample, column: Array) -> Array:
-    return np.bincount(sample.point, column) / np.bincount(sample.point)
+def per_point(series: Series, column: Array) -> Array:
+    return np.bincount(series.point, column) / np.bincount(series.point)
 
 
-def exponents(sample: Sample, values: Array) -> dict[str, float]:
+def exponents(series: Series, values: Array) -> dict[str, float]:
     """Return the powers of the axes that come closest to a positive column."""
-    axes = {name: column for name, column in sample.axes.items() if varies(column)}
+    axes = {name: column for name, column in series.axes.items() if varies(column)}
     design = np.column_stack([np.ones(len(values)), *map(np.log, axes.values())])
     return dict(zip(axes, np.linalg.lstsq(design, np.log(values))[0][1:].tolist(), strict=True))
 
@@ -102,6 +102,6 @@ def misfit(cost: Array, terms: Array) -> float:
     return float(np.expm1(np.sqrt(np.mean(np.minimum(errors**2, 1)))))
 
 
-def terms_of(sample: Sample, bound: Formula) -> Array:
+def terms_of(series: Series, bound: Formula) -> Array:
     """Return the bound's terms at each distinct setting."""
-    return np.column_stack([per_point(sample, term) for term in bound.terms(sample.columns, len(sample.cost)).T])
+    return np.column_stack([per_point(series, term) for term in bound.terms(series.columns, len(series.cost)).T])

@@ -32,7 +32,7 @@ def _upper_part(curve: Curve) -> Curve:
     return curve.upper(share=2 / 3, fewest=_STRETCHES + 1)
 
 
-def _climb(curve: Curve) -> Curve:
+def _rise(curve: Curve) -> Curve:
     return _upper_part(curve).from_lowest()
 
 
@@ -48,9 +48,9 @@ def _gains(part: Curve, curve: Curve) -> Array:
 
 def _early_and_late_gains(curve: Curve) -> tuple[float, float]:
     """Gains that shrink faster than 1/log n add up to a constant. So each is multiplied by its log n."""
-    climb = _climb(curve)
-    log_sizes = curve.log_size + _cuts(climb)[1:] - climb.doublings[-1]
-    gains = _gains(climb, curve) * log_sizes / curve.log_size
+    rise = _rise(curve)
+    log_sizes = curve.log_size + _cuts(rise)[1:] - rise.doublings[-1]
+    gains = _gains(rise, curve) * log_sizes / curve.log_size
     half = len(gains) // 2
     return float(gains[:half].mean()), float(gains[-half:].mean())
 
@@ -72,25 +72,25 @@ def gains_do_not_shrink(curve: Curve) -> bool:
     return late > early
 
 
-def climbs_to_the_end(curve: Curve) -> bool:
+def rises_to_the_end(curve: Curve) -> bool:
     """A last step with less than half the slope of those before it is levelling off."""
     return slope(curve.upper(share=_LAST_STEP, fewest=2)).estimate > slope(_upper_part(curve)).estimate / 2
 
 
 def gains_evenly(curve: Curve) -> bool:
     """With sizes to spare, the first stretch may still be the floor of the valley."""
-    climb = _climb(curve)
-    gains = _gains(climb, curve)
-    least = gains[1:].min() if len(climb) > _STRETCHES + 1 else gains.min()
+    rise = _rise(curve)
+    gains = _gains(rise, curve)
+    least = gains[1:].min() if len(rise) > _STRETCHES + 1 else gains.min()
     return len(gains) == _STRETCHES and bool(least > _EVEN * gains.mean())
 
 
 def gains_much(curve: Curve) -> bool:
     """A large rise may be uneven, as long as it does not all rest on the last stretch."""
-    climb = _climb(curve)
-    slopes = slopes_of_stretches(climb, min(_STRETCHES, len(climb) - 1))
+    rise = _rise(curve)
+    slopes = slopes_of_stretches(rise, min(_STRETCHES, len(rise) - 1))
     least_rise = _LARGE_RISE * (1 + _DEVIATIONS * curve.typical_noise)
-    return bool(climb.ratio[-1] > least_rise * climb.ratio[0] and slopes[-2] > _NO_STEP * slopes[-1])
+    return bool(rise.ratio[-1] > least_rise * rise.ratio[0] and slopes[-2] > _NO_STEP * slopes[-1])
 
 
 def is_an_exact_logarithm(curve: Curve) -> bool:
@@ -142,9 +142,9 @@ def peaks_of_a_sawtooth(curve: Curve) -> Curve | None:
 def _is_refuted(curve: Curve) -> bool:
     if is_an_exact_logarithm(curve):
         return True
-    if len(_climb(curve)) < 3:  # two sizes show a step and no more
+    if len(_rise(curve)) < 3:  # two sizes show a step and no more
         return False
-    is_lasting = gains_half_a_logarithm(curve) and gains_do_not_shrink(curve) and climbs_to_the_end(curve)
+    is_lasting = gains_half_a_logarithm(curve) and gains_do_not_shrink(curve) and rises_to_the_end(curve)
     return is_lasting and (gains_evenly(curve) or gains_much(curve))
 
 
@@ -162,9 +162,9 @@ def trend(curve: Curve) -> Trend:
         if _long_slope(peaks).high < _HALF_A_LOG:
             return "falling" if long.estimate < -_HALF_A_LOG else "level"
         if long.low > _HALF_A_LOG and peaks.ratio[-1] > _LARGE_RISE * peaks.ratio[0]:
-            return "climbing"
+            return "unbounded"
     elif _is_refuted(curve):
-        return "climbing"
+        return "unbounded"
     elif _passes(curve):
         return "falling" if max(late.estimate, long.estimate) < -_HALF_A_LOG else "level"
     return "rising" if max(late.low, long.low) > 0 else "unclear"

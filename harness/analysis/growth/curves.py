@@ -16,11 +16,14 @@ from capdp.harness.analysis.growth.constants import (
     per_point,
     terms_of,
 )
-from capdp.harness.analysis.growth.sample import Precision, Sample, lines_along
+from capdp.harness.analysis.growth.precision import Precision, precision_of
 from capdp.harness.core.formulas import Formula
+from capdp.harness.core.series import Series
+from capdp.harness.core.variation import lines_along
 
-# "rising" surely climbs here, but may yet stop. "unclear" is too noisy or too short to say even that.
-Trend = Literal["falling", "level", "unclear", "rising", "climbing"]
+# "rising" surely rises here, but may yet stop. "unclear" is too noisy or too short to say even that.
+# "levelling" is for a count that rose by a power, where `levelling.py` finds that it stops.
+Trend = Literal["falling", "level", "levelling", "unclear", "rising", "unbounded"]
 
 _BANDS = 32  # sizes that are closer than this part of their range count as one
 _WIDE_SHARE = 10  # a share that spans this factor is heading for 0
@@ -96,15 +99,15 @@ class Curve:
         return replace(self, ratio=highest, with_overhead=highest)
 
 
-def directions(sample: Sample, claimed: dict[str, float]) -> dict[str, int]:
+def directions(series: Series, claimed: dict[str, float]) -> dict[str, int]:
     """Return the axes that can grow without end: 1 for upwards, and -1 for towards 0.
 
     Beside other axes, one that stays within (0, 1] is a share. It can only go on towards 0, and is taken
     to if the bound rises that way, as 1/ε does, or if it has come a long way.
     """
     signs = {}
-    for name in claimed.keys() - sample.bounded:
-        column, falling = sample.axes[name], claimed[name] < _FALLS
+    for name in claimed.keys() - series.bounded:
+        column, falling = series.axes[name], claimed[name] < _FALLS
         if column.max() > 1 or (len(claimed) == 1 and not falling):
             signs[name] = 1
         elif falling or column.max() >= _WIDE_SHARE * column.min():
@@ -114,9 +117,9 @@ def directions(sample: Sample, claimed: dict[str, float]) -> dict[str, int]:
 
 @dataclass(frozen=True, eq=False)
 class Ratios:
-    """A bound fitted to a sample's distinct settings."""
+    """A bound fitted to a series' distinct settings."""
 
-    sample: Sample
+    series: Series
     points: Points
     constants: Constants
     terms: Array  # with their constants
@@ -128,7 +131,7 @@ class Ratios:
         return self.terms.sum(axis=1)
 
     def setting(self, axis: str) -> Array:
-        return per_point(self.sample, self.sample.axes[axis])
+        return per_point(self.series, self.series.axes[axis])
 
     def sizes(self, axis: str) -> Array:
         return self.directions[axis] * np.log2(self.setting(axis))
@@ -149,7 +152,7 @@ class Ratios:
         """A line is the points that differ only on this axis. One that is still mostly overhead at its last two sizes
         says nothing of the axis, and must not hide the lines that do."""
         marked, sizes = np.zeros(len(is_above), dtype=bool), self.sizes(axis)
-        for line in lines_along(sizes, [self.setting(other) for other in self.sample.axes if other != axis]):
+        for line in lines_along(sizes, [self.setting(other) for other in self.series.axes if other != axis]):
             marked[line] = len(line) > 1 and not is_above[line[-2:]].all()
         return marked
 
@@ -158,7 +161,9 @@ class Ratios:
         points, sizes = self.points, self.sizes(axis)
         with_overhead = points.cost / self.bound
         ratio = with_overhead - self.constants.overhead / self.bound
-        every = Curve(sizes, ratio, with_overhead, points.variance, points.degrees_of_freedom, self.sample.precision)
+        every = Curve(
+            sizes, ratio, with_overhead, points.variance, points.degrees_of_freedom, precision_of(self.series)
+        )
         # Near the overhead, noise is magnified. It must not decide which point is the worst.
         at_least = ratio - 2 * every.typical_noise * with_overhead
         is_all_overhead = self._on_lines_of_overhead(axis, every.stands_above_overhead())
@@ -169,19 +174,19 @@ class Ratios:
             members = np.flatnonzero(among & (bands == band))
             if not is_all_overhead[members].all():
                 members = members[~is_all_overhead[members]]
-            flukes = 0 if self.sample.exact else len(members) // _FLUKES
+            flukes = 0 if self.series.exact else len(members) // _FLUKES
             worst.append(members[at_least[members].argsort()[-1 - flukes]])
         return every[np.array(worst, dtype=int)]
 
 
-def fit_ratios(sample: Sample, bound: Formula) -> Ratios:
-    points, terms = as_points(sample), terms_of(sample, bound)
-    claimed = exponents(sample, bound.values(sample.columns, len(sample.cost)))
-    unbounded = directions(sample, claimed)
+def fit_ratios(series: Series, bound: Formula) -> Ratios:
+    points, terms = as_points(series), terms_of(series, bound)
+    claimed = exponents(series, bound.values(series.columns, len(series.cost)))
+    unbounded = directions(series, claimed)
     # If the claim is 1/p and the cost stops falling, that refutes the claim. So no overhead is subtracted then.
     floored = all(sign * claimed[name] > _FALLS for name, sign in unbounded.items())
     overhead = fit_overhead(points.cost, terms) if floored else 0.0
-    if sample.exact and points.cost.max() < _CONSTANT * points.cost.min():  # a constant count is all there is
+    if series.exact and points.cost.max() < _CONSTANT * points.cost.min():  # a constant count is all there is
         overhead = 0.0
     constants = fit_constants(points.cost, terms, overhead)
-    return Ratios(sample, points, constants, terms * constants.weights, claimed, unbounded)
+    return Ratios(series, points, constants, terms * constants.weights, claimed, unbounded)

@@ -1,60 +1,172 @@
-"""Choose what a verdict rests on, and say what that cannot see."""
+"""What the checks can see. Each piece of evidence has a weight and its numbers; `report/` has the words for it."""
 
-from typing import Any
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
 
-from capdp.harness.analysis.rows import nominal, numeric_axes
-from capdp.harness.core.formulas import short_number
-from capdp.harness.core.profiles import PROFILE_COLUMNS, are_enough, read_profile
-
-
-def _counted(rows: Any, count: str) -> Any:
-    """A parameter may have the count's name, but then there is no profile."""
-    if count not in rows or PROFILE_COLUMNS[count] not in rows:
-        return rows[:0]
-    return rows[(rows.status == "ok") & rows[count].notna() & rows[PROFILE_COLUMNS[count]].notna()]
+from capdp.harness.analysis.growth.curves import Curve, Ratios, Trend
+from capdp.harness.analysis.growth.slopes import Interval, slope_at_the_top
+from capdp.harness.core.rows import Recall
+from capdp.harness.core.series import Unfinished
 
 
-def _covers(counted: Any, rows: Any, axes: list[str]) -> bool:
-    if not len(counted):
-        return False
-    return all(are_enough(set(nominal(counted, axis)), set(nominal(rows, axis))) for axis in numeric_axes(rows, axes))
+class Weight(Enum):
+    VOIDS = auto()  # it doubts the measurements themselves, and so a refutation too
+    REFUTES = auto()
+    DOUBTS = auto()
+    SUPPORTS_LOOSELY = auto()  # the bound is true, but may be higher than it need be
+    SUPPORTS = auto()
 
 
-def evidence_for(rows: Any, wanted: str, axes: list[str]) -> str:
-    """Return the column to judge. A variant's own count comes first, then capdp's, and time stands in for both."""
-    if wanted != "ops" or rows.ops.notna().any():
-        return wanted
-    finished = rows[rows.status == "ok"]
-    return next((count for count in PROFILE_COLUMNS if _covers(_counted(rows, count), finished, axes)), "seconds")
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    weight: Weight
 
 
-def _why_not(rows: Any, count: str) -> str:
-    profiles = (read_profile(count, text) for text in rows.get(PROFILE_COLUMNS[count], []))
-    failures = [profile.failure for profile in profiles if profile and profile.failure]
-    if failures:
-        return failures[0]
-    if "waits_or_parallel" in rows and rows.waits_or_parallel.eq(True).mean() > 0.5:
-        return "the call mostly waits"
-    return "too few sizes could be counted within the budget"
+class Levelling(Enum):
+    """What shows that a count which rose by a power stops doing so."""
+
+    GAINS_HALVE = auto()
+    TIMES_ARE_LEVEL = auto()
 
 
-def _reach(rows: Any, count: str, axes: list[str]) -> str:
-    counted = _counted(rows, count)
-    ends = [f"{axis} = {short_number(nominal(counted, axis).max())}" for axis in numeric_axes(counted, axes)]
-    return f" up to {' and '.join(ends)}" if ends else ""
+@dataclass(frozen=True, eq=False)
+class Shape(Evidence):
+    """What the total ÷ bound does along the axis on which it does worst."""
+
+    ratios: Ratios
+    curves: dict[str, Curve]  # along every axis
+    axis: str
+    trend: Trend
+    levelling: Levelling | None = None
+    is_padded: bool = False  # sizes were rounded up to powers of two
+    has_lower_bounds: bool = False  # trials that hit a limit were taken to cost just that
+
+    @property
+    def curve(self) -> Curve:
+        return self.curves[self.axis]
+
+    @property
+    def exponents(self) -> dict[str, Interval]:
+        """Of the worst cost ÷ bound, at the large end of each axis."""
+        visible = {axis: curve.above_overhead() for axis, curve in self.curves.items()}
+        signs = self.ratios.directions
+        return {axis: slope_at_the_top(curve).scaled(signs[axis]) for axis, curve in visible.items() if len(curve) > 1}
 
 
-def basis(rows: Any, wanted: str, evidence: str, axes: list[str], searched: bool) -> str:
-    """Return nothing where the claim or the variant itself says what is judged."""
-    if wanted == evidence:
-        return ""
-    if evidence == "instructions":
-        reach = _reach(rows, evidence, axes)
-        return f"this rests on machine instructions{reach}, which leave out waiting, caches and the system's work"
-    if evidence == "lines":
-        why = "" if searched else f" (no instructions were counted: {_why_not(rows, 'instructions')})"
-        reach = _reach(rows, evidence, axes)
-        return f"this rests on lines of Python and their times{reach}, which can miss a slow part inside C{why}"
-    tried = any(column in rows for column in PROFILE_COLUMNS.values())
-    why = f" (nothing was counted: {_why_not(rows, 'instructions')})" if tried else ""
-    return f"this rests on time, which cannot see a logarithm{why}"
+@dataclass(frozen=True, eq=False)
+class TooFewSizes(Evidence):
+    finished: int
+    needed: int
+    axes: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class NoGrowingAxis(Evidence):
+    """Every axis is bounded."""
+
+
+@dataclass(frozen=True, eq=False)
+class MissingParameters(Evidence):
+    names: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class NoLogarithm(Evidence):
+    """In some rows a size, the bound or the cost is not a positive number."""
+
+    culprit: str
+    rows: int
+
+
+@dataclass(frozen=True, eq=False)
+class MovingTogether(Evidence):
+    names: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class SlowestRepeatsOutgrow(Evidence):
+    """The rows may mix two programs."""
+
+
+@dataclass(frozen=True, eq=False)
+class EarlyStops(Evidence):
+    """Trials hit a limit well before the trend of the finished ones would."""
+
+
+@dataclass(frozen=True, eq=False)
+class MethodChanges(Evidence):
+    """A count that seems unbounded falls sharply where the sizes are largest."""
+
+
+class Rise(NamedTuple):
+    """How far one part's cost ÷ bound rises along a slice of the grid."""
+
+    field: str | None  # "instructions", "runs" or "seconds"; None for the time of the whole call
+    factor: float
+    axes: tuple[str, ...]
+    first: float
+    last: float
+
+
+@dataclass(frozen=True, eq=False)
+class PartRises(Evidence):
+    rise: Rise
+
+
+@dataclass(frozen=True, eq=False)
+class TimeContradicts(Evidence):
+    """The time rises by more than any cache explains, so the count misses the work."""
+
+    rise: Rise
+
+
+@dataclass(frozen=True, eq=False)
+class WorkInC(Evidence):
+    """Lines of Python miss most of the work, so the time of the whole call must bear the bound out."""
+
+    by_time: list[Evidence]
+
+
+@dataclass(frozen=True, eq=False)
+class TimeOutsRefute(Evidence):
+    """Time-outs have no count, but they refute the bound by time."""
+
+    by_time: list[Evidence]
+
+
+@dataclass(frozen=True, eq=False)
+class Failures(Evidence):
+    """Trials of a run gave wrong answers or crashed."""
+
+    trials: list[Unfinished]
+
+
+@dataclass(frozen=True, eq=False)
+class LostTrials(Evidence):
+    """Nothing is known of their cost."""
+
+    trials: list[Unfinished]
+
+
+@dataclass(frozen=True, eq=False)
+class NotRun(Evidence):
+    cause: str
+
+
+@dataclass(frozen=True, eq=False)
+class Uncounted(Evidence):
+    trials: int
+
+
+@dataclass(frozen=True, eq=False)
+class Remembers(Evidence):
+    place: Recall
+
+
+@dataclass(frozen=True, eq=False)
+class Answers(Evidence):
+    """For a claim that is checked and not timed."""
+
+    right: int
+    wrong: int

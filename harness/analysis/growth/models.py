@@ -15,7 +15,9 @@ from scipy import optimize
 from capdp.algorithms.results import Array
 from capdp.harness.analysis.growth import family
 from capdp.harness.analysis.growth.family import Hint, Term
-from capdp.harness.analysis.growth.sample import Sample, lines_along
+from capdp.harness.analysis.growth.precision import precision_of
+from capdp.harness.core.series import Series
+from capdp.harness.core.variation import lines_along
 
 EXACT = 0.003  # counts that a formula meets more closely than this do follow it
 _LEAST_SHARE, _LEAST_EXACT_SHARE = 0.3, 0.01  # of the cost, that a term must reach somewhere to count
@@ -59,10 +61,10 @@ def _shortlist(columns: Array, target: Array, constant: Array) -> list[tuple[int
 
 
 @dataclass(frozen=True, eq=False)
-class Costs:
-    """A sample's cost at each distinct setting, with the sizes that a growth is in."""
+class Observations:
+    """A series' cost at each distinct setting, with the sizes that a growth is in."""
 
-    sample: Sample
+    series: Series
     sizes: list[Array]
     cost: Array
 
@@ -70,9 +72,9 @@ class Costs:
     def weights(self) -> Array:
         """Counts are cleanest at the large sizes. So are times, but for caches. A coarse clock blurs short ones."""
         rank = np.argsort(np.argsort(self.cost)) / len(self.cost)
-        if self.sample.exact:
+        if self.series.exact:
             return 0.3 + rank
-        rounding = self.sample.resolution / self.cost / self.sample.precision.misfit
+        rounding = self.series.resolution / self.cost / precision_of(self.series).misfit
         return np.interp(rank, [0.5, 0.8], [1, 0.4]) / np.hypot(1, rounding)
 
     @cached_property
@@ -85,7 +87,7 @@ class Costs:
         return math.sqrt(self._weights_in_a_mean @ centred**2)
 
 
-def _hint(costs: Costs, index: int) -> Hint:
+def _hint(costs: Observations, index: int) -> Hint:
     """The power and the base are those of the upper half of the parameter's range."""
     size, others, logs = costs.sizes[index], costs.sizes[:index] + costs.sizes[index + 1 :], np.log(costs.cost)
     upper, rest = size >= np.median(size), [np.ones(len(size)), *map(np.log, others)]
@@ -95,10 +97,10 @@ def _hint(costs: Costs, index: int) -> Hint:
     return Hint(float(np.clip(power, -9, 9)), float(np.exp(np.clip(rate, 0, 3))), is_idle)
 
 
-def _score(costs: Costs, terms: list[Term], errors: Array) -> float:
-    precision, variance = costs.sample.precision, costs.misfit(errors) ** 2
+def _score(costs: Observations, terms: list[Term], errors: Array) -> float:
+    precision, variance = precision_of(costs.series), costs.misfit(errors) ** 2
     closeness = np.log(variance + precision.misfit**2)
-    if costs.sample.exact:  # a formula that meets the counts exactly gains more
+    if costs.series.exact:  # a formula that meets the counts exactly gains more
         closeness += np.log((variance + 1e-8) / (variance + EXACT**2)) / 2
     points = min(len(errors), _POINTS_FOR_EACH_PARAMETER * (1 + len(costs.sizes)))
     return float(points * closeness + precision.price_of_complexity * (family.complexity(terms) + len(terms) - 1))
@@ -121,9 +123,9 @@ def _carries_the_cost(column: _Column, factor: float, errors: Array, exact: bool
     return bool(at_the_top >= least and np.sort(shares)[-2] >= least / 4 and not (exact and at_the_top > _CANCELLING))
 
 
-def _fit(costs: Costs, columns: list[_Column]) -> Model | None:
+def _fit(costs: Observations, columns: list[_Column]) -> Model | None:
     """A term of lower order may be subtracted, as in n·log n − n."""
-    weights, exact, least_cost = costs.weights, costs.sample.exact, costs.cost.min()
+    weights, exact, least_cost = costs.weights, costs.series.exact, costs.cost.min()
     terms = [column.term for column in columns]
     leading = family.leading(terms)
     has_lower_term = len(leading) < len(terms)
@@ -145,10 +147,10 @@ def _fit(costs: Costs, columns: list[_Column]) -> Model | None:
     return Model(_score(costs, terms, errors), terms, factors, np.array([column.scale for column in columns]), errors)
 
 
-def ranked_models(costs: Costs) -> list[Model]:
+def ranked_models(costs: Observations) -> list[Model]:
     """The best comes first."""
     hints = [_hint(costs, index) for index in range(len(costs.sizes))]
-    terms, weights = family.terms(costs.sizes, hints, costs.sample.exact), costs.weights
+    terms, weights = family.terms(costs.sizes, hints, costs.series.exact), costs.weights
     logs = _log_terms(terms, costs.sizes)
     relative = logs - np.log(costs.cost)[:, None]
     scales = relative.max(axis=0)

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from capdp.harness.analysis.growth.candidates import Growth
+from capdp.harness.analysis.growth.places import Place
 from capdp.harness.analysis.growth.verdict import Verdict
-from capdp.harness.core.formulas import parse, pretty
+from capdp.harness.core.formulas import parse
 
 _FAR = [(10, 60), (0, 1)]  # doublings past the data at which formulas are compared; an exponential overflows the first
 _OUTGROWS = 1.5  # the least rise in their ratio between the two
@@ -16,20 +17,10 @@ class Naming(NamedTuple):
     best: str | None
     alternatives: list[str]  # where there is no best, the growths that are left
 
-    @property
-    def words(self) -> str:
-        if self.best:
-            return f"the growth is {pretty(self.best)}"
-        if len(self.alternatives) > 1:
-            return f"several growths fit: {', '.join(map(pretty, self.alternatives))}"
-        if self.alternatives:
-            return f"no growth is confirmed, though {pretty(self.alternatives[0])} comes closest"
-        return "no growth can be named"
-
 
 def _outgrows(text: str, bound: str, growth: Growth) -> bool | None:
     """Does one formula outgrow the other as one parameter grows, or as all do? Return None if that cannot be told."""
-    axes = growth.costs.sample.axes
+    axes = growth.costs.series.axes
     if not set(parse(bound).names) <= set(axes):
         return None
     inverse = [name for name, scale in zip(growth.names, growth.scales, strict=True) if scale is np.reciprocal]
@@ -54,7 +45,7 @@ def _outgrows(text: str, bound: str, growth: Growth) -> bool | None:
 
 
 def _contradicts(text: str, growth: Growth, verdict: Verdict | None, bound: str | None) -> bool:
-    if verdict is None or bound is None or verdict.verdict == "inconclusive":
+    if verdict is None or bound is None or verdict is Verdict.INCONCLUSIVE:
         return False
     outgrows = _outgrows(text, bound, growth)
     return outgrows is True if verdict.passes else outgrows is False
@@ -62,15 +53,15 @@ def _contradicts(text: str, growth: Growth, verdict: Verdict | None, bound: str 
 
 def _is_in_doubt(growth: Growth, verdict: Verdict | None, bound: str | None) -> bool:
     """A growth within the bound would amount to the pass that the verdict withheld."""
-    if verdict is None or bound is None or verdict.verdict != "inconclusive":
+    if verdict is None or bound is None or verdict is not Verdict.INCONCLUSIVE:
         return False
     return _outgrows(growth.closest, bound, growth) is False
 
 
-def name_growth(growth: Growth | None, verdict: Verdict | None = None, bound: str | None = None) -> Naming:
+def name_growth(growth: Growth | None, verdict: Verdict | None, bound: str | None, where: tuple[Place, ...]) -> Naming:
     """The growth of the place that refutes a bound is the one that will last, whatever the total has shown so far."""
-    if verdict and verdict.where and len(verdict.where[0].at) == 1 and (not growth or len(growth.names) == 1):
-        return Naming(verdict.where[0].growth, [])
+    if where and len(where[0].at) == 1 and (not growth or len(growth.names) == 1):
+        return Naming(where[0].growth, [])
     if growth is None:
         return Naming(None, [])
     left = [text for text in growth.models if not _contradicts(text, growth, verdict, bound)]

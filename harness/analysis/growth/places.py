@@ -1,17 +1,18 @@
 """Name the lines of Python, or the C functions, that are to blame for a refutation."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from capdp.algorithms.results import Array
-from capdp.harness.analysis.growth.breakdown import Breakdown
+from capdp.harness.analysis.growth.breakdown import Breakdown, Breakdowns
 from capdp.harness.analysis.growth.candidates import find_growth
 from capdp.harness.analysis.growth.constants import per_point
-from capdp.harness.analysis.growth.parts import POWER
-from capdp.harness.analysis.growth.rays import Ray
-from capdp.harness.analysis.growth.verdict import Place
+from capdp.harness.analysis.growth.grid_slices import GridSlice
+from capdp.harness.analysis.growth.parts import POWER, RisingPart
+from capdp.harness.core.formulas import Formula
+from capdp.harness.core.metrics import INSTRUCTIONS, LINES, SECONDS
 
 _NO_LIBRARY = "???"  # what callgrind says of code that was made in memory, as by Numba
 _MOST_PLACES = 4
@@ -20,9 +21,25 @@ _BESIDE_THE_WORST = 0.2  # a place is listed if its excess is at least this shar
 # counts, that is less than a logarithm has at any size that can be counted.
 _COUNT_SLOPE, _TIME_SLOPE = 0.02, 0.2
 _LEAST_TIME_SHARE = 0.001
-_FEW_CALLS_SLOPE = 0.3  # a function whose calls climb less is not itself called too often
+_FEW_CALLS_SLOPE = 0.3  # a function whose calls rise less is not itself called too often
 _STEP = 2  # a doubling whose slope is this much above another's holds a step, and no growth
 _CLOSE_FIT = 1.1  # a formula that is typically off by more than this factor does not describe a count
+_PYTHON_SLOPE = 0.03  # of all lines run ÷ bound; less than a missing logarithm gives
+
+
+@dataclass(frozen=True)
+class Place:
+    """A line of Python or a C function that outgrows the bound."""
+
+    file: str
+    line: int | None
+    function: str
+    growth: str  # a formula, as for a bound
+    share: float
+    cost: str  # the metric that this is a share of
+    at: dict[str, float]  # the sizes at which it is, on the axes along which the place grows
+    source: str = ""  # the line's text
+    inside: str | None = None  # the C function in which the line does its work
 
 
 def c_name(part: Any) -> str:
@@ -38,16 +55,21 @@ def c_name(part: Any) -> str:
     return part.function
 
 
-def _slopes(breakdown: Breakdown, field: str, ray: Ray, doublings: int = 2) -> Array:
-    return np.nan_to_num(ray.slopes(ray.ratios(breakdown.tables[field]), doublings).mean(axis=0))
+def _slopes(breakdown: Breakdown, field: str, grid_slice: GridSlice, doublings: int = 2) -> Array:
+    return np.nan_to_num(grid_slice.slopes(grid_slice.ratios(breakdown.tables[field]), doublings).mean(axis=0))
 
 
-def _excess(breakdown: Breakdown, field: str, ray: Ray, doublings: int = 2) -> Array:
+def _excess(breakdown: Breakdown, field: str, grid_slice: GridSlice, doublings: int = 2) -> Array:
     """How much less each part would cost at the largest size, had it kept to the bound for so many doublings."""
-    slopes, least = _slopes(breakdown, field, ray, doublings), _TIME_SLOPE if field == "seconds" else _COUNT_SLOPE
+    slopes, least = (
+        _slopes(breakdown, field, grid_slice, doublings),
+        _TIME_SLOPE if field == "seconds" else _COUNT_SLOPE,
+    )
     if field == "seconds":  # the time of so slight a line is mostly noise
-        slopes = np.where(breakdown.shares(field, ray) >= _LEAST_TIME_SHARE, slopes, 0)
-    return np.where(slopes >= least, breakdown.tables[field][ray.points[-1]] * (1 - 2.0 ** (-doublings * slopes)), 0)
+        slopes = np.where(breakdown.shares(field, grid_slice) >= _LEAST_TIME_SHARE, slopes, 0)
+    return np.where(
+        slopes >= least, breakdown.tables[field][grid_slice.points[-1]] * (1 - 2.0 ** (-doublings * slopes)), 0
+    )
 
 
 def _worst(excess: Array) -> list[int]:
@@ -55,54 +77,62 @@ def _worst(excess: Array) -> list[int]:
     return [index for index in order if excess[index] > 0 and excess[index] >= _BESIDE_THE_WORST * excess.max()]
 
 
-def growth_of_part(breakdown: Breakdown, field: str, index: int, ray: Ray, bound: str) -> str:
+def growth_of_part(breakdown: Breakdown, field: str, index: int, grid_slice: GridSlice, bound: str) -> str:
     """Name a count's growth if a formula follows it closely, and otherwise the nearest half of a power above the
     bound's own."""
     costs = breakdown.tables[field][:, index]
     if field != "seconds" and costs.all():
-        growth = find_growth(replace(breakdown.sample, cost=costs[breakdown.sample.point]))
+        growth = find_growth(replace(breakdown.series, cost=costs[breakdown.series.point]))
         if growth and growth.misfit <= _CLOSE_FIT and growth.closest.replace(" ", "") != bound.replace(" ", ""):
             return growth.closest
-    measured, allowed = (np.nan_to_num(ray.slopes(values, 3)) for values in (costs[ray.points], ray.bound))
+    measured, allowed = (
+        np.nan_to_num(grid_slice.slopes(values, 3)) for values in (costs[grid_slice.points], grid_slice.bound)
+    )
     if field != "seconds" and np.median(measured - allowed) < 1 / 4:
-        return f"({bound}) * log({ray.axes[0]})" if bound.strip() != "1" else f"log({ray.axes[0]})"
-    # A climb is seen early, while a lower-order term still flattens it. Halves are kept only where they fit well.
+        return f"({bound}) * log({grid_slice.axes[0]})" if bound.strip() != "1" else f"log({grid_slice.axes[0]})"
+    # A rise is seen early, while a lower-order term still flattens it. Halves are kept only where they fit well.
     power = measured[-1] if measured[-1] < np.median(measured) + 1 / 2 else np.median(measured)
     if measured.max() > measured.min() + _STEP:  # as where Valgrind begins to count a copy by the byte
         power = measured.min()
     is_half = abs(power % 1 - 1 / 2) < 0.1 and np.ptp(measured) < 0.2
     rounded = round(2 * power) / 2 if is_half else max(round(power), round(allowed.mean() + 0.6))
-    return {0.5: f"sqrt({ray.axes[0]})", 1: ray.axes[0]}.get(rounded, f"{ray.axes[0]}^{rounded:g}")
+    return {0.5: f"sqrt({grid_slice.axes[0]})", 1: grid_slice.axes[0]}.get(rounded, f"{grid_slice.axes[0]}^{rounded:g}")
 
 
-def _place(breakdown: Breakdown, field: str, index: int, ray: Ray, bound: str) -> Place:
-    part, share = breakdown.parts[index], min(1.0, float(breakdown.shares(field, ray)[index]))
-    growth = growth_of_part(breakdown, field, index, ray, bound)
-    at = {axis: float(per_point(breakdown.sample, breakdown.sample.axes[axis])[ray.points[-1]]) for axis in ray.axes}
+def _place(breakdown: Breakdown, field: str, index: int, grid_slice: GridSlice, bound: str) -> Place:
+    part, share = breakdown.parts[index], min(1.0, float(breakdown.shares(field, grid_slice)[index]))
+    growth = growth_of_part(breakdown, field, index, grid_slice, bound)
+    at = {
+        axis: float(per_point(breakdown.series, breakdown.series.axes[axis])[grid_slice.points[-1]])
+        for axis in grid_slice.axes
+    }
     if field == "instructions":
         library = "" if part.library == _NO_LIBRARY else part.library
-        return Place(part.file or library, part.line, c_name(part), growth, share, field, at)
-    cost = "seconds" if field == "seconds" else "lines"
+        return Place(part.file or library, part.line, c_name(part), growth, share, INSTRUCTIONS.name, at)
+    cost = SECONDS.name if field == "seconds" else LINES.name
     return Place(part.file, part.line, part.function, growth, share, cost, at, part.source)
 
 
-def _lines_run_too_often(lines: Breakdown, ray: Ray) -> list[int]:
+def _lines_run_too_often(lines: Breakdown, grid_slice: GridSlice) -> list[int]:
     """The line that runs most is often in a small helper. The fault is in the deepest function that is called no more
     often than the bound allows, but runs too many lines. Its callers come next, and the helpers last."""
-    is_helper = _slopes(lines, "calls", ray) >= _FEW_CALLS_SLOPE
+    is_helper = _slopes(lines, "calls", grid_slice) >= _FEW_CALLS_SLOPE
     by_function: dict[tuple[str, str], int] = {}
-    for index in _worst(_excess(lines, "inclusive", ray)):
+    for index in _worst(_excess(lines, "inclusive", grid_slice)):
         by_function.setdefault((lines.parts[index].file, lines.parts[index].function), index)
     return sorted(by_function.values(), key=lambda index: (is_helper[index], -lines.parts[index].depth))
 
 
-def _slow_line_and_callers(lines: Breakdown, ray: Ray, bound: str, inside: str | None) -> list[Place]:
+def _slow_line_and_callers(lines: Breakdown, grid_slice: GridSlice, bound: str, inside: str | None) -> list[Place]:
     """A slow line may be a library's, and the fault that of the line which calls it so often."""
-    # Noise may hide a long, slow climb in its last doublings.
-    if not (slow := _worst(_excess(lines, "seconds", ray)) or _worst(_excess(lines, "seconds", ray, doublings=5))):
+    # Noise may hide a long, slow rise in its last doublings.
+    if not (
+        slow := _worst(_excess(lines, "seconds", grid_slice))
+        or _worst(_excess(lines, "seconds", grid_slice, doublings=5))
+    ):
         return []
-    clear = [index for index in slow[1:] if _slopes(lines, "seconds", ray)[index] >= POWER]
-    places = [_place(lines, "seconds", index, ray, bound) for index in [slow[0], *clear][: _MOST_PLACES - 1]]
+    clear = [index for index in slow[1:] if _slopes(lines, "seconds", grid_slice)[index] >= POWER]
+    places = [_place(lines, "seconds", index, grid_slice, bound) for index in [slow[0], *clear][: _MOST_PLACES - 1]]
     places[0] = replace(places[0], inside=inside)
     by_position = {(part.file, part.line): part for part in lines.parts}
     caller = by_position.get(tuple(lines.parts[slow[0]].caller or ()))
@@ -112,20 +142,35 @@ def _slow_line_and_callers(lines: Breakdown, ray: Ray, bound: str, inside: str |
     return places
 
 
-def name_places(
+def _places_along(
     instructions: Breakdown | None, lines: Breakdown | None, axes: tuple[str, ...], bound: str, in_python: bool
 ) -> tuple[Place, ...]:
-    """`axes` tells the ray on which the bound fails, and `in_python` whether lines run too often on it."""
+    """`axes` tells the slice on which the bound fails, and `in_python` whether lines run too often on it."""
     functions: list[Place] = []
-    if instructions and (ray := instructions.along(axes)) and not in_python:
-        worst = _worst(_excess(instructions, "instructions", ray))[:_MOST_PLACES]
-        functions = [_place(instructions, "instructions", index, ray, bound) for index in worst]
-    if not lines or not (ray := lines.along(axes)):
+    if instructions and (grid_slice := instructions.along(axes)) and not in_python:
+        worst = _worst(_excess(instructions, "instructions", grid_slice))[:_MOST_PLACES]
+        functions = [_place(instructions, "instructions", index, grid_slice, bound) for index in worst]
+    if not lines or not (grid_slice := lines.along(axes)):
         return tuple(functions)
     if in_python:
-        indices = _lines_run_too_often(lines, ray)[:_MOST_PLACES]
-        return tuple(_place(lines, "inclusive", index, ray, bound) for index in indices)
-    places = _slow_line_and_callers(lines, ray, bound, functions[0].function if functions else None)
+        indices = _lines_run_too_often(lines, grid_slice)[:_MOST_PLACES]
+        return tuple(_place(lines, "inclusive", index, grid_slice, bound) for index in indices)
+    places = _slow_line_and_callers(lines, grid_slice, bound, functions[0].function if functions else None)
     if functions:  # their count is exact, and a line's time is not
         places = [replace(place, growth=functions[0].growth) for place in places]
     return tuple(places or functions)
+
+
+def name_places(counts: Breakdowns, total: Breakdown, rising: list[RisingPart], bound: Formula) -> tuple[Place, ...]:
+    """Look along the slice on which a part outgrows the bound, or else that on which the total does most."""
+    if not total.grid_slices:
+        return ()
+    by_runs = [part for part in rising if part.field == "runs"]
+    if rising:
+        axes = (by_runs or rising)[0].grid_slice.axes
+    else:
+        axes = max(total.grid_slices, key=lambda grid_slice: np.nan_to_num(total.slopes(grid_slice, 2)).mean()).axes
+    in_python = bool(by_runs)
+    if not rising and counts.lines and (grid_slice := counts.lines.along(axes)):
+        in_python = bool(counts.lines.slopes(grid_slice, 2).mean() >= _PYTHON_SLOPE)
+    return _places_along(counts.instructions, counts.lines, axes, bound.text, in_python)

@@ -14,11 +14,11 @@ CACHES = 10  # caches alone can raise the time for each step by this factor, at 
 _MAIN_MEMORY = 200  # more than lies between the first cache and main memory
 _CLIFF = 2  # a step that rises this many times as much as the usual one is the edge of a cache
 _DRIFT = SMALLEST_POWER / 2  # the slope that caches and a missing logarithm commonly leave
-_STEADY = 1 / 3  # the least slope of a third of the climb, as a share of the whole climb's
-_LEVEL_GROUND = 1.25  # the climb starts at the first ratio that is within this factor of the lowest
+_STEADY = 1 / 3  # the least slope of a third of the rise, as a share of the whole rise's
+_LEVEL_GROUND = 1.25  # the rise starts at the first ratio that is within this factor of the lowest
 
 
-def _climb(curve: Curve) -> Curve:
+def _rise(curve: Curve) -> Curve:
     return curve.above_overhead().with_half_the_overhead().from_lowest(within=_LEVEL_GROUND)
 
 
@@ -26,25 +26,25 @@ def rises_past_caches(curve: Curve) -> bool:
     return curve.rise > CACHES
 
 
-def climbs_in_every_third(curve: Curve) -> bool:
-    """A cache makes a step with level ground beside it. A missing power climbs all the way."""
-    thirds = slopes_of_stretches(_climb(curve), 3)
+def rises_in_every_third(curve: Curve) -> bool:
+    """A cache makes a step with level ground beside it. A missing power rises all the way."""
+    thirds = slopes_of_stretches(_rise(curve), 3)
     return bool(thirds.min() > max(SMALLEST_POWER, _STEADY * thirds.mean()))
 
 
 def has_no_cliff(curve: Curve) -> bool:
-    ratio = _climb(curve).ratio
+    ratio = _rise(curve).ratio
     steps = ratio[1:] / ratio[:-1]
     return bool(steps.max() < _CLIFF * np.median(steps))
 
 
-def climb_is_more_than_noise(curve: Curve) -> bool:
-    return slope(_climb(curve)).is_surely_above(SMALLEST_POWER)
+def rise_is_more_than_noise(curve: Curve) -> bool:
+    return slope(_rise(curve)).is_surely_above(SMALLEST_POWER)
 
 
 def rises_past_any_memory(curve: Curve) -> bool:
     """So large a rise needs no steadiness, as long as it goes on."""
-    return curve.rise > _MAIN_MEMORY and bool(slopes_of_stretches(_climb(curve), 3)[-1] > SMALLEST_POWER)
+    return curve.rise > _MAIN_MEMORY and bool(slopes_of_stretches(_rise(curve), 3)[-1] > SMALLEST_POWER)
 
 
 def rules_out_a_power(curve: Curve) -> bool:
@@ -61,9 +61,9 @@ def may_be_mere_drift(curve: Curve) -> bool:
 
 
 def _is_refuted(curve: Curve) -> bool:
-    if len(curve.above_overhead()) < 3 or len(_climb(curve)) < 3:  # two sizes show a step and no more
+    if len(curve.above_overhead()) < 3 or len(_rise(curve)) < 3:  # two sizes show a step and no more
         return False
-    is_steady = climbs_in_every_third(curve) and has_no_cliff(curve) and climb_is_more_than_noise(curve)
+    is_steady = rises_in_every_third(curve) and has_no_cliff(curve) and rise_is_more_than_noise(curve)
     return (rises_past_caches(curve) and is_steady) or rises_past_any_memory(curve)
 
 
@@ -74,7 +74,7 @@ def _passes(curve: Curve) -> bool:
 
 def trend(curve: Curve) -> Trend:
     if _is_refuted(curve):
-        return "climbing"
+        return "unbounded"
     if len(curve := curve.above_overhead()) < 2:
         return "unclear"
     top = slope_at_the_top(curve)

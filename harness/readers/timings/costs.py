@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from capdp.algorithms.results import Array
-from capdp.harness.core.columns import EXACT_COSTS
 from capdp.harness.core.errors import InputError
+from capdp.harness.core.metrics import METRICS
 from capdp.harness.readers.tables.cells import Cell
 from capdp.harness.readers.tables.units import BYTES, SECONDS, Unit, is_cost_unit, read_unit
 from capdp.harness.readers.timings.cost_columns import CostColumn
@@ -136,7 +136,8 @@ class CostReader:
             cost = replace(cost, name=f"1 / {without_brackets(heading)} (s per call)")
         elif not exact:
             inverse = f"1 / {identifier(wanted.text)}" if may_be_rate(wanted.text) else None
-            cost = replace(cost, exact=wanted.text.casefold() in EXACT_COSTS, inverse=inverse)
+            metric = METRICS.get(wanted.text.casefold())
+            cost = replace(cost, exact=metric is not None and metric.exact, inverse=inverse)
         if column.converted and column.unit and not column.unit.rate:
             cost = replace(cost, name=f"{without_brackets(heading)} ({_symbol(column.unit)})", origin=heading)
         return Costs(column.values, column.resolutions, cost)

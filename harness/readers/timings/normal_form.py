@@ -1,4 +1,4 @@
-"""The normal form of timings: one row for each trial. Every reader ends in it, and the analysis sees nothing else."""
+"""The normal form of timings: one row for each trial. Every reader of timings ends in it."""
 
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
@@ -77,4 +77,7 @@ class Timings:
     series_by: list[str]  # what tells the series apart
     rows: Any  # the file's rows that were used, as a data frame, to hand back to the user
     headings: dict[str, str] = field(default_factory=dict)  # the file's own name for a parameter, if it has another
-    clocks: dict[str, Any] = field(default_factory=dict)  # for each of those rows, other readings of a time in seconds
+    clocks: dict[str, Array] = field(
+        default_factory=dict
+    )  # for each of those rows, other readings of a time in seconds
+    axes: list[str] = field(default_factory=list)  # those of the experiment, where the rows are capdp's own

@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -24,7 +25,6 @@ from capdp.harness.readers.timings.sizes_across import sizes_down, sizes_in
 from capdp.harness.readers.timings.source import Source, find_heading
 from capdp.harness.readers.timings.tools.export import Export
 from capdp.harness.readers.timings.tools.recognise import from_json, from_text, refuse_other_tools
-from capdp.harness.store.folder import has_record, read_record
 
 
 def from_frame(frame: Any, name: str = "the data frame") -> Source:
@@ -50,8 +50,11 @@ def _from_parquet(path: Path) -> Source:
 
 def _from_folder(path: Path) -> Source:
     """An instance's measured sizes may equal an axis, so the experiment's own axes come first."""
-    source, experiment = _from_parquet(path), path.resolve().parent
-    return replace(source, axes=read_record(experiment).axes) if has_record(experiment) else source
+    source = _from_parquet(path)
+    with suppress(OSError, ValueError, KeyError, TypeError):  # any folder of Parquet files can be read without them
+        record = json.loads((path.resolve().parent / "experiment.json").read_text(encoding="utf-8-sig"))
+        return replace(source, axes=list(record["axes"]))
+    return source
 
 
 def _from_json(text: str, path: Path) -> Source | Export:

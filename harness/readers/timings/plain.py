@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from capdp.algorithms.results import Array
-from capdp.harness.config.schema import WORK
-from capdp.harness.core.columns import CENSORS, SAMPLE_COLUMNS
 from capdp.harness.core.errors import InputError, listed
+from capdp.harness.core.metrics import METRICS, TIME_LIMIT
 from capdp.harness.readers.tables.cells import UNSAVED, read_cell
 from capdp.harness.readers.tables.units import BYTES, SECONDS, is_cost_unit, read_unit
 from capdp.harness.readers.timings.cost_columns import CostColumn, given_cost, guessed_costs
@@ -64,11 +63,11 @@ def _measure(
     costs, resolutions, cost = reader.read(column, finished & run, exact=exact)
     first = next(iter(column.headings.values()))
 
-    heading = "" if column.formula else first
-    status, limit = CENSORS.get(heading, CENSORS["seconds"])
+    metric = None if column.formula else METRICS.get(first)
+    status, limit = (metric and metric.limit) or TIME_LIMIT
     stopped, causes = endings.statuses == status, endings.causes
     outcomes = np.where(finished, Outcome.FINISHED, Outcome.FAILED)
-    if limit in frame and heading not in (*WORK, "answer"):
+    if limit in frame and (metric is None or metric.limit):
         costs = np.where(stopped & np.isnan(costs), numbers.plain(limit), costs)
         outcomes[stopped] = Outcome.AT_LIMIT
     else:
@@ -109,7 +108,7 @@ def _column_name(column: CostColumn, columns: list[CostColumn]) -> str:
     return stem if is_cost_unit(bracketed_unit(column.text) or "") and stems.count(stem) == 1 else column.text
 
 
-def _clocks(numbers: Numbers, columns: list[CostColumn]) -> dict[str, Any]:
+def _clocks(numbers: Numbers, columns: list[CostColumn]) -> dict[str, Array]:
     """Return what shows whether other programs slowed the trials down, if the table records that as capdp does."""
     frame = numbers.frame
     if (
@@ -121,7 +120,7 @@ def _clocks(numbers: Numbers, columns: list[CostColumn]) -> dict[str, Any]:
     clocks = {"cpu_seconds": numbers.plain("cpu_seconds")}
     if "waits_or_parallel" in frame:
         clocks["waits_or_parallel"] = np.array([text.lower() == "true" for text in cell_texts(frame.waits_or_parallel)])
-    return clocks | {name: frame[name].to_numpy() for name in SAMPLE_COLUMNS if name in frame}
+    return clocks
 
 
 def _chosen_rows(source: Source, conditions: list[str]) -> Array:
@@ -226,5 +225,6 @@ def read_plain(source: Source, request: Request, names: list[str]) -> Timings:
         source.among(parameters, request.bounded),
         [*series_by, "column"] if is_wide else series_by,
         numbers.frame,
+        axes=source.axes,
         clocks=_clocks(numbers, known.costs),
     )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from capdp.algorithms.results import Array
-from capdp.harness.core.columns import COLUMNS, YIELDING_COLUMNS
+from capdp.harness.core.columns import COLUMNS, SHADOWABLE_COLUMNS
 from capdp.harness.core.variation import moves_with, varies
 from capdp.harness.readers.timings.headings import ASIDES, NAMES, REPEAT_COUNTS, REPEAT_NUMBERS, STATISTICS
 from capdp.harness.readers.timings.labels import holds_labels
@@ -31,7 +31,7 @@ class Role(Enum):
 
 def is_setting(heading: str, frame: Any) -> bool:
     """Could a column be what a trial was given, and not what was measured of it?"""
-    if heading in (*COLUMNS, *YIELDING_COLUMNS):
+    if heading in (*COLUMNS, *SHADOWABLE_COLUMNS):
         return bool(NAMES.fullmatch(heading))
     return not STATISTICS.fullmatch(plain_name(heading)) or holds_labels(frame[heading])
 
@@ -59,7 +59,7 @@ def _role(numbers: Numbers, heading: str, rows: Array, parameters: dict[str, Arr
     finite = column[np.isfinite(column)]
     if NAMES.fullmatch(name) and not (finite % 1).any():
         return Role.LABEL
-    if heading in (*COLUMNS, *YIELDING_COLUMNS):
+    if heading in (*COLUMNS, *SHADOWABLE_COLUMNS):
         return Role.NONE
     if REPEAT_NUMBERS.fullmatch(name) or STATISTICS.fullmatch(name) or (parameters and REPEAT_COUNTS.fullmatch(name)):
         return Role.LABEL if holds_labels(numbers.frame[heading]) else Role.NONE

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from capdp.harness.config.grid import is_value
 from capdp.harness.core.errors import InputError
+from capdp.harness.core.formulas import is_value
 from capdp.harness.readers.timings.source import Source
 
 

@@ -18,11 +18,10 @@ import numpy as np
 
 from capdp.algorithms.inputs import whole
 from capdp.algorithms.results import INT_MAX, Counted
-from capdp.harness.core.answers import is_residue
-from capdp.harness.problems.model import Answer, Instance
+from capdp.harness.core.answers import NOTHING, is_residue
+from capdp.harness.core.calls import Answer, Instance
 from capdp.harness.run.child.calling import LAZY
 
-NOTHING = "none"
 _HUGE = 1e4
 
 

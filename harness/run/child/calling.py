@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-from capdp.harness.problems.model import Instance
+from capdp.harness.core.calls import Instance
 
 LAZY = Iterator, Awaitable, AsyncIterator, Future
 _CACHED = type(cache(len))

@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from capdp.harness.problems.model import Instance
+from capdp.harness.core.calls import Instance
 from capdp.harness.problems.registry import PROBLEMS
 
 

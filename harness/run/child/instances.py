@@ -10,8 +10,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+from capdp.harness.core.calls import Instance
 from capdp.harness.core.recipes import Recipe
-from capdp.harness.problems.model import Instance
 from capdp.harness.problems.registry import PROBLEMS
 from capdp.harness.run.child.loading import load_function
 

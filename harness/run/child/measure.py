@@ -10,12 +10,14 @@ import numpy as np
 
 from capdp.algorithms.results import Counted
 from capdp.harness.core import samples
-from capdp.harness.core.columns import NO_ANSWER, REMEMBERS, Row
-from capdp.harness.problems.model import Answer, Instance, WrongAnswerError, require
+from capdp.harness.core.answers import NOTHING
+from capdp.harness.core.calls import Answer, Instance
+from capdp.harness.core.columns import NO_ANSWER, REMEMBERS, Cells
+from capdp.harness.problems.model import WrongAnswerError, require
 from capdp.harness.problems.registry import PROBLEMS
 from capdp.harness.run import valgrind
 from capdp.harness.run.child import sampling
-from capdp.harness.run.child.answers import NOTHING, as_answer, changed_arguments, stored_form
+from capdp.harness.run.child.answers import as_answer, changed_arguments, stored_form
 from capdp.harness.run.child.command import Call, run_command
 from capdp.harness.run.child.imports import unlisted_imports
 from capdp.harness.run.child.instances import fresh, safe_recursion
@@ -69,7 +71,7 @@ def verify(job: Job, instance: Instance, result: Any, answer: Answer) -> bool:
     return backed
 
 
-def _checked_row(job: Job, pickled: bytes | None, used: Instance, first: Call) -> Row:
+def _checked_row(job: Job, pickled: bytes | None, used: Instance, first: Call) -> Cells:
     """`used` is the instance as the first call left it."""
     with fresh(pickled, job.recipe) as instance:
         answer = answer_of(job, instance, first.result)
@@ -85,7 +87,7 @@ def _checked_row(job: Job, pickled: bytes | None, used: Instance, first: Call) -
     return row | {"imports": unlisted_imports([job.variant, job.recipe.generator, job.check])}
 
 
-def _first_call(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> tuple[Call, Row]:
+def _first_call(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> tuple[Call, Cells]:
     """It gives the answer, the count and the peak memory."""
     for _ in range(2):
         with fresh(pickled, job.recipe) as used:
@@ -115,14 +117,14 @@ def _remembers(stopwatch: Stopwatch, job: Job, pickled: bytes | None, first: Cal
     return second is not None and samples.was_recalled(worked, second.seconds)
 
 
-def _time_columns(timed: list[Call], calls_per_sample: int) -> Row:
+def _time_columns(timed: list[Call], calls_per_sample: int) -> Cells:
     columns = sampling.as_columns(timed) | {"calls_per_sample": calls_per_sample}
     if usages := [call.usage for call in timed if call.usage]:
         columns["waits_or_parallel"] = statistics.median_high(usage.own_gap for usage in usages)
     return columns
 
 
-def measure(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> Row:
+def measure(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> Cells:
     """Make a trial's first call, and take the samples that are due in the first pass."""
     first, row = _first_call(stopwatch, job, pickled)
     if "answer" not in row:

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import cloudpickle
 
 from capdp.harness.core import samples
-from capdp.harness.core.columns import Row
-from capdp.harness.problems.model import Instance
+from capdp.harness.core.calls import Instance
+from capdp.harness.core.columns import Cells
 from capdp.harness.run.child.command import Call
 from capdp.harness.run.child.instances import fresh, safe_recursion
 from capdp.harness.run.child.stopwatch import Stopwatch, call_afresh, sample_afresh
@@ -108,7 +108,7 @@ def take(stopwatch: Stopwatch, job: Job, pickled: bytes | None, revisit: Revisit
     return [sample_afresh(stopwatch, job, pickled) for _ in range(revisit.samples)]
 
 
-def as_columns(calls: list[Call]) -> Row:
+def as_columns(calls: list[Call]) -> Cells:
     lists = {
         "samples": [call.seconds for call in calls],
         "cpu_samples": [call.usage.cpu for call in calls if call.usage],
@@ -117,5 +117,5 @@ def as_columns(calls: list[Call]) -> Row:
     return samples.time_columns(lists)
 
 
-def time_again(stopwatch: Stopwatch, job: Job, pickled: bytes | None, revisit: Revisit) -> Row:
+def time_again(stopwatch: Stopwatch, job: Job, pickled: bytes | None, revisit: Revisit) -> Cells:
     return as_columns(take(stopwatch, job, pickled, revisit))

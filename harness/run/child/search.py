@@ -10,8 +10,9 @@ import cloudpickle
 import numpy as np
 
 from capdp.harness.core.answers import same_answer
+from capdp.harness.core.calls import Answer, Instance
 from capdp.harness.problems.general_mutations import mutate_any
-from capdp.harness.problems.model import Answer, Instance, WrongAnswerError, require
+from capdp.harness.problems.model import WrongAnswerError, require
 from capdp.harness.problems.registry import PROBLEMS
 from capdp.harness.run.child.answers import stored_form
 from capdp.harness.run.child.instances import as_instance, entropy_of, measured_parameters, unpickle

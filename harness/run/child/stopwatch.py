@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from capdp.harness.problems.model import Instance
+from capdp.harness.core.calls import Instance
 from capdp.harness.run import memory
 from capdp.harness.run.child.calling import LAZY, clear_caches, explaining_arguments, finish
 from capdp.harness.run.child.command import Call, run_command

@@ -12,9 +12,9 @@ from functools import cache
 from types import CodeType, FrameType
 from typing import Any
 
+from capdp.harness.core.calls import Instance
 from capdp.harness.core.identity import without_paths
 from capdp.harness.core.profiles import LineCount
-from capdp.harness.problems.model import Instance
 from capdp.harness.run.child import calling
 
 _OWN_FILES = __file__, calling.__file__

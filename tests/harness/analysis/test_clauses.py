@@ -5,16 +5,17 @@ import pytest
 
 from benchmarks.clauses import clauses, without
 from capdp.harness.analysis.growth import count_rule, time_rule
-from capdp.harness.analysis.growth.sample import Sample
-from capdp.harness.analysis.growth.verdict import judge_bound
-from capdp.harness.core.formulas import parse
+from capdp.harness.analysis.growth.judge import judge
+from capdp.harness.config.schema import Claim
+from capdp.harness.core.metrics import OPS, SECONDS
+from capdp.harness.core.series import plain_series
 
 # The first size, the ratio at each doubling from there, its verdict, and its verdict without the clause.
 TIMES = {
     "rises_past_caches": (4096, [1, 1.2, 1.5, 1.9, 2.4, 3.1], "inconclusive", "refuted"),
-    "climbs_in_every_third": (1024, [1, 1, 1.04, 1.2, 1.4, 1.6, 2.1, 4, 6, 11], "inconclusive", "refuted"),
+    "rises_in_every_third": (1024, [1, 1, 1.04, 1.2, 1.4, 1.6, 2.1, 4, 6, 11], "inconclusive", "refuted"),
     "has_no_cliff": (65536, [1, 1.45, 1.86, 2.09, 5.64, 17], "inconclusive", "refuted"),
-    "climb_is_more_than_noise": (64, [1, 11, 1.5, 16, 2, 24], "inconclusive", "refuted"),
+    "rise_is_more_than_noise": (64, [1, 11, 1.5, 16, 2, 24], "inconclusive", "refuted"),
     "rises_past_any_memory": (16384, [1, 1.7, 3.2, 6.6, 12, 19, 72, 312], "refuted", "inconclusive"),
     "rules_out_a_power": (1024, [1.2, 1.16, 1.27, 1, 1.3, 1.23], "tight", "inconclusive"),
     "upper_half_rules_out_a_power": (2048, [1, 1.25, 1.53, 1.72, 1.83, 1.92, 1.81], "tight", "inconclusive"),
@@ -23,7 +24,7 @@ TIMES = {
 COUNTS = {
     "gains_half_a_logarithm": (512, [1, 1.06, 1.11, 1.13, 1.15, 1.2, 1.22], "inconclusive", "refuted"),
     "gains_do_not_shrink": (64, [1, 1.23, 1.44, 1.62, 1.77, 1.9], "inconclusive", "refuted"),
-    "climbs_to_the_end": (16, [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 1100], "inconclusive", "refuted"),
+    "rises_to_the_end": (16, [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 1100], "inconclusive", "refuted"),
     "gains_evenly": (256, [1, 1.08, 1.14, 1.23, 1.33, 1.45], "refuted", "inconclusive"),
     "gains_much": (32, [1, 1.39, 1.96, 2.77, 3.97, 5.67], "refuted", "inconclusive"),
     "is_an_exact_logarithm": (16, [100, 101, 102, 103, 104, 105, 106], "refuted", "tight"),
@@ -39,7 +40,7 @@ COUNTS = {
 def verdict(first, ratios, exact, repeats=1, noise=0.0):
     n = np.repeat(first * 2.0 ** np.arange(len(ratios)), repeats)
     costs = np.repeat(ratios, repeats) * np.exp(noise * np.resize([-1, 0, 1], len(n)))
-    return judge_bound(Sample({}, costs, {"n": n}, np.zeros(len(n), dtype=bool), exact), parse("1")).verdict
+    return judge(plain_series(OPS if exact else SECONDS, {"n": n}, costs), Claim(bound="1")).verdict
 
 
 def test_every_clause_has_a_case():

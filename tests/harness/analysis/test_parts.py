@@ -5,12 +5,13 @@ from itertools import product
 from math import log2
 from types import SimpleNamespace
 
-import pandas as pd
 import pytest
 
 from capdp.harness.analysis.claims import judge_claims
 from capdp.harness.config.schema import Claim
+from capdp.harness.core.columns import as_row
 from capdp.harness.core.profiles import FunctionCount, LineCount, Profile
+from capdp.harness.report.result_words import places, reason
 from capdp.harness.store.folder import Stored
 
 
@@ -38,12 +39,12 @@ def judged(bound, functions=None, runs=None, times=None, seconds=None, counted=4
         rows.append(row | {name: value(*point) for name, value in columns.items()})
     record = SimpleNamespace(name="e", axes=list(axes), bounded=[], searched=None)
     record.claims = [Claim(algorithm="f", bound=bound)]
-    (finding,) = judge_claims(Stored(None, record, pd.DataFrame(rows)))
-    return finding
+    (finding,) = judge_claims(Stored(None, record, list(map(as_row, rows)), None))
+    return finding.result
 
 
 def verdict(*arguments, **keys):
-    found = judged(*arguments, **keys).verdict
+    found = judged(*arguments, **keys)
     return "passes" if found.passes else found.verdict
 
 
@@ -97,8 +98,8 @@ def test_a_method_that_changes_in_one_corner_of_the_grid_is_not_refuted():
 
 def test_a_hidden_part_is_named_with_its_growth_and_share():
     finding = judged("n", beside_linear(lambda n: n * n))
-    (place,) = finding.verdict.where
-    assert (place.function, place.growth, finding.best) == ("part", "n^2", "n^2")
+    (place,) = finding.where
+    assert (place.function, place.growth, finding.naming.best) == ("part", "n^2", "n^2")
     assert place.share == pytest.approx(4096 / (10**5 + 4096))
 
 
@@ -125,11 +126,11 @@ def test_a_change_of_method_on_one_line_of_the_grid_does_not_show_that_a_climb_s
     assert verdict("n + m", parts, seconds=seconds, counted=1024, timed=2**15, axes="nm") == "refuted"
 
 
-def test_lines_give_no_pass_beside_a_time_that_rises_past_any_cache():
+def test_lines_give_no_pass_to_work_inside_c_whose_time_is_in_doubt():
     def jump(height):
         return {"times": {"f": lambda n: 1e-4 * n}, "seconds": lambda n: 1e-4 * n * (height if n > 2**13 else 1)}
 
-    assert [verdict("n", timed=2**15, **jump(height)) for height in (4, 30)] == ["passes", "inconclusive"]
+    assert [verdict("n", timed=2**15, **jump(height)) for height in (1, 4, 30)] == ["passes", *["inconclusive"] * 2]
 
 
 def test_a_total_that_has_just_levelled_off_needs_level_times_too():
@@ -149,17 +150,17 @@ def test_a_total_whose_gains_halve_needs_no_times():
 
 def test_a_step_in_a_part_does_not_raise_its_growth():
     steps = {2048: 6, 4096: 9}
-    (place,) = judged("n", {"copy": lambda n: n * n * steps.get(n, 1)}).verdict.where
+    (place,) = judged("n", {"copy": lambda n: n * n * steps.get(n, 1)}).where
     assert place.growth == "n^2"
 
 
 def test_a_part_that_has_begun_to_climb_leaves_the_growth_unnamed():
     finding = judged("n", beside_linear(lambda n: n * max(n, 1024) / 100))
-    assert (finding.verdict.verdict, finding.best, finding.naming.alternatives) == ("inconclusive", None, ["n"])
+    assert (finding.verdict, finding.naming.best, finding.naming.alternatives) == ("inconclusive", None, ["n"])
 
 
 def test_code_that_was_compiled_in_memory_has_no_file():
-    (place,) = judged("n", {"0x7f00": lambda n: n * n}, library=lambda n: "???").verdict.where
+    (place,) = places(judged("n", {"0x7f00": lambda n: n * n}, library=lambda n: "???"))
     assert str(place).startswith("the call of code compiled at run time (0x7f00) grows like n²")
 
 
@@ -182,12 +183,12 @@ def test_parts_in_two_parameters(part, expected):
 
 def test_a_line_refutes_where_the_interpreter_hides_it():
     finding = judged("n", {"interpreter": lambda n: 10**6 * n}, {"main": lambda n: 10**4 * n, "inner": lambda n: n * n})
-    assert (finding.cost, [place.function for place in finding.verdict.where]) == ("instructions", ["inner"])
+    assert (finding.series.metric.name, [place.function for place in finding.where]) == ("instructions", ["inner"])
 
 
 def test_a_line_whose_time_grows_is_named_with_its_c_function():
     times = {"main": lambda n: 1e-5 * n, "pop": lambda n: 1e-7 * n + 1e-10 * n * n}
-    (place,) = judged("n", beside_linear(lambda n: n * n, "__memmove_avx"), times=times).verdict.where
+    (place,) = judged("n", beside_linear(lambda n: n * n, "__memmove_avx"), times=times).where
     assert (place.file, place.line, place.function, place.inside) == ("f.py", 2, "pop", "memmove")
 
 
@@ -217,19 +218,19 @@ def test_a_slow_spell_that_stretches_every_line_is_no_climb():
     times = {name: lambda n: 1e-6 * n * spell(n) for name in runs}
     assert verdict("n", runs=runs, times=times, counted=2**14) == "passes"
     times["line3"] = lambda n: 1e-9 * n * n * spell(n)
-    assert [place.function for place in judged("n", None, runs, times, counted=2**14).verdict.where] == ["line3"]
+    assert [place.function for place in judged("n", None, runs, times, counted=2**14).where] == ["line3"]
 
 
 def test_the_growth_of_work_inside_c_is_named_from_its_time():
     finding = judged("n", times={"f": lambda n: 1e-6 * n})
-    assert (finding.cost, finding.verdict.verdict, finding.best) == ("lines", "tight", "n")
+    assert (finding.series.metric.name, finding.verdict, finding.naming.best) == ("lines", "tight", "n")
 
 
-def test_counts_that_scatter_are_held_to_the_standard_of_times():
+def test_counts_that_scatter_too_much_to_show_a_logarithm_give_no_pass():
     luck = [1.3, 1.4, 1.1, 1.0, 1.1, 1.3, 1.3, 1.1, 1.2, 1.3, 1.2]
     finding = judged("n", {"select": lambda n: 1000 * n * luck[int(log2(n)) - 4]}, counted=2**14)
-    assert finding.verdict.passes
-    assert "scatter too much to show a logarithm" in finding.verdict.reason
+    assert finding.verdict == "inconclusive"
+    assert "run more seeds" in reason(finding)
 
 
 @pytest.mark.parametrize("keys", [{"ops": lambda n: 3}, {"functions": {"wait": lambda n: 5000}}])
@@ -240,8 +241,8 @@ def test_a_count_that_the_time_flatly_contradicts_gives_no_pass(keys):
 
 def test_too_few_counted_sizes_leave_the_verdict_to_time():
     finding = judged("n", {"main": lambda n: n}, counted=64, timed=2**14)
-    assert (finding.cost, finding.verdict.verdict) == ("seconds", "tight")
-    assert "too few sizes could be counted" in finding.verdict.reason
+    assert (finding.series.metric.name, finding.verdict) == ("seconds", "tight")
+    assert "too few sizes could be counted" in reason(finding)
 
 
 def test_level_times_do_not_excuse_a_missing_logarithm():
@@ -252,3 +253,9 @@ def test_level_times_do_not_excuse_a_missing_logarithm():
 def test_lines_give_no_pass_to_work_inside_c_that_time_refutes():
     keys = {"times": {"f": lambda n: 1e-4 * n**0.29}, "seconds": lambda n: 1e-4 * n**0.29, "counted": 2**17}
     assert verdict("1", **keys) == "inconclusive"
+
+
+def test_times_of_a_missing_power_get_no_pass_from_lines_that_show_nothing():
+    keys = {"times": {"f": lambda n: 1e-4 * n}, "seconds": lambda n: 1e-4 * n**1.3}
+    result = judged("n", **keys)
+    assert (result.verdict, result.time.verdict) == ("inconclusive", "inconclusive")

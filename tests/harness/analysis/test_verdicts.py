@@ -6,9 +6,12 @@ import numpy as np
 import pytest
 
 from benchmarks.calibration import CASES, simulate
-from capdp.harness.analysis.growth.sample import Sample
-from capdp.harness.analysis.growth.verdict import judge_bound, rank_bounds
+from capdp.harness.analysis.growth.judge import judge, rank_bounds
+from capdp.harness.config.schema import Claim
 from capdp.harness.core.formulas import parse
+from capdp.harness.core.metrics import OPS, SECONDS
+from capdp.harness.core.series import plain_series
+from capdp.harness.report.result_words import words
 
 SIZES = [2**i for i in range(4, 14)]
 FEW = [4, 8, 16, 32, 64]
@@ -18,7 +21,7 @@ def sample(cost, repeats=3, noise=0.05, exact=False, seed=0, **grid):
     points = np.repeat(np.array(list(product(*grid.values())), dtype=float), repeats, axis=0)
     columns, rows = dict(zip(grid, points.T, strict=True)), len(points)
     costs = parse(cost).values(columns, rows) * np.random.default_rng(seed).lognormal(0, noise, rows)
-    return Sample(columns, costs, columns, np.zeros(rows, dtype=bool), exact)
+    return plain_series(OPS if exact else SECONDS, columns, costs)
 
 
 def counts(cost, **grid):
@@ -26,7 +29,7 @@ def counts(cost, **grid):
 
 
 def verdict(data, bound):
-    return judge_bound(data, parse(bound))
+    return judge(data, Claim(bound=bound))
 
 
 @pytest.mark.parametrize("first", [4, 10, 30, 50])
@@ -130,7 +133,7 @@ def test_caches_refute_nothing(per_unit):
     data = sample("n", n=SIZES[: len(per_unit)])
     found = verdict(replace(data, cost=data.cost * np.repeat(per_unit, 3)), "n")
     assert found.verdict == "inconclusive"
-    assert ("which caches could explain" in found.reason) == (max(per_unit) < 10)
+    assert ("which caches could explain" in words(found).reason) == (max(per_unit) < 10)
 
 
 def test_points_that_are_all_overhead_do_not_hide_an_axis_that_does_nothing():
@@ -140,9 +143,9 @@ def test_points_that_are_all_overhead_do_not_hide_an_axis_that_does_nothing():
 
 def test_what_was_seen_is_said():
     found = verdict(counts("T * D * (1 + D % 3 / 2)", T=SIZES[:5], D=FEW), "T * D")
-    assert found.seen in found.reason
-    assert found.seen.startswith("the cost stays within a factor of 1.2 of a constant times T·D")
-    assert found.seen.endswith("while the bound varies 256-fold")
+    assert words(found).seen in words(found).reason
+    assert words(found).seen.startswith("the cost stays within a factor of 1.2 of a constant times T·D")
+    assert words(found).seen.endswith("while the bound varies 256-fold")
 
 
 @pytest.mark.parametrize(
@@ -163,7 +166,7 @@ def test_what_was_seen_is_said():
 )
 def test_inconclusive_names_a_step(data, bound, step):
     found = verdict(data, bound)
-    assert (found.verdict, found.step[: len(step)]) == ("inconclusive", step)
+    assert (found.verdict, words(found).step[: len(step)]) == ("inconclusive", step)
 
 
 def test_the_interval_covers_the_excess():
@@ -204,7 +207,7 @@ def test_sizes_that_follow_no_grid(exact):
     rng = np.random.default_rng(0)
     columns = {name: np.round(2 ** rng.uniform(4, 16, 2000)) for name in "nm"}
     cost = (columns["n"] + 7 * columns["m"]) * rng.lognormal(0, 0.01 if exact else 0.1, 2000)
-    data = Sample(columns, cost, columns, np.zeros(2000, dtype=bool), exact)
+    data = plain_series(OPS if exact else SECONDS, columns, cost)
     assert [verdict(data, bound).verdict for bound in ("n + m", "n + m^0.3")] == ["tight", "refuted"]
 
 
@@ -226,15 +229,15 @@ def together():
 def test_inconclusive_with_a_reason_and_no_nan(data, bound, reason):
     found = verdict(data, bound)
     assert found.verdict == "inconclusive"
-    assert reason in found.finding != ""
-    assert found.step
+    assert reason in words(found).finding != ""
+    assert words(found).step
     assert np.isfinite(list(found.exponents.values())).all()
 
 
 def test_rivals_are_ranked():
-    rivals = list(map(parse, ["M^3", "M^2", "M^2 * log(M)"]))
+    rivals = ["M^3", "M^2", "M^2 * log(M)"]
     for cost in "M^2", "M^2 * log(M)":
-        assert rank_bounds(sample(f"{cost} + 1000", M=SIZES), rivals)[0].bound == cost
+        assert rank_bounds([sample(f"{cost} + 1000", M=SIZES)], rivals)[0].bound == cost
 
 
 def test_long_calls_show_a_climb_that_short_ones_hide():

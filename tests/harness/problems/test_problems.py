@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 from capdp.harness.core.answers import same_answer
-from capdp.harness.problems.model import Answer, Instance, WrongAnswerError
+from capdp.harness.core.calls import Answer, Instance
+from capdp.harness.problems.model import WrongAnswerError
 from capdp.harness.problems.registry import PROBLEMS
 from capdp.harness.run.child.answers import as_answer, stored_form
 from capdp.harness.run.child.instance_file import as_file

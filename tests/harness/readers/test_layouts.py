@@ -1,8 +1,6 @@
 """How `fit` reads people's own tables: which columns are the cost, the parameters and the series."""
 
-import ast
 import json
-from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -141,7 +139,7 @@ def test_labels_that_differ_in_form_are_one_and_in_case_are_reported(lab, caplog
 def test_many_series_give_a_figure_of_the_worst_few(lab):
     rows = [f"s{index},{{n}},{{{'b' if index in (7, 19) else 'a'}}}" for index in range(20)]
     figure = capdp.fit(lab.write("t.csv", table("algorithm,n,seconds", *rows)), "n")._plot()
-    labels = [series.label for series in figure.panels[0].series]
+    labels = [series.label for series in figure.panels[0].traces]
     assert (figure.title, len(labels)) == ("The 8 of 20 series with the worst verdicts", 8)
     assert labels[:2] == ["s7: refuted", "s19: refuted"]
 
@@ -164,17 +162,7 @@ def test_formulas_with_no_saved_value(lab, caplog):
 
 def test_the_step_in_which_costs_are_written_is_their_resolution(lab):
     text = "n,time (ms)\n10,0.13\n100,1.5\n1000,17\n"
-    assert capdp.fit(lab.write("t.csv", text)).fits[""].sample.resolution == pytest.approx(1e-5)
-
-
-def test_the_analysis_sees_only_the_normal_form():
-    files = list(Path(capdp.harness.__path__[0], "analysis").glob("*.py"))
-    nodes = (node for file in files for node in ast.walk(ast.parse(file.read_text())))
-    imported = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
-    readers = {
-        name for name in imported if name.startswith(("capdp.harness.readers.timings", "capdp.harness.readers.tables"))
-    }
-    assert readers == {"capdp.harness.readers.timings.normal_form"}
+    assert capdp.fit(lab.write("t.csv", text)).results[""].series.resolution == pytest.approx(1e-5)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import pytest
 from matplotlib.text import Text
 
 import capdp
-from capdp.harness.problems.model import Instance
+from capdp.harness.core.calls import Instance
 from capdp.harness.run.child import tracing
 from capdp.harness.run.runner import Runner
 from tests.harness.measured import pairs

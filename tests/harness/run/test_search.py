@@ -12,8 +12,8 @@ from matplotlib.text import Text
 import capdp
 from capdp.harness.analysis.claims import judge_claims
 from capdp.harness.core.answers import same_answer
+from capdp.harness.core.calls import Instance
 from capdp.harness.problems.general_mutations import mutate_any
-from capdp.harness.problems.model import Instance
 from capdp.harness.problems.registry import PROBLEMS
 from capdp.harness.run.child.answers import as_answer, stored_form
 from capdp.harness.store.folder import open_results

@@ -1,4 +1,4 @@
-"""Take the machine's slow spells out of one variant's times.
+"""Take the drift in the machine's speed out of one variant's times.
 
 Each sample comes with the time of a fixed loop, the yardstick, taken just before and after it. The samples of one trial
 differ only by noise, so they show how far this variant follows the yardstick: wholly if it computes, and not at all if
@@ -6,7 +6,7 @@ it waits. Every sample is then scaled to the yardstick's median. A trial's time 
 samples that are near the least, since the others met something that the yardstick did not.
 """
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -17,15 +17,8 @@ _MOST_CORRECTION = np.log(2)  # a yardstick that is further from its median was 
 _NEAR = np.log(1.3)  # three times the scatter that the correction leaves
 
 
-def _lists(column: Any) -> list[Array]:
-    return [np.asarray(cell if isinstance(cell, list | np.ndarray) else [], dtype=float) for cell in column]
-
-
-def at_one_speed(rows: Any, column: str, times: Array) -> Array:
-    """`column` holds the samples of which `times` are the least. Rows without yardsticks keep their times."""
-    if "yardstick_samples" not in rows or column not in rows:
-        return times
-    samples, yardsticks = _lists(rows[column]), _lists(rows.yardstick_samples)
+def correct_drift(times: Array, samples: Sequence[Sequence[float]], yardsticks: Sequence[Sequence[float]]) -> Array:
+    """Each of the `times` is the least of a trial's `samples`. Trials without yardsticks keep their times."""
     usable = [
         index
         for index, (repeats, beside) in enumerate(zip(samples, yardsticks, strict=True))

@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from capdp.harness.analysis.drift import at_one_speed
-from capdp.harness.analysis.rows import with_cost
+from capdp.harness.core.columns import as_row
+from capdp.harness.core.metrics import SECONDS
+from capdp.harness.readers.rows.costs import costs_of
+from capdp.harness.readers.rows.drift import correct_drift
 
 TRUE = 2.0 ** np.arange(12)
 
@@ -23,7 +25,7 @@ def trials(sensitivity, unseen=1, samples=3):
 
 def times(sensitivity, **options):
     rows = trials(sensitivity, **options)
-    return at_one_speed(rows, "samples", rows.seconds.to_numpy())
+    return correct_drift(rows.seconds.to_numpy(), rows.samples, rows.yardstick_samples)
 
 
 @pytest.mark.parametrize("sensitivity", [0, 0.5, 1])
@@ -36,7 +38,7 @@ def test_stored_times_are_corrected_and_cpu_time_stands_in_unless_the_call_waits
     rows = trials(1).assign(algorithm="a", status="ok", cpu="x", limit_seconds=1e6, waits_or_parallel=waits)
     rows = rows.assign(cpu_seconds=rows.seconds, cpu_samples=rows.samples)
     rows = rows.assign(seconds=stretch * rows.seconds, samples=stretch * rows.samples)
-    assert with_cost(rows, "seconds")._cost.to_numpy() == pytest.approx(expected)
+    assert costs_of(list(map(as_row, rows.to_dict("records"))), SECONDS).cost == pytest.approx(expected)
 
 
 def test_a_spell_that_the_yardstick_misses_is_left_out():
@@ -48,5 +50,4 @@ def test_single_samples_stay_as_they_are():
 
 
 def test_rows_of_older_formats_stay_as_they_are():
-    rows = pd.DataFrame({"samples": [[1.0, 2.0, 3.0]] * 20, "yardstick_samples": None})
-    assert at_one_speed(rows, "samples", np.full(20, 2.0)).tolist() == [2] * 20
+    assert correct_drift(np.full(20, 2.0), [(1.0, 2.0, 3.0)] * 20, [()] * 20).tolist() == [2] * 20

@@ -1,0 +1,24 @@
+"""What a variant is called with, and what it gives back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a variant returned. `solution` holds its item counts or indices, if it gave them."""
+
+    value: Any
+    solution: Any = None
+    ops: int | None = None
+    method: str | None = None
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A variant is called as solve(*arguments, **options). `check` knows the answer, and raises otherwise."""
+
+    arguments: tuple[Any, ...]
+    options: dict[str, Any] = field(default_factory=dict)
+    check: Callable[[Answer], None] | None = None

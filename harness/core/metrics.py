@@ -1,0 +1,62 @@
+"""The costs that a claim, a figure or a comparison can be about. All that the stages know of one is in `METRICS`."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from capdp.harness.core.rows import Status
+
+
+class Limit(NamedTuple):
+    """A trial that was stopped with this status costs at least the number in this field of its row."""
+
+    status: Status
+    field: str
+
+
+TIME_LIMIT = Limit(Status.TIMEOUT, "limit_seconds")
+MEMORY_LIMIT = Limit(Status.MEMORY, "limit_bytes")
+
+
+@dataclass(frozen=True)
+class Metric:
+    name: str  # in configs, and of its column
+    noun: str  # as in "twice the instructions"
+    words: str  # as in "confirmed by machine instructions"
+    label: str  # of an axis, with the unit
+    exact: bool = True  # no cache or load can move it
+    is_work: bool = False  # it stands for running time, so a time-out says something of it
+    limit: Limit | None = None
+    least: float = 0  # a smaller reading is raised to this
+    profile_column: str | None = None  # holds its parts, if capdp can count it by itself
+
+
+OPS = Metric("ops", "operations", "counted operations", "operations counted", is_work=True)
+INSTRUCTIONS = Metric(
+    "instructions",
+    "instructions",
+    "machine instructions",
+    "machine instructions",
+    is_work=True,
+    profile_column="instruction_profile",
+)
+LINES = Metric("lines", "lines", "lines of Python", "lines of Python run", is_work=True, profile_column="line_profile")
+SECONDS = Metric("seconds", "time", "time", "time (s)", exact=False, limit=TIME_LIMIT)
+PEAK_BYTES = Metric(
+    "peak_bytes",
+    "memory",
+    "memory",
+    "peak memory (bytes)",
+    limit=MEMORY_LIMIT,
+    least=4096,  # a page
+)
+ANSWER = Metric("answer", "the answer's size", "the size of the answer", "answer")
+
+METRICS = {metric.name: metric for metric in (OPS, INSTRUCTIONS, LINES, SECONDS, PEAK_BYTES, ANSWER)}
+
+WORK = [name for name, metric in METRICS.items() if metric.is_work]
+COUNTED = [name for name, metric in METRICS.items() if metric.profile_column]  # by capdp, the stronger first
+
+
+def foreign_metric(name: str, exact: bool) -> Metric:
+    """A cost in someone else's file, of which only its heading is known."""
+    return Metric(name, name, name, name, exact)

@@ -1,0 +1,105 @@
+"""A row: all that is known of one trial. `columns.py` lays it out as a row of a table."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from capdp.harness.core.profiles import Profile
+
+_parse_point = lru_cache(maxsize=1 << 14)(json.loads)
+
+
+class Status(StrEnum):
+    OK = "ok"
+    TIMEOUT = "timeout"
+    MEMORY = "memory"
+    ERROR = "error"
+    WRONG = "wrong"
+    SKIPPED = "skipped"
+
+
+class Recall(StrEnum):
+    """Where a variant keeps results from one call to the next."""
+
+    NOWHERE = "nowhere"  # a repeat was cheaper, but a probe put that down to chance or to setting up
+    CLEARED = "cleared"  # in a `functools` cache or on its input, which each call gets afresh
+    IN_PROCESS = "in process"  # so each call is made in a process that has made none before
+    OUTSIDE = "outside"  # as on disk, where capdp cannot make it forget
+
+
+class Samples(NamedTuple):
+    """The readings of a trial's time, in the order of taking. A command that times itself has no CPU time."""
+
+    wall: tuple[float, ...] = ()
+    cpu: tuple[float, ...] = ()
+    yardstick: tuple[float, ...] = ()  # the seconds that a fixed loop took around each
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    """docs/results.md describes each field, under the name of its column."""
+
+    status: Status
+    detail: str | None = None  # for people to read; no logic does
+
+    algorithm: str = ""
+    seed: int = 0
+    grid_point: str = "{}"  # as JSON
+    parameters: Mapping[str, Any] = field(default_factory=dict)  # as the instance turned out to have them
+
+    # Each of these is by the name of a metric.
+    costs: Mapping[str, Any] = field(default_factory=dict)
+    profiles: Mapping[str, Profile] = field(default_factory=dict)
+    unsearched: Mapping[str, int] = field(default_factory=dict)  # on the instance that a search started from
+
+    samples: Samples = field(default_factory=Samples)
+    cpu_seconds: float | None = None
+    calls_per_sample: int | None = None
+    waits_or_parallel: bool | None = None
+    first_call_seconds: float | None = None  # only if its repeats were far cheaper
+    remembers_results: Recall | None = None
+    repeat_failed: bool | None = None
+
+    chosen_method: str | None = None
+    verified: bool = False
+    outvoted: bool = False
+
+    trial_key: str = ""
+    code_key: str = ""
+    imports: str | None = None
+    package_versions: str | None = None
+    cpu: str | None = None
+
+    limit_seconds: float | None = None
+    limit_warmup: float | None = None
+    limit_bytes: int | None = None
+    spent_seconds: float | None = None
+    instance_bytes: int | None = None
+
+    @property
+    def is_ok(self) -> bool:
+        return self.status is Status.OK
+
+    @property
+    def point(self) -> Mapping[str, Any]:
+        """The values that the grid asked for."""
+        return _parse_point(self.grid_point)
+
+    @property
+    def seconds(self) -> float:
+        """The least sample, or 0 for a trial that did not finish."""
+        return self.costs.get("seconds", 0.0)
+
+    @property
+    def unloaded_seconds(self) -> float:
+        """Load can stretch a short call twentyfold, which would pass for the start of an exponential cost."""
+        if self.cpu_seconds is None or self.waits_or_parallel is not False:
+            return self.seconds
+        return min(self.seconds, self.cpu_seconds)
+
+
+def describe(grid_point: str) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in _parse_point(grid_point).items())
