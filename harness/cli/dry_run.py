@@ -7,31 +7,34 @@ from pathlib import Path
 
 from capdp.harness.config.experiment import Experiment, Point
 from capdp.harness.core import samples
-from capdp.harness.core.columns import Cells
-from capdp.harness.core.rows import describe
-from capdp.harness.plan.stages import stages
-from capdp.harness.plan.trials import TimeOuts, is_settled, plan, reason_to_skip, shapes
+from capdp.harness.core.rows import Status, describe
+from capdp.harness.plan.planner import next_trials
+from capdp.harness.plan.trials import Plan, shapes
+from capdp.harness.plan.waiting import Rows, TimeOuts, is_settled, reason_to_skip, to_start_from
+from capdp.harness.run import valgrind
 from capdp.harness.store.folder import experiment_folder
 from capdp.harness.store.measurements import known_rows
 
 
-def _stored(experiment: Experiment, known: dict[str, Cells], timeouts: TimeOuts) -> dict[tuple[int, str], int]:
+def _stored(plan: Plan, known: Rows, timeouts: TimeOuts) -> dict[tuple[int, str], int]:
     """Count the settled seeds of each point, by its identity, and variant."""
-    seen = {frozenset(json.loads(text).items()) for text in {row["grid_point"] for row in known.values()}}
-    points = [point for point in experiment.points if frozenset(point.values.items()) in seen] if seen else []
-    seeds, by_text = {row["seed"] for row in known.values()}, {point.text: id(point) for point in points}
+    seen = {frozenset(json.loads(text).items()) for text in {row.grid_point for row in known.values()}}
+    points = [point for point in plan.points if frozenset(point.values.items()) in seen] if seen else []
+    seeds, by_text = {row.seed for row in known.values()}, {point.text: id(point) for point in points}
+    experiment = replace(plan.experiment, seeds=[seed for seed in plan.experiment.seeds if seed in seeds])
     counts: dict[tuple[int, str], int] = defaultdict(int)
-    for group in plan(replace(experiment, points=points, seeds=[seed for seed in experiment.seeds if seed in seeds])):
-        for trial in (trial for trial in group if is_settled(trial, known.get(trial.key), experiment)):
+    for trial in replace(plan, experiment=experiment, points=points).trials:
+        if is_settled(trial, known.get(trial.key)):
             counts[by_text[trial.point], trial.variant.label] += 1
-            if known[trial.key]["status"] == "timeout":
+            if known[trial.key].status is Status.TIMEOUT:
                 timeouts.add(trial)
     return counts
 
 
-def _describe(experiment: Experiment, known: dict[str, Cells]) -> tuple[int, list[str]]:
-    timeouts, seeds, ordered = TimeOuts(experiment), len(experiment.seeds), shapes(experiment)
-    stored, to_run, lines = _stored(experiment, known, timeouts), 0, []
+def _describe(plan: Plan, known: Rows) -> tuple[int, list[str]]:
+    experiment = plan.experiment
+    timeouts, seeds, ordered = TimeOuts(experiment), len(experiment.seeds), shapes(experiment, plan.points)
+    stored, to_run, lines = _stored(plan, known, timeouts), 0, []
     for variant in experiment.variants:
         waiting: list[Point] = []
         count = 0
@@ -52,23 +55,21 @@ def _describe(experiment: Experiment, known: dict[str, Cells]) -> tuple[int, lis
     return to_run, [heading, *lines]
 
 
-def _short_of_samples(experiment: Experiment, known: dict[str, Cells]) -> int:
-    short = samples.still_missing(known.values(), experiment.config.repeats, samples.PASSES)
-    return sum(trial.key in short for group in plan(experiment) for trial in group) if short else 0
+def _short_of_samples(plan: Plan, known: Rows) -> int:
+    short = samples.still_missing(known.values(), plan.experiment.config.repeats, samples.PASSES)
+    return sum(trial.key in short for trial in plan.trials) if short else 0
 
 
 def dry_run(experiments: list[Experiment], out: Path) -> None:
     for experiment in experiments:
-        fingerprints = [variant.fingerprint for variant in experiment.variants]
-        known = known_rows(experiment_folder(out, experiment), fingerprints, experiment.folder)
-        for stage in stages(experiment, known):
-            to_run, lines = _describe(stage, known)
-            if to_run:
-                break
+        stored = known_rows(experiment_folder(out, experiment), experiment)
+        known = to_start_from(stored, experiment, valgrind.is_installed())
+        plan = next_trials(experiment, known, valgrind.is_installed())
+        to_run, lines = _describe(plan, known)
         if to_run and (axes := experiment.grid.endless):
             lines.append(
                 f"  and larger sizes of {' and '.join(axes)}, within a budget of {experiment.config.budget:g} s"
             )
-        if again := _short_of_samples(stage, known):
+        if again := _short_of_samples(plan, known):
             lines.append(f"  of those stored, {again} to time again in later passes")
         print(*lines, sep="\n")

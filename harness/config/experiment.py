@@ -3,8 +3,8 @@
 import hashlib
 import json
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -18,9 +18,9 @@ from capdp.harness.config.document import Document
 from capdp.harness.config.grid import MAX_TRIALS, Grid
 from capdp.harness.config.schema import Config
 from capdp.harness.core.calls import Instance
-from capdp.harness.core.errors import InputError, unknown
+from capdp.harness.core.errors import unknown
 from capdp.harness.core.formulas import parse
-from capdp.harness.core.profiles import PROFILE_COLUMNS
+from capdp.harness.core.metrics import COUNTED, LINES, METRICS
 from capdp.harness.core.recipes import Code
 from capdp.harness.problems.model import Generator
 from capdp.harness.problems.registry import PROBLEMS
@@ -42,13 +42,6 @@ class Searching(NamedTuple):
     fingerprint: str  # of all that decides which instance is found
 
 
-class Counted(NamedTuple):
-    label: str
-    point: str
-    seed: int
-    cost: str  # "instructions" or "lines"
-
-
 @dataclass(frozen=True, eq=False)
 class Experiment:
     config: Config
@@ -61,43 +54,49 @@ class Experiment:
     searching: Searching | None
     grid: Grid
     axes: list[str]
-    points: list[Point]
+    points: list[Point]  # with each range that has no `to` at its first size
     seeds: list[int]
     to_count: frozenset[str]  # the variants that capdp counts, if they return no count of their own
-    counted: frozenset[Counted] = frozenset()  # the trials chosen for that so far
 
     @property
     def folder(self) -> Path:
         """Where the config's paths start."""
         return self.document.path.resolve().parent
 
-    def with_sizes(self, sizes: Mapping[str, list[Any]]) -> "Experiment":
+    def points_at(self, sizes: Mapping[str, Sequence[Any]]) -> list[Point]:
         """Give each range with no `to` these sizes. Raises InputError if the generator cannot take them."""
         if not self.grid.endless:
-            return self
-        grid = self.grid.with_sizes(sizes)
+            return self.points
+        grid = self.grid.with_sizes({axis: list(sizes[axis]) for axis in self.grid.endless})
         require_few_trials(self.document, grid.size * len(self.variants) * len(self.seeds))
         points = distinct(map(Point, grid.points()))
         if self.generator.kind == "builtin":
             generator = PROBLEMS[self.config.problem].generators[self.generator.label]
             check_conditions(grid, points, generator, self.signature)
-        return replace(self, grid=grid, points=points)
+        return points
 
-    def allows(self, sizes: Mapping[str, list[Any]]) -> bool:
-        try:
-            self.with_sizes(sizes)
-        except InputError:  # past what the generator or a formula allows
-            return False
-        return True
-
-    def rungs(self) -> dict[str, list[Any]]:
-        """Return all sizes that each axis of numbers may have, from easy to hard."""
-        rungs = dict(self.grid.endless)
+    @cached_property
+    def candidate_sizes(self) -> dict[str, list[Any]]:
+        """All sizes that each axis of numbers may have, from easy to hard."""
+        candidates = dict(self.grid.endless)
         for axis in self.axes:
             choices, harder = self.grid.choices.get(axis, [""]), self.config.harder.get(axis, "higher")
-            if axis not in rungs and harder != "neither" and all(type(choice) in (int, float) for choice in choices):
-                rungs[axis] = sorted(choices, reverse=harder == "lower")
-        return rungs
+            if (
+                axis not in candidates
+                and harder != "neither"
+                and all(type(choice) in (int, float) for choice in choices)
+            ):
+                candidates[axis] = sorted(choices, reverse=harder == "lower")
+        return candidates
+
+    @property
+    def has_budget(self) -> bool:
+        """Does a budget choose its sizes, or which trials to count?"""
+        return bool(self.grid.endless or self.to_count)
+
+    @property
+    def parameters(self) -> set[str]:
+        return {*self.grid.choices, *self.signature.defaults}
 
     @property
     def companions(self) -> list[Path]:
@@ -121,7 +120,7 @@ class Experiment:
         asked = {(claim.algorithm, claim.cost) for claim in self.config.claims}
         asked |= {(label, cost) for figure in self.config.figures for label in figure.show for cost in figure.costs}
         return {
-            variant.label: frozenset(count for count in PROFILE_COLUMNS if (variant.label, count) in asked)
+            variant.label: frozenset(count for count in COUNTED if (variant.label, count) in asked)
             for variant in self.variants
         }
 
@@ -130,19 +129,8 @@ class Experiment:
 
     def can_count(self, variant: Code, count: str) -> bool:
         """A command has no lines of Python, and a parameter may have taken the count's column."""
-        names = {*self.grid.choices, *self.signature.defaults}
-        return not (count == "lines" and variant.kind == "command") and names.isdisjoint(
-            {count, PROFILE_COLUMNS[count]}
-        )
-
-    def counts_for(self, variant: Code, point: str, seed: int) -> tuple[str, ...]:
-        """Return the counts to take on a trial. Lines go with instructions, since they name the places."""
-        counts = {count for count in PROFILE_COLUMNS if Counted(variant.label, point, seed, count) in self.counted}
-        counts |= self.required_counts[variant.label]
-        under_search = self.searching and (variant.label in self.to_count or variant is self.searching.against)
-        if ("instructions" in counts or under_search) and not variant.trusted and self.can_count(variant, "lines"):
-            counts.add("lines")
-        return tuple(sorted(counts))
+        has_columns = self.parameters.isdisjoint({count, METRICS[count].profile_column})
+        return has_columns and not (count == LINES.name and variant.kind == "command")
 
 
 def safe_name(name: str) -> str:

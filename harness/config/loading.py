@@ -23,10 +23,10 @@ from capdp.harness.config.experiment import (
 from capdp.harness.config.grid import Grid, read_grid
 from capdp.harness.config.passed import passed_function
 from capdp.harness.config.schema import Config, validate
-from capdp.harness.core.columns import COLUMNS, GROWTH_COLUMNS
+from capdp.harness.core.columns import BUDGET_COLUMNS, COLUMNS, UNSEARCHED_COLUMNS
 from capdp.harness.core.errors import unknown
 from capdp.harness.core.formulas import is_value, parse
-from capdp.harness.core.profiles import PROFILE_COLUMNS
+from capdp.harness.core.metrics import COUNTED, METRICS
 from capdp.harness.core.recipes import Code
 from capdp.harness.problems.model import Generator, Problem
 from capdp.harness.problems.registry import PROBLEMS
@@ -229,12 +229,12 @@ def _check_slices(config: Config, document: Document, points: list[Point]) -> No
 def _check_columns(experiment: Experiment, parameters: Iterable[str]) -> None:
     """A parameter may take the name of a column that this experiment has no use for, but of no other."""
     document = experiment.document
-    needed = [count for count in PROFILE_COLUMNS if experiment.requires(count)]
-    needed += [PROFILE_COLUMNS[count] for count in needed]
+    needed = [count for count in COUNTED if experiment.requires(count)]
+    needed += [str(METRICS[count].profile_column) for count in needed]
     if experiment.config.search:
-        needed += ["random_ops", "random_lines"]
+        needed += UNSEARCHED_COLUMNS.values()
     if experiment.grid.endless:
-        needed += GROWTH_COLUMNS
+        needed += BUDGET_COLUMNS
     if taken := [name for name in parameters if name in needed]:
         raise document.error(["grid", taken[0]], "this experiment needs a column of that name; choose another name")
     for variant in experiment.variants:

@@ -46,6 +46,7 @@ _OPTIONAL_FIELDS: dict[str, Any] = {
     "instance_bytes": int,
 }
 _FIELDS = [name for name in COLUMNS if name not in (*METRICS, *_SAMPLE_COLUMNS)]
+BUDGET_COLUMNS = "spent_seconds", "instance_bytes"  # filled only where a budget chooses sizes
 UNSEARCHED_COLUMNS = {"ops": "random_ops", "lines": "random_lines"}
 
 # Configs were once free to use these names. So a parameter may have one, and then its values fill the column.
@@ -114,11 +115,3 @@ def as_row(cells: Mapping[str, Any], parameters: Collection[str] = ()) -> Row:
         samples=Samples(*(_take(left, name, _floats) or () for name in _SAMPLE_COLUMNS)),
         parameters=left | shadowing,
     )
-
-
-GROWTH_COLUMNS = "spent_seconds", "instance_bytes"  # only where an axis has no end
-SAMPLE_COLUMNS = _SAMPLE_COLUMNS
-REMEMBERS = "it remembers results between calls, so only the cost of a first call is used"
-NOT_REPEATED = "it failed when it was timed again, so only its earlier samples are used"  # and then the cause
-NO_ANSWER = "it gave nothing that can be compared"
-OTHER_PROCESSES = "it uses other processes, which only the count of a `command` can follow"

@@ -1,4 +1,4 @@
-"""The one error that means "the input is at fault"."""
+"""The errors that cross from one stage to another, and words for messages."""
 
 import signal
 from collections.abc import Iterable
@@ -8,6 +8,13 @@ from importlib.util import find_spec
 
 class InputError(Exception):
     """Bad input. The command line prints the message and exits with status 2."""
+
+
+class OtherProcessesError(ChildProcessError):
+    """Why a function's work cannot be counted."""
+
+    def __str__(self) -> str:
+        return "it uses other processes, which only the count of a `command` can follow"
 
 
 def require_posix() -> None:

@@ -3,10 +3,8 @@
 import json
 from collections.abc import Set
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any, NamedTuple
 
-PROFILE_COLUMNS = {"instructions": "instruction_profile", "lines": "line_profile"}
 FEWEST_SIZES = 4  # that must be counted on each axis for a verdict to rest on the count
 _WIDE_ENOUGH = 8  # the largest counted size ÷ the smallest; of a short grid, half the range on a log scale will do
 
@@ -57,9 +55,6 @@ class Profile:
         return json.dumps(vars(self), separators=(",", ":"))
 
 
-@lru_cache(maxsize=4096)
-def read_profile(count: str, stored: Any) -> Any:
-    if not isinstance(stored, str):
-        return None
+def read_profile(count: str, stored: str) -> Profile:
     fields, part = json.loads(stored), FunctionCount if count == "instructions" else LineCount
     return Profile(**fields | {"parts": tuple(part(*one) for one in fields["parts"])})

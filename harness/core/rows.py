@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -36,6 +36,10 @@ class Samples(NamedTuple):
     wall: tuple[float, ...] = ()
     cpu: tuple[float, ...] = ()
     yardstick: tuple[float, ...] = ()  # the seconds that a fixed loop took around each
+
+    def followed_by(self, later: "Samples") -> "Samples":
+        """A list that was lost, as a parameter took its column, stays empty."""
+        return Samples(*(own and own + more for own, more in zip(self, later, strict=True)))
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,6 +103,10 @@ class Row:
         if self.cpu_seconds is None or self.waits_or_parallel is not False:
             return self.seconds
         return min(self.seconds, self.cpu_seconds)
+
+    def with_samples(self, samples: Samples) -> "Row":
+        costs = {**self.costs, "seconds": min(samples.wall)}
+        return replace(self, samples=samples, costs=costs, cpu_seconds=min(samples.cpu, default=self.cpu_seconds))
 
 
 def describe(grid_point: str) -> str:

@@ -5,12 +5,13 @@ None of them looks at the bound. Each returns how many times its share the count
 
 import math
 from collections.abc import Mapping
+from functools import lru_cache
 from itertools import pairwise, takewhile
 
 from capdp.harness.core.profiles import Profile
 
 MORE = 3
-MUCH_MORE = 6  # where a size or two will tell a step from a climb, or a climb from its end
+MUCH_MORE = 6  # where a size or two will tell a step from a rise, or a rise from its end
 
 _OVERTAKING = 1.5  # a C function is overtaking the rest if its share of the total rises by this factor in a step
 _FALL = 0.9  # a share that falls by this factor in one step only recovers in the next
@@ -19,6 +20,7 @@ _OVERTAKING_TIME, _SMALL_TIME_SHARES = 1.8, (0.005, 0.7)  # the same for a line'
 _BEND = 0.35  # a fall in the slope, on log-log axes, that is more than noise or a lower-order term makes
 
 
+@lru_cache(maxsize=256)
 def _shares(profile: Profile) -> dict[tuple[str, str], float]:
     total = sum(part.instructions for part in profile.parts)
     return {(part.library, part.function): part.instructions / total for part in profile.parts if not part.is_allocator}
@@ -46,12 +48,12 @@ def a_function_has_overtaken(profiles: list[Profile]) -> bool:
     return _steps_overtaking(profiles, (_SMALL_SHARES[0], 1)) >= 2
 
 
-def for_a_small_function(profiles: list[Profile]) -> float:
+def stretch_for_a_function(profiles: list[Profile]) -> float:
     steps = _steps_overtaking(profiles, _SMALL_SHARES)
     return {0: 1, 1: MUCH_MORE, 2: MUCH_MORE, 3: MORE}[steps]
 
 
-def for_a_small_line(profiles: list[Profile]) -> float:
+def stretch_for_a_line(profiles: list[Profile]) -> float:
     """Times are noisy, so this looks at two steps together, and only at lines with a share that can be seen."""
     if len(profiles) < 3:
         return 1
@@ -65,7 +67,7 @@ def _slope(costs: Mapping[float, float], smaller: float, larger: float) -> float
     return math.log(costs[larger] / costs[smaller]) / math.log(larger / smaller)
 
 
-def for_a_bend(counts: Mapping[float, float], seconds: Mapping[float, float]) -> float:
+def stretch_for_a_bend(counts: Mapping[float, float], seconds: Mapping[float, float]) -> float:
     """Both map sizes to costs. A cost that turns less steep is followed, so that the counts themselves show where it
     settles. The bend may show in the last counts, or so far only in the times at larger sizes."""
     counted, timed = (sorted(size for size in costs if size > 0 and costs[size] > 0) for costs in (counts, seconds))

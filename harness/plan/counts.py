@@ -1,20 +1,19 @@
 """Which trials capdp counts, for a variant that returns no count of its own: the smaller ones, within the budget."""
 
 import math
-from collections.abc import Generator, Mapping
-from dataclasses import replace
-from functools import partial
-from typing import Any
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
-from capdp.harness.config.experiment import Counted, Experiment
-from capdp.harness.core.columns import Cells
-from capdp.harness.core.profiles import FEWEST_SIZES, PROFILE_COLUMNS, Profile, are_enough, read_profile
+from capdp.harness.config.experiment import Experiment
+from capdp.harness.core.metrics import COUNTED, INSTRUCTIONS, LINES, OPS
+from capdp.harness.core.profiles import FEWEST_SIZES, Profile, are_enough
 from capdp.harness.core.recipes import Code
-from capdp.harness.core.samples import unloaded_seconds
+from capdp.harness.core.rows import Row, Status
 from capdp.harness.plan import budget
-from capdp.harness.plan.sizes import ENOUGH_SIZES, Ladder, Rows, Sizes, climb
-from capdp.harness.plan.trials import Trial, measured
-from capdp.harness.run import valgrind
+from capdp.harness.plan.replay import Replay, Sizes
+from capdp.harness.plan.sizes import ENOUGH_SIZES, Activity, Expense, choose_sizes
+from capdp.harness.plan.trials import Count
 
 CEILINGS: dict[str, float | None] = {"instance_bytes": 2**28}  # pickled
 
@@ -32,31 +31,36 @@ _MOSTLY_WAITS = 0.2  # CPU time ÷ wall time
 _STARTING_A_COMMAND = 0.02  # seconds that may pass on nobody's account
 
 
-def _can_be_counted(variant: Code, rows: list[Cells]) -> bool:
-    finished = [row for row in rows if row["status"] == "ok" and row["algorithm"] == variant.label]
-    if not finished or any(row.get("ops") is not None for row in finished):
+class Chosen(NamedTuple):
+    sizes: Sizes  # of the ranges with no `to`
+    counted: frozenset[Count]
+
+
+def _can_be_counted(variant: Code, rows: list[Row]) -> bool:
+    finished = [row for row in rows if row.is_ok and row.algorithm == variant.label]
+    if not finished or any(OPS.name in row.costs for row in finished):
         return False
-    slowest = max(finished, key=lambda row: row["seconds"])
-    if not isinstance(cpu := slowest.get("cpu_seconds"), float):
+    slowest = max(finished, key=lambda row: row.seconds)
+    if slowest.cpu_seconds is None:
         return variant.kind != "command"  # such a command times a part of itself, and a count would cover the whole
-    wall = slowest["seconds"] - (_STARTING_A_COMMAND if variant.kind == "command" else 0)
-    return not (slowest.get("waits_or_parallel") and cpu < _MOSTLY_WAITS * wall)
+    wall = slowest.seconds - (_STARTING_A_COMMAND if variant.kind == "command" else 0)
+    return not (slowest.waits_or_parallel and slowest.cpu_seconds < _MOSTLY_WAITS * wall)
 
 
-def _to_count(experiment: Experiment, rows: list[Cells]) -> list[Code]:
+def _to_count(experiment: Experiment, rows: list[Row]) -> list[Code]:
     """Under a search, every trial's lines are counted at once, while the instance found is at hand."""
     wanted = [variant for variant in experiment.variants if variant.label in experiment.to_count]
     return [] if experiment.searching else [variant for variant in wanted if _can_be_counted(variant, rows)]
 
 
-def share_for_timing(experiment: Experiment, rows: list[Cells]) -> float:
+def share_for_timing(experiment: Experiment, rows: list[Row], has_valgrind: bool) -> float:
     """Time keeps the whole budget wherever it may have to decide."""
     variants = _to_count(experiment, rows)
     if len(variants) < len(experiment.variants) or any(variant.kind == "command" for variant in variants):
         return 1
-    if sum(bool(row.get("waits_or_parallel")) for row in rows) > len(rows) / 2:
+    if sum(bool(row.waits_or_parallel) for row in rows) > len(rows) / 2:
         return 1
-    return _TIMING if valgrind.is_installed() else _TIMING_FOR_LINES
+    return _TIMING if has_valgrind else _TIMING_FOR_LINES
 
 
 def _thinned(sizes: list[Any]) -> list[Any]:
@@ -70,174 +74,141 @@ def _thinned(sizes: list[Any]) -> list[Any]:
     return kept
 
 
-def _timing_seconds(with_rows: list[tuple[Trial, Cells]]) -> dict[str, float]:
-    """Return what making and timing one instance takes, by grid point. That is the least over the seeds, so that one
-    stall of the machine does not end the counting."""
-    least: dict[str, float] = {}
-    for trial, row in with_rows:
-        if (spent := row.get("spent_seconds")) is not None:
-            least[trial.point] = min(spent, least.get(trial.point, math.inf))
-    return least
-
-
 class _Counting:
-    """One count of one variant, as it climbs."""
+    """One count of one variant, taken on ever larger sizes. `chosen` is what that has come to so far."""
 
-    def __init__(
-        self, experiment: Experiment, known: Mapping[str, Cells], variant: Code, count: str, decides: bool = True
-    ) -> None:
+    def __init__(self, replay: Replay, before: Chosen, variant: Code, count: str, decides: bool = True) -> None:
         """`decides` is false for lines that only stand beside instructions."""
-        self.decides = decides
-        self.experiment, self.known, self.variant, self.count = experiment, known, variant, count
-        self.chosen: dict[str, list[int]] = {}  # the seeds to count, by grid point
-        self.rungs = {
-            axis: sizes if axis in experiment.grid.endless else _thinned(sizes)
-            for axis, sizes in experiment.rungs().items()
+        self._replay, self._experiment, self._before = replay, replay.experiment, before
+        self._variant, self._count, self._decides = variant, count, decides
+        self.chosen = before
+        self._timed = [row for row in replay.rows_at(*before) if row.algorithm == variant.label]
+        self._counted: dict[str, list[Row]] = {}  # by grid point, in the order of choosing
+        self._candidates = {
+            axis: sizes if axis in before.sizes else _thinned(sizes)
+            for axis, sizes in self._experiment.candidate_sizes.items()
         }
-        if count == "lines":  # tracing is slower than timing, so it has no need of larger sizes
-            timed = {axis: experiment.grid.choices[axis] for axis in experiment.grid.endless}
-            self.rungs |= {axis: [size for size in self.rungs[axis] if size in sizes] for axis, sizes in timed.items()}
+        if count == LINES.name:  # tracing is slower than timing, so it has no need of larger sizes
+            for axis, timed in before.sizes.items():
+                self._candidates[axis] = [size for size in self._candidates[axis] if size in timed]
+        self._times = {axis: self._least_times(axis) for axis in self._candidates}
 
-    def _grid_with(self, sizes: Sizes) -> Experiment:
-        """A size is timed before it is counted, so one that timing did not reach joins the grid."""
-        grid = self.experiment.grid
-        return self.experiment.with_sizes({axis: sorted({*grid.choices[axis], *sizes[axis]}) for axis in grid.endless})
-
-    def _with_rows(self, sizes: Sizes) -> list[tuple[Trial, Cells]]:
-        """Return this variant's trials that have a row."""
-        pairs = measured(self._grid_with(sizes), self.known)
-        return [(trial, row) for trial, row in pairs if trial.variant is self.variant]
-
-    def _trials(self, with_rows: list[tuple[Trial, Cells]]) -> dict[str, list[tuple[Trial, Cells]]]:
-        """Return those that were chosen for counting, by grid point, in the order of choosing."""
-        by_point: dict[str, list[tuple[Trial, Cells]]] = {point: [] for point in self.chosen}
-        for trial, row in with_rows:
-            if trial.recipe.seed in self.chosen.get(trial.point, []):
-                by_point[trial.point].append((trial, row))
-        return {point: trials for point, trials in by_point.items() if trials}
-
-    def _seeds(self, trials: dict[str, list[tuple[Trial, Cells]]]) -> list[int]:
-        counts = ([row.get(self.count) or 0 for _, row in repeats] for repeats in trials.values())
+    def _seeds(self) -> list[int]:
+        """Return those to count at the next point."""
+        counts = ([row.costs.get(self._count, 0) for row in rows] for rows in self._counted.values())
         latest = [repeats for repeats in counts if len(repeats) > 1 and all(repeats)][-3:]
         agree = len(latest) == 3 and all(max(repeats) < _SEEDS_AGREE * min(repeats) for repeats in latest)
-        return self.experiment.seeds[:1] if agree else self.experiment.seeds
+        return self._experiment.seeds[:1] if agree else self._experiment.seeds
 
-    def _rows(self, sizes: Sizes) -> Rows:
-        """One row for each grid point, priced as if it had as many seeds as the next will."""
-        with_rows = self._with_rows(sizes)
-        trials, timing, rows = self._trials(with_rows), _timing_seconds(with_rows), []
-        seeds = len(self._seeds(trials))
-        for (trial, row), *_ in trials.values():
-            profile = read_profile(self.count, row.get(PROFILE_COLUMNS[self.count])) or Profile(failure="not counted")
-            status = "error" if profile.failure else "ok"
-            if row["status"] == "skipped":
-                status = "skipped"
-            spent = seeds * profile.price
-            if self.count == "instructions":
-                spent += len(self.experiment.seeds) * (
-                    _SECONDS_A_TRIAL + _SECONDS_A_BYTE * (row.get("instance_bytes") or 0)
-                )
-            priced = {"status": status, "seconds": profile.price, "spent_seconds": spent}
-            if any(
-                trial.values[axis] >= self.experiment.grid.choices[axis][-1] for axis in self.experiment.grid.endless
-            ):
-                priced |= {"timed": timing.get(trial.point), "peak_bytes": row.get("peak_bytes")}
-            rows.append((trial.values, priced | {"instance_bytes": row.get("instance_bytes"), "profile": profile}))
-        return rows
+    def _expense(self, rows: list[Row], seeds: int) -> Expense:
+        """Price one point, whose rows these are, as if so many of its seeds were counted."""
+        row = rows[0]
+        profile = row.profiles.get(self._count, Profile(failure="not counted"))
+        status = Status.ERROR if profile.failure else Status.OK
+        spent, amounts = seeds * profile.price, {"seconds": profile.price, "instance_bytes": row.instance_bytes or 0}
+        if self._count == INSTRUCTIONS.name:
+            spent += len(self._experiment.seeds) * (_SECONDS_A_TRIAL + _SECONDS_A_BYTE * (row.instance_bytes or 0))
+        if any(row.point[axis] >= timed[-1] for axis, timed in self._before.sizes.items()):
+            # The least over the seeds, so that one stall of the machine does not end the counting.
+            amounts["timing"] = min((row.spent_seconds for row in rows if row.spent_seconds is not None), default=0)
+            amounts["peak_bytes"] = row.costs.get("peak_bytes", 0)
+        return Expense(row.point, Status.SKIPPED if row.status is Status.SKIPPED else status, spent, amounts)
 
-    def _is_along(self, values: Mapping[str, Any], axis: str) -> bool:
-        return all(values[other] == sizes[0] for other, sizes in self.rungs.items() if other != axis)
+    def _measure(self, sizes: Sizes) -> list[Expense]:
+        """A size is timed before it is counted, so one that timing did not reach joins the grid."""
+        grid = {axis: sorted({*timed, *sizes[axis]}) for axis, timed in self._before.sizes.items()}
+        wanted, by_point = {axis: set(own) for axis, own in sizes.items()}, defaultdict(list)
+        for row in self._replay.rows_at(grid, self.chosen.counted):
+            if row.algorithm == self._variant.label and all(row.point[axis] in own for axis, own in wanted.items()):
+                by_point[row.grid_point].append(row)
+        seeds = self._seeds()
+        new = {
+            point: [row for row in rows if row.seed in seeds]
+            for point, rows in by_point.items()
+            if point not in self._counted
+        }
+        self._counted = {point: rows for point, rows in (self._counted | new).items() if point in by_point and rows}
+        added = [row for rows in new.values() for row in rows]
+        counts = {Count(row.algorithm, row.grid_point, row.seed, self._count) for row in added}
+        self.chosen = Chosen(grid, self.chosen.counted | counts)
+        if any(self._count not in row.profiles for row in added):
+            self._replay.require(self._replay.plan(*self.chosen))
+        next_seeds = len(self._seeds())
+        return [self._expense(by_point[point], next_seeds) for point in self._counted]
 
-    def _times(self, axis: str) -> dict[float, float]:
-        """Return the least time at each size, with the other axes at their smallest."""
+    def _is_along(self, point: Mapping[str, Any], axis: str | None) -> bool:
+        """Are all other axes at their smallest?"""
+        return all(point[other] == sizes[0] for other, sizes in self._candidates.items() if other != axis)
+
+    def _least_times(self, axis: str) -> dict[float, float]:
         times: dict[float, float] = {}
-        for trial, row in measured(self.experiment, self.known):
-            if trial.variant is self.variant and row["status"] == "ok" and self._is_along(trial.values, axis):
-                size = trial.values[axis]
-                times[size] = min(times.get(size, math.inf), unloaded_seconds(row))
+        for row in self._timed:
+            if row.is_ok and self._is_along(row.point, axis):
+                times[row.point[axis]] = min(times.get(row.point[axis], math.inf), row.unloaded_seconds)
         return times
 
-    def _stretch(self, rows: Rows, axis: str) -> float:
+    def _stretch(self, axis: str) -> float:
         """Return how many times its share the counting may take, for what this axis has shown so far."""
-        if len({values[axis] for values, _ in rows}) < ENOUGH_SIZES - 2:
+        firsts = [rows[0] for rows in self._counted.values()]
+        if len({row.point[axis] for row in firsts}) < ENOUGH_SIZES - 2:
             return budget.MORE
-        along = {values[axis]: row["profile"] for values, row in rows if self._is_along(values, axis)}
-        along = {size: profile for size, profile in along.items() if profile.parts}
-        if self.count == "lines":
-            return budget.for_a_small_line(list(along.values())) if self.decides else 1
-        totals = {size: sum(part.instructions for part in profile.parts) for size, profile in along.items()}
-        return max(budget.for_a_small_function(list(along.values())), budget.for_a_bend(totals, self._times(axis)))
+        counted = [row for row in firsts if self._count in row.costs and self._is_along(row.point, axis)]
+        along = {row.point[axis]: row for row in counted}
+        profiles = [row.profiles[self._count] for row in along.values()]
+        if self._count == LINES.name:
+            return budget.stretch_for_a_line(profiles) if self._decides else 1
+        totals = {size: row.costs[self._count] for size, row in along.items()}
+        return max(budget.stretch_for_a_function(profiles), budget.stretch_for_a_bend(totals, self._times[axis]))
 
-    def _budget(self, share: float, rows: Rows) -> float:
-        stretch = max((self._stretch(rows, axis) for axis in self.rungs), default=1)
-        return share * stretch * self.experiment.config.budget
-
-    def _can_start(self, share: float) -> bool:
-        first = (
-            row["cpu_seconds"] if isinstance(row.get("cpu_seconds"), float) else row["seconds"] or 0
-            for trial, row in measured(self.experiment, self.known)
-            if trial.variant is self.variant and all(trial.values[axis] == self.rungs[axis][0] for axis in self.rungs)
-        )
-        return _SLOWDOWN[self.count] * sum(first) < share * self.experiment.config.budget
-
-    def stages(self, share: float) -> Generator[Experiment, None, Experiment]:
-        stage, grid = self.experiment, self.experiment.grid
-        if not self._can_start(share):
-            return stage
-        config = self.experiment.config
-        ceilings = CEILINGS | {"timed": _UNTIMED_TRIAL * config.budget, "peak_bytes": config.limits.memory}
-        ladder = Ladder(
-            self.rungs, self._rows, partial(self._budget, share), ceilings, self.experiment.allows, grid.is_ours
-        )
-        for sizes in climb(ladder):
-            seeds, stage = self._seeds(self._trials(self._with_rows(sizes))), self._grid_with(sizes)
-            inside = [point for point in stage.points if all(point.values[axis] in sizes[axis] for axis in sizes)]
-            points = [point.text for point in inside]
-            self.chosen = {point: own for point, own in self.chosen.items() if point in points}
-            self.chosen |= {point: seeds for point in points if point not in self.chosen}
-            label = self.variant.label
-            wanted = {Counted(label, point, seed, self.count) for point, own in self.chosen.items() for seed in own}
-            yield (stage := replace(stage, counted=stage.counted | wanted))
-        return stage
+    def choose(self, share: float) -> Chosen:
+        config = self._experiment.config
+        first = [row for row in self._timed if self._is_along(row.point, None)]
+        if _SLOWDOWN[self._count] * sum(row.cpu_seconds or row.seconds for row in first) < share * config.budget:
+            counting = Activity(
+                self._candidates,
+                self._measure,
+                lambda: share * config.budget * max(map(self._stretch, self._candidates), default=1),
+                CEILINGS | {"timing": _UNTIMED_TRIAL * config.budget, "peak_bytes": config.limits.memory},
+                self._replay.allows,
+                self._experiment.grid.is_ours,
+            )
+            choose_sizes(counting)
+        return self.chosen
 
 
-def _instruction_profiles(experiment: Experiment, known: Mapping[str, Cells], variant: Code) -> list[Profile]:
+def _instruction_profiles(replay: Replay, chosen: Chosen, variant: Code) -> list[Profile]:
     """Return those of the first seed, from small to large."""
-    rows = (row for trial, row in measured(experiment, known) if trial.variant is variant)
-    stored = (row.get(PROFILE_COLUMNS["instructions"]) for row in rows if row["seed"] == experiment.seeds[0])
-    return [profile for text in stored if (profile := read_profile("instructions", text)) and profile.parts]
+    rows = [row for row in replay.rows_at(*chosen) if row.algorithm == variant.label and INSTRUCTIONS.name in row.costs]
+    rows.sort(key=lambda row: [row.point[axis] for axis in replay.experiment.candidate_sizes])
+    return [row.profiles[INSTRUCTIONS.name] for row in rows if row.seed == replay.experiment.seeds[0]]
 
 
-def _can_replace_time(experiment: Experiment, known: Mapping[str, Cells], variant: Code, count: str) -> bool:
-    finished = [
-        pair for pair in measured(experiment, known) if pair[0].variant is variant and pair[1]["status"] == "ok"
-    ]
-    counted = [trial for trial, row in finished if row.get(count) is not None]
-    if not counted or not experiment.can_count(variant, count):
-        return False
-    return all(
-        are_enough({trial.values[axis] for trial in counted}, {trial.values[axis] for trial, _ in finished})
-        for axis in experiment.rungs()
+def _can_replace_time(experiment: Experiment, rows: list[Row], variant: Code, count: str) -> bool:
+    finished = [row for row in rows if row.algorithm == variant.label and row.is_ok]
+    counted = [row for row in finished if count in row.costs]
+    return bool(counted) and all(
+        are_enough({row.point[axis] for row in counted}, {row.point[axis] for row in finished})
+        for axis in experiment.candidate_sizes
     )
 
 
-def was_counted(experiment: Experiment, known: Mapping[str, Cells]) -> bool:
+def was_counted(experiment: Experiment, rows: list[Row]) -> bool:
     """Has every variant enough counted sizes for a verdict that does not rest on time?"""
     return all(
-        any(_can_replace_time(experiment, known, variant, count) for count in PROFILE_COLUMNS)
-        for variant in experiment.variants
+        any(_can_replace_time(experiment, rows, variant, count) for count in COUNTED) for variant in experiment.variants
     )
 
 
-def stages(experiment: Experiment, known: Mapping[str, Cells]) -> Generator[Experiment, None, Experiment]:
-    for variant in _to_count(experiment, [row for _, row in measured(experiment, known)]):
-        if experiment.can_count(variant, "instructions"):
-            experiment = yield from _Counting(experiment, known, variant, "instructions").stages(_INSTRUCTIONS)
-        if experiment.can_count(variant, "lines"):
-            profiles = _instruction_profiles(experiment, known, variant)
+def choose_counts(replay: Replay, chosen: Chosen) -> Chosen:
+    experiment = replay.experiment
+    for variant in _to_count(experiment, replay.rows_at(*chosen)):
+        if experiment.can_count(variant, INSTRUCTIONS.name):
+            chosen = _Counting(replay, chosen, variant, INSTRUCTIONS.name).choose(_INSTRUCTIONS)
+        if experiment.can_count(variant, LINES.name):
+            profiles = _instruction_profiles(replay, chosen, variant)
             # Beside instructions, lines only name the places. That takes larger sizes if the place is inside C.
             decides = len(profiles) < FEWEST_SIZES
             is_needed = decides or budget.a_function_has_overtaken(profiles)
-            lines = _Counting(experiment, known, variant, "lines", decides)
-            experiment = yield from lines.stages(_LINES + _INSTRUCTIONS if is_needed else _LINES_BESIDE)
-    return experiment
+            share = _LINES + _INSTRUCTIONS if is_needed else _LINES_BESIDE
+            chosen = _Counting(replay, chosen, variant, LINES.name, decides).choose(share)
+    return chosen

@@ -5,16 +5,13 @@ favour one.
 """
 
 import math
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
-from capdp.harness.core.columns import Cells
-from capdp.harness.core.samples import unloaded_seconds
-
-Sizes = dict[str, list[Any]]  # by axis, from easy to hard
-Rows = list[tuple[dict[str, Any], Cells]]  # each with its grid point
+from capdp.harness.core.rows import Status
+from capdp.harness.plan.replay import Sizes
 
 ENOUGH_SIZES = 7  # on an axis; with fewer, a verdict is often inconclusive
 _SMALLEST = 4  # below this, lower-order terms are all there is to see
@@ -26,31 +23,48 @@ _EXPONENTIAL = 20  # a step that multiplies the cost by more than this is follow
 _CHANCE_LEAP = 8  # the most that is read into a rise in something short or small
 
 
+class Expense(NamedTuple):
+    """What timing one trial took, or counting one grid point."""
+
+    point: Mapping[str, Any]
+    status: Status
+    spent: float  # of the budget, in seconds
+    amounts: Mapping[str, float]  # `seconds` of one call, and whatever else has a ceiling
+
+
 @dataclass(frozen=True)
-class Ladder:
-    rungs: Mapping[str, Sequence[Any]]  # the sizes that each axis may climb through
-    rows: Callable[[Sizes], Rows]  # those measured so far at these sizes
-    budget: Callable[[Rows], float]
-    ceilings: Mapping[str, float | None]  # of columns, that no trial should pass
-    allows: Callable[[Sizes], bool]  # can the generator take them?
-    may_fill: bool  # capdp chose the rungs, so it may also go below and between them
+class Activity:
+    """Timing or counting, for which sizes are to be chosen."""
+
+    candidates: Sizes  # those that each axis may go through
+    measure: Callable[[Sizes], list[Expense]]
+    budget: Callable[[], float]  # given what was measured last
+    ceilings: Mapping[str, float | None]  # of amounts, that no trial should pass
+    allows: Callable[[Sizes], bool]
+    may_fill: bool  # capdp chose the candidates, so it may also go below and between them
 
 
-def _spent(rows: list[Cells]) -> float:
-    paid = (row.get("spent_seconds") or row["seconds"] or 0 for row in rows if row["status"] != "skipped")
-    return sum(max(_LEAST_SPENT, seconds) for seconds in paid)
+class _Measured(NamedTuple):
+    sizes: Sizes
+    expenses: list[Expense]
+
+    def at(self, axis: str, size: Any) -> list[Expense]:
+        return [expense for expense in self.expenses if expense.point[axis] == size]
+
+    def finished_sizes(self, axis: str) -> list[Any]:
+        return [size for size in self.sizes[axis] if _finished(self.at(axis, size))]
 
 
-def _most(rows: list[Cells], column: str) -> float:
-    return max((unloaded_seconds(row) if column == "seconds" else row.get(column) or 0 for row in rows), default=0)
+def _spent(expenses: list[Expense]) -> float:
+    return sum(max(_LEAST_SPENT, expense.spent) for expense in expenses if expense.status is not Status.SKIPPED)
 
 
-def _at(rows: Rows, axis: str, size: Any) -> list[Cells]:
-    return [row for values, row in rows if values[axis] == size]
+def _most(expenses: list[Expense], amount: str) -> float:
+    return max((expense.amounts.get(amount, 0) for expense in expenses), default=0)
 
 
-def _finished(rows: list[Cells]) -> bool:
-    return all(row["status"] in ("ok", "skipped") for row in rows) and _spent(rows) > 0
+def _finished(expenses: list[Expense]) -> bool:
+    return all(expense.status in (Status.OK, Status.SKIPPED) for expense in expenses) and _spent(expenses) > 0
 
 
 def _expected(last: float, before: float, most: float, steps: float) -> float:
@@ -59,7 +73,7 @@ def _expected(last: float, before: float, most: float, steps: float) -> float:
     return last * factor ** min(steps, 64)
 
 
-def _steps(sizes: list[Any], new: Any, is_exponential: bool) -> float:
+def _steps(sizes: Sequence[Any], new: Any, is_exponential: bool) -> float:
     """How many times as far it is to the new size as it was to the last one."""
     if min(*sizes, new) <= 0 or new < sizes[-1]:
         return 1
@@ -70,17 +84,17 @@ def _steps(sizes: list[Any], new: Any, is_exponential: bool) -> float:
     return math.log(new / sizes[-1]) / math.log(sizes[-1] / sizes[-2])
 
 
-def _price_above(ladder: Ladder, rows: Rows, axis: str, sizes: list[Any], new: Any) -> float | None:
+def _price_above(activity: Activity, measured: _Measured, axis: str, sizes: Sequence[Any], new: Any) -> float | None:
     """Return the seconds that a size beyond these should take, or None if it would come near a ceiling."""
-    last, before = _at(rows, axis, sizes[-1]), _at(rows, axis, sizes[-2]) if sizes[1:] else []
+    last, before = measured.at(axis, sizes[-1]), measured.at(axis, sizes[-2]) if sizes[1:] else []
     if not _finished(last):
         return None
     slowdown = _most(last, "seconds") / max(_most(before, "seconds"), 1e-4)
     steps = _steps(sizes, new, is_exponential=bool(before) and slowdown > _EXPONENTIAL)
-    for column, ceiling in ladder.ceilings.items():
-        is_long = column == "seconds" and _most(last, column) > _SLOW_START
+    for amount, ceiling in activity.ceilings.items():
+        is_long = amount == "seconds" and _most(last, amount) > _SLOW_START
         most = math.inf if is_long else _CHANCE_LEAP
-        if ceiling and _expected(_most(last, column), _most(before, column), most, steps) > ceiling:
+        if ceiling and _expected(_most(last, amount), _most(before, amount), most, steps) > ceiling:
             return None
     # Compiling, too, can make one size dear.
     like_the_last = _expected(_spent(last), _spent(before), max(_CHANCE_LEAP, slowdown), steps)
@@ -90,84 +104,74 @@ def _price_above(ladder: Ladder, rows: Rows, axis: str, sizes: list[Any], new: A
     return max(like_the_last, len(last) * _expected(_most(last, "seconds"), _most(before, "seconds"), math.inf, steps))
 
 
-def _with(sizes: Sizes, axis: str, size: Any) -> Sizes:
-    return sizes | {axis: sorted([*sizes[axis], size])}
-
-
-def _try(ladder: Ladder, sizes: Sizes, axis: str, size: int) -> Generator[Sizes, None, Sizes]:
+def _try(activity: Activity, measured: _Measured, axis: str, size: int) -> _Measured:
     """Nobody asked for this size, so it is dropped again if the generator or the function fails on it."""
-    if not ladder.allows(more := _with(sizes, axis, size)):
-        return sizes
-    yield more
-    rows = ladder.rows(more)
-    statuses = {row["status"] for row in _at(rows, axis, size)}
-    if size > max(_finished_sizes(rows, sizes, axis), default=0):  # there, a time-out says something of the cost
-        statuses.discard("timeout")
-    if statuses - {"ok", "skipped"}:
-        yield sizes
-        return sizes
-    return more
+    sizes = {**measured.sizes, axis: sorted([*measured.sizes[axis], size])}
+    if not activity.allows(sizes):
+        return measured
+    more, harmless = _Measured(sizes, activity.measure(sizes)), {Status.OK, Status.SKIPPED}
+    if size > max(measured.finished_sizes(axis), default=0):  # there, a time-out says something of the cost
+        harmless.add(Status.TIMEOUT)
+    if all(expense.status in harmless for expense in more.at(axis, size)):
+        return more
+    return _Measured(measured.sizes, activity.measure(measured.sizes))
 
 
-def _upwards(ladder: Ladder, sizes: Sizes) -> Generator[Sizes, None, Sizes]:
-    height, climbing = dict.fromkeys(ladder.rungs, 1), list(ladder.rungs)
-    while climbing:
-        axis = min(climbing, key=height.__getitem__)
-        if height[axis] < len(ladder.rungs[axis]):
-            rows, new = ladder.rows(sizes), ladder.rungs[axis][height[axis]]
-            price = _price_above(ladder, rows, axis, sizes[axis], new)
-            larger = sizes | {axis: [*sizes[axis], new]}
-            left = ladder.budget(rows) - _spent([row for _, row in rows])
-            if price is not None and price <= left and ladder.allows(larger):
+def _upwards(activity: Activity, measured: _Measured) -> _Measured:
+    """The axes take turns to grow, each until its next size would cost too much."""
+    height, growing = dict.fromkeys(activity.candidates, 1), list(activity.candidates)
+    while growing:
+        axis, sizes = min(growing, key=height.__getitem__), measured.sizes
+        if height[axis] < len(activity.candidates[axis]):
+            new = activity.candidates[axis][height[axis]]
+            price = _price_above(activity, measured, axis, sizes[axis], new)
+            larger = {**sizes, axis: [*sizes[axis], new]}
+            if price is not None and price <= activity.budget() - _spent(measured.expenses) and activity.allows(larger):
                 height[axis] += 1
-                yield (sizes := larger)
+                measured = _Measured(larger, activity.measure(larger))
                 continue
-        climbing.remove(axis)
-    return sizes
+        growing.remove(axis)
+    return measured
 
 
-def _finished_sizes(rows: Rows, sizes: Sizes, axis: str) -> list[Any]:
-    return [size for size in sizes[axis] if _finished(_at(rows, axis, size))]
-
-
-def _fillers(ladder: Ladder, sizes: Sizes, axis: str) -> Iterator[tuple[int, float | None]]:
-    """Yield sizes that are not on the rungs, the most useful first, each with its likely price."""
-    rows, smallest = ladder.rows(sizes), sizes[axis][0]
-    finished = _finished_sizes(rows, sizes, axis)
-    if any(row["status"] == "error" for row in _at(rows, axis, smallest)):
+def _fillers(activity: Activity, measured: _Measured, axis: str) -> Iterator[tuple[int, float | None]]:
+    """Yield sizes that are no candidates, the most useful first, each with its likely price."""
+    smallest, finished = measured.sizes[axis][0], measured.finished_sizes(axis)
+    if any(expense.status is Status.ERROR for expense in measured.at(axis, smallest)):
         return
     if smallest // 2 >= _SMALLEST:
         yield smallest // 2, 0
     for share in (1 / 2, 1 / 4, 1 / 8) if finished else ():
         beyond = round(finished[-1] * (1 + share))
-        yield beyond, _price_above(ladder, rows, axis, finished, beyond)
+        yield beyond, _price_above(activity, measured, axis, finished, beyond)
     for low, high in sorted(pairwise(finished), key=lambda gap: (gap[0] - gap[1], -gap[0])):
-        yield (low + high) // 2, math.sqrt(_spent(_at(rows, axis, low)) * _spent(_at(rows, axis, high)))
+        yield (low + high) // 2, math.sqrt(_spent(measured.at(axis, low)) * _spent(measured.at(axis, high)))
 
 
-def _filled(ladder: Ladder, sizes: Sizes, axis: str) -> Generator[Sizes, None, Sizes]:
-    left, tried = _FILLING_SHARE * ladder.budget(ladder.rows(sizes)) / len(sizes), set(sizes[axis])
-    while (missing := ENOUGH_SIZES - len(_finished_sizes(ladder.rows(sizes), sizes, axis))) > 0:
+def _filled(activity: Activity, measured: _Measured, axis: str) -> _Measured:
+    left, tried = _FILLING_SHARE * activity.budget() / len(measured.sizes), set(measured.sizes[axis])
+    while (missing := ENOUGH_SIZES - len(measured.finished_sizes(axis))) > 0:
         affordable = max(left / missing, _ALWAYS_AFFORDABLE)
-        options = (size for size, price in _fillers(ladder, sizes, axis) if price is not None and price <= affordable)
+        options = (
+            size for size, price in _fillers(activity, measured, axis) if price is not None and price <= affordable
+        )
         if (size := next((size for size in options if size not in tried), None)) is None:
             break
         tried.add(size)
-        sizes = yield from _try(ladder, sizes, axis, size)
-        left -= _spent(_at(ladder.rows(sizes), axis, size))
-    return sizes
+        measured = _try(activity, measured, axis, size)
+        left -= _spent(measured.at(axis, size))
+    return measured
 
 
-def climb(ladder: Ladder, look_below: bool = False) -> Iterator[Sizes]:
-    """Yield the sizes to measure, each time with one more. Measure them before asking for the next.
-
-    With `look_below`, a slow first size is followed by one half as large, to learn how steep the cost is.
-    """
-    yield (sizes := {axis: [rungs[0]] for axis, rungs in ladder.rungs.items()})
-    first = [row for _, row in ladder.rows(sizes)]
-    if look_below and _most(first, "seconds") > _SLOW_START:
-        for axis, rungs in ladder.rungs.items():
-            sizes = yield from _try(ladder, sizes, axis, rungs[0] // 2)
-    sizes = yield from _upwards(ladder, sizes)
-    for axis in ladder.rungs if ladder.may_fill else ():
-        sizes = yield from _filled(ladder, sizes, axis)
+def choose_sizes(activity: Activity, look_below: bool = False) -> Sizes:
+    """Add one size at a time. With `look_below`, a slow first size is followed by one half as large, to learn how
+    steep the cost is."""
+    first = {axis: sizes[:1] for axis, sizes in activity.candidates.items()}
+    measured = _Measured(first, activity.measure(first))
+    if look_below and _most(measured.expenses, "seconds") > _SLOW_START:
+        for axis, sizes in activity.candidates.items():
+            measured = _try(activity, measured, axis, sizes[0] // 2)
+    measured = _upwards(activity, measured)
+    for axis in activity.candidates if activity.may_fill else ():
+        measured = _filled(activity, measured, axis)
+    return measured.sizes

@@ -1,10 +1,15 @@
 """When variants disagree on one instance, decide which of them are wrong."""
 
 from collections.abc import Callable, Collection
+from dataclasses import replace
 from typing import Any
 
 from capdp.harness.core.answers import as_number, same_answer
-from capdp.harness.core.columns import Cells
+from capdp.harness.core.rows import Row, Status
+
+
+def _answer(row: Row) -> Any:
+    return row.costs["answer"]
 
 
 def _majority(answers: list[Any]) -> Any:
@@ -13,42 +18,38 @@ def _majority(answers: list[Any]) -> Any:
     )
 
 
-def _right_answer(rows: list[Cells], trusted: Collection[str], ask_referee: Callable[[], Any]) -> Any:
-    votes = [row["answer"] for row in rows if row["algorithm"] in trusted]
+def _right_answer(rows: list[Row], trusted: Collection[str], ask_referee: Callable[[], Any]) -> Any:
+    votes = [_answer(row) for row in rows if row.algorithm in trusted]
     right = _majority(votes)
     if right is None:
         right = ask_referee()
     if right is None:
-        right = _majority([row["answer"] for row in rows])
+        right = _majority([_answer(row) for row in rows])
     # A verified solution is proof that nothing lower is optimal, whoever says otherwise.
-    proven = max((as_number(row["answer"]) or 0 for row in rows if row["verified"]), default=None)
+    proven = max((as_number(_answer(row)) or 0 for row in rows if row.verified), default=None)
     if proven is not None and (right is None or (as_number(right) or 0) < proven):
-        return next(row["answer"] for row in rows if row["verified"] and (as_number(row["answer"]) or 0) == proven)
+        return next(_answer(row) for row in rows if row.verified and (as_number(_answer(row)) or 0) == proven)
     return right
 
 
-def reconcile(rows: list[Cells], trusted: Collection[str], ask_referee: Callable[[], Any]) -> list[Cells]:
+def reconcile(rows: list[Row], trusted: Collection[str], ask_referee: Callable[[], Any]) -> list[Row]:
     """Return the rows of one instance whose status must change, changed.
 
     The right answer is that of most trusted variants, else the referee's, else that of most variants.
     If there is none, all who answered are wrong. A row outvoted earlier can be cleared again.
     """
-    rows = [row for row in rows if row["answer"] is not None and (row["status"] == "ok" or row["outvoted"])]
-    if all(same_answer(row["answer"], rows[0]["answer"]) for row in rows):
-        right = rows[0]["answer"] if rows else None
+    rows = [row for row in rows if "answer" in row.costs and (row.is_ok or row.outvoted)]
+    if all(same_answer(_answer(row), _answer(rows[0])) for row in rows):
+        right = _answer(rows[0]) if rows else None
     else:
         right = _right_answer(rows, trusted, ask_referee)
+    against = "the variants disagree; name a `reference`" if right is None else f"the right answer is {right}"
     changed = []
     for row in rows:
-        if right is not None and same_answer(row["answer"], right):
-            verdict = {"status": "ok", "outvoted": False, "detail": None}
-        else:
-            against = "the variants disagree; name a `reference`" if right is None else f"the right answer is {right}"
-            verdict = {
-                "status": "wrong",
-                "outvoted": True,
-                "detail": f"answered {row['answer']}, but {against}",
-            }
-        if row["status"] != verdict["status"]:
-            changed.append(row | verdict)
+        is_right = right is not None and same_answer(_answer(row), right)
+        if is_right and not row.is_ok:
+            changed.append(replace(row, status=Status.OK, outvoted=False, detail=None))
+        elif row.is_ok and not is_right:
+            detail = f"answered {_answer(row)}, but {against}"
+            changed.append(replace(row, status=Status.WRONG, outvoted=True, detail=detail))
     return changed

@@ -10,18 +10,19 @@ from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
-from capdp.harness.core.columns import Cells
 from capdp.harness.core.errors import InputError
+from capdp.harness.core.rows import Row, Status
 from capdp.harness.run.shipping import shipped
-from capdp.harness.run.slot import Slot, Task
+from capdp.harness.run.slot import Slot
+from capdp.harness.run.tasks import Reply, Task
 
 log = logging.getLogger("capdp")
 
 
 class Backend(NamedTuple):
-    submit: Callable[[Task], Future[Cells]]
+    submit: Callable[[Task], Future[Reply]]
     width: Callable[[], int]  # how many tasks can run at once
-    result: Callable[[Future[Cells]], Cells] = Future.result
+    result: Callable[[Future[Reply]], Reply] = Future.result
 
 
 class _Pool:
@@ -32,7 +33,7 @@ class _Pool:
         self.slots: list[Slot] = []
         self.idle: SimpleQueue[Slot] = SimpleQueue()
 
-    def run(self, task: Task) -> Cells:
+    def run(self, task: Task) -> Reply:
         try:
             slot = self.idle.get_nowait()
         except Empty:
@@ -65,7 +66,7 @@ def local_backend(jobs: int) -> Iterator[Backend]:
 _WORKER_POOLS: dict[str, _Pool] = {}  # by client
 
 
-def _run_on_worker(client: str, pickled: bytes) -> Cells:
+def _run_on_worker(client: str, pickled: bytes) -> Reply:
     """If the client dies, the scheduler cancels its tasks, but cannot stop one. So watch for that."""
     import distributed
 
@@ -114,7 +115,7 @@ def dask_backend(address: str) -> Iterator[Backend]:
         except Exception as error:
             raise lost(error) from None
 
-    def result(future: Future[Cells]) -> Cells:
+    def result(future: Future[Reply]) -> Reply:
         if future.cancelled() or client.status != "running":
             raise lost("its tasks were cancelled")
         try:
@@ -122,9 +123,9 @@ def dask_backend(address: str) -> Iterator[Backend]:
         except ImportError as error:
             raise InputError(f"a worker at {address} lacks this capdp ({error}); install it there") from None
         except distributed.KilledWorker:
-            return {"status": "error", "detail": "every worker that tried this trial was lost"}
+            return Reply(Row(Status.ERROR, "every worker that tried this trial was lost"))
 
-    def run(client: str, pickled: bytes) -> Cells:
+    def run(client: str, pickled: bytes) -> Reply:
         """Being nested, this travels by value, so the scheduler needs no capdp."""
         from capdp.harness.run.backends import _run_on_worker
 

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-from capdp.harness.core.columns import OTHER_PROCESSES
-from capdp.harness.core.errors import InputError
+from capdp.harness.core.errors import InputError, OtherProcessesError
+from capdp.harness.core.metrics import LINES
 from capdp.harness.core.profiles import Profile
+from capdp.harness.core.rows import Status
 from capdp.harness.run import callgrind, valgrind
 from capdp.harness.run.job import Job
 from capdp.harness.run.supervisor import FailureError, Mode, Supervisor
@@ -22,6 +23,10 @@ _TRACING_SECONDS = 0.01  # for each traced trial
 _SECONDS_A_LINE = 3e-6  # over all repeats
 
 
+class NoValgrindError(FailureError):
+    """The one failure of a count that a later run looks at again."""
+
+
 def _warm(process: Supervisor, job: Job, smallest: Smallest) -> Supervisor:
     if (name := (job.recipe.problem, job.variant.fingerprint)) not in process.warmed:
         process.request("warm up", *smallest())
@@ -32,7 +37,7 @@ def _warm(process: Supervisor, job: Job, smallest: Smallest) -> Supervisor:
 def _require_no_workers(process: Supervisor) -> None:
     if process.has_workers():
         process.close()
-        raise FailureError("error", OTHER_PROCESSES)
+        raise FailureError(Status.ERROR, str(OtherProcessesError()))
 
 
 def _of_command(process_for: ProcessFor, job: Job, pickled: bytes | None) -> Profile:
@@ -40,7 +45,7 @@ def _of_command(process_for: ProcessFor, job: Job, pickled: bytes | None) -> Pro
     callgrind.take_dumps(process.scratch)  # of an earlier command that failed
     process.request("count", job, pickled)
     if not (dumps := callgrind.take_dumps(process.scratch)):
-        raise FailureError("error", "Valgrind left no count")
+        raise FailureError(Status.ERROR, "Valgrind left no count")
     price = _STARTING_SECONDS + sum(map(callgrind.total, dumps)) / _INSTRUCTIONS_A_SECOND
     return Profile(callgrind.functions(dumps), price)
 
@@ -59,7 +64,7 @@ def _of_function(process_for: ProcessFor, job: Job, pickled: bytes | None, small
     _require_no_workers(process)
     dumps = callgrind.take_dumps(process.scratch, counted_in)
     if len(dumps) < 2:  # as on processors whose calls callgrind cannot follow
-        raise FailureError("error", "Valgrind does not see where a call starts and ends")
+        raise FailureError(Status.ERROR, "Valgrind does not see where a call starts and ends")
     price = _DUMPING_SECONDS + sum(map(callgrind.total, dumps)) / _INSTRUCTIONS_A_SECOND
     return Profile(callgrind.functions(dumps[1:]), price)
 
@@ -76,11 +81,11 @@ def take(
     count: str, process_for: ProcessFor, job: Job, pickled: bytes | None, smallest: Smallest
 ) -> tuple[int, Profile]:
     """Return the total and its parts. Raises FailureError if it cannot be counted."""
-    if count == "lines":
+    if count == LINES.name:
         profile = _lines(process_for, job, pickled, smallest)
         return sum(line.runs for line in profile.parts), profile
     if not valgrind.is_installed():
-        raise FailureError("error", valgrind.ABSENT)
+        raise NoValgrindError(Status.ERROR, "Valgrind is not installed")
     if job.variant.kind == "command":
         profile = _of_command(process_for, job, pickled)
     else:

@@ -4,11 +4,14 @@ import random
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import replace
 
 from capdp.harness.core import samples
-from capdp.harness.core.columns import NOT_REPEATED, REMEMBERS, Cells
 from capdp.harness.core.identity import without_paths
-from capdp.harness.plan.trials import Trial
+from capdp.harness.core.rows import Recall, Row, Samples, Status
+from capdp.harness.plan.trials import Plan, Trial
+from capdp.harness.plan.waiting import Rows
+from capdp.harness.run import tasks
 from capdp.harness.run.job import Revisit
 from capdp.harness.run.runner import Runner
 
@@ -17,54 +20,57 @@ _SAVE_EVERY = 2.0  # seconds
 _MOST_SPENT_SAVING = 0.05  # as a share of the run
 
 
-def visits(runner: Runner, number: int) -> list[tuple[Trial, Revisit]]:
+def visits(plan: Plan, rows: Rows, number: int) -> list[tuple[Trial, Revisit]]:
     """Return the trials that lack samples for the pass of this number, in its order."""
-    rows, groups = runner.sink.rows, list(runner.groups.values())
-    missing = samples.still_missing(rows.values(), runner.experiment.config.repeats, number)
+    missing = samples.still_missing([rows[trial.key] for trial in plan.trials], plan.experiment.config.repeats, number)
+    groups, planned = list(plan.groups), []
     random.Random(number).shuffle(groups)
-    planned = []
     for trial in (trial for group in groups for trial in group if trial.key in missing):
         row = rows[trial.key]
-        calls = 1 if "calls_per_sample" in trial.values else row["calls_per_sample"]
-        planned.append((trial, Revisit(missing[trial.key], calls, row["samples"][0])))
+        planned.append((trial, Revisit(missing[trial.key], row.calls_per_sample or 1, row.samples.wall[0])))
     return planned
 
 
-def _results(runner: Runner, planned: list[tuple[Trial, Revisit]]) -> Iterator[tuple[Trial, Revisit, Cells]]:
+def _results(runner: Runner, planned: list[tuple[Trial, Revisit]]) -> Iterator[tuple[Trial, Revisit, Row]]:
     backend, waiting, width = runner.backend, planned[::-1], runner.backend.width()
-    running: dict[Future[Cells], tuple[Trial, Revisit]] = {}
+    running: dict[Future[tasks.Reply], tuple[Trial, Revisit]] = {}
     while waiting or running:
         while waiting and len(running) < width:
-            visit = waiting.pop()
-            running[backend.submit(runner.revisiting(*visit))] = visit
+            trial, revisit = waiting.pop()
+            running[backend.submit(tasks.revisiting(runner.experiment, runner.on_found(trial), revisit))] = (
+                trial,
+                revisit,
+            )
         for future in wait(running, 1, FIRST_COMPLETED).done:
-            yield *running.pop(future), backend.result(future)
+            yield *running.pop(future), backend.result(future).row
 
 
-def with_samples(row: Cells, revisit: Revisit, result: Cells) -> Cells:
+def with_samples(row: Row, revisit: Revisit, result: Row) -> Row:
     """Return the row as a later pass leaves it."""
-    if result["cpu"] != row["cpu"]:  # times from different processors are never pooled
+    later = result.samples
+    if result.cpu != row.cpu:  # times from different processors are never pooled
         return row
-    lists = samples.sample_lists(row)
-    if result["status"] == "timeout":  # the call is known to fit the limit, so this was a slow spell
-        result = {name: [row["limit_seconds"]] * revisit.samples for name in lists}
-        result |= {"status": "ok", "yardstick_samples": lists.get("yardstick_samples", [])[:1] * revisit.samples}
-    if result["status"] != "ok":
-        return row | {"detail": f"{NOT_REPEATED} ({without_paths(result['detail'])})"}
-    if samples.was_recalled(samples.unloaded_seconds(samples.as_first_timed(row)), min(result["samples"])):
-        return row | {"detail": REMEMBERS}
-    return row | samples.time_columns({name: entries + result.get(name, []) for name, entries in lists.items()})
+    if result.status is Status.TIMEOUT and row.limit_seconds:  # the call is known to fit, so the machine was slow
+        at_limit = (row.limit_seconds,) * revisit.samples
+        later = Samples(at_limit, at_limit, row.samples.yardstick[:1] * revisit.samples)
+    elif not result.is_ok:
+        failed = "it failed when it was timed again, so only its earlier samples are used"
+        return replace(row, repeat_failed=True, detail=f"{failed} ({without_paths(result.detail or '')})")
+    if samples.was_recalled(samples.as_first_timed(row).unloaded_seconds, min(later.wall)):
+        return replace(row, remembers_results=Recall.CLEARED)
+    return row.with_samples(row.samples.followed_by(later))
 
 
 def run_pass(runner: Runner, planned: list[tuple[Trial, Revisit]], advance: Callable[[int], None]) -> None:
     unsaved, save_at = [], time.monotonic() + _SAVE_EVERY
     try:
         for trial, revisit, result in _results(runner, planned):
-            unsaved.append(with_samples(runner.sink.rows[trial.key], revisit, result))
+            unsaved.append(with_samples(runner.ledger.rows[trial.key], revisit, result))
+            runner.ledger.measured.add(trial.key)
             advance(1)
             if (start := time.monotonic()) > save_at:
-                runner.sink.put(unsaved)
+                runner.ledger.put(unsaved)
                 unsaved, now = [], time.monotonic()
                 save_at = now + max(_SAVE_EVERY, (now - start) / _MOST_SPENT_SAVING)
     finally:
-        runner.sink.put(unsaved)
+        runner.ledger.put(unsaved)

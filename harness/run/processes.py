@@ -4,6 +4,7 @@ from typing import Any
 
 from capdp.harness.core.errors import InputError
 from capdp.harness.core.recipes import Code
+from capdp.harness.core.rows import Status
 from capdp.harness.run.supervisor import FailureError, Mode, Supervisor
 
 _MOST_OF_A_MODE = 8
@@ -24,7 +25,7 @@ class Processes:
             home += ("passed",) if code.passed else (code.root, code.fingerprint)
         supervisor = self._supervisors.pop(home, None)
         if self._stopped:
-            raise FailureError("error", "the run was stopped")
+            raise FailureError(Status.ERROR, "the run was stopped")
         if supervisor is not None and supervisor.alive:
             self._supervisors[home] = supervisor
             return supervisor

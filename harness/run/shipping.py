@@ -8,7 +8,7 @@ from pathlib import Path
 
 from capdp.algorithms.sources import closure, digest
 from capdp.harness.core.recipes import Code
-from capdp.harness.run.slot import Task
+from capdp.harness.run.tasks import Task
 
 
 @lru_cache(maxsize=64)  # by identity, and each run makes its own Code

@@ -6,22 +6,24 @@ import tempfile
 import threading
 import time
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from capdp.harness.core import samples
-from capdp.harness.core.columns import REMEMBERS, Cells
 from capdp.harness.core.errors import InputError
 from capdp.harness.core.identity import cpu_name, without_paths
-from capdp.harness.core.profiles import PROFILE_COLUMNS, Profile
+from capdp.harness.core.metrics import OPS
+from capdp.harness.core.profiles import Profile
 from capdp.harness.core.recipes import Code, Recipe
+from capdp.harness.core.rows import Row, Status
 from capdp.harness.run import counts, valgrind
 from capdp.harness.run.clock import SETUP_SECONDS, Phase
-from capdp.harness.run.job import Job, Revisit, Search
+from capdp.harness.run.job import Job, Search
 from capdp.harness.run.processes import Processes
 from capdp.harness.run.supervisor import FailureError, Supervisor
+from capdp.harness.run.tasks import Reply, Task
 
 _COPIES_IN_THE_FIRST_PASS = 3  # of the instance; a later one needs about one
 _KEPT_BYTES = 2**28  # of pickled instances, which later passes then need not make again
@@ -33,30 +35,12 @@ class Generated(NamedTuple):
     imports: dict[str, str]
 
 
-@dataclass(frozen=True, eq=False)
-class Task:
-    """Measure `job`, or with no `warmup`, only export its instance."""
-
-    job: Job
-    warmup: Recipe | None
-    installed: str  # the fingerprint of the capdp that planned it
-    timed: bool = True  # or else its row is stored, and lacks only counts
-    counts: tuple[str, ...] = ()  # of instructions and lines, unless it turns out to count its own operations
-    required: frozenset[str] = frozenset()  # those of the counts that the config asks for by name
-    charges_counts: bool = False  # add the counts' price to `spent_seconds`, as they have no budget of their own
-    counts_follow: bool = False  # later tasks will count this variant, unless it returns its own count
-    generating_seconds: float = SETUP_SECONDS
-    revisit: Revisit | None = None  # only take more samples of the time
-    search: Search | None = None  # look for a costlier instance instead
-    imports: str | None = None  # the row's, for a worker, whose own paths mean nothing to the client
-
-
-def _price_of_later_passes(job: Job, row: Cells, first_pass: float) -> float:
+def _price_of_later_passes(job: Job, row: Row, first_pass: float) -> float:
     """A budget pays for them now, while sizes are still being chosen."""
-    if row["status"] != "ok" or row.get("detail") == REMEMBERS:
+    if not row.is_ok or row.remembers_results:
         return 0.0
-    missing = samples.wanted_for(job.repeats, row) - len(row["samples"])
-    calling = missing * samples.unloaded_seconds(row)
+    missing = samples.wanted_for(job.repeats, row) - len(row.samples.wall)
+    calling = missing * row.unloaded_seconds
     copying = min(missing, samples.PASSES - 1) * first_pass / _COPIES_IN_THE_FIRST_PASS
     return max(calling, copying)
 
@@ -102,7 +86,7 @@ class Slot:
                 process = self._processes.for_code(recipe.generator, task.installed)
                 made = self._timed(process, "generate", recipe, within=task.generating_seconds)
             except FailureError as failure:
-                raise FailureError("error", f"the generator failed: {failure.detail}") from None
+                raise FailureError(Status.ERROR, f"the generator failed: {failure.detail}") from None
             self._keep(key, Generated(*made))
         return self._instances[key]
 
@@ -130,22 +114,22 @@ class Slot:
             try:
                 self._imported = supervisor.request("warm up", job, self._generate(job.recipe, task).pickled)
             except FailureError as failure:
-                if failure.status == "timeout":
+                if failure.status is Status.TIMEOUT:
                     raise
             supervisor.warmed.add(name)
 
-    def _measure(self, task: Task, job: Job, pickled: bytes | None, imports: dict[str, str]) -> Cells:
+    def _measure(self, task: Task, job: Job, pickled: bytes | None, imports: dict[str, str]) -> Row:
         """`imports` are those of the generator."""
         process = self._processes.for_code(job.variant, task.installed)
         before = self._spent
-        row = self._timed(process, "measure", job, pickled)
+        row, own_imports, is_tainted = self._timed(process, "measure", job, pickled)
         self._spent += _price_of_later_passes(job, row, self._spent - before)
-        if row.pop("tainted", False):  # its next call would not be a first one
+        if is_tainted:  # its next call would not be a first one
             process.close()
-        imports = imports | row.pop("imports", {})
+        imports = imports | own_imports
         if self._unpacked:
-            return row | {"imports": task.imports}
-        return row | {"imports": json.dumps(imports, sort_keys=True) if imports else None}
+            return replace(row, imports=task.imports)
+        return replace(row, imports=json.dumps(imports, sort_keys=True) if imports else None)
 
     def _start_valgrind(self, task: Task, job: Job, pickled: bytes | None) -> None:
         """That takes seconds, so it is done on another core if there is one. Numba's kernels must be compiled first."""
@@ -158,8 +142,8 @@ class Slot:
             )
             self._starting.start()
 
-    def _count(self, task: Task, job: Job, pickled: bytes | None, smallest: Recipe) -> Cells:
-        """Only a count that the config asks for by name can fail the trial."""
+    def _count(self, task: Task, job: Job, pickled: bytes | None, smallest: Recipe, row: Row) -> Row:
+        """Add the counts to the row. Only a count that the config asks for by name can fail the trial."""
 
         def warm_up_on() -> tuple[Job, bytes | None]:
             made = self._processes.for_code(smallest.generator, task.installed).request("generate", smallest)
@@ -167,22 +151,23 @@ class Slot:
 
         if self._starting and task.counts:
             self._starting.join()
-        columns: Cells = {}
+        costs, profiles = dict(row.costs), {}
         process_for = partial(self._processes.for_code, job.variant, task.installed)
         for count in task.counts:
             try:
-                total, profile = counts.take(count, process_for, job, pickled, warm_up_on)
-                columns[count] = total
+                costs[count], profile = counts.take(count, process_for, job, pickled, warm_up_on)
             except FailureError as failure:
                 if count in task.required:
-                    raise FailureError("error", f"counting {count} failed: {failure.detail}") from None
-                profile = Profile(failure=without_paths(failure.detail))
-            columns[PROFILE_COLUMNS[count]] = profile.as_json()
+                    raise FailureError(Status.ERROR, f"counting {count} failed: {failure.detail}") from None
+                profile = Profile(
+                    failure=without_paths(failure.detail), lacks_valgrind=isinstance(failure, counts.NoValgrindError)
+                )
+            profiles[count] = profile
             if task.charges_counts:
                 self._spent += profile.price
-        return columns
+        return replace(row, costs=costs, profiles=profiles)
 
-    def _search(self, job: Job, search: Search, pickled: bytes | None, installed: str) -> Cells:
+    def _search(self, job: Job, search: Search, pickled: bytes | None, installed: str) -> Reply:
         """A mutant that makes a variant fail ends the search, and is what it finds."""
         if pickled is None:
             raise InputError("a search must copy its instances, and this generator's cannot be pickled")
@@ -194,19 +179,17 @@ class Slot:
                 worst, cost, first = self._timed(supervisor, "search", job, search, pickled, Path(witness.name))
             except FailureError as failure:
                 if worst := Path(witness.name).read_bytes():
-                    return {"status": "ok", "found": worst}
+                    return Reply(Row(Status.OK), worst)
                 raise InputError(f"the search against {job.variant.label} failed: {failure.detail}") from None
-        return {"status": "ok", "found": worst, f"random_{cost}": first}
+        return Reply(Row(Status.OK, unsearched={cost: first}), worst)
 
-    def run(self, task: Task) -> Cells:
-        """Return the measured columns, with the instance's parameters under "parameters"."""
+    def run(self, task: Task) -> Reply:
         self._spent = 0.0
-        row = self._attempt(task)
-        return row | {"spent_seconds": self._spent} if task.timed else row
+        reply = self._attempt(task)
+        return reply._replace(row=replace(reply.row, cpu=cpu_name(), spent_seconds=self._spent))
 
-    def _attempt(self, task: Task) -> Cells:
-        job = task.job
-        row: Cells = {"cpu": cpu_name()}
+    def _attempt(self, task: Task) -> Reply:
+        job, row = task.job, Row(Status.OK)
         generator = self._local(job.recipe.generator)
         job = replace(
             job,
@@ -216,32 +199,31 @@ class Slot:
         )
         try:
             if task.warmup is None:
-                return {
-                    "status": "ok",
-                    "file": self._processes.for_code(generator, task.installed).request("export", job.recipe),
-                }
+                return Reply(
+                    row, file=self._processes.for_code(generator, task.installed).request("export", job.recipe)
+                )
             smallest = replace(task.warmup, generator=generator)
             self._warm_up_generator(smallest, task)
-            pickled, row["parameters"], imports = self._generate(job.recipe, task)
-            row["instance_bytes"] = len(pickled or b"")
+            pickled, parameters, imports = self._generate(job.recipe, task)
+            row = replace(row, parameters=parameters, instance_bytes=len(pickled or b""))
             self._warm_up(replace(job, recipe=smallest), task)
             if task.revisit:
                 process = self._processes.for_code(job.variant, task.installed)
-                return {"status": "ok", "cpu": row["cpu"]} | process.request("time again", job, pickled, task.revisit)
+                return Reply(replace(row, samples=process.request("time again", job, pickled, task.revisit)))
             if not task.timed:
-                return self._count(task, job, pickled, smallest)
+                return Reply(self._count(task, job, pickled, smallest, row))
             if task.search:
                 return self._search(job, task.search, pickled, task.installed)
-            row |= self._measure(task, job, pickled, imports)
-            if task.counts_follow and row["status"] == "ok" and row["ops"] is None:
+            measured = self._measure(task, job, pickled, imports)
+            row = replace(measured, parameters=parameters, instance_bytes=row.instance_bytes)
+            if task.counts_follow and row.is_ok and OPS.name not in row.costs:
                 self._start_valgrind(task, job, pickled)
-            if row["status"] == "ok" and (task.required or row["ops"] is None):
-                row |= self._count(task, job, pickled, smallest)
-            return row
+            if row.is_ok and (task.required or OPS.name not in row.costs):
+                row = self._count(task, job, pickled, smallest, row)
+            return Reply(row)
         except FailureError as failure:
-            if failure.phase is Phase.WARMUP:
-                row["limit_warmup"] = job.limits.warmup
-            return row | {"status": failure.status, "detail": failure.detail}
+            limit_warmup = job.limits.warmup if failure.phase is Phase.WARMUP else None
+            return Reply(replace(row, status=failure.status, detail=failure.detail, limit_warmup=limit_warmup))
 
     def stop(self) -> None:
         """Interrupt the trial in progress, from any thread."""

@@ -17,6 +17,7 @@ from typing import Any, Literal
 import psutil
 
 from capdp.harness.core.errors import ending
+from capdp.harness.core.rows import Status
 from capdp.harness.run import memory, valgrind
 from capdp.harness.run.clock import SETUP_SECONDS, SIZE, Clock, Phase
 from capdp.harness.run.usage import queued_seconds
@@ -31,7 +32,7 @@ Mode = Literal["native", "lines", "instructions", "portable"]
 class FailureError(Exception):
     """A request ended without a result. `status` is the row's."""
 
-    def __init__(self, status: str, detail: str, phase: Phase = Phase.SETUP) -> None:
+    def __init__(self, status: Status, detail: str, phase: Phase = Phase.SETUP) -> None:
         super().__init__(status, detail, phase)
         self.status, self.detail, self.phase = status, detail, phase
 
@@ -92,7 +93,7 @@ class Supervisor:
             status, reply = self._connection.recv()
         except (EOFError, ConnectionError):
             raise self._crashed() from None
-        if status != "ok":
+        if status is not Status.OK:
             raise FailureError(status, reply + self._last_words())
         return reply
 
@@ -117,9 +118,9 @@ class Supervisor:
         if time.monotonic() > deadline:
             self.close()
             if phase is Phase.SETUP:
-                raise FailureError("error", f"generating, compiling or checking took over {self._within:g} s")
+                raise FailureError(Status.ERROR, f"generating, compiling or checking took over {self._within:g} s")
             raise FailureError(
-                "timeout", "stopped in warm-up" if phase is Phase.WARMUP else "stopped at the limit", phase
+                Status.TIMEOUT, "stopped in warm-up" if phase is Phase.WARMUP else "stopped at the limit", phase
             )
         watched = self._clock.peak and len(self._family.members) > 1
         used = self._family.in_use() if watched or ceiling < math.inf else 0
@@ -127,7 +128,7 @@ class Supervisor:
             self._clock.peak = max(peak, used)
         if used > max(ceiling, self._clock.get()[2]):
             self.close()
-            raise FailureError("memory", "stopped at the limit", phase)
+            raise FailureError(Status.MEMORY, "stopped at the limit", phase)
 
     def _last_words(self) -> str:
         tail = os.pread(self._log, 20_000, max(0, os.fstat(self._log).st_size - 20_000)).decode(errors="replace")
@@ -140,7 +141,7 @@ class Supervisor:
             self._process.wait(1)
         words, status = self._last_words(), self._process.returncode
         self.close()
-        return FailureError("error", f"the process {ending(status)}{words}")
+        return FailureError(Status.ERROR, f"the process {ending(status)}{words}")
 
     def kill(self) -> None:
         """End the process and all that it started. Safe to call from another thread."""

@@ -7,7 +7,6 @@ from pathlib import Path
 from capdp.harness.core.errors import InputError
 
 SLOWDOWN = 200  # times the limit that a call may take under Valgrind
-ABSENT = "Valgrind is not installed"
 
 # Numba's kernels are compiled for the baseline processor, which Valgrind can always run. That is done
 # beforehand and outside Valgrind, and reaches it through Numba's cache.

@@ -21,7 +21,7 @@ from capdp.harness.core.rows import Row
 from capdp.harness.store.measurements import read_experiment
 from capdp.harness.store.parts import replacing
 
-FORMAT_VERSION = 3  # each only adds to the one before, so every newer key has a default
+FORMAT_VERSION = 4  # each only adds to the one before, so every newer key has a default
 _RECORD = "experiment.json"
 _LIBRARIES = "capdp", "numpy", "numba", "llvmlite", "scipy", "pandas", "pyarrow", "matplotlib"
 
@@ -108,7 +108,7 @@ def _versions() -> dict[str, str]:
     return {library: version(library) for library in _LIBRARIES}
 
 
-def write_record(folder: Path, experiment: Experiment, quick: bool) -> None:
+def write_record(folder: Path, experiment: Experiment, trials: int, quick: bool) -> None:
     config = experiment.config
     record = Record(
         format_version=FORMAT_VERSION,
@@ -125,7 +125,7 @@ def write_record(folder: Path, experiment: Experiment, quick: bool) -> None:
         axes=experiment.axes,
         bounded=config.bounded,
         searched=experiment.searching and (experiment.searching.against.label, experiment.searching.steps),
-        trials=len(experiment.points) * len(experiment.seeds) * len(experiment.variants),
+        trials=trials,
         claims=[
             claim.model_copy(update={"expect": claim.expect_quick}) if quick and claim.expect_quick else claim
             for claim in config.claims

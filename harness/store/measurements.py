@@ -4,20 +4,21 @@ Rows of other code or other grids wait in `set-aside/`, and come back if a later
 A new file is always complete before an old one goes, so a kill at any moment loses no finished row.
 """
 
-import json
 import logging
-from collections.abc import Collection, Iterable, Mapping, Set
+from collections.abc import Collection, Set
 from pathlib import Path
 from typing import Any
 
-from capdp.algorithms.sources import digest
+from capdp.harness.config.experiment import Experiment
 from capdp.harness.core.columns import COLUMNS, Cells, as_row
 from capdp.harness.core.rows import Row
 from capdp.harness.store.parts import as_table, part_files, read_part, replacing, widen, write_part
+from capdp.harness.store.staleness import still_valid
 
 log = logging.getLogger("capdp")
 
 _MERGE_EVERY = 200  # small parts
+_DAMAGED = "%s is damaged, so its trials count as not yet run"
 
 
 def read_rows(folder: Path) -> tuple[dict[str, Cells], list[Path]]:
@@ -32,7 +33,6 @@ def read_rows(folder: Path) -> tuple[dict[str, Cells], list[Path]]:
                 raise
             return read_rows(folder)  # a run in progress has just merged it
         if part is None:
-            log.warning("%s is damaged, so its trials count as not yet run", path)
             damaged.append(path)
         rows |= {row["trial_key"]: row for row in part or []}
     return rows, damaged
@@ -40,40 +40,31 @@ def read_rows(folder: Path) -> tuple[dict[str, Cells], list[Path]]:
 
 def read_experiment(folder: Path) -> tuple[list[Row], Any]:
     """Return the rows, and the same as a data frame."""
-    table = list(read_rows(folder / "measurements")[0].values())
+    by_key, damaged = read_rows(folder / "measurements")
+    for path in damaged:
+        log.warning(_DAMAGED, path)
+    table = list(by_key.values())
     return list(map(as_row, table)), as_table(table, widen(COLUMNS, table)).to_pandas()
 
 
-def _stale_code(rows: Iterable[Mapping[str, Any]], folder: Path) -> set[str]:
-    """Return the code keys of the rows with a recorded import that has since changed."""
-    return {
-        key
-        for key, imports in {(row["code_key"], row["imports"]) for row in rows if row["imports"]}
-        for path, content in json.loads(imports).items()
-        if not (folder / path).is_file() or digest([folder / path]) != content
-    }
-
-
-def _valid(rows: dict[str, Cells], wanted: Collection[str], config_folder: Path) -> dict[str, Cells]:
-    rows = {key: row for key, row in rows.items() if key in wanted}
-    stale = _stale_code(rows.values(), config_folder)
-    return {key: row for key, row in rows.items() if row["code_key"] not in stale}
-
-
-def known_rows(folder: Path, code_keys: Collection[str], config_folder: Path) -> dict[str, Cells]:
-    """Return the rows of these variants' code that a run could start from, changing nothing."""
-    rows = read_rows(folder / "set-aside")[0] | read_rows(folder / "measurements")[0]
-    return _valid(rows, {key for key, row in rows.items() if row["code_key"] in code_keys}, config_folder)
+def known_rows(folder: Path, experiment: Experiment) -> dict[str, Row]:
+    """Return the rows of its variants' code that a run could start from, changing nothing."""
+    code_keys = {variant.fingerprint for variant in experiment.variants}
+    stored = read_rows(folder / "set-aside")[0] | read_rows(folder / "measurements")[0]
+    rows = [as_row(cells, experiment.parameters) for cells in stored.values() if cells["code_key"] in code_keys]
+    return {row.trial_key: row for row in still_valid(rows, experiment.folder)}
 
 
 class Measurements:
-    def __init__(self, folder: Path, wanted: Collection[str], config_folder: Path) -> None:
+    def __init__(self, folder: Path, wanted: Set[str]) -> None:
+        """`wanted` has the keys of the stored rows that belong to the plan. All others are set aside."""
         self._folder, self._current, aside = folder, folder / "measurements", folder / "set-aside"
         self._current.mkdir(parents=True, exist_ok=True)
         (earlier, damaged), (current, also_damaged) = read_rows(aside), read_rows(self._current)
         for path in damaged + also_damaged:
+            log.warning(_DAMAGED, path)
             path.replace(path.with_name(f".{path.name}.damaged"))
-        self.rows = _valid(earlier | current, wanted, config_folder)
+        self.rows = {key: row for key, row in (earlier | current).items() if key in wanted}
         self._aside = (earlier | current).keys() - self.rows.keys()
         if leaving := {key: row for key, row in current.items() if key not in self.rows}:
             aside.mkdir(exist_ok=True)
@@ -120,6 +111,7 @@ class Measurements:
             return
         new = {row["trial_key"]: row for row in rows}
         self.rows |= new
+        self._aside -= new.keys()
         if (kinds := widen(self._kinds, rows)) != self._kinds:
             self._kinds = kinds
             self._rewrite(list(self._parts), list(self.rows))

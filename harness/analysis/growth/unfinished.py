@@ -17,7 +17,7 @@ from capdp.harness.analysis.growth.total import weigh_total
 from capdp.harness.analysis.growth.verdict import decisive
 from capdp.harness.core.formulas import Formula, parse
 from capdp.harness.core.metrics import SECONDS, Metric
-from capdp.harness.core.rows import Status
+from capdp.harness.core.rows import Recall, Status
 from capdp.harness.core.series import Series
 
 
@@ -44,7 +44,10 @@ def weigh_missing_costs(series: Series) -> list[Evidence]:
     if lost := [trial for trial in series.unfinished if trial.grid_point is None]:
         evidence.append(LostTrials(Weight.DOUBTS, lost))
     if series.remembers:
-        evidence.append(Remembers(Weight.VOIDS, series.remembers))
+        # In the other case the series holds only first calls, so a refutation stands.
+        evidence.append(
+            Remembers(Weight.VOIDS if series.remembers is Recall.OUTSIDE else Weight.DOUBTS, series.remembers)
+        )
     if series.uncounted:
         evidence.append(Uncounted(Weight.VOIDS, series.uncounted))
     return evidence

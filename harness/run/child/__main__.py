@@ -15,8 +15,9 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
-from capdp.harness.core.columns import OTHER_PROCESSES
+from capdp.harness.core.errors import OtherProcessesError
 from capdp.harness.core.identity import installed_code
+from capdp.harness.core.rows import Status
 from capdp.harness.run.child.loading import SCRATCH
 from capdp.harness.run.clock import Clock
 
@@ -42,8 +43,8 @@ def _guard(connection: int, lifeline: int, scratch: str) -> None:
 def _describe(error: BaseException) -> str:
     frames = traceback.extract_tb(error.__traceback__)
     place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})"
-    if isinstance(error, ChildProcessError) and str(error) == OTHER_PROCESSES:
-        return OTHER_PROCESSES
+    if isinstance(error, OtherProcessesError):
+        return str(error)
     text = f"exited with {error.code}" if isinstance(error, SystemExit) else f"{type(error).__name__}: {error}"
     return text[:1000] + place
 
@@ -78,7 +79,7 @@ def _handlers(mode: str, clock: Clock, scratch: Path) -> dict[str, Callable[...,
         "warm up": partial(measure.warm_up, stopwatch),
         "measure": partial(measure.measure, stopwatch),
         "time again": partial(sampling.time_again, stopwatch),
-        "search": partial(search.climb, stopwatch),
+        "search": partial(search.hill_climb, stopwatch),
         "count": partial(measure.count_command, stopwatch),
         "uses Numba": lambda: "numba" in sys.modules,
     }
@@ -91,9 +92,9 @@ def _serve(connection: Connection, mode: str, clock: Clock, scratch: Path) -> No
     while True:
         name, arguments = connection.recv()
         try:
-            reply = "ok", handlers[name](*arguments)
+            reply = Status.OK, handlers[name](*arguments)
         except BaseException as error:
-            reply = "memory" if isinstance(error, MemoryError) else "error", _describe(error)
+            reply = Status.MEMORY if isinstance(error, MemoryError) else Status.ERROR, _describe(error)
         connection.send(reply)
 
 

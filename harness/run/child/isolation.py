@@ -11,8 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from capdp.harness.core.columns import OTHER_PROCESSES
-from capdp.harness.core.errors import ending
+from capdp.harness.core.errors import OtherProcessesError, ending
 from capdp.harness.run.child.calling import clear_caches
 
 R = TypeVar("R")
@@ -43,7 +42,7 @@ def in_a_copy(work: Callable[[], R]) -> R:
     os.kill(copy, signal.SIGKILL)
     os.waitpid(copy, 0)
     if error:
-        raise ChildProcessError(error)
+        raise error
     return result
 
 
@@ -57,11 +56,13 @@ def undisturbed(attempt: Callable[[], R | None], warm_up: Callable[[], None]) ->
 
 
 def _report(work: Callable[[], Any], descriptor: int) -> None:
-    outcome: tuple[Any, str | None]
+    outcome: tuple[Any, ChildProcessError | None]
     try:
         outcome = work(), None
-    except BaseException as error:
-        outcome = None, str(error) if isinstance(error, ChildProcessError) else f"{type(error).__name__}: {error}"
+    except ChildProcessError as error:
+        outcome = None, error
+    except BaseException as error:  # which may not survive pickling
+        outcome = None, ChildProcessError(f"{type(error).__name__}: {error}")
     with open(descriptor, "wb") as pipe:
         pickle.dump(outcome, pipe)
 
@@ -95,4 +96,4 @@ def repeatable(solve: Callable[..., Any], seed: int) -> Iterator[None]:
     before = _children_cpu()
     yield
     if _children_cpu() > before:
-        raise ChildProcessError(OTHER_PROCESSES)
+        raise OtherProcessesError

@@ -12,7 +12,7 @@ from capdp.algorithms.results import Counted
 from capdp.harness.core import samples
 from capdp.harness.core.answers import NOTHING
 from capdp.harness.core.calls import Answer, Instance
-from capdp.harness.core.columns import NO_ANSWER, REMEMBERS, Cells
+from capdp.harness.core.rows import Recall, Row, Status
 from capdp.harness.problems.model import WrongAnswerError, require
 from capdp.harness.problems.registry import PROBLEMS
 from capdp.harness.run import valgrind
@@ -71,23 +71,27 @@ def verify(job: Job, instance: Instance, result: Any, answer: Answer) -> bool:
     return backed
 
 
-def _checked_row(job: Job, pickled: bytes | None, used: Instance, first: Call) -> Cells:
+def _checked_row(job: Job, pickled: bytes | None, used: Instance, first: Call) -> Row:
     """`used` is the instance as the first call left it."""
     with fresh(pickled, job.recipe) as instance:
         answer = answer_of(job, instance, first.result)
         with safe_recursion():
             stored = changed_arguments(instance, used) if answer.value is None else stored_form(answer.value)
-        row = {"ops": answer.ops, "peak_bytes": first.peak, "answer": stored, "chosen_method": answer.method}
+        costs = {"ops": answer.ops, "peak_bytes": first.peak, "answer": stored}
+        row = Row(
+            Status.OK,
+            costs={name: cost for name, cost in costs.items() if cost is not None},
+            chosen_method=answer.method,
+        )
         if stored is None or stored == NOTHING:
-            row["detail"] = NO_ANSWER
+            row = replace(row, detail="it gave nothing that can be compared")
         try:
-            row |= {"status": "ok", "verified": verify(job, instance, first.result, answer)}
+            return replace(row, verified=verify(job, instance, first.result, answer))
         except WrongAnswerError as fault:
-            row |= {"status": "wrong", "detail": str(fault)}
-    return row | {"imports": unlisted_imports([job.variant, job.recipe.generator, job.check])}
+            return replace(row, status=Status.WRONG, detail=str(fault))
 
 
-def _first_call(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> tuple[Call, Cells]:
+def _first_call(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> tuple[Call, Row]:
     """It gives the answer, the count and the peak memory."""
     for _ in range(2):
         with fresh(pickled, job.recipe) as used:
@@ -95,9 +99,9 @@ def _first_call(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> tuple[
         if not stopwatch.compiling:  # the compiler's memory is not the solver's
             break
     if first.seconds > job.limits.seconds:
-        return first, {"status": "timeout", "detail": f"took {first.seconds:.3g} s"}
+        return first, Row(Status.TIMEOUT, f"took {first.seconds:.3g} s")
     if job.limits.memory and (first.peak or 0) > job.limits.memory:
-        return first, {"status": "memory", "detail": f"peaked at {first.peak:,} bytes"}
+        return first, Row(Status.MEMORY, f"peaked at {first.peak:,} bytes")
     return first._replace(result=None), _checked_row(job, pickled, used, first)
 
 
@@ -117,27 +121,29 @@ def _remembers(stopwatch: Stopwatch, job: Job, pickled: bytes | None, first: Cal
     return second is not None and samples.was_recalled(worked, second.seconds)
 
 
-def _time_columns(timed: list[Call], calls_per_sample: int) -> Cells:
-    columns = sampling.as_columns(timed) | {"calls_per_sample": calls_per_sample}
-    if usages := [call.usage for call in timed if call.usage]:
-        columns["waits_or_parallel"] = statistics.median_high(usage.own_gap for usage in usages)
-    return columns
+def _with_times(row: Row, timed: list[Call], calls_per_sample: int) -> Row:
+    gaps = [call.usage.own_gap for call in timed if call.usage]
+    row = replace(
+        row, calls_per_sample=calls_per_sample, waits_or_parallel=statistics.median_high(gaps) if gaps else None
+    )
+    return row.with_samples(sampling.as_samples(timed))
 
 
-def measure(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> Cells:
-    """Make a trial's first call, and take the samples that are due in the first pass."""
+def measure(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> tuple[Row, dict[str, str], bool]:
+    """Make a trial's first call, and take the samples that are due in the first pass. Also return what it imported,
+    and whether this process has remembered its result."""
     first, row = _first_call(stopwatch, job, pickled)
-    if "answer" not in row:
-        return row
+    imports = unlisted_imports([job.variant, job.recipe.generator, job.check])
+    if row.status in (Status.TIMEOUT, Status.MEMORY):
+        return row, imports, False
     second, calls_per_sample, sample = None, 1, first
     if first.seconds < sampling.COLD:
         second, calls_per_sample, sample = sampling.rehearse(stopwatch, job, pickled)
-    warning = {"detail": REMEMBERS} if row["status"] == "ok" else {}
     if _remembers(stopwatch, job, pickled, first, second):
-        return row | warning | _time_columns([first], 1) | {"tainted": True}
+        return _with_times(replace(row, remembers_results=Recall.CLEARED), [first], 1), imports, True
     wanted = samples.wanted(job.repeats, sample.seconds, first.peak)
     due = samples.due(wanted, passes=1)
     if first.cached or sample.cached:  # later passes leave out whatever remembers
-        row, due = row | warning, wanted
+        row, due = replace(row, remembers_results=Recall.CLEARED), wanted
     timed = [sample, *sampling.take(stopwatch, job, pickled, Revisit(due - 1, calls_per_sample, sample.seconds))]
-    return row | _time_columns(timed, calls_per_sample)
+    return _with_times(row, timed, calls_per_sample), imports, False

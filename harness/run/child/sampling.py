@@ -12,9 +12,8 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from capdp.harness.core import samples
 from capdp.harness.core.calls import Instance
-from capdp.harness.core.columns import Cells
+from capdp.harness.core.rows import Samples
 from capdp.harness.run.child.command import Call
 from capdp.harness.run.child.instances import fresh, safe_recursion
 from capdp.harness.run.child.stopwatch import Stopwatch, call_afresh, sample_afresh
@@ -108,14 +107,10 @@ def take(stopwatch: Stopwatch, job: Job, pickled: bytes | None, revisit: Revisit
     return [sample_afresh(stopwatch, job, pickled) for _ in range(revisit.samples)]
 
 
-def as_columns(calls: list[Call]) -> Cells:
-    lists = {
-        "samples": [call.seconds for call in calls],
-        "cpu_samples": [call.usage.cpu for call in calls if call.usage],
-        "yardstick_samples": [call.yardstick for call in calls],
-    }
-    return samples.time_columns(lists)
+def as_samples(calls: list[Call]) -> Samples:
+    cpu = tuple(call.usage.cpu for call in calls if call.usage)
+    return Samples(tuple(call.seconds for call in calls), cpu, tuple(call.yardstick for call in calls))
 
 
-def time_again(stopwatch: Stopwatch, job: Job, pickled: bytes | None, revisit: Revisit) -> Cells:
-    return as_columns(take(stopwatch, job, pickled, revisit))
+def time_again(stopwatch: Stopwatch, job: Job, pickled: bytes | None, revisit: Revisit) -> Samples:
+    return as_samples(take(stopwatch, job, pickled, revisit))

@@ -23,7 +23,7 @@ from capdp.harness.run.child.tracing import LineRuns
 from capdp.harness.run.clock import Phase
 from capdp.harness.run.job import Job, Search
 
-Costs = dict[Any, int]  # the total under None, and where lines are counted, each of those
+Tally = dict[Any, int]  # the total under None, and where lines are counted, each of those
 
 _DRAWS = 20  # for one step, until a mutant has the grid's parameters
 _TRACING_SLOWDOWN = 20
@@ -35,7 +35,7 @@ def _expect(right: Any, answer: Answer) -> None:
     require(same_answer(given, right), f"answered {given}, but the reference answers {right}")
 
 
-class _Climber:
+class _HillClimber:
     def __init__(self, stopwatch: Stopwatch, job: Job, search: Search, start: bytes, witness: BinaryIO) -> None:
         self.stopwatch, self.job, self.search, self.witness = stopwatch, job, search, witness
         self.origin, self.rng = unpickle(start, job.recipe), np.random.default_rng([*entropy_of(job.recipe), 1])
@@ -78,7 +78,7 @@ class _Climber:
         self.witness.truncate()
         self.witness.flush()
 
-    def costs(self, pickled: bytes) -> Costs:
+    def costs(self, pickled: bytes) -> Tally:
         """Whatever goes wrong here, the instance is left in `witness`, even if this process ends."""
         job, referee = self.job, self.search.referee
         self._testify(pickled)
@@ -97,7 +97,7 @@ class _Climber:
         return {} if answer.ops is None else {None: answer.ops}
 
 
-def _costliest(climber: _Climber, start: bytes, first: Costs) -> bytes:
+def _costliest(climber: _HillClimber, start: bytes, first: Tally) -> bytes:
     """Keep the instance with the greatest total, and for each line the one that runs it most, since a line that is
     still rare may be the way to a worse case. A mutant with an equal total is taken, to cross level ground."""
     records = {part: (count, start) for part, count in first.items()}
@@ -114,10 +114,10 @@ def _costliest(climber: _Climber, start: bytes, first: Costs) -> bytes:
     return records[None][1]
 
 
-def climb(stopwatch: Stopwatch, job: Job, search: Search, start: bytes, witness: Path) -> tuple[bytes, str, int]:
+def hill_climb(stopwatch: Stopwatch, job: Job, search: Search, start: bytes, witness: Path) -> tuple[bytes, str, int]:
     """Return the costliest instance found, the count that was raised, and that count on the first instance."""
     with witness.open("r+b") as file:
-        climber = _Climber(stopwatch, job, search, start, file)
+        climber = _HillClimber(stopwatch, job, search, start, file)
         if not (first := climber.costs(start)):
             if job.variant.kind == "command":
                 raise TypeError("a command that prints no `ops` gives a search nothing to raise")

@@ -6,13 +6,12 @@ import pandas as pd
 import pytest
 
 from capdp.harness.config.document import as_document
-from capdp.harness.config.experiment import Counted
 from capdp.harness.config.loading import load_experiment
-from capdp.harness.core.profiles import PROFILE_COLUMNS, FunctionCount, Profile
-from capdp.harness.plan import stages
-from capdp.harness.plan.trials import plan
-from capdp.harness.run import counts
-from capdp.harness.run.pipeline import measure_all
+from capdp.harness.core.columns import as_cells, as_row
+from capdp.harness.core.profiles import FunctionCount, Profile
+from capdp.harness.plan.planner import next_trials
+from capdp.harness.plan.waiting import has_trials_to_run, missing_counts
+from capdp.harness.run import tasks
 
 SLEEP = "import time\ndef f(n):\n time.sleep(n / 1000)\n return {'value': n, 'ops': n}"
 
@@ -34,15 +33,23 @@ def test_an_axis_grows_within_its_budget_and_resumes(lab):
     assert not (lab.out / "e/set-aside").exists()
 
 
+def run_plans(experiment, measure, count=None):
+    """Follow the planner on made-up rows, with no clock involved. Return the last plan and the rows."""
+    rows = {}
+    while has_trials_to_run(plan := next_trials(experiment, rows, has_valgrind=True), rows):
+        for trial in plan.trials:
+            if trial.key not in rows:
+                identity = {"algorithm": trial.variant.label, "seed": trial.recipe.seed, "grid_point": trial.point}
+                rows[trial.key] = as_row({"status": "ok"} | identity | trial.values | measure(trial))
+            for name in missing_counts(trial, rows[trial.key]):
+                rows[trial.key] = count(rows[trial.key], name)
+    return plan, rows
+
+
 def sizes_reached(lab, row, **keys):
-    """Grow on made-up rows, with no clock involved."""
     lab.write("p.py", SLEEP)
-    known = {}
-    for stage in stages.stages(load_experiment(lab.config(**keys)), known):
-        for trial in (trial for group in plan(stage) for trial in group):
-            made = row(**trial.values)
-            known[trial.key] = {"status": "ok", "spent_seconds": made["seconds"]} | made
-    return {axis: max(stage.grid.choices[axis]) for axis in stage.axes}
+    plan, _ = run_plans(load_experiment(lab.config(**keys)), lambda trial: row(**trial.values))
+    return {axis: max(point.values[axis] for point in plan.points) for axis in plan.experiment.axes}
 
 
 @pytest.mark.parametrize(
@@ -83,26 +90,25 @@ def simulated(seconds, instructions=None, fails_below=0, stalls=(), **keys):
     """Return the rows that a default `measure` would ask for, with no clock involved. The machine stands still for
     three seconds during each trial whose size and seed are in `stalls`."""
     config = {"name": "e", "generator": lambda n: n, "algorithms": [abs], "budget": 10} | keys
-    known = {}
-    for stage in stages.stages(load_experiment(as_document(config)), known):
-        trials = [trial for group in plan(stage) for trial in group]
-        for trial in trials:
-            n = trial.values["n"]
-            status = "error" if n < fails_below else "timeout" if seconds(n) > 5 else "ok"
-            row = {"n": n, "seed": trial.recipe.seed, "algorithm": "abs", "status": status, "ops": None}
-            row |= dict.fromkeys(["seconds", "cpu_seconds", "spent_seconds"], min(seconds(n), 5.0))
-            if (n, trial.recipe.seed) in stalls:
-                row["spent_seconds"] += 3
-            row = known.setdefault(trial.key, row)
-            for count in trial.counts:
-                if instructions is None:
-                    row[PROFILE_COLUMNS[count]] = Profile(failure="it cannot be counted").as_json()
-                    continue
-                parts = instructions(n, trial.recipe.seed)
-                counted = [FunctionCount("", name, None, None, part) for name, part in parts.items()]
-                profile = Profile(tuple(counted) if count == "instructions" else (), sum(parts.values()) / 6e7)
-                row |= {count: sum(parts.values()), PROFILE_COLUMNS[count]: profile.as_json()}
-    return pd.DataFrame([known[trial.key] for trial in trials])
+
+    def measure(trial):
+        n = trial.values["n"]
+        row = {"status": "error" if n < fails_below else "timeout" if seconds(n) > 5 else "ok"}
+        row |= dict.fromkeys(["seconds", "cpu_seconds", "spent_seconds"], min(seconds(n), 5.0))
+        if (n, trial.recipe.seed) in stalls:
+            row["spent_seconds"] += 3
+        return row
+
+    def count(row, name):
+        if instructions is None:
+            return replace(row, profiles=row.profiles | {name: Profile(failure="it cannot be counted")})
+        parts = instructions(row.point["n"], row.seed)
+        counted = [FunctionCount("", function, None, None, part) for function, part in parts.items()]
+        profile = Profile(tuple(counted) if name == "instructions" else (), sum(parts.values()) / 6e7)
+        return replace(row, costs=row.costs | {name: sum(parts.values())}, profiles=row.profiles | {name: profile})
+
+    plan, rows = run_plans(load_experiment(as_document(config)), measure, count)
+    return pd.DataFrame([as_cells(rows[trial.key]) for trial in plan.trials])
 
 
 @pytest.mark.parametrize(
@@ -137,20 +143,24 @@ def test_one_stalled_trial_does_not_end_the_counting():
     assert counted_sizes(instructions, stalls=[(256, 0)]) == counted_sizes(instructions)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("cost", "is_charged"), [({}, False), ({"cost": "lines"}, True)])
-def test_a_count_with_its_own_share_of_the_budget_is_not_charged_to_timing(lab, monkeypatch, cost, is_charged):
+def test_a_count_with_its_own_share_of_the_budget_is_not_charged_to_timing(cost, is_charged):
     """A slow machine times fewer sizes before it counts. Charging the counts to timing would make it count fewer."""
-    price = 1000
-    monkeypatch.setenv("PATH", str(lab.folder))  # without Valgrind
-    monkeypatch.setattr(counts, "take", lambda *request: (1, Profile(price=price)))
-    config = {"name": "e", "generator": lambda n: n, "algorithms": [abs], "grid": {"n": {"from": 4}}, "seeds": 1}
-    config |= {"claims": [{"bound": "n"} | cost], "budget": 0.001, "limits": {"seconds": 60}}
+    config = {"name": "e", "generator": lambda n: n, "algorithms": [abs], "claims": [{"bound": "n"} | cost]}
     experiment = load_experiment(as_document(config))
-    chosen = frozenset({Counted("abs", '{"n": 4}', 0, "lines")})
-    measure_all([replace(experiment, counted=chosen)], lab.out)
-    first = lab.rows().sort_values("n").iloc[0]
-    assert (first.lines, first.spent_seconds >= price) == (1, is_charged)
+    trial = next(next_trials(experiment, {}, has_valgrind=True).trials)
+    assert tasks.measuring(experiment, trial).charges_counts is is_charged
+
+
+def test_the_next_trials_follow_from_the_rows_alone():
+    """Rows that an earlier run left at larger sizes change no choice."""
+    config = {"name": "e", "generator": lambda n: n, "algorithms": [abs], "grid": {"n": {"from": 1}}}
+    short, long = (load_experiment(as_document(config | {"budget": budget})) for budget in (10, 100))
+    (expected, _), (longer, rows) = (
+        run_plans(one, lambda trial: {"seconds": trial.values["n"] / 100}) for one in (short, long)
+    )
+    assert len(expected.points) < len(longer.points)
+    assert next_trials(short, rows, has_valgrind=True).points == expected.points
 
 
 def test_seeds_that_disagree_are_all_counted():

@@ -1,11 +1,12 @@
 """How a trial's samples are taken and put together. No test here looks at how long anything took."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
 from capdp.harness.core import samples
-from capdp.harness.core.columns import NOT_REPEATED, REMEMBERS
+from capdp.harness.core.rows import Recall, Row, Samples, Status
 from capdp.harness.run import passes
 from capdp.harness.run.job import Revisit
 
@@ -30,7 +31,7 @@ def test_later_passes_are_shuffled_and_a_run_resumes_between_them(lab, monkeypat
     with_samples, visited = passes.with_samples, []
 
     def interrupted(row, revisit, result):
-        visited.append(row["n"])
+        visited.append(row.point["n"])
         if len(visited) == 12:
             raise OSError("the disk is full")
         return with_samples(row, revisit, result)
@@ -139,30 +140,32 @@ def test_samples_are_spread_over_the_passes(repeats, seconds, expected):
 
 @pytest.mark.parametrize(("peak_bytes", "expected"), [(None, {}), (10**6, {}), (70 * 10**6, {"key": 2})])
 def test_a_first_call_that_fresh_memory_may_have_made_long_is_timed_again(peak_bytes, expected):
-    row = {"trial_key": "key", "algorithm": "f", "status": "ok", "detail": None, "samples": [0.14]}
-    assert samples.still_missing([row | {"peak_bytes": peak_bytes}], None, passes=3) == expected
+    row = Row(Status.OK, trial_key="key", costs={"peak_bytes": peak_bytes}, samples=Samples((0.14,)))
+    assert samples.still_missing([row], None, passes=3) == expected
 
 
 def timed(seconds, cpu_seconds):
-    return samples.time_columns({"samples": seconds, "cpu_samples": cpu_seconds})
+    row = Row(Status.OK, cpu="x", limit_seconds=9.0, waits_or_parallel=False)
+    return row.with_samples(Samples(seconds, cpu_seconds))
 
 
-ROW = {"status": "ok", "cpu": "x", "limit_seconds": 9.0, "waits_or_parallel": False} | timed([0.4], [0.3])
+ROW = timed((0.4,), (0.3,))
+FAILED = "it failed when it was timed again, so only its earlier samples are used (no)"
 
 
 @pytest.mark.parametrize(
-    ("result", "changes"),
+    ("result", "expected"),
     [
-        ({"samples": [0.2], "cpu_samples": [0.1]}, timed([0.4, 0.2], [0.3, 0.1])),
-        ({"samples": [0.2], "cpu": "another"}, {}),
-        ({"samples": [0.02]}, {"detail": REMEMBERS}),
-        ({"status": "timeout"}, timed([0.4, 9.0], [0.3, 9.0])),
-        ({"status": "error", "detail": "no"}, {"detail": f"{NOT_REPEATED} (no)"}),
+        (timed((0.2,), (0.1,)), timed((0.4, 0.2), (0.3, 0.1))),
+        (replace(timed((0.2,), (0.1,)), cpu="another"), ROW),
+        (timed((0.02,), (0.02,)), replace(ROW, remembers_results=Recall.CLEARED)),
+        (Row(Status.TIMEOUT, cpu="x"), timed((0.4, 9.0), (0.3, 9.0))),
+        (Row(Status.ERROR, "no", cpu="x"), replace(ROW, repeat_failed=True, detail=FAILED)),
     ],
 )
-def test_what_a_later_pass_does_to_a_row(result, changes):
-    assert passes.with_samples(ROW, Revisit(1, 1, 0.4), {"status": "ok", "cpu": "x"} | result) == ROW | changes
+def test_what_a_later_pass_does_to_a_row(result, expected):
+    assert passes.with_samples(ROW, Revisit(1, 1, 0.4), result) == expected
 
 
 def test_sizes_are_chosen_from_the_first_pass_alone():
-    assert samples.as_first_timed(ROW | timed([0.4, 0.2], [0.3, 0.1])) == ROW
+    assert samples.as_first_timed(timed((0.4, 0.2), (0.3, 0.1))) == ROW

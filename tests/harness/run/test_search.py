@@ -13,6 +13,7 @@ import capdp
 from capdp.harness.analysis.claims import judge_claims
 from capdp.harness.core.answers import same_answer
 from capdp.harness.core.calls import Instance
+from capdp.harness.core.rows import Samples
 from capdp.harness.problems.general_mutations import mutate_any
 from capdp.harness.problems.registry import PROBLEMS
 from capdp.harness.run.child.answers import as_answer, stored_form
@@ -274,7 +275,6 @@ def test_the_time_is_that_of_the_instance_with_the_highest_count(lab):
     lab.config(grid={"n": {"from": 4, "to": 512}}, seeds=3, search={"steps": 1}, claims=claims)
     lab.run()
     (stored,) = open_results(lab.out)
-    times = stored.frame.ops * 1e-3
-    frame = stored.frame.assign(seconds=times, cpu_seconds=times).drop(columns=["samples", "yardstick_samples"])
-    (finding,) = judge_claims(replace(stored, frame=frame))
-    assert finding.time.verdict == "refuted"
+    rows = [row.with_samples(Samples((1e-3 * row.costs["ops"],), (1e-3 * row.costs["ops"],))) for row in stored.rows]
+    (judged,) = judge_claims(replace(stored, rows=rows))
+    assert judged.result.time.verdict == "refuted"

@@ -112,7 +112,7 @@ def row(key, **columns):
 
 
 def test_every_part_has_every_column_and_large_integers_stay_exact(tmp_path):
-    store = measurements.Measurements(tmp_path, {"0", "1", "2"}, tmp_path)
+    store = measurements.Measurements(tmp_path, set())
     for new in row(0), row(1, T=2**62 + 1, ops=2**62 + 1, answer=2**62 + 1), row(2, ops=None):
         store.put([new])
     (tmp_path / "measurements/.part-9.parquet.tmp").write_text("half")
@@ -133,7 +133,7 @@ def test_writing_grows_linearly_with_the_rows(tmp_path, monkeypatch):
         "write_part",
         lambda path, rows, *a, **k: (written.append(len(rows)), write(path, rows, *a, **k)),
     )
-    store = measurements.Measurements(tmp_path, set(map(str, range(300))), tmp_path)
+    store = measurements.Measurements(tmp_path, set())
     for key in range(300):
         store.put([row(key, n=key)])
     assert len(parts.part_files(tmp_path / "measurements")) < 300 // 20 + 20

@@ -1,0 +1,63 @@
+"""`next_trials`: first ever larger sizes to time, and then the smaller of them to count.
+
+It keeps no state. Each call makes every choice again from the rows, and stops at the first one that lacks any. So a run
+that resumes, and a dry run, make the same choices as a run that was never stopped.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+from capdp.harness.config.experiment import Experiment
+from capdp.harness.core.rows import Row
+from capdp.harness.plan.counts import CEILINGS, Chosen, choose_counts, share_for_timing, was_counted
+from capdp.harness.plan.replay import Replay, Sizes, UnmeasuredError
+from capdp.harness.plan.sizes import Activity, Expense, choose_sizes
+from capdp.harness.plan.trials import Count, Plan
+from capdp.harness.plan.waiting import Rows
+
+_MOST_OPS = 2**56  # a count must fit in 64 bits at the next size too
+
+
+def _expense(row: Row) -> Expense:
+    amounts = {
+        "seconds": row.unloaded_seconds,
+        "ops": row.costs.get("ops", 0),
+        "peak_bytes": row.costs.get("peak_bytes", 0),
+        "instance_bytes": row.instance_bytes or 0,
+    }
+    return Expense(row.point, row.status, row.spent_seconds or row.seconds, amounts)
+
+
+def _choose_timed(replay: Replay, counted: frozenset[Count], share: Callable[[list[Row]], float]) -> Chosen:
+    """`share` tells from the rows so far how much of the budget timing may take."""
+    grid, config = replay.experiment.grid, replay.experiment.config
+    rows: list[Row] = []
+
+    def measure(sizes: Sizes) -> list[Expense]:
+        rows[:] = replay.rows_at(sizes, counted)
+        return list(map(_expense, rows))
+
+    ceilings = CEILINGS | {"seconds": config.limits.seconds / 2, "peak_bytes": config.limits.memory, "ops": _MOST_OPS}
+    timing = Activity(grid.endless, measure, lambda: share(rows) * config.budget, ceilings, replay.allows, grid.is_ours)
+    return Chosen(choose_sizes(timing, look_below=grid.is_ours), counted)
+
+
+def _within_budget(replay: Replay, has_valgrind: bool) -> Plan:
+    experiment = replay.experiment
+    share = partial(share_for_timing, experiment, has_valgrind=has_valgrind)
+    timed = _choose_timed(replay, frozenset(), share)
+    chosen = choose_counts(replay, timed)
+    left_room = share(replay.rows_at(*timed)) < 1
+    if left_room and experiment.grid.endless and not was_counted(experiment, replay.rows_at(*chosen)):
+        chosen = _choose_timed(replay, chosen.counted, lambda rows: 1)
+    return replay.plan(*chosen)
+
+
+def next_trials(experiment: Experiment, rows: Rows, has_valgrind: bool) -> Plan:
+    """Return a plan that has trials to run, or else the plan of the finished experiment."""
+    if not experiment.has_budget:
+        return Plan(experiment, experiment.points)
+    try:
+        return _within_budget(Replay(experiment, rows), has_valgrind)
+    except UnmeasuredError as unmeasured:
+        return unmeasured.plan

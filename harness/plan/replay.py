@@ -1,0 +1,66 @@
+"""Look up the rows behind each choice that the planner makes, and stop it at the first choice that lacks any."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from capdp.harness.config.experiment import Experiment, Point
+from capdp.harness.core.errors import InputError
+from capdp.harness.core.rows import Row, Status
+from capdp.harness.core.samples import as_first_timed
+from capdp.harness.plan.trials import Count, Plan, keys_at
+from capdp.harness.plan.waiting import Rows, has_trials_to_run
+
+Sizes = Mapping[str, Sequence[Any]]  # by axis, from easy to hard
+
+
+class UnmeasuredError(Exception):
+    """The next choice needs the rows of this plan."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+
+
+class _Grid(NamedTuple):
+    points: list[Point]
+    keys: list[str]  # of all their trials
+
+
+@lru_cache(maxsize=1024)  # each call of the planner goes through the same grids again
+def _grid(experiment: Experiment, sizes: tuple[tuple[str, tuple[Any, ...]], ...]) -> _Grid | None:
+    try:
+        points = experiment.points_at(dict(sizes))
+    except InputError:  # past what the generator or a formula allows
+        return None
+    return _Grid(points, [key for point in points for key in keys_at(experiment, point)])
+
+
+class Replay:
+    """One experiment's rows so far, with the times that their first pass gave."""
+
+    def __init__(self, experiment: Experiment, rows: Rows) -> None:
+        self.experiment = experiment
+        self._rows = {key: as_first_timed(row) for key, row in rows.items()}
+        self._run = {key for key, row in rows.items() if row.status is not Status.SKIPPED}
+
+    def _grid(self, sizes: Sizes) -> _Grid | None:
+        return _grid(self.experiment, tuple((axis, tuple(sizes[axis])) for axis in self.experiment.grid.endless))
+
+    def allows(self, sizes: Sizes) -> bool:
+        """Can the generator take them?"""
+        return self._grid(sizes) is not None
+
+    def plan(self, sizes: Sizes, counted: frozenset[Count]) -> Plan:
+        grid = self._grid(sizes)
+        return Plan(self.experiment, grid.points if grid else self.experiment.points_at(sizes), counted)
+
+    def require(self, plan: Plan) -> None:
+        if has_trials_to_run(plan, self._rows):
+            raise UnmeasuredError(plan)
+
+    def rows_at(self, sizes: Sizes, counted: frozenset[Count]) -> list[Row]:
+        """Return the rows point by point and seed by seed. Raises UnmeasuredError if a trial has yet to be timed."""
+        grid = self._grid(sizes)
+        if grid is None or not self._run.issuperset(grid.keys):
+            self.require(self.plan(sizes, counted))
+        return [self._rows[key] for key in grid.keys if key in self._rows] if grid else []

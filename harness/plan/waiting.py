@@ -1,0 +1,111 @@
+"""Which of a plan's trials are settled by the rows so far, which wait to be run, and which are skipped."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from capdp.harness.config.experiment import Experiment
+from capdp.harness.config.schema import Limits
+from capdp.harness.core.metrics import OPS
+from capdp.harness.core.recipes import Code
+from capdp.harness.core.rows import Row, Status, describe
+from capdp.harness.plan.trials import Plan, Trial
+
+Rows = Mapping[str, Row]  # by trial key
+
+
+def _stands(row: Row, limits: Limits) -> bool:
+    if row.status is Status.TIMEOUT:
+        return limits.seconds <= (row.limit_seconds or 0) and limits.warmup <= (row.limit_warmup or math.inf)
+    if row.status is Status.MEMORY:
+        return row.limit_bytes is not None and int(limits.memory or 2**63) <= row.limit_bytes
+    return row.status is not Status.ERROR
+
+
+def _without_mended_failures(row: Row, required: frozenset[str], has_valgrind: bool) -> Row:
+    profiles = {
+        count: profile
+        for count, profile in row.profiles.items()
+        if not (profile.failure and count in required) and not (profile.lacks_valgrind and has_valgrind)
+    }
+    return row if len(profiles) == len(row.profiles) else replace(row, profiles=profiles)
+
+
+def to_start_from(stored: Rows, experiment: Experiment, has_valgrind: bool) -> dict[str, Row]:
+    """Leave out what a new run tries again: errors, trials whose limit was raised, and a failed count that is now
+    required or now can work."""
+    return {
+        key: _without_mended_failures(row, experiment.required_counts.get(row.algorithm, frozenset()), has_valgrind)
+        for key, row in stored.items()
+        if _stands(row, experiment.config.limits)
+    }
+
+
+def missing_counts(trial: Trial, row: Row) -> tuple[str, ...]:
+    """Return what a finished trial still needs."""
+    if OPS.name in row.costs and not trial.required:
+        return ()
+    return tuple(count for count in trial.counts if count not in row.profiles)
+
+
+def is_timed(trial: Trial, row: Row | None) -> bool:
+    """Has it finished, so that it can lack only counts?"""
+    return row is not None and row.is_ok
+
+
+def is_settled(trial: Trial, row: Row | None) -> bool:
+    """Would running the trial again tell nothing new?"""
+    if row is None or row.status is Status.SKIPPED:
+        return False
+    return not row.is_ok or (is_timed(trial, row) and not missing_counts(trial, row))
+
+
+class TimeOuts:
+    """Which trials are at least as large, on every axis, as one on which their variant ran out of time."""
+
+    def __init__(self, experiment: Experiment) -> None:
+        self._spares_seeds = bool(experiment.grid.endless)  # whose budget the other seeds would use up
+        self._smallest: dict[tuple[Any, ...], list[Trial]] = {}
+
+    def add(self, trial: Trial) -> None:
+        known = self._smallest.setdefault((trial.variant.label, trial.kind), [])
+        if not self.below(trial.variant, trial.kind, trial.size) and all(other.size != trial.size for other in known):
+            known.append(trial)
+
+    def below(self, variant: Code, kind: tuple[Any, ...], size: tuple[Any, ...]) -> Trial | None:
+        for other in self._smallest.get((variant.label, kind), []):
+            if (other.size != size or self._spares_seeds) and all(
+                a <= b for a, b in zip(other.size, size, strict=True)
+            ):
+                return other
+        return None
+
+
+def reason_to_skip(
+    experiment: Experiment, variant: Code, values: Mapping[str, Any], timed_out: Trial | None
+) -> str | None:
+    for name, end in experiment.up_to[variant.label].items():
+        if values[name] > end:
+            return f"runs only up to {name} = {end:g}"
+    return f"timed out at {describe(timed_out.point)}" if timed_out else variant.missing
+
+
+def triage(plan: Plan, rows: Rows, timeouts: TimeOuts) -> Iterator[tuple[Trial, str | None]]:
+    """Yield each unsettled trial, with the reason to skip it if there is one by the time it is reached."""
+    waiting = []
+    for trial in plan.trials:
+        if not is_settled(trial, rows.get(trial.key)):
+            waiting.append(trial)
+        elif rows[trial.key].status is Status.TIMEOUT:
+            timeouts.add(trial)
+    for trial in waiting:
+        if is_timed(trial, rows.get(trial.key)):
+            yield trial, None
+        else:
+            smaller = timeouts.below(trial.variant, trial.kind, trial.size)
+            yield trial, reason_to_skip(plan.experiment, trial.variant, trial.values, smaller)
+
+
+def has_trials_to_run(plan: Plan, rows: Rows) -> bool:
+    return any(reason is None for _, reason in triage(plan, rows, TimeOuts(plan.experiment)))

@@ -1,0 +1,44 @@
+"""One experiment's rows during a run: in memory for the planner, and on disk as each one finishes."""
+
+from pathlib import Path
+
+from capdp.harness.config.experiment import Experiment
+from capdp.harness.core.columns import as_cells
+from capdp.harness.core.rows import Row
+from capdp.harness.plan.trials import Plan
+from capdp.harness.plan.waiting import is_settled, to_start_from
+from capdp.harness.run import valgrind
+from capdp.harness.store.folder import write_record
+from capdp.harness.store.measurements import Measurements, known_rows
+
+
+class Ledger:
+    def __init__(self, folder: Path, experiment: Experiment, quick: bool) -> None:
+        self._folder, self._quick = folder, quick
+        stored = known_rows(folder, experiment)
+        self._on_disk = set(stored)  # those that will run again keep their place until then
+        self._store: Measurements | None = None
+        self.rows = to_start_from(stored, experiment, valgrind.is_installed())
+        self.measured: set[str] = set()  # the trials that this run has made a call for
+
+    @property
+    def store(self) -> Measurements:
+        assert self._store is not None, "follow a plan first"
+        return self._store
+
+    def follow(self, plan: Plan) -> None:
+        """Make the folder hold the rows of this plan and no others."""
+        trials = {trial.key: trial for trial in plan.trials}
+        wanted = trials.keys() & self._on_disk
+        if self._store is None or not self._store.serves(wanted):
+            self._store = Measurements(self._folder, wanted)
+            self._store.release({key for key in wanted if not is_settled(trials[key], self.rows.get(key))})
+        write_record(self._folder, plan.experiment, len(trials), self._quick)
+
+    def put(self, rows: list[Row]) -> None:
+        self.store.put(list(map(as_cells, rows)))
+        self.rows |= {row.trial_key: row for row in rows}
+        self._on_disk.update(row.trial_key for row in rows)
+
+    def tidy(self) -> None:
+        self.store.merge()
