@@ -39,6 +39,7 @@ _OPTIONAL_FIELDS: dict[str, Any] = {
     "calls_per_sample": int,
     "waits_or_parallel": bool,
     "first_call_seconds": float,
+    "repeat_seconds": float,
     "remembers_results": Recall,
     "repeat_failed": bool,
     "package_versions": str,

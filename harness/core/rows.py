@@ -63,7 +63,8 @@ class Row:
     cpu_seconds: float | None = None
     calls_per_sample: int | None = None
     waits_or_parallel: bool | None = None
-    first_call_seconds: float | None = None  # only if its repeats were far cheaper
+    first_call_seconds: float | None = None  # these two only if its repeats were far cheaper
+    repeat_seconds: float | None = None
     remembers_results: Recall | None = None
     repeat_failed: bool | None = None
 
@@ -86,6 +87,11 @@ class Row:
     @property
     def is_ok(self) -> bool:
         return self.status is Status.OK
+
+    @property
+    def is_isolated(self) -> bool:
+        """Was each of its calls the first in a process? The row that showed the need for that was not."""
+        return self.remembers_results is Recall.IN_PROCESS and self.first_call_seconds is None
 
     @property
     def point(self) -> Mapping[str, Any]:

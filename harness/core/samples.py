@@ -7,15 +7,13 @@ the curve. Spread over several passes, some are likely to miss it, and a row's `
 import math
 from collections.abc import Collection
 
+from capdp.harness.core.recall import FRESH_MEMORY
 from capdp.harness.core.rows import Recall, Row, Samples
 
-METHOD = "least of three passes"  # a part of each trial's key, so that no curve mixes two ways of timing
+# A part of each trial's key, so that no curve mixes two ways of timing.
+METHOD = "least of three passes, with repeats checked"
 PASSES = 3
 _LONG, _VERY_LONG = 0.05, 0.1  # seconds; a long call evens out some spells by itself, and gets two samples, or one
-_FRESH_MEMORY = 2e-9  # seconds for each byte, which a virtual machine can take to hand out new pages
-_RECALLED = 50  # a repeat this many times faster than the first call has looked its answer up,
-SURELY_WORK = 5e-4  # if the first took too many seconds to have been merely cold
-_LONG_RECALLED = 10  # the same for a long call, which even fresh pages of memory do not slow by that much
 
 
 def wanted(repeats: int | None, first_sample: float, peak_bytes: int | None) -> int:
@@ -23,7 +21,7 @@ def wanted(repeats: int | None, first_sample: float, peak_bytes: int | None) -> 
     that may be long for that reason alone is treated as a short one."""
     if repeats:
         return repeats
-    seconds = first_sample - _FRESH_MEMORY * (peak_bytes or 0)
+    seconds = first_sample - FRESH_MEMORY * (peak_bytes or 0)
     if seconds >= _VERY_LONG:
         return 1
     return 2 if seconds >= _LONG else PASSES
@@ -45,12 +43,6 @@ def still_missing(rows: Collection[Row], repeats: int | None, passes: int) -> di
     timed = [row for row in rows if row.is_ok and row.algorithm not in remembering and not row.repeat_failed]
     missing = {row.trial_key: due(wanted_for(repeats, row), passes) - len(row.samples.wall) for row in timed}
     return {key: count for key, count in missing.items() if count > 0}
-
-
-def was_recalled(first_seconds: float, repeat_seconds: float) -> bool:
-    if first_seconds >= _LONG:
-        return first_seconds > _LONG_RECALLED * repeat_seconds
-    return first_seconds >= SURELY_WORK and first_seconds > _RECALLED * repeat_seconds
 
 
 def as_first_timed(row: Row) -> Row:

@@ -9,7 +9,7 @@ from capdp.harness.config.experiment import Experiment
 from capdp.harness.core.metrics import COUNTED, INSTRUCTIONS, LINES, OPS
 from capdp.harness.core.profiles import FEWEST_SIZES, Profile, are_enough
 from capdp.harness.core.recipes import Code
-from capdp.harness.core.rows import Row, Status
+from capdp.harness.core.rows import Recall, Row, Status
 from capdp.harness.plan import budget
 from capdp.harness.plan.replay import Replay, Sizes
 from capdp.harness.plan.sizes import ENOUGH_SIZES, Activity, Expense, choose_sizes
@@ -38,7 +38,7 @@ class Chosen(NamedTuple):
 
 def _can_be_counted(variant: Code, rows: list[Row]) -> bool:
     finished = [row for row in rows if row.is_ok and row.algorithm == variant.label]
-    if not finished or any(OPS.name in row.costs for row in finished):
+    if not finished or any(OPS.name in row.costs or row.remembers_results is Recall.OUTSIDE for row in finished):
         return False
     slowest = max(finished, key=lambda row: row.seconds)
     if slowest.cpu_seconds is None:

@@ -1,4 +1,4 @@
-"""`next_trials`: first ever larger sizes to time, and then the smaller of them to count.
+"""`next_trials`: first ever larger sizes to time, then any probes, and then the smaller sizes to count.
 
 It keeps no state. Each call makes every choice again from the rows, and stops at the first one that lacks any. So a run
 that resumes, and a dry run, make the same choices as a run that was never stopped.
@@ -10,6 +10,7 @@ from functools import partial
 from capdp.harness.config.experiment import Experiment
 from capdp.harness.core.rows import Row
 from capdp.harness.plan.counts import CEILINGS, Chosen, choose_counts, share_for_timing, was_counted
+from capdp.harness.plan.probes import known_recalls, with_probes
 from capdp.harness.plan.replay import Replay, Sizes, UnmeasuredError
 from capdp.harness.plan.sizes import Activity, Expense, choose_sizes
 from capdp.harness.plan.trials import Count, Plan
@@ -46,6 +47,7 @@ def _within_budget(replay: Replay, has_valgrind: bool) -> Plan:
     experiment = replay.experiment
     share = partial(share_for_timing, experiment, has_valgrind=has_valgrind)
     timed = _choose_timed(replay, frozenset(), share)
+    replay.require_probes(replay.plan(*timed))
     chosen = choose_counts(replay, timed)
     left_room = share(replay.rows_at(*timed)) < 1
     if left_room and experiment.grid.endless and not was_counted(experiment, replay.rows_at(*chosen)):
@@ -56,8 +58,8 @@ def _within_budget(replay: Replay, has_valgrind: bool) -> Plan:
 def next_trials(experiment: Experiment, rows: Rows, has_valgrind: bool) -> Plan:
     """Return a plan that has trials to run, or else the plan of the finished experiment."""
     if not experiment.has_budget:
-        return Plan(experiment, experiment.points)
+        return with_probes(Plan(experiment, experiment.points, recalls=known_recalls(rows)), rows)
     try:
-        return _within_budget(Replay(experiment, rows), has_valgrind)
+        return with_probes(_within_budget(Replay(experiment, rows), has_valgrind), rows)
     except UnmeasuredError as unmeasured:
         return unmeasured.plan

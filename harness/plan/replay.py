@@ -8,8 +8,9 @@ from capdp.harness.config.experiment import Experiment, Point
 from capdp.harness.core.errors import InputError
 from capdp.harness.core.rows import Row, Status
 from capdp.harness.core.samples import as_first_timed
+from capdp.harness.plan.probes import known_recalls, with_probes
 from capdp.harness.plan.trials import Count, Plan, keys_at
-from capdp.harness.plan.waiting import Rows, has_trials_to_run
+from capdp.harness.plan.waiting import Rows, has_trials_to_run, needs_isolating
 
 Sizes = Mapping[str, Sequence[Any]]  # by axis, from easy to hard
 
@@ -41,7 +42,12 @@ class Replay:
     def __init__(self, experiment: Experiment, rows: Rows) -> None:
         self.experiment = experiment
         self._rows = {key: as_first_timed(row) for key, row in rows.items()}
-        self._run = {key for key, row in rows.items() if row.status is not Status.SKIPPED}
+        self._recalls = known_recalls(rows)
+        self._run = {
+            key
+            for key, row in rows.items()
+            if row.status is not Status.SKIPPED and not needs_isolating(row, self._recalls.get(row.code_key))
+        }
 
     def _grid(self, sizes: Sizes) -> _Grid | None:
         return _grid(self.experiment, tuple((axis, tuple(sizes[axis])) for axis in self.experiment.grid.endless))
@@ -52,11 +58,15 @@ class Replay:
 
     def plan(self, sizes: Sizes, counted: frozenset[Count]) -> Plan:
         grid = self._grid(sizes)
-        return Plan(self.experiment, grid.points if grid else self.experiment.points_at(sizes), counted)
+        return Plan(self.experiment, grid.points if grid else self.experiment.points_at(sizes), counted, self._recalls)
 
     def require(self, plan: Plan) -> None:
         if has_trials_to_run(plan, self._rows):
             raise UnmeasuredError(plan)
+
+    def require_probes(self, plan: Plan) -> None:
+        if (probing := with_probes(plan, self._rows)).probes:
+            raise UnmeasuredError(probing)
 
     def rows_at(self, sizes: Sizes, counted: frozenset[Count]) -> list[Row]:
         """Return the rows point by point and seed by seed. Raises UnmeasuredError if a trial has yet to be timed."""

@@ -2,8 +2,8 @@
 
 import hashlib
 import pickle
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from operator import itemgetter
 from typing import Any, NamedTuple
@@ -13,6 +13,14 @@ from capdp.harness.core import samples
 from capdp.harness.core.formulas import Formula
 from capdp.harness.core.metrics import COUNTED, INSTRUCTIONS, LINES
 from capdp.harness.core.recipes import Code, Recipe
+from capdp.harness.core.rows import Recall
+
+
+class Probe(NamedTuple):
+    """Asks where a variant keeps its results. `probes.py` has the method."""
+
+    earlier: tuple[Recipe, ...]  # the instances to call it on first
+    is_persistent: bool  # its repeats were far cheaper at the largest sizes, by more than chance could explain
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -27,6 +35,8 @@ class Trial:
     size: tuple[Any, ...]  # and on those that do
     counts: tuple[str, ...]  # to take, beside timing it
     required: frozenset[str]  # those of the counts that the config asks for by name
+    recall: Recall | None  # where its variant is known to keep results
+    probe: Probe | None
 
 
 class Count(NamedTuple):
@@ -89,6 +99,8 @@ class Plan:
     experiment: Experiment
     points: list[Point]
     counted: frozenset[Count] = frozenset()
+    recalls: Mapping[str, Recall] = field(default_factory=dict)  # by a variant's fingerprint
+    probes: Mapping[str, Probe] = field(default_factory=dict)  # by trial key
 
     def _counts(self, variant: Code, point: str, seed: int) -> tuple[str, ...]:
         """Lines go with instructions, since they name the places."""
@@ -118,7 +130,7 @@ class Plan:
                 values = experiment.signature.defaults | point.values if point.instance is None else point.values
                 group = [
                     Trial(
-                        key=_trial_key(experiment, recipe, variant),
+                        key=(key := _trial_key(experiment, recipe, variant)),
                         recipe=recipe,
                         warmup=smallest.setdefault(kind, recipe),
                         variant=variant,
@@ -128,6 +140,8 @@ class Plan:
                         size=size,
                         counts=self._counts(variant, text, seed),
                         required=experiment.required_counts[variant.label],
+                        recall=self.recalls.get(variant.fingerprint),
+                        probe=self.probes.get(key),
                     )
                     for variant in variants[turn:] + variants[:turn]
                 ]

@@ -9,7 +9,7 @@ from capdp.harness.config.experiment import Experiment
 from capdp.harness.config.schema import Limits
 from capdp.harness.core.metrics import OPS
 from capdp.harness.core.recipes import Code
-from capdp.harness.core.rows import Row, Status, describe
+from capdp.harness.core.rows import Recall, Row, Status, describe
 from capdp.harness.plan.trials import Plan, Trial
 
 Rows = Mapping[str, Row]  # by trial key
@@ -49,16 +49,21 @@ def missing_counts(trial: Trial, row: Row) -> tuple[str, ...]:
     return tuple(count for count in trial.counts if count not in row.profiles)
 
 
+def needs_isolating(row: Row, recall: Recall | None) -> bool:
+    """Was it measured before its variant was known to remember results?"""
+    return recall is Recall.IN_PROCESS and row.is_ok and not row.is_isolated
+
+
 def is_timed(trial: Trial, row: Row | None) -> bool:
-    """Has it finished, so that it can lack only counts?"""
-    return row is not None and row.is_ok
+    """Has it finished, so that it can lack only counts or a probe?"""
+    return row is not None and row.is_ok and not needs_isolating(row, trial.recall)
 
 
 def is_settled(trial: Trial, row: Row | None) -> bool:
     """Would running the trial again tell nothing new?"""
     if row is None or row.status is Status.SKIPPED:
         return False
-    return not row.is_ok or (is_timed(trial, row) and not missing_counts(trial, row))
+    return not row.is_ok or (is_timed(trial, row) and not missing_counts(trial, row) and not trial.probe)
 
 
 class TimeOuts:
@@ -100,7 +105,7 @@ def triage(plan: Plan, rows: Rows, timeouts: TimeOuts) -> Iterator[tuple[Trial, 
         elif rows[trial.key].status is Status.TIMEOUT:
             timeouts.add(trial)
     for trial in waiting:
-        if is_timed(trial, rows.get(trial.key)):
+        if trial.key in rows and rows[trial.key].is_ok:
             yield trial, None
         else:
             smaller = timeouts.below(trial.variant, trial.kind, trial.size)

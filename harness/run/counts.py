@@ -12,7 +12,7 @@ from capdp.harness.run.job import Job
 from capdp.harness.run.supervisor import FailureError, Mode, Supervisor
 
 ProcessFor = Callable[[Mode], Supervisor]  # that of the variant
-Smallest = Callable[[], tuple[Job, bytes | None]]  # the job and the instance to warm up on
+Prepare = Callable[[Supervisor], None]  # warms a new one up
 
 # What counting is charged against a budget. These are typical and not measured, so that load cannot change which
 # sizes are counted. Only a traced call that spends its time in C is charged its CPU time.
@@ -27,9 +27,9 @@ class NoValgrindError(FailureError):
     """The one failure of a count that a later run looks at again."""
 
 
-def _warm(process: Supervisor, job: Job, smallest: Smallest) -> Supervisor:
+def _warm(process: Supervisor, job: Job, prepare: Prepare) -> Supervisor:
     if (name := (job.recipe.problem, job.variant.fingerprint)) not in process.warmed:
-        process.request("warm up", *smallest())
+        prepare(process)
         process.warmed.add(name)
     return process
 
@@ -56,38 +56,38 @@ def start_valgrind(process_for: ProcessFor, job: Job, pickled: bytes | None, mod
         process_for("instructions").request("import", job, pickled, modules)
 
 
-def _of_function(process_for: ProcessFor, job: Job, pickled: bytes | None, smallest: Smallest) -> Profile:
+def _of_function(process_for: ProcessFor, job: Job, pickled: bytes | None, prepare: Prepare) -> Profile:
     if process_for("native").request("uses Numba"):
         process_for("portable").request("warm up", job, pickled)
-    process = _warm(process_for("instructions"), job, smallest)
+    process = _warm(process_for("instructions"), job, prepare)
     counted_in = process.request("count", job, pickled)
     _require_no_workers(process)
     dumps = callgrind.take_dumps(process.scratch, counted_in)
+    process.retire_if_used()
     if len(dumps) < 2:  # as on processors whose calls callgrind cannot follow
         raise FailureError(Status.ERROR, "Valgrind does not see where a call starts and ends")
     price = _DUMPING_SECONDS + sum(map(callgrind.total, dumps)) / _INSTRUCTIONS_A_SECOND
     return Profile(callgrind.functions(dumps[1:]), price)
 
 
-def _lines(process_for: ProcessFor, job: Job, pickled: bytes | None, smallest: Smallest) -> Profile:
-    process = _warm(process_for("lines"), job, smallest)
+def _lines(process_for: ProcessFor, job: Job, pickled: bytes | None, prepare: Prepare) -> Profile:
+    process = _warm(process_for("lines"), job, prepare)
     lines, cpu_seconds = process.request("count", job, pickled)
     _require_no_workers(process)
+    process.retire_if_used()
     typical = _TRACING_SECONDS + _SECONDS_A_LINE * sum(line.runs for line in lines)
     return Profile(tuple(lines), max(typical, cpu_seconds))
 
 
-def take(
-    count: str, process_for: ProcessFor, job: Job, pickled: bytes | None, smallest: Smallest
-) -> tuple[int, Profile]:
+def take(count: str, process_for: ProcessFor, job: Job, pickled: bytes | None, prepare: Prepare) -> tuple[int, Profile]:
     """Return the total and its parts. Raises FailureError if it cannot be counted."""
     if count == LINES.name:
-        profile = _lines(process_for, job, pickled, smallest)
+        profile = _lines(process_for, job, pickled, prepare)
         return sum(line.runs for line in profile.parts), profile
     if not valgrind.is_installed():
         raise NoValgrindError(Status.ERROR, "Valgrind is not installed")
     if job.variant.kind == "command":
         profile = _of_command(process_for, job, pickled)
     else:
-        profile = _of_function(process_for, job, pickled, smallest)
+        profile = _of_function(process_for, job, pickled, prepare)
     return sum(function.instructions for function in profile.parts), profile

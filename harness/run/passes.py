@@ -8,7 +8,8 @@ from dataclasses import replace
 
 from capdp.harness.core import samples
 from capdp.harness.core.identity import without_paths
-from capdp.harness.core.rows import Recall, Row, Samples, Status
+from capdp.harness.core.recall import Work, is_far_cheaper
+from capdp.harness.core.rows import Row, Samples, Status
 from capdp.harness.plan.trials import Plan, Trial
 from capdp.harness.plan.waiting import Rows
 from capdp.harness.run import tasks
@@ -56,8 +57,9 @@ def with_samples(row: Row, revisit: Revisit, result: Row) -> Row:
     elif not result.is_ok:
         failed = "it failed when it was timed again, so only its earlier samples are used"
         return replace(row, repeat_failed=True, detail=f"{failed} ({without_paths(result.detail or '')})")
-    if samples.was_recalled(samples.as_first_timed(row).unloaded_seconds, min(later.wall)):
-        return replace(row, remembers_results=Recall.CLEARED)
+    first = Work(samples.as_first_timed(row).unloaded_seconds, peak_bytes=row.costs.get("peak_bytes", 0))
+    if row.first_call_seconds is None and is_far_cheaper(Work(min(later.wall)), first):
+        row = replace(row, first_call_seconds=first.seconds, repeat_seconds=min(later.wall))
     return row.with_samples(row.samples.followed_by(later))
 
 

@@ -11,10 +11,11 @@ from capdp.harness.core.metrics import INSTRUCTIONS
 from capdp.harness.core.rows import Row
 from capdp.harness.core.samples import PASSES
 from capdp.harness.plan.planner import next_trials
+from capdp.harness.plan.probes import with_probes
 from capdp.harness.plan.trials import Plan
 from capdp.harness.plan.waiting import has_trials_to_run
 from capdp.harness.run import passes, valgrind
-from capdp.harness.run.backends import Backend, dask_backend, local_backend
+from capdp.harness.run.backends import dask_backend, local_backend
 from capdp.harness.run.ledger import Ledger
 from capdp.harness.run.runner import Runner
 from capdp.harness.store.folder import experiment_folder
@@ -25,24 +26,32 @@ Progress = Callable[[str, int], AbstractContextManager[Callable[[int], None]]]  
 Finished = Callable[[Experiment, int, Iterable[Row]], None]  # with the number of trials measured, and all rows
 
 
-def _measure(experiment: Experiment, ledger: Ledger, backend: Backend, progress: Progress) -> Plan:
+def _first_pass(runner: Runner, progress: Progress) -> Plan:
     """Ask the planner and run what it says, until it has no more. Return its last plan."""
-    name, runner = experiment.config.name, Runner(experiment, ledger, backend)
+    experiment, ledger = runner.experiment, runner.ledger
     while True:
         plan = next_trials(experiment, ledger.rows, valgrind.is_installed())
         is_last = not has_trials_to_run(plan, ledger.rows)
         ledger.follow(plan)
-        with progress(name, sum(map(len, plan.groups))) as advance:
+        with progress(experiment.config.name, sum(map(len, plan.groups))) as advance:
             runner.run(plan, advance)
         if is_last:
-            break
-    ledger.tidy()
-    for number in range(2, PASSES + 1):
-        if visits := passes.visits(plan, ledger.rows, number):
-            with progress(f"{name}, pass {number}", len(visits)) as advance:
-                passes.run_pass(runner, visits, advance)
-    ledger.tidy()
-    return plan
+            ledger.tidy()
+            return plan
+
+
+def _measure(runner: Runner, progress: Progress) -> Plan:
+    """A later pass may show that a variant remembers results, which gives the planner more to do."""
+    experiment, ledger = runner.experiment, runner.ledger
+    while True:
+        plan = _first_pass(runner, progress)
+        for number in range(2, PASSES + 1):
+            if visits := passes.visits(plan, ledger.rows, number):
+                with progress(f"{experiment.config.name}, pass {number}", len(visits)) as advance:
+                    passes.run_pass(runner, visits, advance)
+        ledger.tidy()
+        if not with_probes(plan, ledger.rows).probes:
+            return plan
 
 
 def measure_all(
@@ -66,7 +75,7 @@ def measure_all(
                 if "budget" in experiment.config.model_fields_set and not experiment.has_budget:
                     log.warning("%s: `budget` has no effect, as every range has a `to`", name)
                 ledger = Ledger(experiment_folder(out, experiment), experiment, quick)
-                plan = _measure(experiment, ledger, backend, progress)
+                plan = _measure(Runner(experiment, ledger, backend), progress)
                 finished(experiment, len(ledger.measured), [ledger.rows[trial.key] for trial in plan.trials])
     except OSError as error:
         cause = f"{error.filename or out}: {error.strerror or error}"

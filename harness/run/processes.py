@@ -1,5 +1,6 @@
 """The measuring processes of one slot, which are kept warm between trials."""
 
+from enum import Enum, auto
 from typing import Any
 
 from capdp.harness.core.errors import InputError
@@ -11,6 +12,14 @@ _MOST_OF_A_MODE = 8
 _STARTING_SECONDS = 120  # enough for Valgrind on a busy machine
 
 
+class Use(Enum):
+    """Calls that must not see what the others left behind get another process."""
+
+    WARM = auto()
+    ISOLATED = auto()  # it makes no call itself, only copies of it do
+    SEARCH = auto()  # or the first call on the instance found would be a repeat
+
+
 class Processes:
     """Built-in code shares one process. Each plug-in file has its own, so that helpers cannot clash."""
 
@@ -18,9 +27,9 @@ class Processes:
         self._supervisors: dict[tuple[Any, ...], Supervisor] = {}  # the most recently used last
         self._stopped = False
 
-    def for_code(self, code: Code, installed: str, mode: Mode = "native") -> Supervisor:
+    def for_code(self, code: Code, installed: str, mode: Mode = "native", use: Use = Use.WARM) -> Supervisor:
         """`installed` is the fingerprint of the capdp that the process must run."""
-        home: tuple[Any, ...] = (mode,)
+        home: tuple[Any, ...] = (mode, use)
         if code.kind == "python":
             home += ("passed",) if code.passed else (code.root, code.fingerprint)
         supervisor = self._supervisors.pop(home, None)

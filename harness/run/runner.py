@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from capdp.harness.config.experiment import Experiment
 from capdp.harness.core.identity import without_paths
 from capdp.harness.core.rows import Row, Status
+from capdp.harness.plan.probes import probed
 from capdp.harness.plan.trials import Plan, Trial
 from capdp.harness.plan.waiting import TimeOuts, is_settled, is_timed, missing_counts, triage
 from capdp.harness.run import tasks
@@ -77,6 +78,8 @@ class Runner:
         if search and experiment.searching and experiment.searching.against is trial.variant:
             spent = (measured.spent_seconds or 0) + (search.row.spent_seconds or 0)
             measured = replace(measured, unsearched=search.row.unsearched, spent_seconds=spent)
+        if trial.recall and measured.is_ok:
+            measured = replace(measured, remembers_results=trial.recall)
         if not experiment.has_budget:
             measured = replace(measured, spent_seconds=None, instance_bytes=None)
         return replace(
@@ -135,7 +138,7 @@ class Runner:
             progress.ready += progress.parked.pop(trial.recipe.key)
             return
         if (timed := self.ledger.rows.get(trial.key)) and is_timed(trial, timed):
-            row = _with_counts(timed, reply.row)
+            row = probed(timed, trial.probe, reply.row) if trial.probe else _with_counts(timed, reply.row)
         else:
             row = self._row(trial, reply.row)
             self._compared.discard(trial.recipe.key)

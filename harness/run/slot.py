@@ -21,8 +21,8 @@ from capdp.harness.core.rows import Row, Status
 from capdp.harness.run import counts, valgrind
 from capdp.harness.run.clock import SETUP_SECONDS, Phase
 from capdp.harness.run.job import Job, Search
-from capdp.harness.run.processes import Processes
-from capdp.harness.run.supervisor import FailureError, Supervisor
+from capdp.harness.run.processes import Processes, Use
+from capdp.harness.run.supervisor import FailureError, Mode, Supervisor
 from capdp.harness.run.tasks import Reply, Task
 
 _COPIES_IN_THE_FIRST_PASS = 3  # of the instance; a later one needs about one
@@ -53,7 +53,6 @@ class Slot:
         self._unpacked = tempfile.TemporaryDirectory(prefix="capdp-") if remote else None
         self._spent = 0.0
         self._starting: threading.Thread | None = None  # Valgrind, while sizes are timed
-        self._imported: list[str] = []  # by the last warm-up call
 
     def _timed(self, supervisor: Supervisor, *request: Any, within: float = SETUP_SECONDS) -> Any:
         """What counts against a budget. Starting and warming a process do not, as a resumed run repeats them. Nor does
@@ -110,22 +109,51 @@ class Slot:
     def _warm_up(self, job: Job, task: Task) -> None:
         """A failure other than a time-out may be the small instance's own, so the trial goes ahead."""
         name = job.recipe.problem, job.variant.fingerprint
-        if name not in (supervisor := self._processes.for_code(job.variant, task.installed)).warmed:
+        if name not in (supervisor := self._process(job, task)).warmed:
             try:
-                self._imported = supervisor.request("warm up", job, self._generate(job.recipe, task).pickled)
+                supervisor.request("warm up", job, self._generate(job.recipe, task).pickled)
             except FailureError as failure:
                 if failure.status is Status.TIMEOUT:
                     raise
             supervisor.warmed.add(name)
 
+    def _process(self, job: Job, task: Task, mode: Mode = "native") -> Supervisor:
+        use = Use.WARM
+        if task.search and job.variant.kind == "python":
+            use = Use.SEARCH
+        elif task.is_isolated and mode in ("lines", "instructions"):
+            use = Use.ISOLATED
+        return self._processes.for_code(job.variant, task.installed, mode, use)
+
+    def _isolate(self, process: Supervisor, job: Job, task: Task, pickled: bytes | None) -> None:
+        """In place of a warm-up, it only imports what the calls in the warm process did."""
+        process.request("isolate", job, pickled, self._process(job, task).request("imported"))
+
+    def _in_isolation(self, task: Task, name: str, job: Job, pickled: bytes | None, *more: Any) -> Any:
+        process = self._processes.for_code(job.variant, task.installed, use=Use.ISOLATED)
+        if (variant := (job.recipe.problem, job.variant.fingerprint)) not in process.warmed:
+            self._isolate(process, job, task, pickled)
+            process.warmed.add(variant)
+        try:
+            return self._timed(process, name, job, pickled, *more)
+        finally:
+            if process.alive:
+                process.retire_if_used()
+
+    def _probe(self, task: Task, job: Job, pickled: bytes | None, earlier: tuple[Recipe, ...]) -> Row:
+        recipes = [replace(recipe, generator=job.recipe.generator) for recipe in earlier]
+        calls = [(replace(job, recipe=recipe), self._generate(recipe, task).pickled) for recipe in recipes]
+        calls = [call for call in calls if pickled is None or call[1] != pickled]  # another recipe may make it too
+        return self._in_isolation(task, "probe", job, pickled, calls)
+
     def _measure(self, task: Task, job: Job, pickled: bytes | None, imports: dict[str, str]) -> Row:
         """`imports` are those of the generator."""
-        process = self._processes.for_code(job.variant, task.installed)
         before = self._spent
-        row, own_imports, is_tainted = self._timed(process, "measure", job, pickled)
-        self._spent += _price_of_later_passes(job, row, self._spent - before)
-        if is_tainted:  # its next call would not be a first one
-            process.close()
+        if task.is_isolated:
+            row, own_imports = self._in_isolation(task, "measure in copies", job, pickled)
+        else:
+            row, own_imports = self._timed(self._process(job, task), "measure", job, pickled)
+            self._spent += _price_of_later_passes(job, row, self._spent - before)
         imports = imports | own_imports
         if self._unpacked:
             return replace(row, imports=task.imports)
@@ -135,27 +163,31 @@ class Slot:
         """That takes seconds, so it is done on another core if there is one. Numba's kernels must be compiled first."""
         if self._starting or self._unpacked or (os.cpu_count() or 1) < 2 or not valgrind.is_installed():
             return
-        process_for = partial(self._processes.for_code, job.variant, task.installed)
+        process_for = partial(self._process, job, task)
         if job.variant.kind == "python" and not process_for("native").request("uses Numba"):
             self._starting = threading.Thread(
-                target=counts.start_valgrind, args=(process_for, job, pickled, self._imported)
+                target=counts.start_valgrind,
+                args=(process_for, job, pickled, process_for("native").request("imported")),
             )
             self._starting.start()
 
     def _count(self, task: Task, job: Job, pickled: bytes | None, smallest: Recipe, row: Row) -> Row:
         """Add the counts to the row. Only a count that the config asks for by name can fail the trial."""
 
-        def warm_up_on() -> tuple[Job, bytes | None]:
-            made = self._processes.for_code(smallest.generator, task.installed).request("generate", smallest)
-            return replace(job, recipe=smallest), Generated(*made).pickled
+        def prepare(process: Supervisor) -> None:
+            if task.is_isolated:
+                self._isolate(process, job, task, pickled)
+            else:
+                made = self._processes.for_code(smallest.generator, task.installed).request("generate", smallest)
+                process.request("warm up", replace(job, recipe=smallest), Generated(*made).pickled)
 
         if self._starting and task.counts:
             self._starting.join()
         costs, profiles = dict(row.costs), {}
-        process_for = partial(self._processes.for_code, job.variant, task.installed)
+        process_for = partial(self._process, job, task)
         for count in task.counts:
             try:
-                costs[count], profile = counts.take(count, process_for, job, pickled, warm_up_on)
+                costs[count], profile = counts.take(count, process_for, job, pickled, prepare)
             except FailureError as failure:
                 if count in task.required:
                     raise FailureError(Status.ERROR, f"counting {count} failed: {failure.detail}") from None
@@ -167,7 +199,7 @@ class Slot:
                 self._spent += profile.price
         return replace(row, costs=costs, profiles=profiles)
 
-    def _search(self, job: Job, search: Search, pickled: bytes | None, installed: str) -> Reply:
+    def _search(self, job: Job, search: Search, pickled: bytes | None, task: Task) -> Reply:
         """A mutant that makes a variant fail ends the search, and is what it finds."""
         if pickled is None:
             raise InputError("a search must copy its instances, and this generator's cannot be pickled")
@@ -175,7 +207,7 @@ class Slot:
         search = replace(search, mutation=mutation, referee=referee)
         with tempfile.NamedTemporaryFile(prefix="capdp-") as witness:
             try:
-                supervisor = self._processes.for_code(job.variant, installed)
+                supervisor = self._process(job, task)
                 worst, cost, first = self._timed(supervisor, "search", job, search, pickled, Path(witness.name))
             except FailureError as failure:
                 if worst := Path(witness.name).read_bytes():
@@ -208,15 +240,17 @@ class Slot:
             row = replace(row, parameters=parameters, instance_bytes=len(pickled or b""))
             self._warm_up(replace(job, recipe=smallest), task)
             if task.revisit:
-                process = self._processes.for_code(job.variant, task.installed)
+                process = self._process(job, task)
                 return Reply(replace(row, samples=process.request("time again", job, pickled, task.revisit)))
+            if task.probe is not None:
+                return Reply(self._probe(task, job, pickled, task.probe))
             if not task.timed:
                 return Reply(self._count(task, job, pickled, smallest, row))
             if task.search:
-                return self._search(job, task.search, pickled, task.installed)
+                return self._search(job, task.search, pickled, task)
             measured = self._measure(task, job, pickled, imports)
             row = replace(measured, parameters=parameters, instance_bytes=row.instance_bytes)
-            if task.counts_follow and row.is_ok and OPS.name not in row.costs:
+            if task.counts_follow and not task.is_isolated and row.is_ok and OPS.name not in row.costs:
                 self._start_valgrind(task, job, pickled)
             if row.is_ok and (task.required or OPS.name not in row.costs):
                 row = self._count(task, job, pickled, smallest, row)

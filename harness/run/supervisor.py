@@ -109,6 +109,11 @@ class Supervisor:
         """Does the process have any descendant?"""
         return len(memory.family(self._process.pid)) > 1
 
+    def retire_if_used(self) -> None:
+        """End a process that must make no call of its own, if it could not be copied and had to make one."""
+        if self.request("is used up"):
+            self.close()
+
     def _enforce(self) -> None:
         phase, deadline, ceiling = self._clock.get()
         if self._process.poll() is not None:  # a fork of it may still hold the connection

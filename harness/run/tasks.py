@@ -7,7 +7,7 @@ from typing import NamedTuple
 from capdp.harness.config.experiment import Experiment, safe_name
 from capdp.harness.core.identity import installed_code
 from capdp.harness.core.recipes import Code, Recipe
-from capdp.harness.core.rows import Row
+from capdp.harness.core.rows import Recall, Row
 from capdp.harness.plan.trials import Trial
 from capdp.harness.run.clock import SETUP_SECONDS
 from capdp.harness.run.job import Job, Limits, Revisit, Search
@@ -28,6 +28,8 @@ class Task:
     generating_seconds: float = SETUP_SECONDS
     revisit: Revisit | None = None  # only take more samples of the time
     search: Search | None = None  # look for a costlier instance instead
+    probe: tuple[Recipe, ...] | None = None  # only probe it, after calls on these instances
+    is_isolated: bool = False  # each call must be the first in its process
     imports: str | None = None  # the row's, for a worker, whose own paths mean nothing to the client
 
 
@@ -63,6 +65,8 @@ def calling(experiment: Experiment, trial: Trial, variant: Code, repeats: int | 
 def measuring(experiment: Experiment, trial: Trial) -> Task:
     return replace(
         calling(experiment, trial, trial.variant, experiment.config.repeats),
+        is_isolated=trial.recall is Recall.IN_PROCESS,
+        probe=trial.probe.earlier if trial.probe else None,
         counts=trial.counts,
         required=trial.required,
         charges_counts=bool(trial.required or experiment.searching),  # every trial is counted as soon as it is timed

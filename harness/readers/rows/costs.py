@@ -57,7 +57,8 @@ def unresolved_recall(rows: Sequence[Row]) -> Recall | None:
     places = {row.remembers_results for row in rows if row.is_ok}
     if Recall.OUTSIDE in places:
         return Recall.OUTSIDE
-    return Recall.IN_PROCESS if Recall.IN_PROCESS in places and len(places) > 1 else None
+    is_mixed = Recall.IN_PROCESS in places and not all(row.is_isolated for row in rows if row.is_ok)
+    return Recall.IN_PROCESS if is_mixed else None
 
 
 def _cost(row: Row, metric: Metric, recall: Recall | None) -> Any:
@@ -65,7 +66,7 @@ def _cost(row: Row, metric: Metric, recall: Recall | None) -> Any:
         return getattr(row, metric.limit.field) if metric.limit else None
     if recall is Recall.OUTSIDE and metric is SECONDS:
         return row.first_call_seconds
-    if recall is Recall.IN_PROCESS and row.remembers_results is not recall:
+    if recall is Recall.IN_PROCESS and not row.is_isolated:
         return None
     return row.costs.get(metric.name)
 

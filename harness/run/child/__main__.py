@@ -18,6 +18,7 @@ from typing import Any
 from capdp.harness.core.errors import OtherProcessesError
 from capdp.harness.core.identity import installed_code
 from capdp.harness.core.rows import Status
+from capdp.harness.run.child.isolation import Copies, import_ahead
 from capdp.harness.run.child.loading import SCRATCH
 from capdp.harness.run.clock import Clock
 
@@ -49,17 +50,17 @@ def _describe(error: BaseException) -> str:
     return text[:1000] + place
 
 
-def _handlers(mode: str, clock: Clock, scratch: Path) -> dict[str, Callable[..., Any]]:
+def _handlers(mode: str, clock: Clock, scratch: Path, copies: Copies) -> dict[str, Callable[..., Any]]:
     """Each kind of process imports only what it needs."""
     if mode == "instructions":
-        from capdp.harness.run.child.counting import Counter, import_ahead
+        from capdp.harness.run.child.counting import Counter
 
-        counter = Counter(clock, scratch)
-        return {"import": import_ahead, "warm up": counter.warm_up, "count": counter.count}
+        counter = Counter(clock, scratch, copies)
+        return {"import": import_ahead, "isolate": counter.isolate, "warm up": counter.warm_up, "count": counter.count}
     if mode == "lines":
         from capdp.harness.run.child.line_counter import Tracer
 
-        tracer = Tracer(clock)
+        tracer = Tracer(clock, copies)
         return {"warm up": tracer.warm_up, "count": tracer.count}
 
     from capdp.harness.run.child import imports, instance_file, instances, measure, sampling, search
@@ -78,6 +79,9 @@ def _handlers(mode: str, clock: Clock, scratch: Path) -> dict[str, Callable[...,
         "export": export,
         "warm up": partial(measure.warm_up, stopwatch),
         "measure": partial(measure.measure, stopwatch),
+        "measure in copies": partial(measure.measure_in_copies, stopwatch, copies),
+        "probe": partial(measure.probe, stopwatch, copies),
+        "imported": lambda: stopwatch.imported,
         "time again": partial(sampling.time_again, stopwatch),
         "search": partial(search.hill_climb, stopwatch),
         "count": partial(measure.count_command, stopwatch),
@@ -88,7 +92,13 @@ def _handlers(mode: str, clock: Clock, scratch: Path) -> dict[str, Callable[...,
 def _serve(connection: Connection, mode: str, clock: Clock, scratch: Path) -> None:
     sys.path.append(str(scratch))
     os.environ[SCRATCH] = str(scratch)
-    handlers = _handlers(mode, clock, scratch) | {"identify": installed_code}
+    copies = Copies()
+    handlers: dict[str, Callable[..., Any]] = {
+        "identify": installed_code,
+        "isolate": copies.isolate,
+        "is used up": lambda: copies.is_used_up,
+    }
+    handlers |= _handlers(mode, clock, scratch, copies)
     while True:
         name, arguments = connection.recv()
         try:

@@ -26,6 +26,7 @@ class Call(NamedTuple):
     usage: Usage | None
     cached: bool = False  # it remembers results, but this call could not look its own up
     is_lazy: bool = False  # its result had to be run to its end
+    is_disturbed: bool = False  # it imported or compiled something
     yardstick: float = 0.0  # the seconds that a fixed loop took around it
 
 

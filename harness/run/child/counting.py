@@ -8,29 +8,20 @@ import importlib
 import os
 import subprocess
 import sys
-from contextlib import suppress
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from capdp.harness.run import valgrind
 from capdp.harness.run.child.calling import finish
 from capdp.harness.run.child.compiling import when_numba_compiles
-from capdp.harness.run.child.instances import fresh, unpickle
-from capdp.harness.run.child.isolation import collector_off, repeatable, undisturbed
+from capdp.harness.run.child.instances import fresh
+from capdp.harness.run.child.isolation import Copies, collector_off, repeatable
 from capdp.harness.run.child.loading import function_of
 from capdp.harness.run.clock import Clock
 from capdp.harness.run.job import Job
 
 _WARM_UP_CALLS = 3
-
-
-def import_ahead(job: Job, pickled: bytes | None, modules: list[str]) -> None:
-    """Load what a call will need. It is not called, since another process is timing it and may share its files."""
-    function_of(job)
-    if pickled is not None:
-        unpickle(pickled, job.recipe)
-    for name in modules:
-        with suppress(Exception):  # the call will say so, if it matters
-            importlib.import_module(name)
 
 
 def _load_numba_without_blas() -> None:
@@ -48,8 +39,8 @@ def _load_numba_without_blas() -> None:
 class Counter:
     """Counting is ten times slower than Valgrind alone, so it is off while anything is imported or compiled."""
 
-    def __init__(self, clock: Clock, scratch: Path) -> None:
-        self._clock, self._scratch = clock, scratch
+    def __init__(self, clock: Clock, scratch: Path, copies: Copies) -> None:
+        self._clock, self._scratch, self._copies = clock, scratch, copies
         self._counting = False
         when_numba_compiles(lambda: self._switch(False), lambda: None)
 
@@ -64,9 +55,9 @@ class Counter:
             raise ChildProcessError("vgdb could not reach Valgrind")
         self._counting = on
 
-    def _call(self, job: Job, pickled: bytes | None) -> bool:
+    def _call(self, solve: Callable[..., Any], job: Job, pickled: bytes | None) -> bool:
         """Leave a dump of making the instance, and then one of the call. Return whether that is all they hold."""
-        solve, reset, mark = function_of(job), getattr(os, valgrind.RESET), getattr(os, valgrind.MARKER)
+        reset, mark = getattr(os, valgrind.RESET), getattr(os, valgrind.MARKER)
         modules = len(sys.modules)
         self._clock.allow_call(valgrind.SLOWDOWN * job.limits.seconds + job.limits.warmup)
         for earlier in self._scratch.glob("callgrind.*.*"):
@@ -96,10 +87,17 @@ class Counter:
                 finish(solve(*instance.arguments, **instance.options))
         gc.freeze()
         self._switch(True)
-        self._call(job, pickled)  # Valgrind translates the code once, and each copy inherits that
+        self._call(solve, job, pickled)  # Valgrind translates the code once, and each copy inherits that
+
+    def isolate(self, job: Job, pickled: bytes | None, modules: list[str]) -> None:
+        self._switch(False)
+        self._copies.isolate(job, pickled, modules)
+        self._switch(True)
+        self._call(lambda *arguments, **options: None, job, pickled)  # to translate at least our own code
 
     def count(self, job: Job, pickled: bytes | None) -> int:
         """Return the id of the process whose dumps hold the count."""
-        return undisturbed(
-            lambda: os.getpid() if self._call(job, pickled) else None, lambda: self.warm_up(job, pickled)
+        return self._copies.undisturbed(
+            lambda: os.getpid() if self._call(function_of(job), job, pickled) else None,
+            lambda: self.warm_up(job, pickled),
         )

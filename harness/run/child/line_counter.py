@@ -8,7 +8,7 @@ from capdp.harness.core.profiles import LineCount
 from capdp.harness.run.child import calling
 from capdp.harness.run.child.compiling import when_numba_compiles
 from capdp.harness.run.child.instances import fresh
-from capdp.harness.run.child.isolation import collector_off, repeatable, undisturbed
+from capdp.harness.run.child.isolation import Copies, collector_off, repeatable
 from capdp.harness.run.child.loading import function_of
 from capdp.harness.run.child.tracing import traced
 from capdp.harness.run.clock import Clock
@@ -19,8 +19,8 @@ _REPEATS = 3  # each line's time is the least of so many
 
 
 class Tracer:
-    def __init__(self, clock: Clock) -> None:
-        self._clock, self._compiled = clock, False
+    def __init__(self, clock: Clock, copies: Copies) -> None:
+        self._clock, self._copies, self._compiled = clock, copies, False
         when_numba_compiles(self._stop_tracing, lambda: None)
 
     def _stop_tracing(self) -> None:
@@ -49,4 +49,4 @@ class Tracer:
 
     def count(self, job: Job, pickled: bytes | None) -> tuple[list[LineCount], float]:
         """Return the lines, and the CPU time that tracing them took."""
-        return undisturbed(lambda: self._least_times(job, pickled), lambda: self.warm_up(job, pickled))
+        return self._copies.undisturbed(lambda: self._least_times(job, pickled), lambda: self.warm_up(job, pickled))

@@ -2,9 +2,10 @@
 
 import gc
 import statistics
-import sys
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -21,18 +22,19 @@ from capdp.harness.run.child.answers import as_answer, changed_arguments, stored
 from capdp.harness.run.child.command import Call, run_command
 from capdp.harness.run.child.imports import unlisted_imports
 from capdp.harness.run.child.instances import fresh, safe_recursion
+from capdp.harness.run.child.isolation import Copies, own_all_pages
 from capdp.harness.run.child.loading import load_function
-from capdp.harness.run.child.stopwatch import Stopwatch, call_afresh, instance_file
+from capdp.harness.run.child.repeats import HISTORIES, History
+from capdp.harness.run.child.stopwatch import Stopwatch, call_afresh, instance_file, sample_afresh
 from capdp.harness.run.clock import Phase
 from capdp.harness.run.job import Job, Revisit
 
+R = TypeVar("R")
 
-def warm_up(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> list[str]:
-    """Return the modules that the call imported."""
-    before = set(sys.modules)
-    call_afresh(stopwatch, job, pickled, Phase.WARMUP)
+
+def warm_up(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> None:
+    HISTORIES[job.variant.fingerprint].note_warm_up(job, pickled, call_afresh(stopwatch, job, pickled, Phase.WARMUP))
     gc.freeze()
-    return [name for name in sys.modules if name not in before]
 
 
 def count_command(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> None:
@@ -71,8 +73,12 @@ def verify(job: Job, instance: Instance, result: Any, answer: Answer) -> bool:
     return backed
 
 
-def _checked_row(job: Job, pickled: bytes | None, used: Instance, first: Call) -> Row:
-    """`used` is the instance as the first call left it."""
+def _row_of(job: Job, pickled: bytes | None, used: Instance, first: Call) -> Row:
+    """Check a first call against its limits, and its answer. `used` is the instance as that call left it."""
+    if first.seconds > job.limits.seconds:
+        return Row(Status.TIMEOUT, f"took {first.seconds:.3g} s")
+    if job.limits.memory and (first.peak or 0) > job.limits.memory:
+        return Row(Status.MEMORY, f"peaked at {first.peak:,} bytes")
     with fresh(pickled, job.recipe) as instance:
         answer = answer_of(job, instance, first.result)
         with safe_recursion():
@@ -98,27 +104,7 @@ def _first_call(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> tuple[
             first = stopwatch.sample(job, used, watch=True)
         if not stopwatch.compiling:  # the compiler's memory is not the solver's
             break
-    if first.seconds > job.limits.seconds:
-        return first, Row(Status.TIMEOUT, f"took {first.seconds:.3g} s")
-    if job.limits.memory and (first.peak or 0) > job.limits.memory:
-        return first, Row(Status.MEMORY, f"peaked at {first.peak:,} bytes")
-    return first._replace(result=None), _checked_row(job, pickled, used, first)
-
-
-_FORGETFUL: set[str] = set()  # variants that were seen to do their work again
-
-
-def _remembers(stopwatch: Stopwatch, job: Job, pickled: bytes | None, first: Call, second: Call | None) -> bool:
-    """A cache of the function's own making cannot be emptied, but it shows in a repeat."""
-    if job.variant.kind != "python" or not first.usage:
-        return False
-    worked = min(first.seconds, first.usage.cpu)  # load stretches the one, and reading the meter the other
-    if worked < samples.SURELY_WORK:
-        return False
-    if second is None and job.variant.fingerprint not in _FORGETFUL:
-        second = call_afresh(stopwatch, job, pickled, Phase.CALL)
-    _FORGETFUL.add(job.variant.fingerprint)  # or else this process ends
-    return second is not None and samples.was_recalled(worked, second.seconds)
+    return first._replace(result=None), _row_of(job, pickled, used, first)
 
 
 def _with_times(row: Row, timed: list[Call], calls_per_sample: int) -> Row:
@@ -129,21 +115,70 @@ def _with_times(row: Row, timed: list[Call], calls_per_sample: int) -> Row:
     return row.with_samples(sampling.as_samples(timed))
 
 
-def measure(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> tuple[Row, dict[str, str], bool]:
-    """Make a trial's first call, and take the samples that are due in the first pass. Also return what it imported,
-    and whether this process has remembered its result."""
+def _imports(job: Job) -> dict[str, str]:
+    return unlisted_imports([job.variant, job.recipe.generator, job.check])
+
+
+def measure(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> tuple[Row, dict[str, str]]:
+    """Make a trial's first call, and take the samples that are due in the first pass. Also return what it imported."""
+    history = HISTORIES[job.variant.fingerprint]
+    history.prime(stopwatch)
     first, row = _first_call(stopwatch, job, pickled)
-    imports = unlisted_imports([job.variant, job.recipe.generator, job.check])
     if row.status in (Status.TIMEOUT, Status.MEMORY):
-        return row, imports, False
+        return row, _imports(job)
     second, calls_per_sample, sample = None, 1, first
     if first.seconds < sampling.COLD:
         second, calls_per_sample, sample = sampling.rehearse(stopwatch, job, pickled)
-    if _remembers(stopwatch, job, pickled, first, second):
-        return _with_times(replace(row, remembers_results=Recall.CLEARED), [first], 1), imports, True
+    if job.variant.kind != "builtin":
+        row = history.check(stopwatch, job, pickled, row, first, second)
+        history.note_sample(job, pickled, sample)
     wanted = samples.wanted(job.repeats, sample.seconds, first.peak)
     due = samples.due(wanted, passes=1)
     if first.cached or sample.cached:  # later passes leave out whatever remembers
         row, due = replace(row, remembers_results=Recall.CLEARED), wanted
     timed = [sample, *sampling.take(stopwatch, job, pickled, Revisit(due - 1, calls_per_sample, sample.seconds))]
-    return _with_times(row, timed, calls_per_sample), imports, False
+    return _with_times(row, timed, calls_per_sample), _imports(job)
+
+
+def _in_a_copy(stopwatch: Stopwatch, copies: Copies, work: Callable[[], R]) -> R:
+    def prepared() -> R:
+        stopwatch.move_to_this_copy()
+        own_all_pages()
+        return work()
+
+    return copies.run(prepared)
+
+
+def measure_in_copies(
+    stopwatch: Stopwatch, copies: Copies, job: Job, pickled: bytes | None
+) -> tuple[Row, dict[str, str]]:
+    """For a variant that remembers results: each sample is the one call of a copy of this process."""
+
+    def first_call() -> tuple[Call, Row, dict[str, str]]:
+        with fresh(pickled, job.recipe) as used:
+            first = stopwatch.sample(job, used, watch=True)
+        return first._replace(result=None), _row_of(job, pickled, used, first), _imports(job)
+
+    first, row, imports = _in_a_copy(stopwatch, copies, first_call)
+    if row.status in (Status.TIMEOUT, Status.MEMORY):
+        return row, imports
+    timed = [first]
+    while len(timed) < samples.wanted(job.repeats, first.seconds, first.peak) and not copies.is_used_up:
+        timed.append(_in_a_copy(stopwatch, copies, partial(sample_afresh, stopwatch, job, pickled)))
+    return _with_times(row, timed, 1), imports
+
+
+def probe(
+    stopwatch: Stopwatch, copies: Copies, job: Job, pickled: bytes | None, earlier: list[tuple[Job, bytes | None]]
+) -> Row:
+    """Call the variant on the earlier instances, and then check its repeats on this one."""
+
+    def in_the_copy() -> Row:
+        history = History(primer=earlier[-1] if earlier else None)
+        for other in earlier:
+            call_afresh(stopwatch, *other, Phase.WARMUP)
+        history.prime(stopwatch)
+        first, row = _first_call(stopwatch, job, pickled)
+        return history.check(stopwatch, job, pickled, row, first, None)
+
+    return _in_a_copy(stopwatch, copies, in_the_copy)

@@ -2,6 +2,7 @@
 
 import math
 import os
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -42,8 +43,13 @@ class Stopwatch:
         self._depth, self._since, self._suspended = 0, 0.0, clock.get()
         self._extra: int | None = None  # the memory allowed to the call in progress
         self._pid, self._family = os.getpid(), memory.Family(os.getpid())
+        self.imported: list[str] = []  # the modules that calls have imported
         memory.keep_freed_memory()
         when_numba_compiles(self._suspend, self._resume)
+
+    def move_to_this_copy(self) -> None:
+        """The calls of a copy are those of the process, unlike the calls of a variant's own forks."""
+        self._pid = os.getpid()
 
     def _suspend(self) -> None:
         self._depth += 1
@@ -67,6 +73,7 @@ class Stopwatch:
     def _call_function(self, solve: Callable[..., Any], instance: Instance, watch: bool) -> Call:
         resident = memory.reset_peak() if watch else None
         self.clock.peak = held = self._family.in_use() if resident else 0
+        modules = len(sys.modules)
         meter, start = Meter(), time.perf_counter()
         result = solve(*instance.arguments, **instance.options)
         end = time.perf_counter()
@@ -76,7 +83,9 @@ class Stopwatch:
         usage = None if self.compiling else meter.of_call(seconds)
         # Our own peak is exact. That of workers is what the supervisor saw.
         peak = resident and max(0, (memory.highest() or 0) - resident, self.clock.peak - held)
-        return Call(result, seconds, peak, usage, is_lazy=is_lazy)
+        imported = list(sys.modules)[modules:] if len(sys.modules) > modules else []
+        self.imported += imported
+        return Call(result, seconds, peak, usage, is_lazy=is_lazy, is_disturbed=bool(imported or self.compiling))
 
     def call(
         self, job: Job, instance: Instance, phase: Phase, *, watch: bool = False, wrap: Wrapper | None = None

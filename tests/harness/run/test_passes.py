@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from capdp.harness.core import samples
-from capdp.harness.core.rows import Recall, Row, Samples, Status
+from capdp.harness.core.rows import Row, Samples, Status
 from capdp.harness.run import passes
 from capdp.harness.run.job import Revisit
 
@@ -77,7 +77,7 @@ def test_only_a_short_call_that_keeps_its_input_is_looped(lab):
 @pytest.mark.slow
 def test_a_cache_that_hangs_on_the_input_is_not_looped_over(lab):
     lab.write("sizes.py", "def make(n): return 'x' * n")
-    lab.config(grid={"n": [2**19, 2**20]}, algorithms=["p.py:f"], repeats=3)
+    lab.config(grid={"n": [2**17, 2**18]}, algorithms=["p.py:f"], repeats=3)
     lab.write("p.py", "def f(text): return hash(text)")
     assert "remembers results" in lab.run().stderr
     assert set(lab.rows().calls_per_sample) == {1}
@@ -158,7 +158,10 @@ FAILED = "it failed when it was timed again, so only its earlier samples are use
     [
         (timed((0.2,), (0.1,)), timed((0.4, 0.2), (0.3, 0.1))),
         (replace(timed((0.2,), (0.1,)), cpu="another"), ROW),
-        (timed((0.02,), (0.02,)), replace(ROW, remembers_results=Recall.CLEARED)),
+        (
+            timed((0.02,), (0.02,)),
+            replace(timed((0.4, 0.02), (0.3, 0.02)), first_call_seconds=0.3, repeat_seconds=0.02),
+        ),
         (Row(Status.TIMEOUT, cpu="x"), timed((0.4, 9.0), (0.3, 9.0))),
         (Row(Status.ERROR, "no", cpu="x"), replace(ROW, repeat_failed=True, detail=FAILED)),
     ],
