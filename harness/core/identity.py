@@ -20,9 +20,8 @@ _NOT_THE_USERS = tuple(f"{folder}{os.sep}" for folder in (sysconfig.get_path("st
 
 @cache
 def installed_code() -> str:
-    """Return a fingerprint of everything that runs inside the measuring process."""
-    folders = "algorithms", "harness/problems", "harness/run"
-    return digest(file for folder in folders for file in (ROOT / folder).rglob("*.py"))
+    """Return a fingerprint of all of capdp's code, so that no file that a measuring process imports can be missed."""
+    return digest(file for folder in ("algorithms", "harness") for file in (ROOT / folder).rglob("*.py"))
 
 
 @cache
