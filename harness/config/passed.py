@@ -3,6 +3,7 @@
 import inspect
 import io
 import linecache
+import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -58,7 +59,7 @@ def passed_function(function: Callable[..., Any], label: str, folder: Path) -> t
         except Exception as error:  # each object has its own way to refuse
             raise ValueError(f"{label} cannot be sent to the measuring process, as it holds on to: {error}") from None
         imported = pickler.modules - cloudpickle.list_registry_pickle_by_value()
-    path = tuple(str(Path(entry).resolve()) for entry in sys.path)
+    path = tuple(map(os.path.abspath, sys.path))
     sources = tuple((file, "".join(linecache.getlines(file))) for file in sorted(pickler.files))
     passed = Passed(whole.getvalue(), path, sys.getrecursionlimit(), _users_modules(imported), sources)
     return Code(label, "python", fingerprint, (label,), str(folder), passed=passed), _signature(function)

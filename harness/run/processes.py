@@ -41,7 +41,7 @@ class Processes:
         if len(alike := [other for other in list(self._supervisors) if other[0] == mode]) >= _MOST_OF_A_MODE:
             self._supervisors.pop(alike[0]).close()
         supervisor = self._supervisors[home] = Supervisor(mode)
-        if supervisor.request("identify", within=_STARTING_SECONDS) != installed:
+        if supervisor.request("start", code.passed.path if code.passed else (), within=_STARTING_SECONDS) != installed:
             supervisor.close()
             raise InputError(
                 "capdp's code differs on a worker, or changed during the run; install one version, and resume"

@@ -19,7 +19,7 @@ from capdp.harness.core.errors import OtherProcessesError
 from capdp.harness.core.identity import installed_code
 from capdp.harness.core.rows import Status
 from capdp.harness.run.child.isolation import Copies, import_ahead
-from capdp.harness.run.child.loading import SCRATCH
+from capdp.harness.run.child.loading import SCRATCH, import_numpy_from
 from capdp.harness.run.clock import Clock
 
 
@@ -93,12 +93,18 @@ def _serve(connection: Connection, mode: str, clock: Clock, scratch: Path) -> No
     sys.path.append(str(scratch))
     os.environ[SCRATCH] = str(scratch)
     copies = Copies()
+
+    def start(callers_path: tuple[str, ...]) -> str:
+        if mode == "native":
+            import_numpy_from(callers_path)
+        handlers.update(_handlers(mode, clock, scratch, copies))
+        return installed_code()
+
     handlers: dict[str, Callable[..., Any]] = {
-        "identify": installed_code,
+        "start": start,
         "isolate": copies.isolate,
         "is used up": lambda: copies.is_used_up,
     }
-    handlers |= _handlers(mode, clock, scratch, copies)
     while True:
         name, arguments = connection.recv()
         try:

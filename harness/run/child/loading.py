@@ -6,8 +6,9 @@ import os
 import pickle
 import sys
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
+from importlib.machinery import PathFinder
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -47,10 +48,20 @@ def _load_module(root: str, file: str, module: str, fingerprint: str) -> ModuleT
     return importlib.import_module(name)
 
 
+def import_numpy_from(path: Sequence[str]) -> None:
+    """The process needs NumPy before it loads any function, and that must be the one which the caller would import."""
+    if (spec := PathFinder.find_spec("numpy", list(path))) and spec.origin:
+        sys.path.insert(0, str(Path(spec.origin).parents[1]))
+        try:
+            importlib.import_module("numpy")
+        finally:
+            del sys.path[0]
+
+
 @cache
 def _load_passed(passed: Passed) -> Callable[..., Any]:
     sys.dont_write_bytecode = True
-    sys.path[:0] = [folder for folder in passed.path if folder not in sys.path]
+    sys.path[:] = dict.fromkeys([*passed.path, *sys.path])  # in the caller's order, so the same versions are found
     sys.setrecursionlimit(max(sys.getrecursionlimit(), passed.recursion_limit + _OWN_FRAMES))
     for file, text in passed.sources:
         linecache.cache[file] = len(text), None, text.splitlines(keepends=True), file

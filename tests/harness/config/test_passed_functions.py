@@ -8,7 +8,9 @@ import sqlite3
 import subprocess
 import sys
 import sysconfig
+from pathlib import Path
 
+import numpy as np
 import pytest
 
 import capdp
@@ -177,3 +179,24 @@ def test_a_folder_whose_name_only_begins_like_an_installed_one_is_the_users(fold
     assert is_installed(f"{folder}/f.py")
     assert is_installed(f"{tmp_path}/link/f.py")
     assert not is_installed(f"{folder}-mine/f.py")
+
+
+def test_the_function_imports_what_its_caller_would(lab):
+    """The environment is reached through a link, and two other folders hold their own versions of its packages."""
+    (lab.folder / "linked").symlink_to(sys.prefix)
+    lab.write("on_pythonpath/hypothesis.py", "VERSION = 7")
+    (lab.folder / "inserted").mkdir()
+    for part in Path(np.__file__).parents[1].glob("numpy*"):
+        (lab.folder / "inserted" / part.name).symlink_to(part)
+    script = """
+        import os, sys
+        sys.path.insert(0, os.path.abspath("inserted"))
+        import capdp
+        def versions(n):
+            import hypothesis, numpy
+            return 10 * hypothesis.VERSION + ("inserted" in numpy.__file__)
+        print(capdp.measure(versions, lambda n: n, cost="seconds", grid={"n": 1}, seeds=1).frame.answer[0])
+    """
+    command = [lab.folder / "linked" / Path(sys.executable).relative_to(sys.prefix), lab.write("s.py", script)]
+    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | {"PYTHONPATH": "on_pythonpath"})
+    assert done.stdout == "71\n", done.stderr
