@@ -23,6 +23,13 @@ class Job:
     repeats: int | None
 
 
+class Imports(NamedTuple):
+    """What the measuring process had loaded by the end of a call."""
+
+    files: dict[str, str]  # the user's that no plug-in's source shows, each with its digest
+    packages: frozenset[str]  # by the name that they are imported under
+
+
 class Revisit(NamedTuple):
     """What a later pass needs to know of a trial's first."""
 

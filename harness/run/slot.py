@@ -15,12 +15,13 @@ from capdp.harness.core import samples
 from capdp.harness.core.errors import InputError
 from capdp.harness.core.identity import cpu_name, without_paths
 from capdp.harness.core.metrics import OPS
+from capdp.harness.core.packages import Packages
 from capdp.harness.core.profiles import Profile
 from capdp.harness.core.recipes import Code, Recipe
 from capdp.harness.core.rows import Row, Status
 from capdp.harness.run import counts, valgrind
 from capdp.harness.run.clock import SETUP_SECONDS, Phase
-from capdp.harness.run.job import Job, Search
+from capdp.harness.run.job import Imports, Job, Search
 from capdp.harness.run.processes import Processes, Use
 from capdp.harness.run.supervisor import FailureError, Mode, Supervisor
 from capdp.harness.run.tasks import Reply, Task
@@ -32,7 +33,7 @@ _KEPT_BYTES = 2**28  # of pickled instances, which later passes then need not ma
 class Generated(NamedTuple):
     pickled: bytes | None  # None for an instance that must be built afresh for each call
     parameters: dict[str, Any]
-    imports: dict[str, str]
+    imports: Imports
 
 
 def _price_of_later_passes(job: Job, row: Row, first_pass: float) -> float:
@@ -50,6 +51,7 @@ class Slot:
         self._processes = Processes()
         self._instances: dict[tuple[str, bool], Generated] = {}
         self._kept_bytes = 0
+        self._packages = Packages()
         self._unpacked = tempfile.TemporaryDirectory(prefix="capdp-") if remote else None
         self._spent = 0.0
         self._starting: threading.Thread | None = None  # Valgrind, while sizes are timed
@@ -146,7 +148,7 @@ class Slot:
         calls = [call for call in calls if pickled is None or call[1] != pickled]  # another recipe may make it too
         return self._in_isolation(task, "probe", job, pickled, calls)
 
-    def _measure(self, task: Task, job: Job, pickled: bytes | None, imports: dict[str, str]) -> Row:
+    def _measure(self, task: Task, job: Job, pickled: bytes | None, imports: Imports) -> Row:
         """`imports` are those of the generator."""
         before = self._spent
         if task.is_isolated:
@@ -154,10 +156,13 @@ class Slot:
         else:
             row, own_imports = self._timed(self._process(job, task), "measure", job, pickled)
             self._spent += _price_of_later_passes(job, row, self._spent - before)
-        imports = imports | own_imports
         if self._unpacked:
             return replace(row, imports=task.imports)
-        return replace(row, imports=json.dumps(imports, sort_keys=True) if imports else None)
+        files, versions = (
+            imports.files | own_imports.files,
+            self._packages.as_json(imports.packages | own_imports.packages),
+        )
+        return replace(row, imports=json.dumps(files, sort_keys=True) if files else None, package_versions=versions)
 
     def _start_valgrind(self, task: Task, job: Job, pickled: bytes | None) -> None:
         """That takes seconds, so it is done on another core if there is one. Numba's kernels must be compiled first."""

@@ -21,6 +21,7 @@ from capdp.harness.core.rows import Status
 from capdp.harness.run.child.isolation import Copies, import_ahead
 from capdp.harness.run.child.loading import SCRATCH, import_numpy_from
 from capdp.harness.run.clock import Clock
+from capdp.harness.run.job import Imports
 
 
 def _guard(connection: int, lifeline: int, scratch: str) -> None:
@@ -66,8 +67,8 @@ def _handlers(mode: str, clock: Clock, scratch: Path, copies: Copies) -> dict[st
     from capdp.harness.run.child import imports, instance_file, instances, measure, sampling, search
     from capdp.harness.run.child.stopwatch import Stopwatch
 
-    def generate(recipe: Any) -> tuple[bytes | None, dict[str, Any], dict[str, str]]:
-        return *instances.generate(recipe), imports.unlisted_imports([recipe.generator])
+    def generate(recipe: Any) -> tuple[bytes | None, dict[str, Any], Imports]:
+        return *instances.generate(recipe), imports.imported_by([recipe.generator])
 
     def export(recipe: Any) -> tuple[str, str]:
         with instances.built(recipe) as instance:

@@ -20,14 +20,14 @@ from capdp.harness.run import valgrind
 from capdp.harness.run.child import sampling
 from capdp.harness.run.child.answers import as_answer, changed_arguments, stored_form
 from capdp.harness.run.child.command import Call, run_command
-from capdp.harness.run.child.imports import unlisted_imports
+from capdp.harness.run.child.imports import imported_by
 from capdp.harness.run.child.instances import fresh, safe_recursion
 from capdp.harness.run.child.isolation import Copies, own_all_pages
 from capdp.harness.run.child.loading import load_function
 from capdp.harness.run.child.repeats import HISTORIES, History
 from capdp.harness.run.child.stopwatch import Stopwatch, call_afresh, instance_file, sample_afresh
 from capdp.harness.run.clock import Phase
-from capdp.harness.run.job import Job, Revisit
+from capdp.harness.run.job import Imports, Job, Revisit
 
 R = TypeVar("R")
 
@@ -115,11 +115,11 @@ def _with_times(row: Row, timed: list[Call], calls_per_sample: int) -> Row:
     return row.with_samples(sampling.as_samples(timed))
 
 
-def _imports(job: Job) -> dict[str, str]:
-    return unlisted_imports([job.variant, job.recipe.generator, job.check])
+def _imports(job: Job) -> Imports:
+    return imported_by([job.variant, job.recipe.generator, job.check])
 
 
-def measure(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> tuple[Row, dict[str, str]]:
+def measure(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> tuple[Row, Imports]:
     """Make a trial's first call, and take the samples that are due in the first pass. Also return what it imported."""
     history = HISTORIES[job.variant.fingerprint]
     history.prime(stopwatch)
@@ -149,12 +149,10 @@ def _in_a_copy(stopwatch: Stopwatch, copies: Copies, work: Callable[[], R]) -> R
     return copies.run(prepared)
 
 
-def measure_in_copies(
-    stopwatch: Stopwatch, copies: Copies, job: Job, pickled: bytes | None
-) -> tuple[Row, dict[str, str]]:
+def measure_in_copies(stopwatch: Stopwatch, copies: Copies, job: Job, pickled: bytes | None) -> tuple[Row, Imports]:
     """For a variant that remembers results: each sample is the one call of a copy of this process."""
 
-    def first_call() -> tuple[Call, Row, dict[str, str]]:
+    def first_call() -> tuple[Call, Row, Imports]:
         with fresh(pickled, job.recipe) as used:
             first = stopwatch.sample(job, used, watch=True)
         return first._replace(result=None), _row_of(job, pickled, used, first), _imports(job)

@@ -158,3 +158,21 @@ def test_a_helper_that_the_source_does_not_show_is_tracked_too(lab):
         lab.write("src/far.py", f"OPS = {number}")
         assert f"ran {ran} of 3" in lab.run().stderr
         assert lab.rows().answer.tolist() == [number] * 3
+
+
+def test_an_upgrade_runs_the_trials_that_import_the_package_again(lab, monkeypatch, new_interpreters):
+    site = lab.folder / "site-packages"
+    lab.write("p.py", "def f(n):\n import sorting\n return {'value': n, 'ops': sorting.OPS}")
+    lab.write("q.py", PLAIN)
+    lab.write("site-packages/sorting/__init__.py", "")
+    lab.config(algorithms=["p.py:f", "q.py:f"], grid={"n": [1, 2]})
+    monkeypatch.syspath_prepend(site)
+    monkeypatch.setenv("PYTHONPATH", str(site))
+    for version, ran in (1, 4), (1, 0), (22, 2), (22, 0):
+        lab.write("site-packages/sorting/__init__.py", f"OPS = {version}")
+        lab.write("site-packages/py_sorting.dist-info/METADATA", f"Name: py-sorting\nVersion: {version}.0")
+        lab.write("site-packages/py_sorting.dist-info/RECORD", "sorting/__init__.py,,")
+        assert f"ran {ran} of 4" in lab.run().stderr
+        own = lab.rows().query("algorithm == 'p.py:f'")
+        assert set(own.ops) == {version}
+        assert json.loads(own.package_versions.iloc[0])["sorting"] == f"{version}.0"
