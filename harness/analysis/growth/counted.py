@@ -16,7 +16,7 @@ from capdp.harness.analysis.growth.evidence import (
     WorkInC,
 )
 from capdp.harness.analysis.growth.levelling import has_stopped, levelling_axes
-from capdp.harness.analysis.growth.parts import RisingPart, rising_parts
+from capdp.harness.analysis.growth.parts import RisingPart, rising_line_times, rising_parts
 from capdp.harness.analysis.growth.places import Place, name_places
 from capdp.harness.analysis.growth.total import weigh_total
 from capdp.harness.analysis.growth.verdict import decisive, verdict_on
@@ -96,7 +96,7 @@ class CountedSeries:
             risen += rising_parts(counts.instructions, "instructions")
         risen += rising_parts(counts.lines, "runs")
         if self.series.metric == LINES and self.series.stand_in:  # only time can show the work inside C
-            risen += rising_parts(counts.lines, "seconds")
+            risen += rising_line_times(counts.lines, counts.time)
             risen += [part for part in rising_parts(counts.time, "seconds") if part.is_steady]
         return risen
 

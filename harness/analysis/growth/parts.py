@@ -122,3 +122,16 @@ def rising_parts(breakdown: Breakdown | None, field: str) -> list[RisingPart]:
                     RisingPart(breakdown, field, index, grid_slice, float(slopes[index]), bool(steady[index]))
                 )
     return sorted(rising, key=lambda part: -part.share)
+
+
+def rising_line_times(lines: Breakdown | None, time: Breakdown | None) -> list[RisingPart]:
+    """A line is traced once, on a fresh copy of a large instance, and so with cold caches. In a call that is over in
+    moments when it is timed as usual, that is all that its time shows."""
+
+    def call_is_long(part: RisingPart) -> bool:
+        if time is None or (timed := time.along(part.grid_slice.axes)) is None:
+            return True
+        seconds = np.interp(part.grid_slice.doublings[-1], timed.doublings, time.tables["seconds"][timed.points, 0])
+        return bool(seconds >= _FEWEST["seconds"])
+
+    return list(filter(call_is_long, rising_parts(lines, "seconds")))

@@ -29,6 +29,12 @@ class Call(NamedTuple):
     is_disturbed: bool = False  # it imported or compiled something
     yardstick: float = 0.0  # the seconds that a fixed loop took around it
 
+    @property
+    def unloaded_seconds(self) -> float:
+        """Load stretches the wall time, and reading the meter the CPU time. Only the first counts for a call that
+        waits."""
+        return self.seconds if self.usage is None or self.usage.own_gap else min(self.seconds, self.usage.cpu)
+
 
 def _last_line(output: bytes) -> Any:
     line = "".join(output.decode(errors="replace").strip().splitlines()[-1:]).strip()

@@ -127,7 +127,7 @@ def measure(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> tuple[Row,
     if row.status in (Status.TIMEOUT, Status.MEMORY):
         return row, _imports(job)
     second, calls_per_sample, sample = None, 1, first
-    if first.seconds < sampling.COLD:
+    if first.unloaded_seconds < sampling.COLD:
         second, calls_per_sample, sample = sampling.rehearse(stopwatch, job, pickled)
     if job.variant.kind != "builtin":
         row = history.check(stopwatch, job, pickled, row, first, second)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from capdp.harness.core.recall import COLD_START, JUST_RUN, Work, is_far_cheaper
@@ -24,10 +25,8 @@ def _instance_of(job: Job, pickled: bytes | None) -> Hashable:
 
 
 def _work(call: Call, start_up: float, ops: int | None) -> Work:
-    if call.usage is None or call.usage.own_gap:
-        return Work(call.seconds, COLD_START, ops=ops)
-    # Load stretches the wall time, and reading the meter the CPU time.
-    return Work(min(call.seconds, call.usage.cpu), start_up, ops=ops)
+    waits = call.usage is None or call.usage.own_gap
+    return Work(call.unloaded_seconds, COLD_START if waits else start_up, ops=ops)
 
 
 @dataclass
@@ -51,7 +50,8 @@ class History:
     def prime(self, stopwatch: Stopwatch) -> None:
         """Run the code, so that the next call does not start cold."""
         if self.primer:
-            call_afresh(stopwatch, *self.primer, Phase.CALL)
+            with suppress(Exception):  # nobody asked for this call, so it fails no trial
+                call_afresh(stopwatch, *self.primer, Phase.CALL)
 
     def _repeat(self, stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> Call:
         self.prime(stopwatch)
@@ -83,7 +83,10 @@ class History:
             spent = sum(repeat.seconds for repeat in repeats)
             if len(repeats) >= _MOST_REPEATS or spent > max(first.seconds, COLD_START):
                 return replace(row, first_call_seconds=first.seconds, repeat_seconds=spent / len(repeats))
-            repeats.append(of_repeat(self._repeat(stopwatch, job, pickled)))
+            try:
+                repeats.append(of_repeat(self._repeat(stopwatch, job, pickled)))
+            except Exception:  # a later pass reports that it cannot be called twice
+                break
         self.works_again |= is_new and second is None
         return row
 

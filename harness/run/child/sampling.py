@@ -58,11 +58,11 @@ def _in_a_loop(stopwatch: Stopwatch, job: Job, instance: Instance, calls: int) -
 
 
 def _calls_to_fill_a_loop(call: Call) -> int:
-    return math.ceil(_LOOP / max(call.seconds, _SHORTEST))
+    return math.ceil(_LOOP / max(call.unloaded_seconds, _SHORTEST))
 
 
 def _cold_data_explains(seconds: float, looped: Call) -> bool:
-    return seconds <= _COLD_DATA_SECONDS + _COLD_DATA_FACTOR * looped.seconds
+    return seconds <= _COLD_DATA_SECONDS + _COLD_DATA_FACTOR * looped.unloaded_seconds
 
 
 def _remembers_the_object(stopwatch: Stopwatch, job: Job, looped: Call, other: Instance) -> bool:
@@ -79,14 +79,14 @@ def rehearse(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> Rehearsal
         before = _content(instance) if pickled and job.variant.kind != "command" else None
         single = stopwatch.sample(job, instance)
         can_loop = before is not None and not single.is_lazy and not single.cached
-        if not can_loop or single.seconds >= _LOOP or _content(instance) != before:
+        if not can_loop or single.unloaded_seconds >= _LOOP or _content(instance) != before:
             return Rehearsal(single, 1, single)
         calls = _calls_to_fill_a_loop(single)
         sample = _in_a_loop(stopwatch, job, instance, calls)
         if job.repeats != 1:  # that loop was still warming up, which only a quick run puts up with
             calls = _calls_to_fill_a_loop(sample)
             sample = _in_a_loop(stopwatch, job, instance, calls)
-        if _cold_data_explains(single.seconds, sample):
+        if _cold_data_explains(single.unloaded_seconds, sample):
             return Rehearsal(single, calls, sample)
         for _ in range(2):  # once could be an interruption
             with fresh(pickled, job.recipe) as other:

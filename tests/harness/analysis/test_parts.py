@@ -259,3 +259,10 @@ def test_times_of_a_missing_power_get_no_pass_from_lines_that_show_nothing():
     keys = {"times": {"f": lambda n: 1e-4 * n}, "seconds": lambda n: 1e-4 * n**1.3}
     result = judged("n", **keys)
     assert (result.verdict, result.time.verdict) == ("inconclusive", "inconclusive")
+
+
+def test_cold_caches_in_a_traced_line_do_not_refute_a_call_that_takes_no_time():
+    """As one look-up in a dict, just after a busy machine has unpickled it."""
+    times = {"look_up": lambda n: 1e-5 * max(1, n / 2**14) ** 0.9}
+    assert verdict("1", times=times, seconds=lambda n: 1e-7, counted=2**20) == "passes"
+    assert verdict("1", times=times, seconds=times["look_up"], counted=2**20) == "refuted"

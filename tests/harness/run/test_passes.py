@@ -1,14 +1,20 @@
 """How a trial's samples are taken and put together. No test here looks at how long anything took."""
 
 import json
+import pickle
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
 from capdp.harness.core import samples
+from capdp.harness.core.calls import Instance
 from capdp.harness.core.rows import Row, Samples, Status
 from capdp.harness.run import passes
+from capdp.harness.run.child import sampling
+from capdp.harness.run.child.command import Call
 from capdp.harness.run.job import Revisit
+from capdp.harness.run.usage import Usage
 
 LOGGING = """
     import time
@@ -172,3 +178,11 @@ def test_what_a_later_pass_does_to_a_row(result, expected):
 
 def test_sizes_are_chosen_from_the_first_pass_alone():
     assert samples.as_first_timed(timed((0.4, 0.2), (0.3, 0.1))) == ROW
+
+
+def test_a_short_call_that_load_interrupts_is_still_looped():
+    """Otherwise the larger instances, whose copying uses up a time slice, would be timed cold and the others warm."""
+    interrupted = Call(None, seconds=0.02, peak=None, usage=Usage(cpu=1e-6, own_gap=False))
+    stopwatch = SimpleNamespace(sample=lambda *arguments, **options: interrupted)
+    job = SimpleNamespace(recipe=None, variant=SimpleNamespace(kind="python"), repeats=1)
+    assert sampling.rehearse(stopwatch, job, pickle.dumps(Instance((1,)))).calls_per_sample >= 1000
