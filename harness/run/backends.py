@@ -125,8 +125,8 @@ def dask_backend(address: str) -> Iterator[Backend]:
         except distributed.KilledWorker:
             return Reply(Row(Status.ERROR, "every worker that tried this trial was lost"))
 
-    def run(client: str, pickled: bytes) -> Reply:
-        """Being nested, this travels by value, so the scheduler needs no capdp."""
+    def run(client: str, pickled: bytes) -> Any:
+        """Being nested, this travels by value. It names no type of ours, so the scheduler needs no capdp."""
         from capdp.harness.run.backends import _run_on_worker
 
         return _run_on_worker(client, pickled)
