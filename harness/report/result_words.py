@@ -65,7 +65,7 @@ def _basis(series: Series) -> str:
     if series.metric == LINES:
         why = "" if series.search else f" (no instructions were counted: {why_not})"
         return f"this rests on lines of Python and their times{reach}, which can miss a slow part inside C{why}"
-    why = f" (nothing was counted: {why_not})" if stand_in.was_tried else ""
+    why = f" (nothing was counted: {why_not})" if stand_in.was_tried or stand_in.waits else ""
     return f"this rests on time, which cannot see a logarithm{why}"
 
 
