@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 
 @dataclass(frozen=True)
@@ -22,3 +22,11 @@ class Instance:
     arguments: tuple[Any, ...]
     options: dict[str, Any] = field(default_factory=dict)
     check: Callable[[Answer], None] | None = None
+
+
+class FirstCall(NamedTuple):
+    """What a trial's first call gave, from which a metric reads its cost."""
+
+    answer: Answer
+    stored_answer: Any  # a number, or a digest
+    peak_bytes: int | None

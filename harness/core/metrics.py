@@ -1,8 +1,11 @@
 """The costs that a claim, a figure or a comparison can be about. All that the stages know of one is in `METRICS`."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from operator import attrgetter
+from typing import Any, NamedTuple
 
+from capdp.harness.core.calls import FirstCall
 from capdp.harness.core.rows import Status
 
 
@@ -28,9 +31,13 @@ class Metric:
     limit: Limit | None = None
     least: float = 0  # a smaller reading is raised to this
     profile_column: str | None = None  # holds its parts, if capdp can count it by itself
+    # None for one that takes further calls. It may return None. Results are pickled, so it cannot be a lambda.
+    read: Callable[[FirstCall], Any] | None = field(default=None, compare=False)
 
 
-OPS = Metric("ops", "operations", "counted operations", "operations counted", is_work=True)
+OPS = Metric(
+    "ops", "operations", "counted operations", "operations counted", is_work=True, read=attrgetter("answer.ops")
+)
 INSTRUCTIONS = Metric(
     "instructions",
     "instructions",
@@ -48,8 +55,9 @@ PEAK_BYTES = Metric(
     "peak memory (bytes)",
     limit=MEMORY_LIMIT,
     least=4096,  # a page
+    read=attrgetter("peak_bytes"),
 )
-ANSWER = Metric("answer", "the answer's size", "the size of the answer", "answer")
+ANSWER = Metric("answer", "the answer's size", "the size of the answer", "answer", read=attrgetter("stored_answer"))
 
 METRICS = {metric.name: metric for metric in (OPS, INSTRUCTIONS, LINES, SECONDS, PEAK_BYTES, ANSWER)}
 

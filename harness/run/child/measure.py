@@ -12,7 +12,8 @@ import numpy as np
 from capdp.algorithms.results import Counted
 from capdp.harness.core import samples
 from capdp.harness.core.answers import NOTHING
-from capdp.harness.core.calls import Answer, Instance
+from capdp.harness.core.calls import Answer, FirstCall, Instance
+from capdp.harness.core.metrics import METRICS
 from capdp.harness.core.rows import Recall, Row, Status
 from capdp.harness.problems.model import WrongAnswerError, require
 from capdp.harness.problems.registry import PROBLEMS
@@ -83,7 +84,8 @@ def _row_of(job: Job, pickled: bytes | None, used: Instance, first: Call) -> Row
         answer = answer_of(job, instance, first.result)
         with safe_recursion():
             stored = changed_arguments(instance, used) if answer.value is None else stored_form(answer.value)
-        costs = {"ops": answer.ops, "peak_bytes": first.peak, "answer": stored}
+        seen = FirstCall(answer, stored, first.peak)
+        costs = {name: metric.read(seen) for name, metric in METRICS.items() if metric.read}
         row = Row(
             Status.OK,
             costs={name: cost for name, cost in costs.items() if cost is not None},
