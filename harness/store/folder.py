@@ -143,6 +143,12 @@ def write_record(folder: Path, experiment: Experiment, trials: int, quick: bool)
     write_text(folder / _RECORD, record.model_dump_json(indent=1) + "\n")
 
 
+def open_experiment(folder: Path) -> Stored:
+    record, (rows, frame) = read_record(folder), read_experiment(folder)
+    frame.attrs["capdp"] = {"axes": record.axes, "bounded": record.bounded}  # so that `fit` judges it alike
+    return Stored(folder, record, rows, frame)
+
+
 def open_results(out: Path) -> list[Stored]:
     """Return every experiment in the folder, in the order of their config files' names."""
     if not out.is_dir():
@@ -154,5 +160,5 @@ def open_results(out: Path) -> list[Stored]:
     if not folders:
         hint = "name the folder above it" if (out / _RECORD).exists() else "make some with `capdp run CONFIG --out DIR`"
         raise InputError(f"{out}: the folder holds no experiments; {hint}")
-    experiments = [Stored(folder, read_record(folder), *read_experiment(folder)) for folder in folders]
+    experiments = [open_experiment(folder) for folder in folders]
     return sorted(experiments, key=lambda stored: (Path(stored.record.config_file).stem, stored.record.name))

@@ -132,7 +132,8 @@ def guessed_costs(source: Source, sizes: list[str], taken: list[str]) -> list[Co
     """`sizes` are the columns known to be parameters, and `taken` those known to be anything else but a cost."""
     free = [heading for heading in source.frame if heading not in (*sizes, *taken)]
     usual = (find_heading(name, free) for name in USUAL_COSTS)
-    chosen = [heading for heading in usual if heading is not None and source.frame[heading].notna().any()][:1]
+    present = [heading for heading in usual if heading is not None and source.frame[heading].notna().any()]
+    chosen = sorted(present, key=lambda heading: not any(cell_texts(source.frame[heading])))[:1]  # a blank one last
     if not chosen:
         measured = _measured(source, [*sizes, *taken])
         times = [heading for heading, is_time in measured.items() if is_time]

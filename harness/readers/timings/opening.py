@@ -28,6 +28,7 @@ from capdp.harness.readers.timings.tools.recognise import from_json, from_text, 
 
 
 def from_frame(frame: Any, name: str = "the data frame") -> Source:
+    experiment = frame.attrs.get("capdp", {})  # which a run leaves on its frames
     if frame.columns.nlevels > 1:  # as groupby(...).agg(...) leaves them
         frame = frame.set_axis(["_".join(filter(None, map(str, levels))) for levels in frame.columns], axis=1)
     numbered = frame.index.names == [None] and frame.index.dtype.kind != "O"
@@ -35,7 +36,7 @@ def from_frame(frame: Any, name: str = "the data frame") -> Source:
     frame = frame.reset_index(drop=index_is_spare).rename(columns=str)
     if frame.columns.has_duplicates:
         raise InputError(f"{name}: two columns are named {frame.columns[frame.columns.duplicated()][0]!r}")
-    return Source(name, frame)
+    return Source(name, frame, axes=experiment.get("axes", []), bounded=experiment.get("bounded", []))
 
 
 def _from_parquet(path: Path) -> Source:
@@ -53,7 +54,7 @@ def _from_folder(path: Path) -> Source:
     source = _from_parquet(path)
     with suppress(OSError, ValueError, KeyError, TypeError):  # any folder of Parquet files can be read without them
         record = json.loads((path.resolve().parent / "experiment.json").read_text(encoding="utf-8-sig"))
-        return replace(source, axes=list(record["axes"]))
+        return replace(source, axes=list(record["axes"]), bounded=list(record.get("bounded", [])))
     return source
 
 

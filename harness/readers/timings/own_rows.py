@@ -3,14 +3,15 @@
 import json
 import logging
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from capdp.algorithms.results import Array
 from capdp.harness.core.columns import COLUMNS, as_row
-from capdp.harness.core.metrics import METRICS, OPS
+from capdp.harness.core.metrics import COUNTED, METRICS, OPS, Metric
 from capdp.harness.core.rows import Row, Status
 from capdp.harness.core.series import Series
-from capdp.harness.readers.rows.series import Setup, kind_axes, series_by_kind
+from capdp.harness.readers.rows.series import Setup, judged_metric, kind_axes, series_by_kind
 from capdp.harness.readers.timings.normal_form import Timings
 from capdp.harness.readers.timings.request import Request
 
@@ -36,6 +37,20 @@ def _rows(frame: Any) -> list[Row]:
     return [as_row({name: _typed(name, cell) for name, cell in cells.items()}) for cells in filled]
 
 
+def _series(rows: list[Row], named: Metric | None, setup: Setup, names: list[str]) -> list[Series]:
+    """A count that a budget chose to take stood in for `ops`. If the run had asked for it, every trial would have it,
+    and none would have tried a stronger one."""
+    wanted = named or OPS
+    if wanted.profile_column and judged_metric(rows, OPS, setup.axes) is wanted:
+        stronger = COUNTED[: COUNTED.index(wanted.name)]
+        if any(
+            wanted.name not in row.costs or not row.profiles.keys().isdisjoint(stronger) for row in rows if row.is_ok
+        ):
+            wanted = OPS
+    kinds = series_by_kind(rows, wanted, setup, kind_axes(rows, setup.axes, names))
+    return [replace(series, uncounted=0) for series in kinds]
+
+
 def own_series(timings: Timings, positions: dict[str, Array], request: Request) -> dict[str, list[Series]] | None:
     """Return None for any other table, and where the options ask for a cost or an axis that no run would have."""
     frame, cost = timings.rows, timings.cost
@@ -51,13 +66,11 @@ def own_series(timings: Timings, positions: dict[str, Array], request: Request) 
     axes = timings.axes if timings.axes and not request.parameters and not request.ignore else varied
     if not axes or not {*timings.named} <= {name for row in rows for name in row.parameters}:
         return None
-    wanted, series = METRICS[cost.name] if request.costs else OPS, {}
+    named, series = METRICS[cost.name] if request.costs else None, {}
     for name, own in positions.items():
         part = [rows[position] for position in own]
         moving = [axis for axis in axes if len({str(row.point.get(axis)) for row in part}) > 1]
-        series[name] = series_by_kind(
-            part, wanted, Setup(moving, timings.bounded), kind_axes(part, moving, timings.named)
-        )
+        series[name] = _series(part, named, Setup(moving, timings.bounded), timings.named)
     if load := max(one.load or 0 for kinds in series.values() for one in kinds):
         log.warning("load stretched wall times up to %.1f-fold, so CPU time is judged", load)
     return series

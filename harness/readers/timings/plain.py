@@ -60,8 +60,10 @@ def _measure(
     numbers: Numbers, reader: CostReader, column: CostColumn, endings: Endings, run: Array, exact: bool
 ) -> _Measured:
     frame, finished = numbers.frame, endings.statuses == "ok"
-    costs, resolutions, cost = reader.read(column, finished & run, exact=exact)
-    first = next(iter(column.headings.values()))
+    first, needed = next(iter(column.headings.values())), finished & run
+    if "trial_key" in frame:  # capdp counts only some of its own trials
+        needed &= np.array(cell_texts(frame[first])) != ""
+    costs, resolutions, cost = reader.read(column, needed, exact=exact)
 
     metric = None if column.formula else METRICS.get(first)
     status, limit = (metric and metric.limit) or TIME_LIMIT
@@ -222,7 +224,7 @@ def read_plain(source: Source, request: Request, names: list[str]) -> Timings:
         _with_settings(parts, series, parameters),
         cost,
         list(known.sizes),
-        source.among(parameters, request.bounded),
+        source.among(parameters, request.bounded) | frozenset(source.bounded),
         [*series_by, "column"] if is_wide else series_by,
         numbers.frame,
         axes=source.axes,

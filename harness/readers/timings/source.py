@@ -50,6 +50,7 @@ class Source:
     units: dict[str, str] = field(default_factory=dict)  # by heading, where they are known from elsewhere
     aliases: dict[str, str] = field(default_factory=dict)  # other names for headings
     axes: list[str] = field(default_factory=list)  # those of the experiment, where the rows are capdp's own
+    bounded: list[str] = field(default_factory=list)  # and those of them that it declared bounded
 
     @property
     def headings(self) -> list[str]:
