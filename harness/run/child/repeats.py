@@ -53,11 +53,6 @@ class History:
             with suppress(Exception):  # nobody asked for this call, so it fails no trial
                 call_afresh(stopwatch, *self.primer, Phase.CALL)
 
-    def _repeat(self, stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> Call:
-        self.prime(stopwatch)
-        with fresh(pickled, job.recipe) as instance:
-            return stopwatch.sample(job, instance)
-
     def check(
         self, stopwatch: Stopwatch, job: Job, pickled: bytes | None, row: Row, call: Call, second: Call | None
     ) -> Row:
@@ -84,7 +79,8 @@ class History:
             if len(repeats) >= _MOST_REPEATS or spent > max(first.seconds, COLD_START):
                 return replace(row, first_call_seconds=first.seconds, repeat_seconds=spent / len(repeats))
             try:
-                repeats.append(of_repeat(self._repeat(stopwatch, job, pickled)))
+                with fresh(pickled, job.recipe) as instance_again:  # unprimed, or a memo of the last call would forget
+                    repeats.append(of_repeat(stopwatch.sample(job, instance_again)))
             except Exception:  # a later pass reports that it cannot be called twice
                 break
         self.works_again |= is_new and second is None

@@ -28,6 +28,12 @@ PROGRAMS = """
             known[n] = plain(n)
         return known[n]
 
+    last = [None]
+    def memo_of_the_last(n):
+        if last[0] != n:
+            last[0] = plain(n)
+        return n
+
     table = [1]
     def extends_a_table(n):
         steps = 0
@@ -89,6 +95,11 @@ def test_a_memo_has_the_cost_of_a_first_call_at_any_length(lab, run, grid):
     rows = lab.rows()
     assert (rows.seconds >= rows.n / 10**5).all()
     assert "ran 0 of" in run("plain", "memo", grid=grid)
+
+
+def test_so_has_a_memo_of_the_last_call_alone(lab, run):
+    assert "it remembers results" in run("memo_of_the_last", grid=SHORT)
+    assert (lab.rows().seconds >= lab.rows().n / 10**5).all()
 
 
 def test_a_memo_is_found_while_a_budget_chooses_the_sizes(lab, run):
