@@ -8,11 +8,12 @@ kept outside any process.
 
 from dataclasses import replace
 
-from capdp.harness.core.recall import COLD_START, JUST_RUN, Work, is_far_cheaper
+from capdp.harness.core.recall import JUST_RUN, Work, is_far_cheaper
 from capdp.harness.core.rows import Recall, Row
 from capdp.harness.plan.trials import Plan, Probe, Trial
 from capdp.harness.plan.waiting import Rows, has_trials_to_run
 
+_LONGEST_CHANCE = 1e-3  # seconds of CPU time that an interruption may add to a single call
 _SLOWEST_MEMORY = 2e-8  # seconds for each byte, where the host has never backed those pages either
 
 
@@ -53,8 +54,8 @@ def _probe(trials: list[Trial], rows: Rows) -> dict[str, Probe]:
     if rows[probed.key].remembers_results not in (None, Recall.CLEARED):
         return {}
     largest = [rows[trial.key] for trial in witnesses[-3:]]
-    beyond_doubt = sum(_is_beyond_doubt(row, JUST_RUN if len(largest) > 1 else COLD_START) for row in largest)
-    is_persistent = beyond_doubt > len(largest) / 2
+    is_usual = len(largest) > 1 and sum(_is_beyond_doubt(row, JUST_RUN) for row in largest) > len(largest) / 2
+    is_persistent = is_usual or _is_beyond_doubt(largest[-1], _LONGEST_CHANCE)
     earlier = [trial.recipe for trial in others[-1:]] + [probed.warmup]
     return {probed.key: Probe(tuple(recipe for recipe in earlier if recipe is not probed.recipe), is_persistent)}
 
@@ -72,6 +73,8 @@ def with_probes(plan: Plan, rows: Rows) -> Plan:
 
 def probed(row: Row, probe: Probe, again: Row) -> Row:
     """Return the row with what its probe found. `again` is what the new process measured."""
+    if not again.is_ok:  # so nothing speaks for chance
+        return replace(row, remembers_results=Recall.OUTSIDE if probe.is_persistent else Recall.IN_PROCESS)
     is_reproduced = again.first_call_seconds is not None
     was_spared = is_far_cheaper(Work(again.first_call_seconds or 0), _first_call(row, JUST_RUN), _SLOWEST_MEMORY)
     if probe.is_persistent and (was_spared or not is_reproduced):

@@ -105,7 +105,7 @@ def triage(plan: Plan, rows: Rows, timeouts: TimeOuts) -> Iterator[tuple[Trial, 
         elif rows[trial.key].status is Status.TIMEOUT:
             timeouts.add(trial)
     for trial in waiting:
-        if trial.key in rows and rows[trial.key].is_ok:
+        if is_timed(trial, rows.get(trial.key)):
             yield trial, None
         else:
             smaller = timeouts.below(trial.variant, trial.kind, trial.size)
