@@ -195,7 +195,7 @@ def finding_and_step(evidence: Sequence[Evidence], series: Series) -> tuple[str,
         case seen.Uncounted(trials=trials):
             return f"{trials} trials have no count of {series.metric.name}", "run the config again"
         case seen.Remembers(place=Recall.OUTSIDE):
-            return RECALLS[Recall.OUTSIDE], "turn that cache off"
+            return RECALLS[Recall.OUTSIDE], "turn that cache off, and start a new results folder if you keep one"
         case seen.Remembers():
             return (
                 "it remembers results between calls, and some trials may have looked theirs up",

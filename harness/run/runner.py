@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from capdp.harness.config.experiment import Experiment
 from capdp.harness.core.identity import without_paths
-from capdp.harness.core.rows import Row, Status
+from capdp.harness.core.rows import Recall, Row, Status
 from capdp.harness.plan.probes import probed
 from capdp.harness.plan.trials import Plan, Trial
 from capdp.harness.plan.waiting import TimeOuts, is_settled, is_timed, missing_counts, triage
@@ -131,6 +131,12 @@ class Runner:
         else:
             progress.running[self.backend.submit(self._measuring(trial))] = trial
 
+    def _mark_all_outside(self, probed_trial: Trial, progress: _Progress) -> None:
+        """Whoever reads only some of the variant's rows must see it too."""
+        own = (trial for group in progress.groups.values() for trial in group if trial.variant is probed_trial.variant)
+        rows = [row for trial in own if (row := self.ledger.rows.get(trial.key)) and row.is_ok]
+        self.ledger.put([replace(row, remembers_results=Recall.OUTSIDE) for row in rows])
+
     def _collect(self, future: Future[Reply], progress: _Progress) -> None:
         trial, reply = progress.running.pop(future), self.backend.result(future)
         if trial.recipe.key in progress.parked:
@@ -143,6 +149,8 @@ class Runner:
             row = self._row(trial, reply.row)
             self._compared.discard(trial.recipe.key)
         self.ledger.put([row])
+        if trial.probe and row.remembers_results is Recall.OUTSIDE:
+            self._mark_all_outside(trial, progress)
         self.ledger.measured.add(trial.key)
         if row.status is Status.TIMEOUT:
             progress.timeouts.add(trial)

@@ -10,7 +10,7 @@ from capdp.harness.analysis.comparison.speed_ups import Ratio, mean_ratio
 from capdp.harness.core.answers import same_answer
 from capdp.harness.core.errors import InputError
 from capdp.harness.core.metrics import METRICS, WORK
-from capdp.harness.core.rows import describe
+from capdp.harness.core.rows import Recall, describe
 from capdp.harness.readers.rows.costs import floats
 from capdp.harness.store.folder import Stored
 
@@ -72,7 +72,14 @@ def _compare_variant(change: Change, pairs: Any, costs: list[str], threshold: fl
     for side in "old", "new":
         if absent := int(pairs[f"status_{side}"].isna().sum()):
             change.notes.append(f"{absent} trials are not in {side.upper()}")
-    if (was_ok & is_ok).any():
+    remembering = [
+        side.upper() for side in ("old", "new") if pairs[f"remembers_results_{side}"].isin([Recall.OUTSIDE]).any()
+    ]
+    if remembering:
+        change.faults.append(
+            f"in {' and '.join(remembering)} it remembers results outside its process, which hides its cost"
+        )
+    elif (was_ok & is_ok).any():
         for cost in costs:
             _compare_costs(change, pairs[was_ok & is_ok], cost, threshold)
         if not change.ratios:
@@ -85,7 +92,9 @@ def _rows(stored: Stored) -> Any:
     frame = stored.frame
     if len(frame):  # a parameter may have the name of a count
         frame = frame.drop(columns=[count for count in WORK if count in json.loads(frame.grid_point.iloc[0])])
-    return frame.reindex(columns=[*_TRIAL, "status", "answer", "cpu", *WORK, "seconds"]).astype({"answer": object})
+    return frame.reindex(columns=[*_TRIAL, "status", "answer", "cpu", "remembers_results", *WORK, "seconds"]).astype(
+        {"answer": object}
+    )
 
 
 def compare(old: list[Stored], new: list[Stored], *, costs: list[str], threshold: float | None) -> list[Change]:

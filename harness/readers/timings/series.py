@@ -10,7 +10,7 @@ import numpy as np
 from capdp.algorithms.results import Array
 from capdp.harness.core.errors import InputError
 from capdp.harness.core.metrics import foreign_metric
-from capdp.harness.core.rows import Status
+from capdp.harness.core.rows import Recall, Status
 from capdp.harness.core.series import Series, Unfinished
 from capdp.harness.readers.rows.costs import load_factor
 from capdp.harness.readers.timings.normal_form import Outcome, Timings, Trials
@@ -71,6 +71,9 @@ def _one_series(trials: Trials, timings: Timings) -> Series:
         for outcome, cause in zip(trials.outcomes, trials.causes, strict=True)
         if outcome in statuses
     )
+    recalls = (
+        set(timings.rows.remembers_results.iloc[trials.positions]) if "remembers_results" in timings.rows else set()
+    )
     series = Series(
         foreign_metric(timings.cost.name, timings.cost.exact),
         usable.costs,
@@ -80,6 +83,7 @@ def _one_series(trials: Trials, timings: Timings) -> Series:
         bounded=timings.bounded,
         written_step=float(usable.resolutions.min()) if len(usable.costs) else 0,
         unfinished=unfinished,
+        remembers=Recall.OUTSIDE if Recall.OUTSIDE in recalls else None,
     )
     return _under_ceiling(series)
 

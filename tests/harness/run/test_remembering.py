@@ -8,6 +8,8 @@ import sys
 
 import pytest
 
+import capdp
+
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(sys.platform != "linux", reason="only Linux makes copies")]
 
 PROGRAMS = """
@@ -153,6 +155,9 @@ def test_a_cache_on_disk_gives_no_pass_and_no_speed_up(lab, run, name):
         assert "outside its process, as in a cache on disk" in said
         assert lab.claims()[0]["verdict"] == "inconclusive"
     assert not (lab.out / "e/table-speed-ups.csv").exists()
+    some = lab.rows().query(f"algorithm == 'p.py:{name}' and seed == 1")
+    assert {capdp.fit(some, "1", cost=cost).verdict for cost in ("seconds", "cpu_seconds")} == {"inconclusive"}
+    assert "hides its cost" in " ".join(lab.capdp("compare", lab.out, lab.out, "--time", status=1).stdout.split())
 
 
 def test_a_command_with_a_cache_gives_no_pass(lab, run):
