@@ -44,7 +44,7 @@ def weigh_missing_costs(series: Series) -> list[Evidence]:
     if lost := [trial for trial in series.unfinished if trial.grid_point is None]:
         evidence.append(LostTrials(Weight.DOUBTS, lost))
     if series.remembers:
-        # In the other case the series holds only first calls, so a refutation stands.
+        # In the other case the times are of first calls only, and a count can only be too low.
         evidence.append(
             Remembers(Weight.VOIDS if series.remembers is Recall.OUTSIDE else Weight.DOUBTS, series.remembers)
         )

@@ -66,7 +66,7 @@ def _cost(row: Row, metric: Metric, recall: Recall | None) -> Any:
         return getattr(row, metric.limit.field) if metric.limit else None
     if recall is Recall.OUTSIDE and metric is SECONDS:
         return row.first_call_seconds
-    if recall is Recall.IN_PROCESS and not row.is_isolated:
+    if recall is Recall.IN_PROCESS and metric is SECONDS and not row.is_isolated:
         return None
     return row.costs.get(metric.name)
 

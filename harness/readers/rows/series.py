@@ -37,9 +37,13 @@ def _is_counted(row: Row, count: str) -> bool:
     return row.is_ok and count in row.costs and count in row.profiles
 
 
+def _were_all_skipped(rows: Sequence[Row]) -> bool:
+    return {row.status for row in rows} == {Status.SKIPPED}
+
+
 def judged_metric(rows: Sequence[Row], wanted: Metric, axes: Sequence[str]) -> Metric:
     """For `ops`, a variant's own count comes first, then capdp's, and time stands in for both."""
-    if wanted is not OPS or any(OPS.name in row.costs for row in rows):
+    if wanted is not OPS or any(OPS.name in row.costs for row in rows) or _were_all_skipped(rows):
         return wanted
     if unresolved_recall(rows) is Recall.OUTSIDE:  # only times are known of first calls
         return SECONDS
@@ -97,7 +101,7 @@ def _worst_found(rows: Sequence[Row], metric: Metric) -> list[Row]:
 
 def _failures(rows: Sequence[Row]) -> list[Unfinished]:
     """A trial that was skipped after a time-out adds nothing to that, so it counts only where none ran."""
-    is_skipped = all(row.status is Status.SKIPPED for row in rows)
+    is_skipped = _were_all_skipped(rows)
     failed = [row for row in rows if is_skipped or row.status in (Status.WRONG, Status.ERROR)]
     return [Unfinished(row.status, row.detail or "", row.grid_point) for row in failed]
 

@@ -37,6 +37,16 @@ def _rows(frame: Any) -> list[Row]:
     return [as_row({name: _typed(name, cell) for name, cell in cells.items()}) for cells in filled]
 
 
+def _was_edited(rows: list[Row], axis: str) -> bool:
+    """Is the axis's column gone, or a function of what the grid asked for but not the same? A size that was measured on
+    the instance may differ too, but then it varies with the instance."""
+    pairs = {(str(row.point.get(axis)), str(row.parameters.get(axis))) for row in rows}
+    differs = any(
+        row.parameters.get(axis) != row.point.get(axis) and type(row.point.get(axis)) in (int, float) for row in rows
+    )
+    return differs and len(pairs) == len({asked for asked, _ in pairs})
+
+
 def _series(rows: list[Row], named: Metric | None, setup: Setup, names: list[str]) -> list[Series]:
     """A count that a budget chose to take stood in for `ops`. If the run had asked for it, every trial would have it,
     and none would have tried a stronger one."""
@@ -60,11 +70,13 @@ def own_series(timings: Timings, positions: dict[str, Array], request: Request) 
         return None
     try:
         rows = _rows(frame)
-    except ValueError:  # as when a spreadsheet has cut a long cell short
+    except (ValueError, TypeError):  # as when a spreadsheet has cut a long cell short
         return None
     varied = [name for name in timings.trials.parameters if name in rows[0].point]
     axes = timings.axes if timings.axes and not request.parameters and not request.ignore else varied
-    if not axes or not {*timings.named} <= {name for row in rows for name in row.parameters}:
+    if not axes or any(_was_edited(rows, axis) for axis in axes):
+        return None
+    if not {*timings.named} <= {name for row in rows for name in row.parameters}:
         return None
     named, series = METRICS[cost.name] if request.costs else None, {}
     for name, own in positions.items():

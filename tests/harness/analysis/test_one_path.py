@@ -87,3 +87,14 @@ def test_measure_ranks_rivals_without_a_bound(lab):
         lambda n: {"ops": n * n}, lambda n: n, rivals=["n", "n^2"], grid={"n": {"from": 4, "to": 512}}
     )
     assert [(rank.bound, rank.verdict) for rank in found.ranking] == [("n^2", "tight"), ("n", "refuted")]
+
+
+def test_a_frame_whose_sizes_were_edited_is_read_as_it_stands():
+    frame = open_experiment(ROOT / "tests/harness/store/format-3/sample").frame
+    at_the_top = capdp.fit(frame, cost="lines").predict(n=256).estimate
+    assert capdp.fit(frame.assign(n=1000 * frame.n), cost="lines").predict(n=256_000).estimate == pytest.approx(
+        at_the_top, rel=0.05
+    )
+    assert capdp.fit(frame.rename(columns={"n": "m"}), cost="lines").predict(m=256).estimate == pytest.approx(
+        at_the_top, rel=0.05
+    )
