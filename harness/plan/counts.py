@@ -31,7 +31,7 @@ _MOSTLY_WAITS = 0.2  # CPU time ÷ wall time
 _STARTING_A_COMMAND = 0.02  # seconds that may pass on nobody's account
 
 
-class Chosen(NamedTuple):
+class Choices(NamedTuple):
     sizes: Sizes  # of the ranges with no `to`
     counted: frozenset[Count]
 
@@ -77,7 +77,7 @@ def _thinned(sizes: list[Any]) -> list[Any]:
 class _Counting:
     """One count of one variant, taken on ever larger sizes. `chosen` is what that has come to so far."""
 
-    def __init__(self, replay: Replay, before: Chosen, variant: Code, count: str, decides: bool = True) -> None:
+    def __init__(self, replay: Replay, before: Choices, variant: Code, count: str, decides: bool = True) -> None:
         """`decides` is false for lines that only stand beside instructions."""
         self._replay, self._experiment, self._before = replay, replay.experiment, before
         self._variant, self._count, self._decides = variant, count, decides
@@ -130,7 +130,7 @@ class _Counting:
         self._counted = {point: rows for point, rows in (self._counted | new).items() if point in by_point and rows}
         added = [row for rows in new.values() for row in rows]
         counts = {Count(row.algorithm, row.grid_point, row.seed, self._count) for row in added}
-        self.chosen = Chosen(grid, self.chosen.counted | counts)
+        self.chosen = Choices(grid, self.chosen.counted | counts)
         if any(self._count not in row.profiles for row in added):
             self._replay.require(self._replay.plan(*self.chosen))
         next_seeds = len(self._seeds())
@@ -160,7 +160,7 @@ class _Counting:
         totals = {size: row.costs[self._count] for size, row in along.items()}
         return max(budget.stretch_for_a_function(profiles), budget.stretch_for_a_bend(totals, self._times[axis]))
 
-    def choose(self, share: float) -> Chosen:
+    def choose(self, share: float) -> Choices:
         config = self._experiment.config
         first = [row for row in self._timed if self._is_along(row.point, None)]
         if _SLOWDOWN[self._count] * sum(row.cpu_seconds or row.seconds for row in first) < share * config.budget:
@@ -176,7 +176,7 @@ class _Counting:
         return self.chosen
 
 
-def _instruction_profiles(replay: Replay, chosen: Chosen, variant: Code) -> list[Profile]:
+def _instruction_profiles(replay: Replay, chosen: Choices, variant: Code) -> list[Profile]:
     """Return those of the first seed, from small to large."""
     rows = [row for row in replay.rows_at(*chosen) if row.algorithm == variant.label and INSTRUCTIONS.name in row.costs]
     rows.sort(key=lambda row: [row.point[axis] for axis in replay.experiment.candidate_sizes])
@@ -199,7 +199,7 @@ def was_counted(experiment: Experiment, rows: list[Row]) -> bool:
     )
 
 
-def choose_counts(replay: Replay, chosen: Chosen) -> Chosen:
+def choose_counts(replay: Replay, chosen: Choices) -> Choices:
     experiment = replay.experiment
     for variant in _to_count(experiment, replay.rows_at(*chosen)):
         if experiment.can_count(variant, INSTRUCTIONS.name):

@@ -9,7 +9,7 @@ from functools import partial
 
 from capdp.harness.config.experiment import Experiment
 from capdp.harness.core.rows import Row
-from capdp.harness.plan.counts import CEILINGS, Chosen, choose_counts, share_for_timing, was_counted
+from capdp.harness.plan.counts import CEILINGS, Choices, choose_counts, share_for_timing, was_counted
 from capdp.harness.plan.probes import known_recalls, with_probes
 from capdp.harness.plan.replay import Replay, Sizes, UnmeasuredError
 from capdp.harness.plan.sizes import Activity, Expense, choose_sizes
@@ -29,7 +29,7 @@ def _expense(row: Row) -> Expense:
     return Expense(row.point, row.status, row.spent_seconds or row.seconds, amounts)
 
 
-def _choose_timed(replay: Replay, counted: frozenset[Count], share: Callable[[list[Row]], float]) -> Chosen:
+def _choose_timed(replay: Replay, counted: frozenset[Count], share: Callable[[list[Row]], float]) -> Choices:
     """`share` tells from the rows so far how much of the budget timing may take."""
     grid, config = replay.experiment.grid, replay.experiment.config
     rows: list[Row] = []
@@ -40,7 +40,7 @@ def _choose_timed(replay: Replay, counted: frozenset[Count], share: Callable[[li
 
     ceilings = CEILINGS | {"seconds": config.limits.seconds / 2, "peak_bytes": config.limits.memory, "ops": _MOST_OPS}
     timing = Activity(grid.endless, measure, lambda: share(rows) * config.budget, ceilings, replay.allows, grid.is_ours)
-    return Chosen(choose_sizes(timing, look_below=grid.is_ours), counted)
+    return Choices(choose_sizes(timing, look_below=grid.is_ours), counted)
 
 
 def _within_budget(replay: Replay, has_valgrind: bool) -> Plan:

@@ -44,7 +44,7 @@ class Activity:
     may_fill: bool  # capdp chose the candidates, so it may also go below and between them
 
 
-class _Measured(NamedTuple):
+class _Reached(NamedTuple):
     sizes: Sizes
     expenses: list[Expense]
 
@@ -84,7 +84,7 @@ def _steps(sizes: Sequence[Any], new: Any, is_exponential: bool) -> float:
     return math.log(new / sizes[-1]) / math.log(sizes[-1] / sizes[-2])
 
 
-def _price_above(activity: Activity, measured: _Measured, axis: str, sizes: Sequence[Any], new: Any) -> float | None:
+def _price_above(activity: Activity, measured: _Reached, axis: str, sizes: Sequence[Any], new: Any) -> float | None:
     """Return the seconds that a size beyond these should take, or None if it would come near a ceiling."""
     last, before = measured.at(axis, sizes[-1]), measured.at(axis, sizes[-2]) if sizes[1:] else []
     if not _finished(last):
@@ -104,20 +104,20 @@ def _price_above(activity: Activity, measured: _Measured, axis: str, sizes: Sequ
     return max(like_the_last, len(last) * _expected(_most(last, "seconds"), _most(before, "seconds"), math.inf, steps))
 
 
-def _try(activity: Activity, measured: _Measured, axis: str, size: int) -> _Measured:
+def _try(activity: Activity, measured: _Reached, axis: str, size: int) -> _Reached:
     """Nobody asked for this size, so it is dropped again if the generator or the function fails on it."""
     sizes = {**measured.sizes, axis: sorted([*measured.sizes[axis], size])}
     if not activity.allows(sizes):
         return measured
-    more, harmless = _Measured(sizes, activity.measure(sizes)), {Status.OK, Status.SKIPPED}
+    more, harmless = _Reached(sizes, activity.measure(sizes)), {Status.OK, Status.SKIPPED}
     if size > max(measured.finished_sizes(axis), default=0):  # there, a time-out says something of the cost
         harmless.add(Status.TIMEOUT)
     if all(expense.status in harmless for expense in more.at(axis, size)):
         return more
-    return _Measured(measured.sizes, activity.measure(measured.sizes))
+    return _Reached(measured.sizes, activity.measure(measured.sizes))
 
 
-def _upwards(activity: Activity, measured: _Measured) -> _Measured:
+def _upwards(activity: Activity, measured: _Reached) -> _Reached:
     """The axes take turns to grow, each until its next size would cost too much."""
     height, growing = dict.fromkeys(activity.candidates, 1), list(activity.candidates)
     while growing:
@@ -128,13 +128,13 @@ def _upwards(activity: Activity, measured: _Measured) -> _Measured:
             larger = {**sizes, axis: [*sizes[axis], new]}
             if price is not None and price <= activity.budget() - _spent(measured.expenses) and activity.allows(larger):
                 height[axis] += 1
-                measured = _Measured(larger, activity.measure(larger))
+                measured = _Reached(larger, activity.measure(larger))
                 continue
         growing.remove(axis)
     return measured
 
 
-def _fillers(activity: Activity, measured: _Measured, axis: str) -> Iterator[tuple[int, float | None]]:
+def _fillers(activity: Activity, measured: _Reached, axis: str) -> Iterator[tuple[int, float | None]]:
     """Yield sizes that are no candidates, the most useful first, each with its likely price."""
     smallest, finished = measured.sizes[axis][0], measured.finished_sizes(axis)
     if any(expense.status is Status.ERROR for expense in measured.at(axis, smallest)):
@@ -148,7 +148,7 @@ def _fillers(activity: Activity, measured: _Measured, axis: str) -> Iterator[tup
         yield (low + high) // 2, math.sqrt(_spent(measured.at(axis, low)) * _spent(measured.at(axis, high)))
 
 
-def _filled(activity: Activity, measured: _Measured, axis: str) -> _Measured:
+def _filled(activity: Activity, measured: _Reached, axis: str) -> _Reached:
     left, tried = _FILLING_SHARE * activity.budget() / len(measured.sizes), set(measured.sizes[axis])
     while (missing := ENOUGH_SIZES - len(measured.finished_sizes(axis))) > 0:
         affordable = max(left / missing, _ALWAYS_AFFORDABLE)
@@ -167,7 +167,7 @@ def choose_sizes(activity: Activity, look_below: bool = False) -> Sizes:
     """Add one size at a time. With `look_below`, a slow first size is followed by one half as large, to learn how
     steep the cost is."""
     first = {axis: sizes[:1] for axis, sizes in activity.candidates.items()}
-    measured = _Measured(first, activity.measure(first))
+    measured = _Reached(first, activity.measure(first))
     if look_below and _most(measured.expenses, "seconds") > _SLOW_START:
         for axis, sizes in activity.candidates.items():
             measured = _try(activity, measured, axis, sizes[0] // 2)
