@@ -46,6 +46,7 @@ CASES = {
     "times, the same": Case("n", "n", "sqrt(n)", _WIDE),
     "times, n, 6 sizes": Case("n", "n", "n", _NARROW),
     "times, n, 6 sizes, triple noise": Case("n", "n", "n^0.25", _NARROW, noise=3),
+    "times, n, 5 sizes, tenfold noise": Case("n", "n", "n", {"n": _doubling(8, 12)}, noise=10),
     "times, T·D": Case("T * D", "T * D", "D", _PRODUCT),
     "times, 30n + m": Case("30 * n + m", "n + m", "sqrt(n)", _PAIR),
     "times, n, caches up to 3×": Case("n", "n", "sqrt(n)", _WIDE, caches=3),

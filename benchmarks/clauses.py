@@ -47,7 +47,9 @@ def outcome(claim: Labelled) -> str:
     verdict = judge(claim.series, Claim(bound=claim.bound)).verdict
     if verdict == "inconclusive":
         return "undecided"
-    return "right" if (verdict == "refuted") == claim.truth.startswith("low") else "wrong"
+    if (verdict == "refuted") == claim.truth.startswith("low"):
+        return "right"
+    return "false refutations" if verdict == "refuted" else "false passes"
 
 
 def _outcomes(claim: Labelled) -> dict[str, str]:
@@ -59,7 +61,7 @@ def _outcomes(claim: Labelled) -> dict[str, str]:
 
 
 def all_claims(folders: list[Path]) -> list[Labelled]:
-    claims = list(labelled.formulas(300))
+    claims = [*labelled.formulas(300), *labelled.near_the_end(100)]
     for case in calibration.CASES.values():
         for seed in range(20):
             claims.append(Labelled(calibration.simulated(case, False, seed), case.bound, "true"))
@@ -80,8 +82,10 @@ def main(folders: list[Path]) -> None:
         print(f"{rule.__name__}: {dict(whole)}")
         for clause in clauses(rule):
             tally = Counter(found[clause] for found in own)
-            right, wrong = (tally[kind] - whole[kind] for kind in ("right", "wrong"))
-            print(f"  without {clause}: {right:+} right, {wrong:+} wrong")
+            changes = (
+                f"{tally[kind] - whole[kind]:+} {kind}" for kind in ("right", "false passes", "false refutations")
+            )
+            print(f"  without {clause}: {', '.join(changes)}")
 
 
 if __name__ == "__main__":

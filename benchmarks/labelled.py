@@ -96,3 +96,14 @@ def formulas(count: int, seed: int = 0) -> Iterator[Labelled]:
             yield Labelled(series, f"{leading} / log(n)", "low_by_log")
         if leading.startswith("n"):
             yield Labelled(series, f"{leading} / sqrt(n)", "low")
+
+
+def near_the_end(count: int, seed: int = 0) -> Iterator[Labelled]:
+    """Yield counts whose growth only just shows: a loop that stops growing within the last doublings, as when a
+    buffer fills, and a logarithm beneath a linear term that is still larger."""
+    rng = np.random.default_rng(seed)
+    for _ in range(count // 2):
+        n = _grid(rng)
+        longest = n[-2] / 2 ** rng.uniform(0, 1)
+        yield Labelled(plain_series(OPS, {"n": n}, n * np.minimum(n, longest)), "n", "true")
+        yield Labelled(plain_series(OPS, {"n": n}, n * (np.log2(n) + rng.uniform(20, 200))), "n", "low_by_log")
