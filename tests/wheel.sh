@@ -28,7 +28,7 @@ assert sources.ROOT.is_relative_to(Path(sys.prefix).resolve()), "this is not the
 read = {file.relative_to(sources.ROOT).parts[0] for file in sources.closure(sources.ROOT / "algorithms/__init__.py")}
 assert read == {"algorithms"}, f"importing capdp parses other packages: {read}"
 PYTHON
-CAPDP_PYTHON=$scratch/env/bin/python "$builder" -m pytest -q test_one_name.py
+CAPDP_PYTHON=$scratch/env/bin/python "$builder" -m pytest -q -o markers=slow test_one_name.py
 capdp solve examples/items.csv --capacity 5
 capdp run smoke
 python -c 'import capdp; capdp.assert_bound(lambda n: {"ops": n * n}, lambda n: n, "n^2", budget=1)'
