@@ -18,7 +18,7 @@ from capdp.harness.plan.trials import Count
 CEILINGS: dict[str, float | None] = {"instance_bytes": 2**28}  # pickled
 
 # Shares of the budget. Where instructions cannot be counted, their share goes to lines.
-_TIMING, _INSTRUCTIONS, _LINES = 0.5, 0.4, 0.3
+TIMING, _INSTRUCTIONS, _LINES = 0.5, 0.4, 0.3
 _TIMING_FOR_LINES = 0.8  # without Valgrind; only sizes that were timed are traced, and work in C shows late
 _LINES_BESIDE = 0.1  # all that lines take, unless they decide or must find a place inside C
 # A size that is counted must also be generated and timed, for each seed.
@@ -60,7 +60,7 @@ def share_for_timing(experiment: Experiment, rows: list[Row], has_valgrind: bool
         return 1
     if sum(bool(row.waits_or_parallel) for row in rows) > len(rows) / 2:
         return 1
-    return _TIMING if has_valgrind else _TIMING_FOR_LINES
+    return TIMING if has_valgrind else _TIMING_FOR_LINES
 
 
 def _thinned(sizes: list[Any]) -> list[Any]:
@@ -84,6 +84,7 @@ class _Counting:
         self.chosen = before
         self._timed = [row for row in replay.rows_at(*before) if row.algorithm == variant.label]
         self._counted: dict[str, list[Row]] = {}  # by grid point, in the order of choosing
+        self._expenses: dict[tuple[str, int], Expense] = {}  # by grid point and number of seeds
         self._candidates = {
             axis: sizes if axis in before.sizes else _thinned(sizes)
             for axis, sizes in self._experiment.candidate_sizes.items()
@@ -117,10 +118,15 @@ class _Counting:
     def _measure(self, sizes: Sizes) -> list[Expense]:
         """A size is timed before it is counted, so one that timing did not reach joins the grid."""
         grid = {axis: sorted({*timed, *sizes[axis]}) for axis, timed in self._before.sizes.items()}
-        wanted, by_point = {axis: set(own) for axis, own in sizes.items()}, defaultdict(list)
+        timed = defaultdict(list)
         for row in self._replay.rows_at(grid, self.chosen.counted):
-            if row.algorithm == self._variant.label and all(row.point[axis] in own for axis, own in wanted.items()):
-                by_point[row.grid_point].append(row)
+            if row.algorithm == self._variant.label:
+                timed[row.grid_point].append(row)
+        by_point = {
+            point: rows
+            for point, rows in timed.items()
+            if all(rows[0].point[axis] in own for axis, own in sizes.items())
+        }
         seeds = self._seeds()
         new = {
             point: [row for row in rows if row.seed in seeds]
@@ -134,7 +140,10 @@ class _Counting:
         if any(self._count not in row.profiles for row in added):
             self._replay.require(self._replay.plan(*self.chosen))
         next_seeds = len(self._seeds())
-        return [self._expense(by_point[point], next_seeds) for point in self._counted]
+        for point in self._counted:
+            if (point, next_seeds) not in self._expenses:
+                self._expenses[point, next_seeds] = self._expense(by_point[point], next_seeds)
+        return [self._expenses[point, next_seeds] for point in self._counted]
 
     def _is_along(self, point: Mapping[str, Any], axis: str | None) -> bool:
         """Are all other axes at their smallest?"""
@@ -167,6 +176,7 @@ class _Counting:
             counting = Activity(
                 self._candidates,
                 self._measure,
+                share * config.budget,
                 lambda: share * config.budget * max(map(self._stretch, self._candidates), default=1),
                 CEILINGS | {"timing": _UNTIMED_TRIAL * config.budget, "peak_bytes": config.limits.memory},
                 self._replay.allows,

@@ -9,7 +9,7 @@ from functools import partial
 
 from capdp.harness.config.experiment import Experiment
 from capdp.harness.core.rows import Row
-from capdp.harness.plan.counts import CEILINGS, Choices, choose_counts, share_for_timing, was_counted
+from capdp.harness.plan.counts import CEILINGS, TIMING, Choices, choose_counts, share_for_timing, was_counted
 from capdp.harness.plan.probes import known_recalls, with_probes
 from capdp.harness.plan.replay import Replay, Sizes, UnmeasuredError
 from capdp.harness.plan.sizes import Activity, Expense, choose_sizes
@@ -33,13 +33,23 @@ def _choose_timed(replay: Replay, counted: frozenset[Count], share: Callable[[li
     """`share` tells from the rows so far how much of the budget timing may take."""
     grid, config = replay.experiment.grid, replay.experiment.config
     rows: list[Row] = []
+    expenses: dict[int, Expense] = {}  # by the row's identity, since every step lists all the rows again
 
     def measure(sizes: Sizes) -> list[Expense]:
         rows[:] = replay.rows_at(sizes, counted)
-        return list(map(_expense, rows))
+        expenses.update({id(row): _expense(row) for row in rows if id(row) not in expenses})
+        return [expenses[id(row)] for row in rows]
 
     ceilings = CEILINGS | {"seconds": config.limits.seconds / 2, "peak_bytes": config.limits.memory, "ops": _MOST_OPS}
-    timing = Activity(grid.endless, measure, lambda: share(rows) * config.budget, ceilings, replay.allows, grid.is_ours)
+    timing = Activity(
+        grid.endless,
+        measure,
+        TIMING * config.budget,
+        lambda: share(rows) * config.budget,
+        ceilings,
+        replay.allows,
+        grid.is_ours,
+    )
     return Choices(choose_sizes(timing, look_below=grid.is_ours), counted)
 
 

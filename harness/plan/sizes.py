@@ -38,6 +38,7 @@ class Activity:
 
     candidates: Sizes  # those that each axis may go through
     measure: Callable[[Sizes], list[Expense]]
+    least_budget: float  # in seconds; asking for the next one is dearer, and only needed beyond this
     budget: Callable[[], float]  # given what was measured last
     ceilings: Mapping[str, float | None]  # of amounts, that no trial should pass
     allows: Callable[[Sizes], bool]
@@ -117,6 +118,11 @@ def _try(activity: Activity, measured: _Reached, axis: str, size: int) -> _Reach
     return _Reached(measured.sizes, activity.measure(measured.sizes))
 
 
+def _can_afford(activity: Activity, measured: _Reached, price: float) -> bool:
+    total = _spent(measured.expenses) + price
+    return total <= activity.least_budget or total <= activity.budget()
+
+
 def _upwards(activity: Activity, measured: _Reached) -> _Reached:
     """The axes take turns to grow, each until its next size would cost too much."""
     height, growing = dict.fromkeys(activity.candidates, 1), list(activity.candidates)
@@ -126,7 +132,7 @@ def _upwards(activity: Activity, measured: _Reached) -> _Reached:
             new = activity.candidates[axis][height[axis]]
             price = _price_above(activity, measured, axis, sizes[axis], new)
             larger = {**sizes, axis: [*sizes[axis], new]}
-            if price is not None and price <= activity.budget() - _spent(measured.expenses) and activity.allows(larger):
+            if price is not None and _can_afford(activity, measured, price) and activity.allows(larger):
                 height[axis] += 1
                 measured = _Reached(larger, activity.measure(larger))
                 continue
