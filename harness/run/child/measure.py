@@ -32,6 +32,8 @@ from capdp.harness.run.job import Imports, Job, Revisit
 
 R = TypeVar("R")
 
+_PROBES = 3  # at most; one interrupted repeat would otherwise make a memo look like a cache on disk
+
 
 def warm_up(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> None:
     HISTORIES[job.variant.fingerprint].note_warm_up(job, pickled, call_afresh(stopwatch, job, pickled, Phase.WARMUP))
@@ -181,4 +183,8 @@ def probe(
         first, row = _first_call(stopwatch, job, pickled)
         return history.check(stopwatch, job, pickled, row, first, None)
 
-    return _in_a_copy(stopwatch, copies, in_the_copy)
+    for _ in range(_PROBES):
+        row = _in_a_copy(stopwatch, copies, in_the_copy)
+        if row.first_call_seconds is not None or copies.is_used_up:
+            break
+    return row

@@ -25,7 +25,8 @@ def _instance_of(job: Job, pickled: bytes | None) -> Hashable:
 
 
 def _work(call: Call, start_up: float, ops: int | None) -> Work:
-    waits = call.usage is None or call.usage.own_gap
+    # In a short call, the meter's own time can look like another thread's.
+    waits = call.usage is None or (call.usage.own_gap and call.seconds > call.usage.cpu)
     return Work(call.unloaded_seconds, COLD_START if waits else start_up, ops=ops)
 
 
