@@ -2,8 +2,8 @@
 
 Chance can do that to one trial, and so can setting something up once. So the costliest such trial is *probed*: it is
 called again in a new process, after another instance. If its repeats are cheaper there too, the process remembers.
-If they are not, though they were at the largest sizes, then that first call was a repeat of ours, and the results are
-kept outside any process.
+If they are not, the new process may have found the answer ready. Where chance cannot explain what the first process
+saw, the results are then taken to be kept outside any process.
 """
 
 from dataclasses import replace

@@ -43,7 +43,7 @@ def growth_series(series: Series) -> Series:
 
 
 def _costliest(kinds: Sequence[Series]) -> Series:
-    return growth_series(max(kinds, key=lambda series: series.cost.max(initial=0)))
+    return max(kinds, key=lambda series: series.cost.max(initial=0))
 
 
 @lru_cache(maxsize=1)  # a variant's claims come one after another
@@ -53,7 +53,7 @@ def _growth(series: Series) -> Growth | None:
 
 def rank_bounds(kinds: Sequence[Series], bounds: Sequence[str]) -> tuple[Rank, ...]:
     """Order bounds by how closely they follow the finished trials. One that is not positive on them is left out."""
-    finished, ranks = _costliest(kinds).finished, []
+    finished, ranks = growth_series(_costliest(kinds)).finished, []
     for text in bounds if len(np.unique(finished.point)) > 2 else ():
         if not unusable_rows(finished, parse(text)):
             verdict = worst(judge(series, Claim(bound=text)) for series in kinds).verdict
@@ -65,9 +65,10 @@ def rank_bounds(kinds: Sequence[Series], bounds: Sequence[str]) -> tuple[Rank, .
 def assess(kinds: Sequence[Series], claim: Claim | None, ranking: tuple[Rank, ...] = ()) -> Result:
     """Judge one variant on each kind of instance, and add what stands beside the worst verdict. The growth is that
     on the kind with the costliest trial."""
-    growth = _growth(_costliest(kinds))
+    costliest = _costliest(kinds)
+    growth = _growth(growth_series(costliest))
     if claim is None:
-        return Result(max(kinds, key=lambda series: series.cost.max(initial=0)), growth=growth, ranking=ranking)
+        return Result(costliest, growth=growth, ranking=ranking)
     result = worst(judge(series, claim) for series in kinds)
     time = result if result.series.metric == SECONDS else None
     if result.series.metric.is_work:

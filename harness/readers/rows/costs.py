@@ -1,5 +1,6 @@
 """What each row says of one metric. Times are cleared of other processors, of load and of drift."""
 
+import logging
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -10,6 +11,8 @@ from capdp.algorithms.results import Array
 from capdp.harness.core.metrics import SECONDS, Metric
 from capdp.harness.core.rows import Recall, Row
 from capdp.harness.readers.rows.drift import correct_drift
+
+log = logging.getLogger("capdp")
 
 _STRETCHED = 1.2  # wall time over CPU time
 
@@ -41,6 +44,10 @@ def load_factor(wall: Array, cpu: Array, waits: Array) -> float | None:
         return None
     stretch = wall / cpu
     return float(stretch.max()) if np.count_nonzero(stretch > _STRETCHED) >= max(2, len(wall) / 20) else None
+
+
+def warn_of_load(load: float) -> None:
+    log.warning("load stretched wall times up to %.1f-fold, so CPU time is judged", load)
 
 
 def on_one_cpu(rows: list[Row]) -> list[Row]:

@@ -1,7 +1,6 @@
 """Recognise a table of capdp's own rows, so that it gets the verdict that its run gave."""
 
 import json
-import logging
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -11,11 +10,10 @@ from capdp.harness.core.columns import COLUMNS, as_row
 from capdp.harness.core.metrics import COUNTED, METRICS, OPS, Metric
 from capdp.harness.core.rows import Row, Status
 from capdp.harness.core.series import Series
+from capdp.harness.readers.rows.costs import warn_of_load
 from capdp.harness.readers.rows.series import Setup, judged_metric, kind_axes, series_by_kind
 from capdp.harness.readers.timings.normal_form import Timings
 from capdp.harness.readers.timings.request import Request
-
-log = logging.getLogger("capdp")
 
 _MARKS = {"trial_key", "grid_point", "status"}  # columns that only capdp writes together
 
@@ -84,5 +82,5 @@ def own_series(timings: Timings, positions: dict[str, Array], request: Request) 
         moving = [axis for axis in axes if len({str(row.point.get(axis)) for row in part}) > 1]
         series[name] = _series(part, named, Setup(moving, timings.bounded), timings.named)
     if load := max(one.load or 0 for kinds in series.values() for one in kinds):
-        log.warning("load stretched wall times up to %.1f-fold, so CPU time is judged", load)
+        warn_of_load(load)
     return series

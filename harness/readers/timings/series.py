@@ -12,7 +12,7 @@ from capdp.harness.core.errors import InputError
 from capdp.harness.core.metrics import foreign_metric
 from capdp.harness.core.rows import Recall, Status
 from capdp.harness.core.series import Series, Unfinished
-from capdp.harness.readers.rows.costs import load_factor
+from capdp.harness.readers.rows.costs import load_factor, warn_of_load
 from capdp.harness.readers.timings.normal_form import Outcome, Timings, Trials
 from capdp.harness.readers.timings.own_rows import own_series
 from capdp.harness.readers.timings.reading import how_it_was_read, read_timings
@@ -46,7 +46,7 @@ def _without_load(trials: Trials, clocks: dict[str, Array]) -> Trials:
             "seconds is well above cpu_seconds; unless the program waits, that is load, so use --cost cpu_seconds"
         )
         return trials
-    log.warning("load stretched wall times up to %.1f-fold, so CPU time is judged", load)
+    warn_of_load(load)
     return replace(trials, costs=np.where(finished, cpu, trials.costs / load))
 
 

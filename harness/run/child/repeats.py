@@ -40,8 +40,7 @@ class History:
 
     def note_warm_up(self, job: Job, pickled: bytes | None, call: Call) -> None:
         """A warm-up may wait for files that no later call has to, so only its CPU time counts."""
-        is_known = call.usage is not None and not call.is_disturbed
-        work = Work(min(call.seconds, call.usage.cpu)) if call.usage and is_known else _UNKNOWN
+        work = Work(min(call.seconds, call.usage.cpu)) if call.usage and not call.is_disturbed else _UNKNOWN
         self.first_calls.setdefault(_instance_of(job, pickled), work)
 
     def note_sample(self, job: Job, pickled: bytes | None, sample: Call) -> None:
