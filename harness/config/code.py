@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from capdp.algorithms.sources import ROOT, closure, digest, imported_names
 from capdp.harness.core.errors import unknown
 from capdp.harness.core.recipes import Code
-from capdp.harness.problems.model import Generator, Variant, source_file
+from capdp.harness.problems.model import Generator, Method, source_file
 
 
 class Signature(NamedTuple):
@@ -29,12 +29,12 @@ def _hash(*parts: str) -> str:
     return hashlib.sha256("\0".join(parts).encode()).hexdigest()[:16]
 
 
-def builtin_variant(label: str, name: str, variant: Variant) -> Code:
-    if variant.peer and importlib.util.find_spec(variant.peer) is None:
-        hint = f"needs {variant.peer}; install the peers extra: pip install '.[peers]' in a clone"
+def builtin_method(label: str, name: str, method: Method) -> Code:
+    if method.peer and importlib.util.find_spec(method.peer) is None:
+        hint = f"needs {method.peer}; install the peers extra: pip install '.[peers]' in a clone"
         return Code(label, "builtin", "", (name,), missing=hint)
-    fingerprint = _hash(name, digest(variant.sources()), version(variant.peer) if variant.peer else "")
-    return Code(label, "builtin", fingerprint, (name,), trusted=not variant.peer)
+    fingerprint = _hash(name, digest(method.sources()), version(method.peer) if method.peer else "")
+    return Code(label, "builtin", fingerprint, (name,), trusted=not method.peer)
 
 
 def builtin_generator(name: str, generator: Generator) -> tuple[Code, Signature]:

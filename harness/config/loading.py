@@ -82,7 +82,7 @@ def _variants(config: Config, document: Document, problem: Problem | None, folde
             else:
                 _require_known("algorithm", [entry.function], problem.variants)
                 label = entry.name or entry.function
-                variant = code.builtin_variant(label, entry.function, problem.variants[entry.function])
+                variant = code.builtin_method(label, entry.function, problem.variants[entry.function])
             if by_label.setdefault(variant.label, variant) is not variant:
                 raise ValueError(f"{variant.label!r} is listed twice; give one of them a `name`")
     return list(by_label.values())
@@ -215,7 +215,7 @@ def _referee(config: Config, problem: Problem | None, variants: list[Code]) -> C
             return variant
     if problem is None:
         return None
-    return code.builtin_variant(problem.reference, problem.reference, problem.variants[problem.reference])
+    return code.builtin_method(problem.reference, problem.reference, problem.variants[problem.reference])
 
 
 def _check_slices(config: Config, document: Document, points: list[Point]) -> None:

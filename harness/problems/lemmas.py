@@ -12,14 +12,14 @@ from capdp.algorithms.reductions.small_orders import Edges, all_orders, concave_
 from capdp.algorithms.reductions.square_gaps import SquareGaps
 from capdp.algorithms.sources import closure
 from capdp.harness.core.calls import Instance
-from capdp.harness.problems.model import Generator, Problem, Variant, generator, require, source_file
+from capdp.harness.problems.model import Generator, Method, Problem, generator, require, source_file
 
 _ORDERS: dict[str, Generator] = {}
 _FAMILY: dict[str, Generator] = {}
 
 
-def _variant(solve: Callable[..., Any], bound: str) -> Variant:
-    return Variant(solve, bound, partial(closure, source_file(_variant)))
+def _variant(solve: Callable[..., Any], bound: str) -> Method:
+    return Method(solve, bound, partial(closure, source_file(_variant)))
 
 
 @generator(_ORDERS, "1 <= n <= 7")

@@ -52,9 +52,9 @@ def source_file(function: Callable[..., Any]) -> Path:
 
 
 @dataclass(frozen=True)
-class Variant:
-    """`sources` lists the files whose edits make its results stale. A peer is somebody else's solver,
-    and `peer` names the module that it needs."""
+class Method:
+    """The code of a built-in variant. `sources` lists the files whose edits make its results stale. A peer is
+    somebody else's solver, and `peer` names the module that it needs."""
 
     solve: Callable[..., Any]
     bound: str
@@ -64,7 +64,7 @@ class Variant:
 
 def method_variants(
     call: Callable[..., Any], bounds: Mapping[str, str], code: Mapping[str, Callable[..., Any]] | None = None
-) -> dict[str, Variant]:
+) -> dict[str, Method]:
     """Make a variant of each method of a library function. `code` tells where each one is implemented,
     so that an edit to one leaves the others' results valid."""
     entry = source_file(call.func if isinstance(call, partial) else call)
@@ -74,7 +74,7 @@ def method_variants(
         return closure(entry, stop=set(files.values())) | closure(files.get(method, entry))
 
     return {
-        method: Variant(partial(call, method=method), bound, partial(sources, method))
+        method: Method(partial(call, method=method), bound, partial(sources, method))
         for method, bound in bounds.items()
     }
 
@@ -86,7 +86,7 @@ class Problem:
     summary: str
     arguments: tuple[str, ...]
     generators: dict[str, Generator]
-    variants: dict[str, Variant]
+    variants: dict[str, Method]
     parameters: dict[str, Callable[..., int]]  # each measured from the instance's arguments
     reference: str  # the variant that settles a disagreement
     verify: Callable[..., None] | None = None  # verify(answer, *arguments, **options) checks a solution

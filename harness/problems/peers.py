@@ -9,7 +9,7 @@ import numpy as np
 from capdp.algorithms.limits import exact_dot
 from capdp.algorithms.results import Array
 from capdp.harness.core.calls import Answer
-from capdp.harness.problems.model import Variant, source_file
+from capdp.harness.problems.model import Method, source_file
 
 # The defaults accept answers that are not optimal, or that overfill the knapsack by a share of 10⁻⁶.
 _HIGHS = {"mip_rel_gap": 0, "mip_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-10, "threads": 1}
@@ -63,11 +63,11 @@ def highs(weights: Array, values: Array, capacity: int, *, unbounded: bool) -> A
     return _answer(result.x, values)
 
 
-def peer_variants(unbounded: bool) -> dict[str, Variant]:
+def peer_variants(unbounded: bool) -> dict[str, Method]:
     peers: dict[str, tuple[Any, str]] = {} if unbounded else {"ortools_bb": (ortools_bb, "ortools")}
     peers["cpsat"] = partial(cpsat, unbounded=unbounded), "ortools"
     peers["highs"] = partial(highs, unbounded=unbounded), "scipy"
     return {
-        name: Variant(solve, "exponential", lambda: {source_file(highs)}, module)
+        name: Method(solve, "exponential", lambda: {source_file(highs)}, module)
         for name, (solve, module) in peers.items()
     }
