@@ -137,7 +137,7 @@ def measure(
             raise InputError(unknown("cost", str(cost), METRICS))
         config = {"name": "measure", "generator": generator, "algorithms": [function]} | keys
         draft = load_experiment(as_document(config))
-        is_counted = cost == "ops" and not draft.variants[0].trusted
+        is_counted = cost == "ops" and not draft.variants[0].code.trusted
         if draft.grid.endless or is_counted:
             config.setdefault("budget", _SEARCH_BUDGET if draft.searching else _BUDGET)
         if rivals and not bound:  # refuse a parameter that there will not be, before anything is measured

@@ -40,7 +40,7 @@ def _describe(plan: Plan, known: Rows) -> tuple[int, list[str]]:
         count = 0
         for kind, size, point in ordered:
             left = seeds - stored.get((id(point), variant.label), 0)
-            if left and not reason_to_skip(experiment, variant, point.values, timeouts.below(variant, kind, size)):
+            if left and not reason_to_skip(variant, point.values, timeouts.below(variant, kind, size)):
                 waiting.append(point)
                 count += left
         if count:

@@ -22,6 +22,7 @@ from capdp.harness.core.errors import unknown
 from capdp.harness.core.formulas import parse
 from capdp.harness.core.metrics import COUNTED, LINES, METRICS
 from capdp.harness.core.recipes import Code
+from capdp.harness.core.variants import Variant
 from capdp.harness.problems.model import Generator
 from capdp.harness.problems.registry import PROBLEMS
 
@@ -36,7 +37,7 @@ class Point(NamedTuple):
 
 
 class Searching(NamedTuple):
-    against: Code
+    against: Variant
     steps: int
     mutation: Code | None
     fingerprint: str  # of all that decides which instance is found
@@ -48,9 +49,9 @@ class Experiment:
     document: Document
     generator: Code
     signature: Signature
-    variants: list[Code]
+    variants: list[Variant]
     check: Code | None
-    referee: Code | None  # settles a disagreement
+    referee: Variant | None  # settles a disagreement
     searching: Searching | None
     grid: Grid
     axes: list[str]
@@ -109,12 +110,6 @@ class Experiment:
         return list(filter(None, paths))
 
     @cached_property
-    def up_to(self) -> dict[str, dict[str, float]]:
-        return {
-            variant.label: entry.up_to for variant, entry in zip(self.variants, self.config.algorithms, strict=True)
-        }
-
-    @cached_property
     def required_counts(self) -> dict[str, frozenset[str]]:
         """The counts that a claim or a figure asks for by name, by variant. They are taken on every trial."""
         asked = {(claim.algorithm, claim.cost) for claim in self.config.claims}
@@ -127,10 +122,10 @@ class Experiment:
     def requires(self, count: str) -> bool:
         return any(count in counts for counts in self.required_counts.values())
 
-    def can_count(self, variant: Code, count: str) -> bool:
+    def can_count(self, variant: Variant, count: str) -> bool:
         """A command has no lines of Python, and a parameter may have taken the count's column."""
         has_columns = self.parameters.isdisjoint({count, METRICS[count].profile_column})
-        return has_columns and not (count == LINES.name and variant.kind == "command")
+        return has_columns and not (count == LINES.name and variant.code.kind == "command")
 
 
 def safe_name(name: str) -> str:

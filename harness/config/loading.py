@@ -28,6 +28,7 @@ from capdp.harness.core.errors import unknown
 from capdp.harness.core.formulas import is_value, parse
 from capdp.harness.core.metrics import COUNTED, METRICS
 from capdp.harness.core.recipes import Code
+from capdp.harness.core.variants import Variant
 from capdp.harness.problems.model import Generator, Problem
 from capdp.harness.problems.registry import PROBLEMS
 
@@ -55,7 +56,7 @@ def _plug_in(
     return code.python_function(text, folder, name, list(files))
 
 
-def _with_defaults(config: Config, variants: list[Code], grid: Grid, quick: bool) -> Config:
+def _with_defaults(config: Config, variants: list[Variant], grid: Grid, quick: bool) -> Config:
     """Fill in what depends on the rest of the config."""
     only = variants[0].label if len(variants) == 1 else ""
     claims = [
@@ -71,43 +72,44 @@ def _with_defaults(config: Config, variants: list[Code], grid: Grid, quick: bool
     return config.model_copy(update=changes)
 
 
-def _variants(config: Config, document: Document, problem: Problem | None, folder: Path) -> list[Code]:
-    by_label: dict[str, Code] = {}
+def _variants(config: Config, document: Document, problem: Problem | None, folder: Path) -> list[Variant]:
+    by_label: dict[str, Variant] = {}
     for index, entry in enumerate(config.algorithms):
         with _blaming(document, "algorithms", index):
             if entry.function is None:
-                variant = code.command(entry.command or [], folder, entry.name, entry.files, entry.exit_codes)
+                found = code.command(entry.command or [], folder, entry.name, entry.files, entry.exit_codes)
             elif problem is None or ":" in entry.function or entry.function.endswith(".py"):
-                variant = _plug_in(document, entry.function, entry.name, entry.files)[0]
+                found = _plug_in(document, entry.function, entry.name, entry.files)[0]
             else:
                 _require_known("algorithm", [entry.function], problem.variants)
                 label = entry.name or entry.function
-                variant = code.builtin_method(label, entry.function, problem.variants[entry.function])
+                found = code.builtin_method(label, entry.function, problem.variants[entry.function])
+            variant = Variant(found, entry.up_to)
             if by_label.setdefault(variant.label, variant) is not variant:
                 raise ValueError(f"{variant.label!r} is listed twice; give one of them a `name`")
     return list(by_label.values())
 
 
-def _to_count(config: Config, variants: list[Code]) -> frozenset[str]:
+def _to_count(config: Config, variants: list[Variant]) -> frozenset[str]:
     """Our own variants count their operations."""
     claimed = {claim.algorithm for claim in config.claims if claim.bound and claim.cost == "ops"}
-    return frozenset(variant.label for variant in variants if variant.label in claimed and not variant.trusted)
+    return frozenset(variant.label for variant in variants if variant.label in claimed and not variant.code.trusted)
 
 
-def _searching(config: Config, document: Document, variants: list[Code], quick: bool) -> Searching | None:
+def _searching(config: Config, document: Document, variants: list[Variant], quick: bool) -> Searching | None:
     if (search := config.search) is None:
         return None
     by_label = {variant.label: variant for variant in variants}
     label = search.against.removeprefix(OBJECT) or (variants[0].label if len(variants) == 1 else "")
     with _blaming(document, "search", "against"):
         _require_known("algorithm", [label], by_label)
-        if by_label[label].kind == "builtin" and not by_label[label].trusted:
+        if by_label[label].code.kind == "builtin" and not by_label[label].code.trusted:
             raise ValueError(f"{label} counts no operations, so a search has nothing to raise")
     with _blaming(document, "search", "mutation"):
         mutation = _plug_in(document, search.mutation)[0] if search.mutation else None
     steps = (quick and config.quick.steps) or search.steps
     general = digest([*(ROOT / "harness/problems").glob("*.py"), ROOT / "harness/run/child/search.py"])
-    fingerprint = f"{by_label[label].fingerprint} {steps} {mutation.fingerprint if mutation else general}"
+    fingerprint = f"{by_label[label].key} {steps} {mutation.fingerprint if mutation else general}"
     return Searching(by_label[label], steps, mutation, fingerprint)
 
 
@@ -209,13 +211,13 @@ def _seeds(config: Config, quick: bool, from_files: bool) -> Sequence[int]:
     return range(min(seeds, sys.maxsize)) if isinstance(seeds, int) else seeds
 
 
-def _referee(config: Config, problem: Problem | None, variants: list[Code]) -> Code | None:
+def _referee(config: Config, problem: Problem | None, variants: list[Variant]) -> Variant | None:
     for variant in variants:
         if variant.label == config.reference:
             return variant
     if problem is None:
         return None
-    return code.builtin_method(problem.reference, problem.reference, problem.variants[problem.reference])
+    return Variant(code.builtin_method(problem.reference, problem.reference, problem.variants[problem.reference]))
 
 
 def _check_slices(config: Config, document: Document, points: list[Point]) -> None:
@@ -238,7 +240,7 @@ def _check_columns(experiment: Experiment, parameters: Iterable[str]) -> None:
     if taken := [name for name in parameters if name in needed]:
         raise document.error(["grid", taken[0]], "this experiment needs a column of that name; choose another name")
     for variant in experiment.variants:
-        if variant.kind == "command" and "lines" in experiment.required_counts[variant.label]:
+        if variant.code.kind == "command" and "lines" in experiment.required_counts[variant.label]:
             raise document.error(["claims"], f"{variant.label} is a command, so it has no lines of Python to count")
 
 

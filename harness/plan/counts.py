@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from capdp.harness.config.experiment import Experiment
 from capdp.harness.core.metrics import COUNTED, INSTRUCTIONS, LINES, OPS
 from capdp.harness.core.profiles import FEWEST_SIZES, Profile, are_enough
-from capdp.harness.core.recipes import Code
 from capdp.harness.core.rows import Recall, Row, Status
+from capdp.harness.core.variants import Variant
 from capdp.harness.plan import budget
 from capdp.harness.plan.replay import Replay, Sizes
 from capdp.harness.plan.sizes import ENOUGH_SIZES, Activity, Expense, choose_sizes
@@ -36,18 +36,20 @@ class Choices(NamedTuple):
     counted: frozenset[Count]
 
 
-def _can_be_counted(variant: Code, rows: list[Row]) -> bool:
+def _can_be_counted(variant: Variant, rows: list[Row]) -> bool:
     finished = [row for row in rows if row.is_ok and row.algorithm == variant.label]
     if not finished or any(OPS.name in row.costs or row.remembers_results is Recall.OUTSIDE for row in finished):
         return False
     slowest = max(finished, key=lambda row: row.seconds)
     if slowest.cpu_seconds is None:
-        return variant.kind != "command"  # such a command times a part of itself, and a count would cover the whole
-    wall = slowest.seconds - (_STARTING_A_COMMAND if variant.kind == "command" else 0)
+        return (
+            variant.code.kind != "command"
+        )  # such a command times a part of itself, and a count would cover the whole
+    wall = slowest.seconds - (_STARTING_A_COMMAND if variant.code.kind == "command" else 0)
     return not (slowest.waits_or_parallel and slowest.cpu_seconds < _MOSTLY_WAITS * wall)
 
 
-def _to_count(experiment: Experiment, rows: list[Row]) -> list[Code]:
+def _to_count(experiment: Experiment, rows: list[Row]) -> list[Variant]:
     """Under a search, every trial's lines are counted at once, while the instance found is at hand."""
     wanted = [variant for variant in experiment.variants if variant.label in experiment.to_count]
     return [] if experiment.searching else [variant for variant in wanted if _can_be_counted(variant, rows)]
@@ -56,7 +58,7 @@ def _to_count(experiment: Experiment, rows: list[Row]) -> list[Code]:
 def share_for_timing(experiment: Experiment, rows: list[Row], has_valgrind: bool) -> float:
     """Time keeps the whole budget wherever it may have to decide."""
     variants = _to_count(experiment, rows)
-    if len(variants) < len(experiment.variants) or any(variant.kind == "command" for variant in variants):
+    if len(variants) < len(experiment.variants) or any(variant.code.kind == "command" for variant in variants):
         return 1
     if sum(bool(row.waits_or_parallel) for row in rows) > len(rows) / 2:
         return 1
@@ -77,7 +79,7 @@ def _thinned(sizes: list[Any]) -> list[Any]:
 class _Counting:
     """One count of one variant, taken on ever larger sizes. `chosen` is what that has come to so far."""
 
-    def __init__(self, replay: Replay, before: Choices, variant: Code, count: str, decides: bool = True) -> None:
+    def __init__(self, replay: Replay, before: Choices, variant: Variant, count: str, decides: bool = True) -> None:
         """`decides` is false for lines that only stand beside instructions."""
         self._replay, self._experiment, self._before = replay, replay.experiment, before
         self._variant, self._count, self._decides = variant, count, decides
@@ -186,14 +188,14 @@ class _Counting:
         return self.chosen
 
 
-def _instruction_profiles(replay: Replay, chosen: Choices, variant: Code) -> list[Profile]:
+def _instruction_profiles(replay: Replay, chosen: Choices, variant: Variant) -> list[Profile]:
     """Return those of the first seed, from small to large."""
     rows = [row for row in replay.rows_at(*chosen) if row.algorithm == variant.label and INSTRUCTIONS.name in row.costs]
     rows.sort(key=lambda row: [row.point[axis] for axis in replay.experiment.candidate_sizes])
     return [row.profiles[INSTRUCTIONS.name] for row in rows if row.seed == replay.experiment.seeds[0]]
 
 
-def _can_replace_time(experiment: Experiment, rows: list[Row], variant: Code, count: str) -> bool:
+def _can_replace_time(experiment: Experiment, rows: list[Row], variant: Variant, count: str) -> bool:
     finished = [row for row in rows if row.algorithm == variant.label and row.is_ok]
     counted = [row for row in finished if count in row.costs]
     return bool(counted) and all(

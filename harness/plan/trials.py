@@ -12,8 +12,9 @@ from capdp.harness.config.experiment import Experiment, Point
 from capdp.harness.core import samples
 from capdp.harness.core.formulas import Formula
 from capdp.harness.core.metrics import COUNTED, INSTRUCTIONS, LINES
-from capdp.harness.core.recipes import Code, Recipe
+from capdp.harness.core.recipes import Recipe
 from capdp.harness.core.rows import Recall
+from capdp.harness.core.variants import Variant
 
 
 class Probe(NamedTuple):
@@ -28,7 +29,7 @@ class Trial:
     key: str  # of the instance, the variant and the code of both
     recipe: Recipe
     warmup: Recipe  # the smallest instance of its kind
-    variant: Code
+    variant: Variant
     values: dict[str, Any]
     point: str
     kind: tuple[Any, ...]  # its values on the axes that have no order
@@ -62,9 +63,9 @@ def _recipe(experiment: Experiment, point: Point, text: str, seed: int) -> Recip
     return Recipe(key, problem, generator, arguments, seed, point.instance)
 
 
-def _trial_key(experiment: Experiment, recipe: Recipe, variant: Code) -> str:
+def _trial_key(experiment: Experiment, recipe: Recipe, variant: Variant) -> str:
     check = experiment.check and experiment.check.fingerprint
-    return _key(recipe.key, variant.label, variant.fingerprint, check, experiment.config.repeats, samples.METHOD)
+    return _key(recipe.key, variant.label, variant.key, check, experiment.config.repeats, samples.METHOD)
 
 
 def keys_at(experiment: Experiment, point: Point) -> list[str]:
@@ -102,14 +103,14 @@ class Plan:
     recalls: Mapping[str, Recall] = field(default_factory=dict)  # by a variant's fingerprint
     probes: Mapping[str, Probe] = field(default_factory=dict)  # by trial key
 
-    def _counts(self, variant: Code, point: str, seed: int) -> tuple[str, ...]:
+    def _counts(self, variant: Variant, point: str, seed: int) -> tuple[str, ...]:
         """Lines go with instructions, since they name the places."""
         experiment, searching = self.experiment, self.experiment.searching
         counts = {count for count in COUNTED if Count(variant.label, point, seed, count) in self.counted}
         counts |= experiment.required_counts[variant.label]
         under_search = searching and (variant.label in experiment.to_count or variant is searching.against)
         wants_lines = INSTRUCTIONS.name in counts or under_search
-        if wants_lines and not variant.trusted and experiment.can_count(variant, LINES.name):
+        if wants_lines and not variant.code.trusted and experiment.can_count(variant, LINES.name):
             counts.add(LINES.name)
         return tuple(sorted(counts))
 
@@ -140,7 +141,7 @@ class Plan:
                         size=size,
                         counts=self._counts(variant, text, seed),
                         required=experiment.required_counts[variant.label],
-                        recall=self.recalls.get(variant.fingerprint),
+                        recall=self.recalls.get(variant.code.fingerprint),
                         probe=self.probes.get(key),
                     )
                     for variant in variants[turn:] + variants[:turn]

@@ -8,8 +8,8 @@ from typing import Any
 from capdp.harness.config.experiment import Experiment
 from capdp.harness.config.schema import Limits
 from capdp.harness.core.metrics import OPS
-from capdp.harness.core.recipes import Code
 from capdp.harness.core.rows import Recall, Row, Status, describe
+from capdp.harness.core.variants import Variant
 from capdp.harness.plan.trials import Plan, Trial
 
 Rows = Mapping[str, Row]  # by trial key
@@ -78,7 +78,7 @@ class TimeOuts:
         if not self.below(trial.variant, trial.kind, trial.size) and all(other.size != trial.size for other in known):
             known.append(trial)
 
-    def below(self, variant: Code, kind: tuple[Any, ...], size: tuple[Any, ...]) -> Trial | None:
+    def below(self, variant: Variant, kind: tuple[Any, ...], size: tuple[Any, ...]) -> Trial | None:
         for other in self._smallest.get((variant.label, kind), []):
             if (other.size != size or self._spares_seeds) and all(
                 a <= b for a, b in zip(other.size, size, strict=True)
@@ -87,13 +87,11 @@ class TimeOuts:
         return None
 
 
-def reason_to_skip(
-    experiment: Experiment, variant: Code, values: Mapping[str, Any], timed_out: Trial | None
-) -> str | None:
-    for name, end in experiment.up_to[variant.label].items():
+def reason_to_skip(variant: Variant, values: Mapping[str, Any], timed_out: Trial | None) -> str | None:
+    for name, end in variant.up_to.items():
         if values[name] > end:
             return f"runs only up to {name} = {end:g}"
-    return f"timed out at {describe(timed_out.point)}" if timed_out else variant.missing
+    return f"timed out at {describe(timed_out.point)}" if timed_out else variant.code.missing
 
 
 def triage(plan: Plan, rows: Rows, timeouts: TimeOuts) -> Iterator[tuple[Trial, str | None]]:
@@ -109,7 +107,7 @@ def triage(plan: Plan, rows: Rows, timeouts: TimeOuts) -> Iterator[tuple[Trial, 
             yield trial, None
         else:
             smaller = timeouts.below(trial.variant, trial.kind, trial.size)
-            yield trial, reason_to_skip(plan.experiment, trial.variant, trial.values, smaller)
+            yield trial, reason_to_skip(trial.variant, trial.values, smaller)
 
 
 def has_trials_to_run(plan: Plan, rows: Rows) -> bool:

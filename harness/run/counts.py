@@ -28,7 +28,7 @@ class NoValgrindError(FailureError):
 
 
 def _warm(process: Supervisor, job: Job, prepare: Prepare) -> Supervisor:
-    if (name := (job.recipe.problem, job.variant.fingerprint)) not in process.warmed:
+    if (name := (job.recipe.problem, job.variant.key)) not in process.warmed:
         prepare(process)
         process.warmed.add(name)
     return process
@@ -86,7 +86,7 @@ def take(count: str, process_for: ProcessFor, job: Job, pickled: bytes | None, p
         return sum(line.runs for line in profile.parts), profile
     if not valgrind.is_installed():
         raise NoValgrindError(Status.ERROR, "Valgrind is not installed")
-    if job.variant.kind == "command":
+    if job.variant.code.kind == "command":
         profile = _of_command(process_for, job, pickled)
     else:
         profile = _of_function(process_for, job, pickled, prepare)

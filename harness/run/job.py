@@ -1,9 +1,11 @@
 """What the measuring process is asked to do."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from capdp.harness.core.recipes import Code, Recipe
+from capdp.harness.core.variants import Variant
 
 
 class Limits(NamedTuple):
@@ -17,10 +19,18 @@ class Limits(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Job:
     recipe: Recipe
-    variant: Code
+    variant: Variant
     check: Code | None
     limits: Limits
     repeats: int | None
+
+    def with_code(self, change: Callable[[Code], Code]) -> "Job":
+        return replace(
+            self,
+            recipe=replace(self.recipe, generator=change(self.recipe.generator)),
+            variant=replace(self.variant, code=change(self.variant.code)),
+            check=self.check and change(self.check),
+        )
 
 
 class Imports(NamedTuple):
@@ -43,5 +53,9 @@ class Search:
     steps: int
     fixed: frozenset[str]  # the parameters that every mutant must keep
     mutation: Code | None
-    referee: Code | None  # its answer on each mutant must agree
+    referee: Variant | None  # its answer on each mutant must agree
     referee_decides: bool  # it is the reference, and not merely another variant
+
+    def with_code(self, change: Callable[[Code], Code]) -> "Search":
+        referee = self.referee and replace(self.referee, code=change(self.referee.code))
+        return replace(self, mutation=self.mutation and change(self.mutation), referee=referee)

@@ -70,8 +70,8 @@ def measure_all(
         with dask_backend(scheduler) if scheduler else local_backend(jobs) as backend:
             for experiment in experiments:
                 name = experiment.config.name
-                for variant in (variant for variant in experiment.variants if variant.missing):
-                    log.warning("%s: skipping %s, which %s", name, variant.label, variant.missing)
+                for variant in (variant for variant in experiment.variants if variant.code.missing):
+                    log.warning("%s: skipping %s, which %s", name, variant.label, variant.code.missing)
                 if "budget" in experiment.config.model_fields_set and not experiment.has_budget:
                     log.warning("%s: `budget` has no effect, as every range has a `to`", name)
                 ledger = Ledger(experiment_folder(out, experiment), experiment, quick)

@@ -47,7 +47,7 @@ class Runner:
         self.experiment, self.ledger, self.backend = experiment, ledger, backend
         reference = experiment.config.reference
         self._trusted = (
-            {reference} if reference else {variant.label for variant in experiment.variants if variant.trusted}
+            {reference} if reference else {variant.label for variant in experiment.variants if variant.code.trusted}
         )
         self._compared: set[str] = set()  # the instances whose answers this run has checked against each other
         self._searches: dict[str, Reply] = {}  # by instance
@@ -90,7 +90,7 @@ class Runner:
             detail=measured.detail and without_paths(measured.detail),
             grid_point=trial.point,
             trial_key=trial.key,
-            code_key=trial.variant.fingerprint,
+            code_key=trial.variant.code.fingerprint,
             limit_seconds=float(limits.seconds),
             limit_bytes=int(limits.memory) if limits.memory else None,
         )

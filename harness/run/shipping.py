@@ -32,16 +32,14 @@ def _with_files(code: Code) -> Code:
 def shipped(task: Task) -> Task:
     """A worker cannot tell the client which files it imported, so the task also records them for its row."""
     job, search = task.job, task.search
-    codes = [job.variant, job.recipe.generator, job.check, search and search.mutation, search and search.referee]
+    codes = [job.variant.code, job.recipe.generator, job.check]
+    if search:
+        codes += [search.mutation, search.referee.code if search.referee else None]
     digests = {
         os.path.relpath(path.resolve(), code.root): digest([path])
         for code in codes
         if code
         for path in _modules(code).values()
     }
-    recipe = replace(job.recipe, generator=_with_files(job.recipe.generator))
-    job = replace(job, recipe=recipe, variant=_with_files(job.variant), check=job.check and _with_files(job.check))
-    if search:
-        mutation, referee = (code and _with_files(code) for code in (search.mutation, search.referee))
-        search = replace(search, mutation=mutation, referee=referee)
+    job, search = job.with_code(_with_files), search and search.with_code(_with_files)
     return replace(task, job=job, search=search, imports=json.dumps(digests, sort_keys=True) if digests else None)

@@ -110,7 +110,7 @@ class Slot:
 
     def _warm_up(self, job: Job, task: Task) -> None:
         """A failure other than a time-out may be the small instance's own, so the trial goes ahead."""
-        name = job.recipe.problem, job.variant.fingerprint
+        name = job.recipe.problem, job.variant.key
         if name not in (supervisor := self._process(job, task)).warmed:
             try:
                 supervisor.request("warm up", job, self._generate(job.recipe, task).pickled)
@@ -121,19 +121,19 @@ class Slot:
 
     def _process(self, job: Job, task: Task, mode: Mode = "native") -> Supervisor:
         use = Use.WARM
-        if task.search and job.variant.kind == "python":
+        if task.search and job.variant.code.kind == "python":
             use = Use.SEARCH
         elif task.is_isolated and mode in ("lines", "instructions"):
             use = Use.ISOLATED
-        return self._processes.for_code(job.variant, task.installed, mode, use)
+        return self._processes.for_code(job.variant.code, task.installed, mode, use)
 
     def _isolate(self, process: Supervisor, job: Job, task: Task, pickled: bytes | None) -> None:
         """In place of a warm-up, it only imports what the calls in the warm process did."""
         process.request("isolate", job, pickled, self._process(job, task).request("imported"))
 
     def _in_isolation(self, task: Task, name: str, job: Job, pickled: bytes | None, *more: Any) -> Any:
-        process = self._processes.for_code(job.variant, task.installed, use=Use.ISOLATED)
-        if (variant := (job.recipe.problem, job.variant.fingerprint)) not in process.warmed:
+        process = self._processes.for_code(job.variant.code, task.installed, use=Use.ISOLATED)
+        if (variant := (job.recipe.problem, job.variant.key)) not in process.warmed:
             self._isolate(process, job, task, pickled)
             process.warmed.add(variant)
         try:
@@ -169,7 +169,7 @@ class Slot:
         if self._starting or self._unpacked or (os.cpu_count() or 1) < 2 or not valgrind.is_installed():
             return
         process_for = partial(self._process, job, task)
-        if job.variant.kind == "python" and not process_for("native").request("uses Numba"):
+        if job.variant.code.kind == "python" and not process_for("native").request("uses Numba"):
             self._starting = threading.Thread(
                 target=counts.start_valgrind,
                 args=(process_for, job, pickled, process_for("native").request("imported")),
@@ -208,8 +208,7 @@ class Slot:
         """A mutant that makes a variant fail ends the search, and is what it finds."""
         if pickled is None:
             raise InputError("a search must copy its instances, and this generator's cannot be pickled")
-        mutation, referee = (code and self._local(code) for code in (search.mutation, search.referee))
-        search = replace(search, mutation=mutation, referee=referee)
+        search = search.with_code(self._local)
         with tempfile.NamedTemporaryFile(prefix="capdp-") as witness:
             try:
                 supervisor = self._process(job, task)
@@ -226,14 +225,8 @@ class Slot:
         return reply._replace(row=replace(reply.row, cpu=cpu_name(), spent_seconds=self._spent))
 
     def _attempt(self, task: Task) -> Reply:
-        job, row = task.job, Row(Status.OK)
-        generator = self._local(job.recipe.generator)
-        job = replace(
-            job,
-            recipe=replace(job.recipe, generator=generator),
-            variant=self._local(job.variant),
-            check=job.check and self._local(job.check),
-        )
+        job, row = task.job.with_code(self._local), Row(Status.OK)
+        generator = job.recipe.generator
         try:
             if task.warmup is None:
                 return Reply(

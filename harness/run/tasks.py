@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from capdp.harness.config.experiment import Experiment, safe_name
 from capdp.harness.core.identity import installed_code
-from capdp.harness.core.recipes import Code, Recipe
+from capdp.harness.core.recipes import Recipe
 from capdp.harness.core.rows import Recall, Row
+from capdp.harness.core.variants import Variant
 from capdp.harness.plan.trials import Trial
 from capdp.harness.run.clock import SETUP_SECONDS
 from capdp.harness.run.job import Job, Limits, Revisit, Search
@@ -52,7 +53,7 @@ def exporting(experiment: Experiment, trial: Trial) -> Task:
     return Task(Job(trial.recipe, trial.variant, None, _limits(experiment), None), None, installed_code())
 
 
-def calling(experiment: Experiment, trial: Trial, variant: Code, repeats: int | None) -> Task:
+def calling(experiment: Experiment, trial: Trial, variant: Variant, repeats: int | None) -> Task:
     """Call any variant on the trial's instance."""
     job = Job(trial.recipe, variant, experiment.check, _limits(experiment), repeats)
     task = Task(job, trial.warmup, installed_code())
@@ -83,8 +84,10 @@ def searching(experiment: Experiment, trial: Trial) -> Task:
     """Our own variants are checked on the instance found. Any other is checked on every mutant."""
     wanted = experiment.searching
     assert wanted is not None
-    rivals = [variant for variant in (experiment.referee, *experiment.variants) if variant and not variant.missing]
-    rivals = [variant for variant in rivals if variant.label != wanted.against.label and not wanted.against.trusted]
+    rivals = [variant for variant in (experiment.referee, *experiment.variants) if variant and not variant.code.missing]
+    rivals = [
+        variant for variant in rivals if variant.label != wanted.against.label and not wanted.against.code.trusted
+    ]
     referee = next(iter(rivals), None)
     search = Search(wanted.steps, frozenset(trial.values), wanted.mutation, referee, referee is experiment.referee)
     return replace(calling(experiment, trial, wanted.against, repeats=1), search=search)

@@ -49,7 +49,7 @@ def read_experiment(folder: Path) -> tuple[list[Row], Any]:
 
 def known_rows(folder: Path, experiment: Experiment) -> dict[str, Row]:
     """Return the rows of its variants' code that a run could start from, changing nothing."""
-    code_keys = {variant.fingerprint for variant in experiment.variants}
+    code_keys = {variant.code.fingerprint for variant in experiment.variants}
     stored = read_rows(folder / "set-aside")[0] | read_rows(folder / "measurements")[0]
     rows = [as_row(cells, experiment.parameters) for cells in stored.values() if cells["code_key"] in code_keys]
     return {row.trial_key: row for row in still_valid(rows, experiment.folder)}

@@ -78,7 +78,7 @@ class Counter:
     def warm_up(self, job: Job, pickled: bytes | None) -> None:
         """Get lazy imports, compiling and the interpreter's own specialising out of the way."""
         self._switch(False)
-        if job.variant.kind == "builtin":
+        if job.variant.code.kind == "builtin":
             _load_numba_without_blas()
         solve = function_of(job)
         self._clock.allow_call(valgrind.SLOWDOWN * job.limits.seconds + job.limits.warmup)

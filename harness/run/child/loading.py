@@ -84,6 +84,6 @@ def load_function(code: Code) -> Callable[..., Any]:
 
 
 def function_of(job: Job) -> Callable[..., Any]:
-    if job.variant.kind == "builtin":
-        return PROBLEMS[job.recipe.problem].variants[job.variant.target[0]].solve
-    return load_function(job.variant)
+    if job.variant.code.kind == "builtin":
+        return PROBLEMS[job.recipe.problem].variants[job.variant.code.target[0]].solve
+    return load_function(job.variant.code)

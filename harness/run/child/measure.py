@@ -36,17 +36,17 @@ _PROBES = 3  # at most; one interrupted repeat would otherwise make a memo look 
 
 
 def warm_up(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> None:
-    HISTORIES[job.variant.fingerprint].note_warm_up(job, pickled, call_afresh(stopwatch, job, pickled, Phase.WARMUP))
+    HISTORIES[job.variant.key].note_warm_up(job, pickled, call_afresh(stopwatch, job, pickled, Phase.WARMUP))
     gc.freeze()
 
 
 def count_command(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> None:
     """Run the command under Valgrind, which leaves dumps of its whole life and of every process that it starts."""
-    words = *valgrind.for_command(stopwatch.scratch), *job.variant.target
+    words = *valgrind.for_command(stopwatch.scratch), *job.variant.code.target
     with fresh(pickled, job.recipe) as instance:
         file = instance_file(job, instance, stopwatch.scratch)
         stopwatch.clock.allow_call(valgrind.SLOWDOWN * job.limits.seconds + job.limits.warmup)
-        run_command(replace(job.variant, target=words), file, False)
+        run_command(replace(job.variant.code, target=words), file, False)
 
 
 def answer_of(job: Job, instance: Instance, result: Any) -> Answer:
@@ -120,12 +120,12 @@ def _with_times(row: Row, timed: list[Call], calls_per_sample: int) -> Row:
 
 
 def _imports(job: Job) -> Imports:
-    return imported_by([job.variant, job.recipe.generator, job.check])
+    return imported_by([job.variant.code, job.recipe.generator, job.check])
 
 
 def measure(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> tuple[Row, Imports]:
     """Make a trial's first call, and take the samples that are due in the first pass. Also return what it imported."""
-    history = HISTORIES[job.variant.fingerprint]
+    history = HISTORIES[job.variant.key]
     history.prime(stopwatch)
     first, row = _first_call(stopwatch, job, pickled)
     if row.status in (Status.TIMEOUT, Status.MEMORY):
@@ -133,7 +133,7 @@ def measure(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> tuple[Row,
     second, calls_per_sample, sample = None, 1, first
     if first.unloaded_seconds < sampling.COLD:
         second, calls_per_sample, sample = sampling.rehearse(stopwatch, job, pickled)
-    if job.variant.kind != "builtin":
+    if job.variant.code.kind != "builtin":
         row = history.check(stopwatch, job, pickled, row, first, second)
         history.note_sample(job, pickled, sample)
     wanted = samples.wanted(job.repeats, sample.seconds, first.peak)

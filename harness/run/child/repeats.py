@@ -44,7 +44,7 @@ class History:
         self.first_calls.setdefault(_instance_of(job, pickled), work)
 
     def note_sample(self, job: Job, pickled: bytes | None, sample: Call) -> None:
-        if self.primer is None and sample.seconds < _QUICK and job.variant.kind == "python":
+        if self.primer is None and sample.seconds < _QUICK and job.variant.code.kind == "python":
             self.primer = job, pickled
 
     def prime(self, stopwatch: Stopwatch) -> None:

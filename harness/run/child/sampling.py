@@ -76,7 +76,7 @@ def _remembers_the_object(stopwatch: Stopwatch, job: Job, looped: Call, other: I
 def rehearse(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> Rehearsal:
     """Find out how to time a short call, and take its first sample."""
     with fresh(pickled, job.recipe) as instance:
-        before = _content(instance) if pickled and job.variant.kind != "command" else None
+        before = _content(instance) if pickled and job.variant.code.kind != "command" else None
         single = stopwatch.sample(job, instance)
         can_loop = before is not None and not single.is_lazy and not single.cached
         if not can_loop or single.unloaded_seconds >= _LOOP or _content(instance) != before:

@@ -119,7 +119,7 @@ def hill_climb(stopwatch: Stopwatch, job: Job, search: Search, start: bytes, wit
     with witness.open("r+b") as file:
         climber = _HillClimber(stopwatch, job, search, start, file)
         if not (first := climber.costs(start)):
-            if job.variant.kind == "command":
+            if job.variant.code.kind == "command":
                 raise TypeError("a command that prints no `ops` gives a search nothing to raise")
             climber.counts_lines = True
             first = climber.costs(start)

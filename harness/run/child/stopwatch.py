@@ -93,16 +93,16 @@ class Stopwatch:
         """Make one call, which may change the instance. `watch` also measures its peak memory."""
         limits, variant = job.limits, job.variant
         allowed = limits.seconds if phase is Phase.CALL else max(limits.seconds, limits.warmup)
-        if variant.kind == "command":
+        if variant.code.kind == "command":
             file = instance_file(job, instance, self.scratch)
         self._extra = int(limits.memory) if limits.memory and phase is Phase.CALL else None
         self.compiling = 0.0
         try:
             self._restrain(phase, time.monotonic() + allowed)
-            if variant.kind == "command":
-                return run_command(variant, file, watch)
+            if variant.code.kind == "command":
+                return run_command(variant.code, file, watch)
             solve = function_of(job)
-            cached = variant.kind == "python" and clear_caches(solve)
+            cached = variant.code.kind == "python" and clear_caches(solve)
             with explaining_arguments(instance):
                 return self._call_function(wrap(solve) if wrap else solve, instance, watch)._replace(cached=cached)
         finally:
