@@ -4,6 +4,7 @@ YAML 1.1 would make `no` a boolean, `010` eight and `1e6` a string. Here the sch
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
@@ -51,6 +52,14 @@ class Document:
                 node, reached = node.value[key], reached + (f"[{key}]" if isinstance(key, int) else f".{key}")
         where = f"{self.path}, line {node.line}: " if self.functions is None else ""
         return InputError(f"{where}{reached[1:] + ': ' if reached else ''}{cause}")
+
+    @contextmanager
+    def blaming(self, *place: str | int) -> Iterator[None]:
+        """Turn a ValueError into the refusal of this part of the config."""
+        try:
+            yield
+        except ValueError as error:
+            raise self.error(place, str(error)) from None
 
 
 def _plain(node: _Node) -> Any:

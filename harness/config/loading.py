@@ -1,8 +1,7 @@
 """Check a config against the problems, generators and variants that it names, and make an experiment of it."""
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -21,39 +20,15 @@ from capdp.harness.config.experiment import (
     safe_name,
 )
 from capdp.harness.config.grid import Grid, read_grid
-from capdp.harness.config.passed import passed_function
+from capdp.harness.config.references import check_columns, check_references, check_slices
 from capdp.harness.config.schema import Config, validate
-from capdp.harness.core.columns import BUDGET_COLUMNS, COLUMNS, UNSEARCHED_COLUMNS
-from capdp.harness.core.errors import unknown
-from capdp.harness.core.formulas import is_value, parse
-from capdp.harness.core.metrics import COUNTED, METRICS
+from capdp.harness.config.variants import plug_in, read_variants
+from capdp.harness.core.columns import COLUMNS
+from capdp.harness.core.errors import require_known, unknown
 from capdp.harness.core.recipes import Code
 from capdp.harness.core.variants import Variant
 from capdp.harness.problems.model import Generator, Problem
 from capdp.harness.problems.registry import PROBLEMS
-
-
-@contextmanager
-def _blaming(document: Document, *place: str | int) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise document.error(place, str(error)) from None
-
-
-def _require_known(kind: str, names: Any, known: Any) -> None:
-    for name in names:
-        if name not in known:
-            raise ValueError(unknown(kind, name, known))
-
-
-def _plug_in(
-    document: Document, text: str, name: str | None = None, files: Iterable[str] = ()
-) -> tuple[Code, Signature]:
-    folder = document.path.resolve().parent
-    if document.functions and text in document.functions:
-        return passed_function(document.functions[text], name or text.removeprefix(OBJECT), folder)
-    return code.python_function(text, folder, name, list(files))
 
 
 def _with_defaults(config: Config, variants: list[Variant], grid: Grid, quick: bool) -> Config:
@@ -72,24 +47,6 @@ def _with_defaults(config: Config, variants: list[Variant], grid: Grid, quick: b
     return config.model_copy(update=changes)
 
 
-def _variants(config: Config, document: Document, problem: Problem | None, folder: Path) -> list[Variant]:
-    by_label: dict[str, Variant] = {}
-    for index, entry in enumerate(config.algorithms):
-        with _blaming(document, "algorithms", index):
-            if entry.function is None:
-                found = code.command(entry.command or [], folder, entry.name, entry.files, entry.exit_codes)
-            elif problem is None or ":" in entry.function or entry.function.endswith(".py"):
-                found = _plug_in(document, entry.function, entry.name, entry.files)[0]
-            else:
-                _require_known("algorithm", [entry.function], problem.variants)
-                label = entry.name or entry.function
-                found = code.builtin_method(label, entry.function, problem.variants[entry.function])
-            variant = Variant(found, entry.up_to)
-            if by_label.setdefault(variant.label, variant) is not variant:
-                raise ValueError(f"{variant.label!r} is listed twice; give one of them a `name`")
-    return list(by_label.values())
-
-
 def _to_count(config: Config, variants: list[Variant]) -> frozenset[str]:
     """Our own variants count their operations."""
     claimed = {claim.algorithm for claim in config.claims if claim.bound and claim.cost == "ops"}
@@ -101,12 +58,12 @@ def _searching(config: Config, document: Document, variants: list[Variant], quic
         return None
     by_label = {variant.label: variant for variant in variants}
     label = search.against.removeprefix(OBJECT) or (variants[0].label if len(variants) == 1 else "")
-    with _blaming(document, "search", "against"):
-        _require_known("algorithm", [label], by_label)
+    with document.blaming("search", "against"):
+        require_known("algorithm", [label], by_label)
         if by_label[label].code.kind == "builtin" and not by_label[label].code.trusted:
             raise ValueError(f"{label} counts no operations, so a search has nothing to raise")
-    with _blaming(document, "search", "mutation"):
-        mutation = _plug_in(document, search.mutation)[0] if search.mutation else None
+    with document.blaming("search", "mutation"):
+        mutation = plug_in(document, search.mutation)[0] if search.mutation else None
     steps = (quick and config.quick.steps) or search.steps
     general = digest([*(ROOT / "harness/problems").glob("*.py"), ROOT / "harness/run/child/search.py"])
     fingerprint = f"{by_label[label].key} {steps} {mutation.fingerprint if mutation else general}"
@@ -123,9 +80,9 @@ def _grid(config: Config, document: Document, signature: Signature, measured: li
     helpers = set().union(*map(grid.needs, given))
     taken = {name.casefold(): name for name in (*measured, *signature.defaults)}
     for name in given:
-        with _blaming(document, *places[name]):
+        with document.blaming(*places[name]):
             if name not in helpers and not signature.open:
-                _require_known(f"parameter of {config.generator}", [name], signature.kinds)
+                require_known(f"parameter of {config.generator}", [name], signature.kinds)
             if name.casefold() in COLUMNS:
                 hint = "use the key `seeds`" if name == "seed" else "choose another name"
                 raise ValueError(f"{name!r} is a column of the results; {hint}")
@@ -139,7 +96,7 @@ def _grid(config: Config, document: Document, signature: Signature, measured: li
 def _catalogue(grid: Grid, generator: Generator, folder: Path) -> list[Point]:
     points = []
     for values in grid.points():
-        with _blaming(grid.document, "grid"):
+        with grid.document.blaming("grid"):
             try:
                 instances = generator.make(**values | {"folder": (folder / values["folder"]).resolve()})
             except NotImplementedError:
@@ -149,38 +106,6 @@ def _catalogue(grid: Grid, generator: Generator, folder: Path) -> list[Point]:
         prefix = f"{Path(values['folder']).name}/" if "folder" in grid.axes else ""
         points += [Point({"file": prefix + name}, instance) for name, instance in instances.items()]
     return points
-
-
-def _check_references(
-    config: Config, document: Document, labels: list[str], numeric: list[str], names: list[str]
-) -> None:
-    """Claims and figures may name only what the experiment will have."""
-    for key in "reference", "baseline":
-        with _blaming(document, key):
-            _require_known("algorithm", filter(None, [getattr(config, key)]), labels)
-    for index, entry in enumerate(config.algorithms):
-        with _blaming(document, "algorithms", index, "up_to"):
-            _require_known("grid parameter", entry.up_to, [name for name in names if name in numeric])
-    for index, claim in enumerate(config.claims):
-        with _blaming(document, "claims", index, "algorithm"):
-            if not claim.algorithm:
-                raise ValueError(f"the key 'algorithm' is missing; choose from {', '.join(labels)}")
-            _require_known("algorithm", [claim.algorithm], labels)
-        for text in filter(None, [claim.bound, *claim.rivals]):
-            with _blaming(document, "claims", index, "bound" if text == claim.bound else "rivals"):
-                _require_known("parameter", parse(text).names, numeric)
-    for index, figure in enumerate(config.figures):
-        with _blaming(document, "figures", index):
-            formulas = [figure.x, *(text for texts in figure.show.values() for text in texts)]
-            _require_known("algorithm", [*figure.show, *figure.crossover], labels)
-            _require_known("parameter", [name for text in formulas for name in parse(text).names], numeric)
-            _require_known("grid parameter", [*figure.where, *figure.by], names)
-            _require_known("grid parameter", [figure.x, figure.y] if figure.y else [], names)
-            if figure.name in [other.name for other in config.figures[:index]]:
-                raise ValueError(f"two figures are named {figure.name!r}")
-    for key in "harder", "bounded":
-        with _blaming(document, key):
-            _require_known("grid parameter", getattr(config, key), names)
 
 
 def _problem(config: Config, document: Document) -> Problem | None:
@@ -196,10 +121,10 @@ def _problem(config: Config, document: Document) -> Problem | None:
 
 def _generator(config: Config, document: Document, problem: Problem | None) -> tuple[Code, Signature, Generator | None]:
     """The last is None for a plug-in."""
-    with _blaming(document, "generator"):
+    with document.blaming("generator"):
         if problem is None or ":" in config.generator:
-            return *_plug_in(document, config.generator), None
-        _require_known("generator", [config.generator], problem.generators)
+            return *plug_in(document, config.generator), None
+        require_known("generator", [config.generator], problem.generators)
         builtin = problem.generators[config.generator]
         return *code.builtin_generator(config.generator, builtin), builtin
 
@@ -220,39 +145,15 @@ def _referee(config: Config, problem: Problem | None, variants: list[Variant]) -
     return Variant(code.builtin_method(problem.reference, problem.reference, problem.variants[problem.reference]))
 
 
-def _check_slices(config: Config, document: Document, points: list[Point]) -> None:
-    for index, figure in enumerate(config.figures):
-        for name, wanted in figure.where.items():
-            if wanted not in ("min", "max") and not any(is_value(point.values[name], wanted) for point in points):
-                cause = f"{name} is never {wanted}; use one of its values, min or max"
-                raise document.error(["figures", index, "where"], cause)
-
-
-def _check_columns(experiment: Experiment, parameters: Iterable[str]) -> None:
-    """A parameter may take the name of a column that this experiment has no use for, but of no other."""
-    document = experiment.document
-    needed = [count for count in COUNTED if experiment.requires(count)]
-    needed += [str(METRICS[count].profile_column) for count in needed]
-    if experiment.config.search:
-        needed += UNSEARCHED_COLUMNS.values()
-    if experiment.grid.endless:
-        needed += BUDGET_COLUMNS
-    if taken := [name for name in parameters if name in needed]:
-        raise document.error(["grid", taken[0]], "this experiment needs a column of that name; choose another name")
-    for variant in experiment.variants:
-        if variant.code.kind == "command" and "lines" in experiment.required_counts[variant.label]:
-            raise document.error(["claims"], f"{variant.label} is a command, so it has no lines of Python to count")
-
-
 def load_experiment(source: Path | Document, *, quick: bool = False) -> Experiment:
     """Raises InputError, naming file, line and cause, for anything that can be known before running."""
     document = source if isinstance(source, Document) else read_document(source)
     config, folder = validate(document), document.path.resolve().parent
     problem = _problem(config, document)
     generator, signature, builtin = _generator(config, document, problem)
-    variants = _variants(config, document, problem, folder)
-    with _blaming(document, "check"):
-        check = _plug_in(document, config.check)[0] if config.check else None
+    variants = read_variants(config, document, problem, folder)
+    with document.blaming("check"):
+        check = plug_in(document, config.check)[0] if config.check else None
 
     measured = list(problem.parameters) if problem else []
     grid = _grid(config, document, signature, measured, quick)
@@ -266,9 +167,9 @@ def load_experiment(source: Path | Document, *, quick: bool = False) -> Experime
 
     first = signature.defaults | points[0].values
     numeric = list(dict.fromkeys([*(name for name in first if not isinstance(first[name], str)), *measured]))
-    _check_references(config, document, [variant.label for variant in variants], numeric, list(points[0].values))
+    check_references(config, document, [variant.label for variant in variants], numeric, list(points[0].values))
     if not quick and not grid.endless:
-        _check_slices(config, document, points)
+        check_slices(config, document, points)
     experiment = Experiment(
         config=config,
         document=document,
@@ -284,7 +185,7 @@ def load_experiment(source: Path | Document, *, quick: bool = False) -> Experime
         seeds=list(dict.fromkeys(seeds)),
         to_count=_to_count(config, variants),
     )
-    _check_columns(experiment, first)
+    check_columns(experiment, first)
     return experiment
 
 

@@ -1,7 +1,7 @@
 """The errors that cross from one stage to another, and words for messages."""
 
 import signal
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from importlib.util import find_spec
 
@@ -44,3 +44,9 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     if near := get_close_matches(name[:100].casefold(), folded, n=1):
         return f"unknown {kind} {name!r}; did you mean {folded[near[0]]!r}?"
     return f"unknown {kind} {name!r}; " + (f"choose from {', '.join(names)}" if names else "there are none")
+
+
+def require_known(kind: str, names: Iterable[str], known: Collection[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise ValueError(unknown(kind, name, known))
