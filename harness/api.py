@@ -28,6 +28,7 @@ from capdp.harness.store.folder import Stored, locked, open_results
 log = logging.getLogger("capdp")
 
 PathLike = str | os.PathLike[str]
+_KEYS_OF_A_VARIANT = ("parameters",)
 _BUDGET = 10  # seconds; a config's default would try the patience of someone at a prompt
 _SEARCH_BUDGET = 30  # a search makes a thousand calls for each trial
 
@@ -135,7 +136,8 @@ def measure(
         names = parameters_in(bound, rivals)
         if not isinstance(cost, str) or cost not in METRICS:
             raise InputError(unknown("cost", str(cost), METRICS))
-        config = {"name": "measure", "generator": generator, "algorithms": [function]} | keys
+        entry = {"function": function} | {key: keys.pop(key) for key in _KEYS_OF_A_VARIANT if key in keys}
+        config = {"name": "measure", "generator": generator, "algorithms": [entry]} | keys
         draft = load_experiment(as_document(config))
         is_counted = cost == "ops" and not draft.variants[0].code.trusted
         if draft.grid.endless or is_counted:
@@ -146,20 +148,21 @@ def measure(
             config["claims"] = [{"bound": bound, "cost": cost, "rivals": rivals}]
         elif cost not in ("ops", "seconds"):  # only a claim or a figure asks for a count
             x = draft.axes[0] if draft.axes else "1"
-            shown = {"x": x, "show": {draft.variants[0].label: []}, "costs": cost}
+            shown = {"x": x, "show": draft.variants[0].name, "costs": cost}
             config.setdefault("figures", [{"name": "growth", "title": f"{cost} against {x}", **shown}])
         experiment = load_experiment(as_document(config))
         if is_counted:  # even with no bound, since counts name a growth more surely than times
-            experiment = replace(experiment, to_count=frozenset([experiment.variants[0].label]))
+            experiment = replace(experiment, to_count=frozenset(variant.label for variant in experiment.variants))
         ((stored, claims),) = _run([experiment], out, False, jobs=jobs, scheduler=scheduler).items()
         frame, record = stored.frame, stored.record
         if not bound and not (frame.status == "ok").any():
             raise InputError(f"no trial finished: {frame.detail.iloc[0]}")
     ordered = frame.sort_values([*record.axes, "seed"], ignore_index=True)
+    name, setup = record.variants[0].name, setup_of(record, record.variants)
     if claims:
-        return Findings({record.algorithms[0]: claims[0].result}, ordered)
-    kinds = series_by_kind(stored.rows, METRICS[cost], setup_of(record), kind_axes(stored.rows, record.axes, names))
-    return Findings({record.algorithms[0]: assess_with_rivals(kinds, None, rivals)}, ordered)
+        return Findings({name: claims[0].result}, ordered)
+    kinds = series_by_kind(stored.rows, METRICS[cost], setup, kind_axes(stored.rows, setup.axes, names))
+    return Findings({name: assess_with_rivals(kinds, None, rivals)}, ordered)
 
 
 def assert_bound(

@@ -1,5 +1,6 @@
 """Judge each claim of an experiment from its stored rows."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from capdp.harness.core.formulas import parse
 from capdp.harness.core.metrics import METRICS, Metric
 from capdp.harness.core.rows import Status
 from capdp.harness.core.series import Series, Unfinished, plain_series
-from capdp.harness.readers.rows.costs import by_variant
+from capdp.harness.core.variants import Description, swept
 from capdp.harness.readers.rows.series import Setup, kind_axes, series_by_kind
 from capdp.harness.store.folder import Record, Stored
 
@@ -43,25 +44,29 @@ class Judged(NamedTuple):
         return self.claim.source.casefold().startswith("control")
 
 
-def setup_of(record: Record) -> Setup:
-    return Setup(record.axes, record.bounded, record.searched[1] if record.searched else None)
+def setup_of(record: Record, variants: Sequence[Description] = ()) -> Setup:
+    """The parameters in which these variants differ are axes too."""
+    axes = [*record.axes, *swept(variants)]
+    return Setup(axes, record.bounded, record.searched[1] if record.searched else None)
 
 
 def _checked_trials(stored: Stored, algorithm: str) -> Series:
     """Answers are also checked against each other, so another variant's crash leaves a check undone."""
-    own = [row for row in stored.rows if row.algorithm == algorithm]
+    own, record = stored.rows_of(algorithm), stored.record
+    planned = record.trials // len(record.algorithms) * len(record.named(algorithm))
     unfinished = [Unfinished(row.status) for row in own if not row.is_ok]
     unfinished += [Unfinished(row.status) for row in stored.rows if row.status is Status.ERROR]
-    unfinished += [Unfinished(Status.SKIPPED)] * (stored.record.trials // len(stored.record.algorithms) - len(own))
+    unfinished += [Unfinished(Status.SKIPPED)] * (planned - len(own))
     return replace(plain_series(CHECKS, {}, np.ones(sum(row.is_ok for row in own))), unfinished=tuple(unfinished))
 
 
 def judge_claims(stored: Stored) -> list[Judged]:
-    record, rows = stored.record, by_variant(stored.rows)
+    record = stored.record
 
     @cache
     def kinds(algorithm: str, cost: str, splitting: tuple[str, ...]) -> tuple[Series, ...]:
-        return tuple(series_by_kind(rows[algorithm], METRICS[cost], setup_of(record), splitting))
+        setup = setup_of(record, record.named(algorithm))
+        return tuple(series_by_kind(stored.rows_of(algorithm), METRICS[cost], setup, splitting))
 
     @cache
     def ranking(series: tuple[Series, ...], algorithm: str, cost: str) -> tuple[Rank, ...]:
@@ -74,7 +79,8 @@ def judge_claims(stored: Stored) -> list[Judged]:
     def result(claim: Claim) -> Result:
         if claim.bound is None and not claim.rivals:
             return judge(_checked_trials(stored, claim.algorithm), claim)
-        splitting = kind_axes(rows[claim.algorithm], record.axes, parse(claim.bound or "1").names)
+        axes = setup_of(record, record.named(claim.algorithm)).axes
+        splitting = kind_axes(stored.rows_of(claim.algorithm), axes, parse(claim.bound or "1").names)
         series = kinds(claim.algorithm, claim.cost, splitting)
         ranks = ranking(series, claim.algorithm, claim.cost)
         if claim.bound is None:
@@ -82,7 +88,7 @@ def judge_claims(stored: Stored) -> list[Judged]:
         return assess(series, claim, ranks)
 
     def is_excused(claim: Claim) -> bool:
-        own = rows[claim.algorithm]
+        own = stored.rows_of(claim.algorithm)
         return bool(claim.bound and own) and all(row.status is Status.SKIPPED and not row.code_key for row in own)
 
     return [Judged(record, claim, result(claim), is_excused(claim)) for claim in record.claims]

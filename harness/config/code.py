@@ -17,7 +17,7 @@ from capdp.harness.problems.model import Generator, Method, source_file
 
 
 class Signature(NamedTuple):
-    """A generator's parameters. `kinds` has each one's type, or None where it does not say."""
+    """A function's parameters. `kinds` has each one's type, or None where it does not say."""
 
     kinds: dict[str, Any]
     required: list[str]
@@ -73,10 +73,10 @@ def _signature(source: bytes, file: str, function: str) -> Signature:
         ):
             raise ValueError(f"in {file}: {unknown('function', function, defined)}")
         return Signature({}, [], {}, open=True)
-    spec = node.args
-    defaults = [None] * (len(spec.args) - len(spec.defaults)) + spec.defaults + spec.kw_defaults
+    spec, positional = node.args, node.args.posonlyargs + node.args.args
+    defaults = [None] * (len(positional) - len(spec.defaults)) + spec.defaults + spec.kw_defaults
     parameters = [
-        pair for pair in zip(spec.args + spec.kwonlyargs, defaults, strict=True) if pair[0].arg not in ("rng", "seed")
+        pair for pair in zip(positional + spec.kwonlyargs, defaults, strict=True) if pair[0].arg not in ("rng", "seed")
     ]
     kinds = {"int": int, "float": float, "str": str}
     return Signature(
@@ -118,11 +118,19 @@ def python_function(text: str, folder: Path, name: str | None, extra: list[str])
     return code, _signature(files[entry], file, function)
 
 
-def command(given: list[str], folder: Path, name: str | None, extra: list[str], exit_codes: list[int]) -> Code:
-    """Resolve a command, whose fingerprint covers its program and every file that it names."""
+def command_words(given: list[str]) -> list[str]:
     words = shlex.split(given[0]) if len(given) == 1 else given
     if not words:
         raise ValueError("the command is empty")
+    return words
+
+
+def command_name(words: list[str]) -> str:
+    return " ".join(Path(word).name for word in words if word != "{instance}")
+
+
+def command(words: list[str], folder: Path, label: str, extra: list[str], exit_codes: list[int]) -> Code:
+    """Resolve a command, whose fingerprint covers its program and every file that it names."""
     program = shutil.which(folder / words[0] if "/" in words[0] else words[0])
     if program is None:
         raise ValueError(f"{words[0]} is not an executable file, on PATH or relative to the config")
@@ -130,5 +138,4 @@ def command(given: list[str], folder: Path, name: str | None, extra: list[str], 
     scripts = {helper for path in named if path.suffix == ".py" for helper in closure(path, [path.parent])}
     files = _bundle(folder, named | scripts | {folder / other for other in extra})
     fingerprint = _hash(*words, _files_hash(files), digest([Path(program)]))
-    label = name or " ".join(Path(word).name for word in words if word != "{instance}")
     return Code(label, "command", fingerprint, tuple(words), str(folder), files, exit_codes=tuple(exit_codes))

@@ -36,7 +36,12 @@ class Document:
     text: str
     _root: _Node
     functions: dict[str, Callable[..., Any]] | None = None  # by the names that stand for them; None for a file
-    texts: frozenset[tuple[str, str]] = frozenset()  # the grid's names, with each value that Python gave as a string
+    texts: frozenset[tuple[str, str]] = frozenset()  # each parameter's values that Python gave as strings
+
+    @property
+    def folder(self) -> Path:
+        """Where the config's paths start."""
+        return self.path.resolve().parent
 
     @property
     def data(self) -> Any:
@@ -149,6 +154,9 @@ def as_document(config: Mapping[str, Any]) -> Document:
 
     text = yaml.safe_dump(plain(config), sort_keys=False, allow_unicode=True, default_flow_style=None)
     grids = [part.get("grid") for part in (config, config.get("quick")) if isinstance(part, Mapping)]
+    algorithms = config.get("algorithms")
+    listed = algorithms if isinstance(algorithms, list | tuple) else [algorithms]
+    grids += [entry.get("parameters") for entry in listed if isinstance(entry, Mapping)]
     entries = [(str(name), plain(entry)) for grid in grids if isinstance(grid, Mapping) for name, entry in grid.items()]
     values = [(name, member) for name, entry in entries for member in (entry if isinstance(entry, list) else [entry])]
     texts = frozenset(value for value in values if isinstance(value[1], str))

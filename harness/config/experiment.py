@@ -61,8 +61,21 @@ class Experiment:
 
     @property
     def folder(self) -> Path:
-        """Where the config's paths start."""
-        return self.document.path.resolve().parent
+        return self.document.folder
+
+    @property
+    def measured(self) -> list[str]:
+        """The sizes that the problem measures on each instance."""
+        return list(PROBLEMS[self.config.problem].parameters) if self.config.problem in PROBLEMS else []
+
+    @property
+    def settings(self) -> list[str]:
+        """The names by which instances can be grouped or chosen."""
+        return list(dict.fromkeys([*self.points[0].values, *self.measured]))
+
+    def values_at(self, point: Point) -> dict[str, Any]:
+        """Return all that is known of a point's instances before they are made."""
+        return self.signature.defaults | point.values if point.instance is None else point.values
 
     def points_at(self, sizes: Mapping[str, Sequence[Any]]) -> list[Point]:
         """Give each range with no `to` these sizes. Raises InputError if the generator cannot take them."""
@@ -115,7 +128,9 @@ class Experiment:
         asked = {(claim.algorithm, claim.cost) for claim in self.config.claims}
         asked |= {(label, cost) for figure in self.config.figures for label in figure.show for cost in figure.costs}
         return {
-            variant.label: frozenset(count for count in COUNTED if (variant.label, count) in asked)
+            variant.label: frozenset(
+                count for count in COUNTED if (variant.label, count) in asked or (variant.name, count) in asked
+            )
             for variant in self.variants
         }
 

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from itertools import product
@@ -130,9 +130,16 @@ def _is_text(text: str, key: str, names: Mapping[str, Any]) -> bool:
     return key in uses or (uses.isdisjoint(names) and not re.fullmatch(r"[\d.]+(e|\^|\*\*)-?\d+", text))
 
 
-def read_grid(document: Document, given: dict[str, Any], places: dict[str, Place], kinds: Mapping[str, Any]) -> Grid:
-    """`kinds` gives the type that the generator wants for a name, where it says."""
-    choices, endless = {}, {}
+def read_grid(
+    document: Document,
+    given: dict[str, Any],
+    places: dict[str, Place],
+    kinds: Mapping[str, Any],
+    others: Collection[str] = (),
+) -> Grid:
+    """`kinds` gives the type that the code wants for a name, where it says. A text that uses one of the `others` is
+    read as a formula too."""
+    choices, endless, names = {}, {}, given | dict.fromkeys(others)
     for name, entry in given.items():
         try:
             if isinstance(entry, dict):
@@ -141,9 +148,9 @@ def read_grid(document: Document, given: dict[str, Any], places: dict[str, Place
                     endless[name], choices[name] = list(choices[name]), choices[name][:1]
             else:
                 listed = entry if isinstance(entry, list) else [entry]
-                texts = [text for key, text in document.texts if key == name and _is_text(text, name, given)]
+                texts = [text for key, text in document.texts if key == name and _is_text(text, name, names)]
                 read = (
-                    _choice(member, kinds.get(name) or (str if member in texts else None), given) for member in listed
+                    _choice(member, kinds.get(name) or (str if member in texts else None), names) for member in listed
                 )
                 choices[name] = list(dict.fromkeys(read))
             if not choices[name]:

@@ -20,26 +20,31 @@ from capdp.harness.config.experiment import (
     safe_name,
 )
 from capdp.harness.config.grid import Grid, read_grid
-from capdp.harness.config.references import check_columns, check_references, check_slices
+from capdp.harness.config.references import check_columns, check_references, one_variant, warn_of_unknown_braces
 from capdp.harness.config.schema import Config, validate
 from capdp.harness.config.variants import plug_in, read_variants
 from capdp.harness.core.columns import COLUMNS
 from capdp.harness.core.errors import require_known, unknown
 from capdp.harness.core.recipes import Code
-from capdp.harness.core.variants import Variant
+from capdp.harness.core.variants import Variant, named
 from capdp.harness.problems.model import Generator, Problem
 from capdp.harness.problems.registry import PROBLEMS
 
 
-def _with_defaults(config: Config, variants: list[Variant], grid: Grid, quick: bool) -> Config:
+def _only_name(variants: list[Variant]) -> str:
+    return variants[0].name if len({variant.name for variant in variants}) == 1 else ""
+
+
+def _with_defaults(config: Config, document: Document, variants: list[Variant], grid: Grid, quick: bool) -> Config:
     """Fill in what depends on the rest of the config."""
-    only = variants[0].label if len(variants) == 1 else ""
     claims = [
-        claim.model_copy(update={"algorithm": claim.algorithm.removeprefix(OBJECT) or only}) for claim in config.claims
+        claim.model_copy(update={"algorithm": claim.algorithm.removeprefix(OBJECT) or _only_name(variants)})
+        for claim in config.claims
     ]
     changes: dict[str, Any] = {"claims": claims}
     for key in "reference", "baseline":
-        changes[key] = getattr(config, key) and getattr(config, key).removeprefix(OBJECT)
+        with document.blaming(key):
+            changes[key] = getattr(config, key) and one_variant(variants, getattr(config, key)).label
     if quick and config.repeats is None:
         changes["repeats"] = 1
     if grid.endless and "seconds" not in config.limits.model_fields_set:  # or one call could outlast the budget
@@ -50,24 +55,22 @@ def _with_defaults(config: Config, variants: list[Variant], grid: Grid, quick: b
 def _to_count(config: Config, variants: list[Variant]) -> frozenset[str]:
     """Our own variants count their operations."""
     claimed = {claim.algorithm for claim in config.claims if claim.bound and claim.cost == "ops"}
-    return frozenset(variant.label for variant in variants if variant.label in claimed and not variant.code.trusted)
+    return frozenset(variant.label for text in claimed for variant in named(variants, text) if not variant.code.trusted)
 
 
 def _searching(config: Config, document: Document, variants: list[Variant], quick: bool) -> Searching | None:
     if (search := config.search) is None:
         return None
-    by_label = {variant.label: variant for variant in variants}
-    label = search.against.removeprefix(OBJECT) or (variants[0].label if len(variants) == 1 else "")
     with document.blaming("search", "against"):
-        require_known("algorithm", [label], by_label)
-        if by_label[label].code.kind == "builtin" and not by_label[label].code.trusted:
-            raise ValueError(f"{label} counts no operations, so a search has nothing to raise")
+        against = one_variant(variants, search.against or _only_name(variants))
+        if against.code.kind == "builtin" and not against.code.trusted:
+            raise ValueError(f"{against.label} counts no operations, so a search has nothing to raise")
     with document.blaming("search", "mutation"):
         mutation = plug_in(document, search.mutation)[0] if search.mutation else None
     steps = (quick and config.quick.steps) or search.steps
     general = digest([*(ROOT / "harness/problems").glob("*.py"), ROOT / "harness/run/child/search.py"])
-    fingerprint = f"{by_label[label].key} {steps} {mutation.fingerprint if mutation else general}"
-    return Searching(by_label[label], steps, mutation, fingerprint)
+    fingerprint = f"{against.key} {steps} {mutation.fingerprint if mutation else general}"
+    return Searching(against, steps, mutation, fingerprint)
 
 
 def _grid(config: Config, document: Document, signature: Signature, measured: list[str], quick: bool) -> Grid:
@@ -142,34 +145,30 @@ def _referee(config: Config, problem: Problem | None, variants: list[Variant]) -
             return variant
     if problem is None:
         return None
-    return Variant(code.builtin_method(problem.reference, problem.reference, problem.variants[problem.reference]))
+    name = problem.reference
+    return Variant(name=name, code=code.builtin_method(name, name, problem.variants[name]))
 
 
 def load_experiment(source: Path | Document, *, quick: bool = False) -> Experiment:
     """Raises InputError, naming file, line and cause, for anything that can be known before running."""
     document = source if isinstance(source, Document) else read_document(source)
-    config, folder = validate(document), document.path.resolve().parent
+    config = validate(document)
     problem = _problem(config, document)
     generator, signature, builtin = _generator(config, document, problem)
-    variants = read_variants(config, document, problem, folder)
+    variants = read_variants(config, document, problem)
     with document.blaming("check"):
         check = plug_in(document, config.check)[0] if config.check else None
 
     measured = list(problem.parameters) if problem else []
     grid = _grid(config, document, signature, measured, quick)
-    config = _with_defaults(config, variants, grid, quick)
+    config = _with_defaults(config, document, variants, grid, quick)
     from_files = builtin is not None and builtin.catalogue
     seeds = _seeds(config, quick, from_files)
     require_few_trials(document, grid.size * len(variants) * len(seeds))
-    points = _catalogue(grid, builtin, folder) if builtin and from_files else list(map(Point, grid.points()))
+    points = _catalogue(grid, builtin, document.folder) if builtin and from_files else list(map(Point, grid.points()))
     if builtin:
         check_conditions(grid, points, builtin, signature)
 
-    first = signature.defaults | points[0].values
-    numeric = list(dict.fromkeys([*(name for name in first if not isinstance(first[name], str)), *measured]))
-    check_references(config, document, [variant.label for variant in variants], numeric, list(points[0].values))
-    if not quick and not grid.endless:
-        check_slices(config, document, points)
     experiment = Experiment(
         config=config,
         document=document,
@@ -185,7 +184,9 @@ def load_experiment(source: Path | Document, *, quick: bool = False) -> Experime
         seeds=list(dict.fromkeys(seeds)),
         to_count=_to_count(config, variants),
     )
-    check_columns(experiment, first)
+    check_columns(experiment)
+    check_references(experiment, quick)
+    warn_of_unknown_braces(experiment)
     return experiment
 
 

@@ -1,62 +1,123 @@
-"""Check that a config names only what its experiment will have."""
+"""Check that a config names only what its experiment will have, and that no two things share a column."""
 
-from collections.abc import Iterable
+import logging
+from collections.abc import Collection, Iterable, Sequence
 
-from capdp.harness.config.document import Document
-from capdp.harness.config.experiment import (
-    Experiment,
-    Point,
-)
-from capdp.harness.config.schema import Config
-from capdp.harness.core.columns import BUDGET_COLUMNS, UNSEARCHED_COLUMNS
-from capdp.harness.core.errors import require_known
+from capdp.harness.config.document import OBJECT
+from capdp.harness.config.experiment import Experiment
+from capdp.harness.config.schema import Figure
+from capdp.harness.core.columns import BUDGET_COLUMNS, COLUMNS, SHADOWABLE_COLUMNS, UNSEARCHED_COLUMNS
+from capdp.harness.core.errors import require_known, unknown
 from capdp.harness.core.formulas import is_value, parse
 from capdp.harness.core.metrics import COUNTED, METRICS
+from capdp.harness.core.variants import PLACEHOLDER, Variant, named
+
+log = logging.getLogger("capdp")
 
 
-def check_references(
-    config: Config, document: Document, labels: list[str], numeric: list[str], names: list[str]
-) -> None:
-    """Claims and figures may name only what the experiment will have."""
-    for key in "reference", "baseline":
-        with document.blaming(key):
-            require_known("algorithm", filter(None, [getattr(config, key)]), labels)
-    for index, entry in enumerate(config.algorithms):
-        with document.blaming("algorithms", index, "up_to"):
-            require_known("grid parameter", entry.up_to, [name for name in names if name in numeric])
-    for index, claim in enumerate(config.claims):
+def variants_named(variants: Sequence[Variant], text: str) -> list[Variant]:
+    """Raises ValueError unless it is a label, or the name that several variants share."""
+    if not (found := named(variants, text.removeprefix(OBJECT))):
+        choices = dict.fromkeys(choice for variant in variants for choice in (variant.name, variant.label))
+        raise ValueError(unknown("algorithm", text, choices))
+    return found
+
+
+def one_variant(variants: Sequence[Variant], text: str) -> Variant:
+    found = variants_named(variants, text)
+    if len(found) > 1:
+        raise ValueError(f"{text!r} is several variants; choose from {', '.join(variant.label for variant in found)}")
+    return found[0]
+
+
+def _numbers(experiment: Experiment, variants: Sequence[Variant] = ()) -> list[str]:
+    """Return what a formula about these variants of one name may use."""
+    first = experiment.values_at(experiment.points[0])
+    names = [name for name, value in first.items() if not isinstance(value, str)] + experiment.measured
+    for name in variants[0].parameters if variants else ():
+        if not any(isinstance(variant.parameters[name], str) for variant in variants):
+            names.append(name)
+    return list(dict.fromkeys(names))
+
+
+def _check_claims(experiment: Experiment) -> None:
+    document = experiment.document
+    for index, claim in enumerate(experiment.config.claims):
         with document.blaming("claims", index, "algorithm"):
             if not claim.algorithm:
-                raise ValueError(f"the key 'algorithm' is missing; choose from {', '.join(labels)}")
-            require_known("algorithm", [claim.algorithm], labels)
+                choices = ", ".join(dict.fromkeys(variant.name for variant in experiment.variants))
+                raise ValueError(f"the key 'algorithm' is missing; choose from {choices}")
+            variants = variants_named(experiment.variants, claim.algorithm)
         for text in filter(None, [claim.bound, *claim.rivals]):
             with document.blaming("claims", index, "bound" if text == claim.bound else "rivals"):
-                require_known("parameter", parse(text).names, numeric)
+                require_known("parameter", parse(text).names, _numbers(experiment, variants))
+
+
+def _check_figure(experiment: Experiment, figure: Figure) -> None:
+    settings, parameters = experiment.settings, list[str]()
+    for text, predictions in figure.show.items():
+        variants = variants_named(experiment.variants, text)
+        parameters += variants[0].parameters
+        for formula in figure.x, *predictions:
+            require_known(f"parameter of {text}", parse(formula).names, _numbers(experiment, variants))
+        require_known(f"parameter of {text}", figure.by, [*settings, *variants[0].parameters])
+    for text in figure.crossover:
+        one_variant(experiment.variants, text)
+    require_known("grid parameter", figure.where, [*settings, *dict.fromkeys(parameters)])
+    require_known("grid parameter", [figure.x, figure.y] if figure.y else [], settings)
+
+
+def _check_slices(experiment: Experiment, figure: Figure) -> None:
+    everything = [*map(experiment.values_at, experiment.points), *(one.parameters for one in experiment.variants)]
+    for name, wanted in figure.where.items():
+        values = [values[name] for values in everything if name in values]
+        if values and wanted not in ("min", "max") and not any(is_value(value, wanted) for value in values):
+            raise ValueError(f"{name} is never {wanted}; use one of its values, min or max")
+
+
+def check_references(experiment: Experiment, quick: bool) -> None:
+    config, document = experiment.config, experiment.document
+    known_ahead = list(experiment.values_at(experiment.points[0]))
+    for index, entry in enumerate(config.algorithms):
+        with document.blaming("algorithms", index, "up_to"):
+            sizes = [name for name in _numbers(experiment) if name in known_ahead and name in experiment.settings]
+            require_known("grid parameter", entry.up_to, sizes)
+    _check_claims(experiment)
     for index, figure in enumerate(config.figures):
         with document.blaming("figures", index):
-            formulas = [figure.x, *(text for texts in figure.show.values() for text in texts)]
-            require_known("algorithm", [*figure.show, *figure.crossover], labels)
-            require_known("parameter", [name for text in formulas for name in parse(text).names], numeric)
-            require_known("grid parameter", [*figure.where, *figure.by], names)
-            require_known("grid parameter", [figure.x, figure.y] if figure.y else [], names)
+            _check_figure(experiment, figure)
             if figure.name in [other.name for other in config.figures[:index]]:
                 raise ValueError(f"two figures are named {figure.name!r}")
+        if not quick and not experiment.grid.endless:
+            with document.blaming("figures", index, "where"):
+                _check_slices(experiment, figure)
     for key in "harder", "bounded":
         with document.blaming(key):
-            require_known("grid parameter", getattr(config, key), names)
+            parameters = [name for variant in experiment.variants for name in variant.parameters if key == "bounded"]
+            require_known("grid parameter", getattr(config, key), dict.fromkeys([*experiment.settings, *parameters]))
 
 
-def check_slices(config: Config, document: Document, points: list[Point]) -> None:
-    for index, figure in enumerate(config.figures):
-        for name, wanted in figure.where.items():
-            if wanted not in ("min", "max") and not any(is_value(point.values[name], wanted) for point in points):
-                cause = f"{name} is never {wanted}; use one of its values, min or max"
-                raise document.error(["figures", index, "where"], cause)
+def warn_of_unknown_braces(experiment: Experiment) -> None:
+    """They are no error, as awk's `{print}` shows."""
+    known = dict.fromkeys(["instance", "seed", *experiment.values_at(experiment.points[0]), *experiment.measured])
+    commands = {variant.name: variant.code.target for variant in experiment.variants if variant.code.kind == "command"}
+    for name, words in commands.items():
+        for found in dict.fromkeys(found for word in words for found in PLACEHOLDER.findall(word)):
+            if found not in known:
+                log.warning("%s: {%s} stays as it is in the command: %s", name, found, unknown("name", found, known))
 
 
-def check_columns(experiment: Experiment, parameters: Iterable[str]) -> None:
-    """A parameter may take the name of a column that this experiment has no use for, but of no other."""
-    document = experiment.document
+def require_free_column(name: str, taken: Collection[str]) -> None:
+    """`taken` has the names that the experiment itself gives to columns."""
+    if name.casefold() in (*COLUMNS, *SHADOWABLE_COLUMNS):
+        raise ValueError(f"{name!r} is a column of the results; choose another name")
+    for other in taken:
+        if other.casefold() == name.casefold():
+            raise ValueError(f"the experiment already has a column {other!r}; choose another name")
+
+
+def _check_shadowing(experiment: Experiment, parameters: Iterable[str]) -> None:
+    """A generator's parameter may take the name of a column that this experiment has no use for, but of no other."""
     needed = [count for count in COUNTED if experiment.requires(count)]
     needed += [str(METRICS[count].profile_column) for count in needed]
     if experiment.config.search:
@@ -64,7 +125,20 @@ def check_columns(experiment: Experiment, parameters: Iterable[str]) -> None:
     if experiment.grid.endless:
         needed += BUDGET_COLUMNS
     if taken := [name for name in parameters if name in needed]:
-        raise document.error(["grid", taken[0]], "this experiment needs a column of that name; choose another name")
+        cause = "this experiment needs a column of that name; choose another name"
+        raise experiment.document.error(["grid", taken[0]], cause)
+
+
+def check_columns(experiment: Experiment) -> None:
+    document, of_instances = experiment.document, experiment.values_at(experiment.points[0])
+    _check_shadowing(experiment, of_instances)
+    taken = {*of_instances, *experiment.measured}
+    parameters: set[str] = set()  # which variants may share
+    for index, entry in enumerate(experiment.config.algorithms):
+        for name in entry.parameters:
+            with document.blaming("algorithms", index, "parameters", name):
+                require_free_column(name, taken | parameters - {name})
+            parameters.add(name)
     for variant in experiment.variants:
         if variant.code.kind == "command" and "lines" in experiment.required_counts[variant.label]:
             raise document.error(["claims"], f"{variant.label} is a command, so it has no lines of Python to count")

@@ -13,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from capdp.harness.config.document import Document
+from capdp.harness.config.document import OBJECT, Document
 from capdp.harness.core.errors import unknown
 from capdp.harness.core.formulas import number, parse
 from capdp.harness.core.metrics import METRICS
@@ -36,6 +36,13 @@ def _formula(text: str) -> str:
     return parse(text).text
 
 
+def _with_predictions(shown: Any) -> Any:
+    """`show` maps each variant to its predictions. A plain list of variants has none."""
+    if isinstance(shown, dict):
+        return shown
+    return {str(name).removeprefix(OBJECT): [] for name in (shown if isinstance(shown, list) else [shown])}
+
+
 def _metric_name(name: str) -> str:
     if name not in METRICS:
         raise ValueError(unknown("cost", name, METRICS))
@@ -54,6 +61,7 @@ Text = Annotated[str, Field(min_length=1, max_length=400)]
 FormulaText = Annotated[str, AfterValidator(_formula)]
 OneOrMore = Annotated[list[T], BeforeValidator(lambda given: given if isinstance(given, list) else [given])]
 Expected = Literal["tight", "holds", "refuted", "inconclusive"]
+Shown = Annotated[dict[str, OneOrMore[FormulaText]], BeforeValidator(_with_predictions)]
 MetricName = Annotated[str, AfterValidator(_metric_name)]
 
 
@@ -106,10 +114,10 @@ class Claim(_Section):
 
 class Figure(_Section):
     name: Text
-    title: Text
+    title: str = ""
     x: FormulaText
     y: Text | None = None  # a second axis makes this a map of the fastest variant
-    show: dict[str, OneOrMore[FormulaText]] = Field(min_length=1)  # variant: its predictions
+    show: Shown = Field(min_length=1)
     costs: OneOrMore[MetricName] = Field(["ops", "seconds"], min_length=1, max_length=3)
     where: dict[str, str] = {}
     by: OneOrMore[str] = Field([], max_length=2)
@@ -120,6 +128,7 @@ class Algorithm(_Section):
     name: Text | None = None
     function: Text | None = None
     command: OneOrMore[str] | None = None
+    parameters: dict[str, Any] = {}
     files: OneOrMore[str] = []
     exit_codes: OneOrMore[Whole] = Field([0], min_length=1)
     up_to: dict[str, Annotated[float, BeforeValidator(number)]] = {}

@@ -38,11 +38,12 @@ def listed(words: list[str]) -> str:
 
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
-    """Word a refusal of `name`, with the nearest right one."""
+    """Word a refusal of `name`, with the nearest right one and the other choices."""
     names = list(known)
     folded = {option.casefold(): option for option in names}
     if near := get_close_matches(name[:100].casefold(), folded, n=1):
-        return f"unknown {kind} {name!r}; did you mean {folded[near[0]]!r}?"
+        others = f" Choose from {', '.join(names)}" if len(names) > 1 else ""
+        return f"unknown {kind} {name!r}; did you mean {folded[near[0]]!r}?{others}"
     return f"unknown {kind} {name!r}; " + (f"choose from {', '.join(names)}" if names else "there are none")
 
 

@@ -41,5 +41,6 @@ class Recipe:
     generator: Code
     arguments: dict[str, Any]
     seed: int
+    values: dict[str, Any]  # of the grid point, for the words of a command
     given: Instance | None
     found: bytes | None = None  # what a search made of it, pickled

@@ -98,6 +98,11 @@ class Row:
         """The values that the grid asked for."""
         return _parse_point(self.grid_point)
 
+    def setting(self, name: str) -> Any:
+        """Return the value that the grid asked for, or else that of the instance or the variant."""
+        point = self.point
+        return point[name] if name in point else self.parameters.get(name)
+
     @property
     def seconds(self) -> float:
         """The least sample, or 0 for a trial that did not finish."""

@@ -60,7 +60,7 @@ def _recipe(experiment: Experiment, point: Point, text: str, seed: int) -> Recip
     key = _key(problem, generator.target[-1], generator.fingerprint, text, seed, content)
     if experiment.searching:
         key = _key(key, experiment.searching.fingerprint)
-    return Recipe(key, problem, generator, arguments, seed, point.instance)
+    return Recipe(key, problem, generator, arguments, seed, experiment.values_at(point), point.instance)
 
 
 def _trial_key(experiment: Experiment, recipe: Recipe, variant: Variant) -> str:
@@ -128,7 +128,7 @@ class Plan:
         for seed in experiment.seeds:
             for kind, size, text, point in ordered:
                 recipe, turn = _recipe(experiment, point, text, seed), len(groups) % len(variants)
-                values = experiment.signature.defaults | point.values if point.instance is None else point.values
+                values = experiment.values_at(point)
                 group = [
                     Trial(
                         key=(key := _trial_key(experiment, recipe, variant)),

@@ -86,7 +86,7 @@ class Runner:
             measured,
             algorithm=trial.variant.label,
             seed=trial.recipe.seed,
-            parameters={**trial.values, **measured.parameters},
+            parameters={**trial.values, **trial.variant.parameters, **measured.parameters},
             detail=measured.detail and without_paths(measured.detail),
             grid_point=trial.point,
             trial_key=trial.key,

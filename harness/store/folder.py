@@ -6,7 +6,7 @@ import platform
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,8 @@ from capdp.harness.config.schema import Claim, Figure
 from capdp.harness.core.errors import InputError
 from capdp.harness.core.identity import cpu_name, installed_code, without_paths
 from capdp.harness.core.rows import Row
+from capdp.harness.core.variants import Description, named
+from capdp.harness.readers.rows.costs import by_variant
 from capdp.harness.store.measurements import read_experiment
 from capdp.harness.store.parts import replacing
 
@@ -38,7 +40,8 @@ class Record(BaseModel):
     config_file: str
     config: str
     quick: bool
-    algorithms: list[str]
+    algorithms: list[str]  # their labels
+    variants: list[Description] = []
     baseline: str | None
     axes: list[str]
     bounded: list[str] = []
@@ -49,6 +52,10 @@ class Record(BaseModel):
     default_figures: bool = True  # if there are no others
     environment: dict[str, str]
 
+    def named(self, text: str) -> list[Description]:
+        """Return the variant with this label, or all that have this name."""
+        return named(self.variants, text) or [Description(name=text)]
+
 
 @dataclass(frozen=True, eq=False)
 class Stored:
@@ -56,6 +63,14 @@ class Stored:
     record: Record
     rows: list[Row]
     frame: Any  # the same as a data frame, with every column that was stored
+
+    @cached_property
+    def by_label(self) -> dict[str, list[Row]]:
+        return by_variant(self.rows)
+
+    def rows_of(self, text: str) -> list[Row]:
+        """Return the rows of the variant with this label, or of all that have this name."""
+        return [row for variant in self.record.named(text) for row in self.by_label.get(variant.label, [])]
 
 
 def write_text(path: Path, text: str) -> None:
@@ -121,6 +136,7 @@ def write_record(folder: Path, experiment: Experiment, trials: int, quick: bool)
         config=without_paths(experiment.document.text),
         quick=quick,
         algorithms=[variant.label for variant in experiment.variants],
+        variants=[variant.description for variant in experiment.variants],
         baseline=config.baseline,
         axes=experiment.axes,
         bounded=config.bounded,

@@ -23,8 +23,8 @@ class Setup(NamedTuple):
 
 
 def settings(rows: Sequence[Row], axis: str) -> list[Any]:
-    """Return a parameter as the grid gave it, as numbers or else as text."""
-    values = [row.point.get(axis) for row in rows]
+    """Return each row's setting, as numbers or else as text."""
+    values = [row.setting(axis) for row in rows]
     return values if all(type(value) in (int, float) for value in values) else list(map(str, values))
 
 
@@ -66,7 +66,7 @@ def series_of(rows: Sequence[Row], metric: Metric, setup: Setup, recall: Recall 
     return Series(
         metric,
         cost,
-        {axis: floats([row.point[axis] for row in usable]) for axis in numeric_axes(rows, setup.axes)},
+        {axis: floats([row.setting(axis) for row in usable]) for axis in numeric_axes(rows, setup.axes)},
         {name: floats([values.get(name) for values in known]) for name in names},
         censored,
         profiles=np.array([row.profiles[metric.name] for row in usable], dtype=object) if has_parts else None,
@@ -137,7 +137,7 @@ def kind_axes(rows: Sequence[Row], axes: Sequence[str], named: Collection[str]) 
 def _by_kind(rows: Sequence[Row], kinds: Sequence[str]) -> dict[str, list[Row]]:
     groups = defaultdict(list)
     for row in rows:
-        groups[", ".join(f"{axis} = {row.point.get(axis)}" for axis in kinds)].append(row)
+        groups[", ".join(f"{axis} = {row.setting(axis)}" for axis in kinds)].append(row)
     return dict(sorted(groups.items())) or {"": []}
 
 

@@ -12,10 +12,15 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from capdp.harness.core.calls import Instance
 from capdp.harness.core.errors import ending
 from capdp.harness.core.recipes import Code
+from capdp.harness.core.variants import filled
 from capdp.harness.readers.tables.numerals import read_number
 from capdp.harness.run import memory
+from capdp.harness.run.child.instance_file import as_file
+from capdp.harness.run.child.instances import measured_parameters
+from capdp.harness.run.job import Job
 from capdp.harness.run.usage import Meter, Usage
 
 
@@ -36,6 +41,11 @@ class Call(NamedTuple):
         return self.seconds if self.usage is None or self.usage.own_gap else min(self.seconds, self.usage.cpu)
 
 
+class CommandLine(NamedTuple):
+    words: list[str]
+    file: Path  # of the instance, which is also standard input
+
+
 def _last_line(output: bytes) -> Any:
     line = "".join(output.decode(errors="replace").strip().splitlines()[-1:]).strip()
     with suppress(ValueError):
@@ -53,9 +63,18 @@ def _watch_peak(pid: int, peaks: list[int], finished: threading.Event) -> None:
         finished.wait(pause := min(0.05, pause * 1.2))
 
 
-def run_command(code: Code, file: Path, watch: bool) -> Call:
-    """Run on the instance in `file`, which is also standard input. `watch` samples the peak memory."""
-    words = [word.replace("{instance}", str(file)) for word in code.target]
+def command_line(job: Job, instance: Instance, scratch: Path) -> CommandLine:
+    """Write the instance's file, and fill in the names in braces. Where the grid gave a size, that stands."""
+    suffix, text = as_file(job.recipe.problem, instance)
+    (file := scratch / f"instance{suffix}").write_text(text)
+    values = measured_parameters(job.recipe.problem, instance) | job.recipe.values
+    values |= {"seed": job.recipe.seed, "instance": file}
+    return CommandLine([filled(word, values) for word in job.variant.code.target], file)
+
+
+def run_command(code: Code, line: CommandLine, watch: bool) -> Call:
+    """`watch` samples the peak memory."""
+    words, file = line
     peaks: list[int] = []
     finished = threading.Event()
     # Output goes to a file, so a grandchild that keeps it open cannot hold us up.

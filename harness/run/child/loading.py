@@ -7,7 +7,7 @@ import pickle
 import sys
 import zlib
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial, update_wrapper
 from importlib.machinery import PathFinder
 from pathlib import Path
 from types import ModuleType
@@ -86,4 +86,7 @@ def load_function(code: Code) -> Callable[..., Any]:
 def function_of(job: Job) -> Callable[..., Any]:
     if job.variant.code.kind == "builtin":
         return PROBLEMS[job.recipe.problem].variants[job.variant.code.target[0]].solve
-    return load_function(job.variant.code)
+    function = load_function(job.variant.code)
+    if not job.variant.options:
+        return function
+    return update_wrapper(partial(function, **job.variant.options), function, updated=())

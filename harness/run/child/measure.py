@@ -20,13 +20,13 @@ from capdp.harness.problems.registry import PROBLEMS
 from capdp.harness.run import valgrind
 from capdp.harness.run.child import sampling
 from capdp.harness.run.child.answers import as_answer, changed_arguments, stored_form
-from capdp.harness.run.child.command import Call, run_command
+from capdp.harness.run.child.command import Call, command_line, run_command
 from capdp.harness.run.child.imports import imported_by
 from capdp.harness.run.child.instances import fresh, safe_recursion
 from capdp.harness.run.child.isolation import Copies, own_all_pages
 from capdp.harness.run.child.loading import load_function
 from capdp.harness.run.child.repeats import HISTORIES, History
-from capdp.harness.run.child.stopwatch import Stopwatch, call_afresh, instance_file, sample_afresh
+from capdp.harness.run.child.stopwatch import Stopwatch, call_afresh, sample_afresh
 from capdp.harness.run.clock import Phase
 from capdp.harness.run.job import Imports, Job, Revisit
 
@@ -42,11 +42,12 @@ def warm_up(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> None:
 
 def count_command(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> None:
     """Run the command under Valgrind, which leaves dumps of its whole life and of every process that it starts."""
-    words = *valgrind.for_command(stopwatch.scratch), *job.variant.code.target
     with fresh(pickled, job.recipe) as instance:
-        file = instance_file(job, instance, stopwatch.scratch)
+        line = command_line(job, instance, stopwatch.scratch)
         stopwatch.clock.allow_call(valgrind.SLOWDOWN * job.limits.seconds + job.limits.warmup)
-        run_command(replace(job.variant.code, target=words), file, False)
+        run_command(
+            job.variant.code, line._replace(words=[*valgrind.for_command(stopwatch.scratch), *line.words]), False
+        )
 
 
 def answer_of(job: Job, instance: Instance, result: Any) -> Answer:

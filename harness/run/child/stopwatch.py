@@ -11,9 +11,8 @@ from typing import Any
 from capdp.harness.core.calls import Instance
 from capdp.harness.run import memory
 from capdp.harness.run.child.calling import LAZY, clear_caches, explaining_arguments, finish
-from capdp.harness.run.child.command import Call, run_command
+from capdp.harness.run.child.command import Call, command_line, run_command
 from capdp.harness.run.child.compiling import when_numba_compiles
-from capdp.harness.run.child.instance_file import as_file
 from capdp.harness.run.child.instances import fresh
 from capdp.harness.run.child.loading import function_of
 from capdp.harness.run.clock import SETUP_SECONDS, Clock, Phase
@@ -94,13 +93,13 @@ class Stopwatch:
         limits, variant = job.limits, job.variant
         allowed = limits.seconds if phase is Phase.CALL else max(limits.seconds, limits.warmup)
         if variant.code.kind == "command":
-            file = instance_file(job, instance, self.scratch)
+            line = command_line(job, instance, self.scratch)
         self._extra = int(limits.memory) if limits.memory and phase is Phase.CALL else None
         self.compiling = 0.0
         try:
             self._restrain(phase, time.monotonic() + allowed)
             if variant.code.kind == "command":
-                return run_command(variant.code, file, watch)
+                return run_command(variant.code, line, watch)
             solve = function_of(job)
             cached = variant.code.kind == "python" and clear_caches(solve)
             with explaining_arguments(instance):
@@ -114,12 +113,6 @@ class Stopwatch:
         before = yardstick()
         call = self.call(job, instance, Phase.CALL, watch=watch, wrap=wrap)
         return call._replace(yardstick=math.sqrt(before * yardstick()))
-
-
-def instance_file(job: Job, instance: Instance, scratch: Path) -> Path:
-    suffix, text = as_file(job.recipe.problem, instance)
-    (file := scratch / f"instance{suffix}").write_text(text)
-    return file
 
 
 def call_afresh(stopwatch: Stopwatch, job: Job, pickled: bytes | None, phase: Phase) -> Call:
