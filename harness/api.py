@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from capdp.harness.config.document import as_document
 from capdp.harness.config.experiment import Experiment
 from capdp.harness.config.loading import load_all, load_experiment
 from capdp.harness.core.errors import InputError, require_posix, unknown
-from capdp.harness.core.metrics import INSTRUCTIONS, METRICS
+from capdp.harness.core.metrics import INSTRUCTIONS, METRICS, metric_named
 from capdp.harness.readers.rows.series import kind_axes, series_by_kind
 from capdp.harness.readers.timings.request import Request
 from capdp.harness.report.result_words import claim_json
@@ -29,6 +30,7 @@ log = logging.getLogger("capdp")
 
 PathLike = str | os.PathLike[str]
 _KEYS_OF_A_VARIANT = ("parameters",)
+_MISSPELT = 0.85  # a cost whose name is this like one of ours is taken for a slip, and not for a metric
 _BUDGET = 10  # seconds; a config's default would try the patience of someone at a prompt
 _SEARCH_BUDGET = 30  # a search makes a thousand calls for each trial
 
@@ -124,7 +126,8 @@ def measure(
 
     Without a bound, `.best` names the growth. Without a `grid`, capdp chooses sizes for about `budget` seconds, 10 by
     default. If the function returns no `ops`, capdp counts its instructions or lines. `cost` may instead be `seconds`,
-    `instructions`, `lines` or `peak_bytes`. Further keywords are config keys.
+    `instructions`, `lines`, `peak_bytes`, or the name of any number that the function returns beside `value`. Further
+    keywords are config keys, or the function's `parameters`.
     """
     with _refusing():
         for role, given in ("function", function), ("generator", generator):
@@ -134,8 +137,11 @@ def measure(
             raise InputError(f"`{taken.pop()}` is a key for capdp.run; measure takes one function and one bound")
         bound, rivals = None if bound is None else str(bound), _listed(rivals)
         names = parameters_in(bound, rivals)
-        if not isinstance(cost, str) or cost not in METRICS:
-            raise InputError(unknown("cost", str(cost), METRICS))
+        _require_types(cost=cost)
+        if cost not in METRICS and "metrics" not in keys:
+            if get_close_matches(cost, METRICS, cutoff=_MISSPELT):
+                raise InputError(f"{unknown('cost', cost, METRICS)}, or list it under `metrics`")
+            keys["metrics"] = [cost]
         entry = {"function": function} | {key: keys.pop(key) for key in _KEYS_OF_A_VARIANT if key in keys}
         config = {"name": "measure", "generator": generator, "algorithms": [entry]} | keys
         draft = load_experiment(as_document(config))
@@ -157,11 +163,13 @@ def measure(
         frame, record = stored.frame, stored.record
         if not bound and not (frame.status == "ok").any():
             raise InputError(f"no trial finished: {frame.detail.iloc[0]}")
+        if cost not in METRICS and cost not in frame and (frame.status == "ok").any():
+            raise InputError(f"the function returned no {cost!r}; return it in a dict, beside `value`")
     ordered = frame.sort_values([*record.axes, "seed"], ignore_index=True)
     name, setup = record.variants[0].name, setup_of(record, record.variants)
     if claims:
         return Findings({name: claims[0].result}, ordered)
-    kinds = series_by_kind(stored.rows, METRICS[cost], setup, kind_axes(stored.rows, setup.axes, names))
+    kinds = series_by_kind(stored.rows, metric_named(cost), setup, kind_axes(stored.rows, setup.axes, names))
     return Findings({name: assess_with_rivals(kinds, None, rivals)}, ordered)
 
 

@@ -12,7 +12,7 @@ from capdp.harness.analysis.growth.result import Rank, Result
 from capdp.harness.analysis.growth.verdict import Verdict
 from capdp.harness.config.schema import Claim
 from capdp.harness.core.formulas import parse
-from capdp.harness.core.metrics import METRICS, Metric
+from capdp.harness.core.metrics import Metric, metric_named
 from capdp.harness.core.rows import Status
 from capdp.harness.core.series import Series, Unfinished, plain_series
 from capdp.harness.core.variants import Description, swept
@@ -66,7 +66,7 @@ def judge_claims(stored: Stored) -> list[Judged]:
     @cache
     def kinds(algorithm: str, cost: str, splitting: tuple[str, ...]) -> tuple[Series, ...]:
         setup = setup_of(record, record.named(algorithm))
-        return tuple(series_by_kind(stored.rows_of(algorithm), METRICS[cost], setup, splitting))
+        return tuple(series_by_kind(stored.rows_of(algorithm), metric_named(cost), setup, splitting))
 
     @cache
     def ranking(series: tuple[Series, ...], algorithm: str, cost: str) -> tuple[Rank, ...]:

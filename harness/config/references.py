@@ -14,6 +14,8 @@ from capdp.harness.core.variants import PLACEHOLDER, Variant, named
 
 log = logging.getLogger("capdp")
 
+_FIELDS_OF_AN_ANSWER = "value", "values", "counts", "indices", "method"
+
 
 def variants_named(variants: Sequence[Variant], text: str) -> list[Variant]:
     """Raises ValueError unless it is a label, or the name that several variants share."""
@@ -40,6 +42,13 @@ def _numbers(experiment: Experiment, variants: Sequence[Variant] = ()) -> list[s
     return list(dict.fromkeys(names))
 
 
+def _require_costs(experiment: Experiment, names: Iterable[str]) -> None:
+    known = [*METRICS, *experiment.config.metrics]
+    for name in names:
+        if name not in known:
+            raise ValueError(f"{unknown('cost', name, known)}, or list it under `metrics`")
+
+
 def _check_claims(experiment: Experiment) -> None:
     document = experiment.document
     for index, claim in enumerate(experiment.config.claims):
@@ -48,6 +57,8 @@ def _check_claims(experiment: Experiment) -> None:
                 choices = ", ".join(dict.fromkeys(variant.name for variant in experiment.variants))
                 raise ValueError(f"the key 'algorithm' is missing; choose from {choices}")
             variants = variants_named(experiment.variants, claim.algorithm)
+        with document.blaming("claims", index, "cost"):
+            _require_costs(experiment, [claim.cost])
         for text in filter(None, [claim.bound, *claim.rivals]):
             with document.blaming("claims", index, "bound" if text == claim.bound else "rivals"):
                 require_known("parameter", parse(text).names, _numbers(experiment, variants))
@@ -88,6 +99,8 @@ def check_references(experiment: Experiment, quick: bool) -> None:
             _check_figure(experiment, figure)
             if figure.name in [other.name for other in config.figures[:index]]:
                 raise ValueError(f"two figures are named {figure.name!r}")
+        with document.blaming("figures", index, "costs"):
+            _require_costs(experiment, figure.costs)
         if not quick and not experiment.grid.endless:
             with document.blaming("figures", index, "where"):
                 _check_slices(experiment, figure)
@@ -139,6 +152,11 @@ def check_columns(experiment: Experiment) -> None:
             with document.blaming("algorithms", index, "parameters", name):
                 require_free_column(name, taken | parameters - {name})
             parameters.add(name)
+    for index, name in enumerate(experiment.config.metrics):
+        with document.blaming("metrics", index):
+            if name in _FIELDS_OF_AN_ANSWER:
+                raise ValueError(f"{name!r} is a part of the answer; choose another name")
+            require_free_column(name, [*taken, *parameters, *experiment.config.metrics[:index]])
     for variant in experiment.variants:
         if variant.code.kind == "command" and "lines" in experiment.required_counts[variant.label]:
             raise document.error(["claims"], f"{variant.label} is a command, so it has no lines of Python to count")

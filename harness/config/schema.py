@@ -16,7 +16,6 @@ from pydantic import (
 from capdp.harness.config.document import OBJECT, Document
 from capdp.harness.core.errors import unknown
 from capdp.harness.core.formulas import number, parse
-from capdp.harness.core.metrics import METRICS
 
 T = TypeVar("T")
 
@@ -43,12 +42,6 @@ def _with_predictions(shown: Any) -> Any:
     return {str(name).removeprefix(OBJECT): [] for name in (shown if isinstance(shown, list) else [shown])}
 
 
-def _metric_name(name: str) -> str:
-    if name not in METRICS:
-        raise ValueError(unknown("cost", name, METRICS))
-    return name
-
-
 _BYTES = {"b": 1.0} | {
     f"{prefix}{suffix}": float(base**power)
     for power, prefix in enumerate("kmgt", 1)
@@ -62,7 +55,6 @@ FormulaText = Annotated[str, AfterValidator(_formula)]
 OneOrMore = Annotated[list[T], BeforeValidator(lambda given: given if isinstance(given, list) else [given])]
 Expected = Literal["tight", "holds", "refuted", "inconclusive"]
 Shown = Annotated[dict[str, OneOrMore[FormulaText]], BeforeValidator(_with_predictions)]
-MetricName = Annotated[str, AfterValidator(_metric_name)]
 
 
 class _Section(BaseModel):
@@ -97,7 +89,7 @@ class Claim(_Section):
     source: Text = "claim"
     bound: FormulaText | None = None
     check: Text | None = None
-    cost: MetricName = "ops"
+    cost: Text = "ops"
     expect: Expected | None = None
     expect_quick: Expected | None = None
     rivals: OneOrMore[FormulaText] = []
@@ -118,7 +110,7 @@ class Figure(_Section):
     x: FormulaText
     y: Text | None = None  # a second axis makes this a map of the fastest variant
     show: Shown = Field(min_length=1)
-    costs: OneOrMore[MetricName] = Field(["ops", "seconds"], min_length=1, max_length=3)
+    costs: OneOrMore[Text] = Field(["ops", "seconds"], min_length=1, max_length=3)
     where: dict[str, str] = {}
     by: OneOrMore[str] = Field([], max_length=2)
     crossover: OneOrMore[str] = Field([], max_length=2)
@@ -175,6 +167,7 @@ class Config(_Section):
     check: Text | None = None
     reference: Text | None = None
     baseline: Text | None = None
+    metrics: OneOrMore[Text] = []
     search: Search | None = None
     claims: list[Claim] = []
     figures: list[Figure] = []

@@ -1,6 +1,6 @@
 """What a variant is called with, and what it gives back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -13,6 +13,7 @@ class Answer:
     solution: Any = None
     ops: int | None = None
     method: str | None = None
+    metrics: Mapping[str, int | float] = field(default_factory=dict)  # those that the config lists
 
 
 @dataclass(frozen=True)

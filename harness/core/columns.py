@@ -91,8 +91,9 @@ def _floats(entries: Any) -> tuple[float, ...]:
     return tuple(map(float, entries))
 
 
-def as_row(cells: Mapping[str, Any], parameters: Collection[str] = ()) -> Row:
-    """Read a row of any format version. `parameters` names those that are not in its grid point, if they are known."""
+def as_row(cells: Mapping[str, Any], parameters: Collection[str] = (), metrics: Collection[str] = ()) -> Row:
+    """Read a row of any format version. `parameters` names those that are not in its grid point, if they are known.
+    `metrics` names the config's own."""
     left = {name: value for name, value in cells.items() if value is not None}
     fields = {name: left.pop(name) for name in _FIELDS if name in left}
     fields["status"] = Status(fields["status"])
@@ -110,7 +111,7 @@ def as_row(cells: Mapping[str, Any], parameters: Collection[str] = ()) -> Row:
     }
     return Row(
         **fields,
-        costs={name: left.pop(name) for name in METRICS if name in left},
+        costs={name: left.pop(name) for name in (*METRICS, *metrics) if name in left},
         profiles=profiles,
         unsearched={count: left.pop(column) for count, column in UNSEARCHED_COLUMNS.items() if column in left},
         samples=Samples(*(_take(left, name, _floats) or () for name in _SAMPLE_COLUMNS)),

@@ -1,4 +1,4 @@
-"""The costs that a claim, a figure or a comparison can be about. All that the stages know of one is in `METRICS`."""
+"""The costs that a claim, a figure or a comparison can be about. All that the stages know of one is a `Metric`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -66,5 +66,10 @@ COUNTED = [name for name, metric in METRICS.items() if metric.profile_column]  #
 
 
 def foreign_metric(name: str, exact: bool) -> Metric:
-    """A cost in someone else's file, of which only its heading is known."""
+    """A cost of which only the name is known."""
     return Metric(name, name, name, name, exact)
+
+
+def metric_named(name: str) -> Metric:
+    """Any name that is not in `METRICS` is that of a number which the variants return, as listed under `metrics`."""
+    return METRICS.get(name) or foreign_metric(name, exact=True)

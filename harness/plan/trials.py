@@ -64,8 +64,9 @@ def _recipe(experiment: Experiment, point: Point, text: str, seed: int) -> Recip
 
 
 def _trial_key(experiment: Experiment, recipe: Recipe, variant: Variant) -> str:
-    check = experiment.check and experiment.check.fingerprint
-    return _key(recipe.key, variant.label, variant.key, check, experiment.config.repeats, samples.METHOD)
+    config, check = experiment.config, experiment.check and experiment.check.fingerprint
+    metrics = [] if variant.code.kind == "builtin" else sorted(config.metrics)
+    return _key(recipe.key, variant.label, variant.key, check, config.repeats, samples.METHOD, *metrics)
 
 
 def keys_at(experiment: Experiment, point: Point) -> list[str]:

@@ -193,7 +193,8 @@ def finding_and_step(evidence: Sequence[Evidence], series: Series) -> tuple[str,
         case seen.NotRun(cause=cause):
             return cause, "let it run"
         case seen.Uncounted(trials=trials):
-            return f"{trials} trials have no count of {series.metric.name}", "run the config again"
+            step = "run the config again" if series.metric.profile_column else "return it from every call"
+            return f"{trials} trials have no count of {series.metric.name}", step
         case seen.Remembers(place=Recall.OUTSIDE):
             return RECALLS[Recall.OUTSIDE], "turn that cache off, and start a new results folder if you keep one"
         case seen.Remembers():

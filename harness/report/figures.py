@@ -15,7 +15,7 @@ from capdp.harness.analysis.growth.total import unusable_rows
 from capdp.harness.config.experiment import safe_name
 from capdp.harness.config.schema import Figure
 from capdp.harness.core.formulas import Formula, is_value, parse, pretty, short_number
-from capdp.harness.core.metrics import METRICS, OPS, SECONDS, Metric
+from capdp.harness.core.metrics import OPS, SECONDS, Metric, metric_named
 from capdp.harness.core.rows import Row
 from capdp.harness.core.series import Series
 from capdp.harness.core.variation import varies
@@ -67,7 +67,7 @@ def _slice(rows: list[Row], where: dict[str, str]) -> tuple[list[Row], list[str]
 
 def _shown_metrics(spec: Figure, rows: list[Row]) -> list[Metric]:
     """Where the variants have no `ops`, a count that capdp took stands in."""
-    metrics = [METRICS[cost] for cost in spec.costs]
+    metrics = [metric_named(cost) for cost in spec.costs]
     stand_in = judged_metric([row for row in rows if row.algorithm in spec.show], OPS, [])
     if not stand_in.profile_column or stand_in in metrics:
         return metrics

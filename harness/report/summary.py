@@ -135,7 +135,8 @@ def opening(claims: list[Judged], conclusions: list[str]) -> str:
     tally = Counter(result.outcome for result in rows)
     if count := tally["confirmed"]:
         confirmed = {metric for result in rows if result.outcome == "confirmed" for metric in result.metrics}
-        bases = listed([metric.words for metric in METRICS.values() if metric in confirmed])
+        own = sorted(metric.words for metric in confirmed if metric.name not in METRICS)
+        bases = listed([*(metric.words for metric in METRICS.values() if metric in confirmed), *own])
         if any(names.values()):
             subject = "One result is" if count == 1 else f"{count} results are"
         else:
@@ -192,6 +193,9 @@ def cautions(experiments: Iterable[Stored]) -> list[str]:
                 lines.append(f"{name}: {algorithm} at {describe(unrepeated.grid_point)}: {unrepeated.detail}")
             if any(row.is_ok and row.costs.get("answer", NOTHING) == NOTHING for row in rows):
                 silent.append(algorithm)
+        for metric in stored.record.metrics:
+            if not any(metric in row.costs for row in stored.rows):
+                lines.append(f"{name}: no variant returned the metric {metric}")
         if silent and len(stored.record.algorithms) > 1:
             lines.append(f"{name}: nothing was compared where {listed(silent)} gave no answer that can be seen")
     return lines

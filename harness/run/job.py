@@ -23,6 +23,7 @@ class Job:
     check: Code | None
     limits: Limits
     repeats: int | None
+    metrics: tuple[str, ...] = ()  # that the variant may return beside its value
 
     def with_code(self, change: Callable[[Code], Code]) -> "Job":
         return replace(

@@ -55,7 +55,7 @@ def exporting(experiment: Experiment, trial: Trial) -> Task:
 
 def calling(experiment: Experiment, trial: Trial, variant: Variant, repeats: int | None) -> Task:
     """Call any variant on the trial's instance."""
-    job = Job(trial.recipe, variant, experiment.check, _limits(experiment), repeats)
+    job = Job(trial.recipe, variant, experiment.check, _limits(experiment), repeats, tuple(experiment.config.metrics))
     task = Task(job, trial.warmup, installed_code())
     if any(trial.values[axis] < sizes[0] for axis, sizes in experiment.grid.endless.items()):
         # Nobody asked for so small a size, at which a generator that draws distinct items may never end.

@@ -45,6 +45,7 @@ class Record(BaseModel):
     baseline: str | None
     axes: list[str]
     bounded: list[str] = []
+    metrics: list[str] = []
     searched: tuple[str, int] | None = None  # against this variant, for so many steps
     trials: int
     claims: list[Claim]
@@ -140,6 +141,7 @@ def write_record(folder: Path, experiment: Experiment, trials: int, quick: bool)
         baseline=config.baseline,
         axes=experiment.axes,
         bounded=config.bounded,
+        metrics=config.metrics,
         searched=experiment.searching and (experiment.searching.against.label, experiment.searching.steps),
         trials=trials,
         claims=[
@@ -160,8 +162,10 @@ def write_record(folder: Path, experiment: Experiment, trials: int, quick: bool)
 
 
 def open_experiment(folder: Path) -> Stored:
-    record, (rows, frame) = read_record(folder), read_experiment(folder)
-    frame.attrs["capdp"] = {"axes": record.axes, "bounded": record.bounded}  # so that `fit` judges it alike
+    record = read_record(folder)
+    rows, frame = read_experiment(folder, record.metrics)
+    # So that `fit` judges the frame as the run did.
+    frame.attrs["capdp"] = record.model_dump(include={"axes", "bounded", "metrics", "variants"})
     return Stored(folder, record, rows, frame)
 
 

@@ -38,20 +38,21 @@ def read_rows(folder: Path) -> tuple[dict[str, Cells], list[Path]]:
     return rows, damaged
 
 
-def read_experiment(folder: Path) -> tuple[list[Row], Any]:
+def read_experiment(folder: Path, metrics: Collection[str]) -> tuple[list[Row], Any]:
     """Return the rows, and the same as a data frame."""
     by_key, damaged = read_rows(folder / "measurements")
     for path in damaged:
         log.warning(_DAMAGED, path)
     table = list(by_key.values())
-    return list(map(as_row, table)), as_table(table, widen(COLUMNS, table)).to_pandas()
+    return [as_row(cells, metrics=metrics) for cells in table], as_table(table, widen(COLUMNS, table)).to_pandas()
 
 
 def known_rows(folder: Path, experiment: Experiment) -> dict[str, Row]:
     """Return the rows of its variants' code that a run could start from, changing nothing."""
     code_keys = {variant.code.fingerprint for variant in experiment.variants}
     stored = read_rows(folder / "set-aside")[0] | read_rows(folder / "measurements")[0]
-    rows = [as_row(cells, experiment.parameters) for cells in stored.values() if cells["code_key"] in code_keys]
+    parameters, metrics = experiment.parameters, experiment.config.metrics
+    rows = [as_row(cells, parameters, metrics) for cells in stored.values() if cells["code_key"] in code_keys]
     return {row.trial_key: row for row in still_valid(rows, experiment.folder)}
 
 

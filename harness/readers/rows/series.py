@@ -160,7 +160,8 @@ def series_by_kind(rows: Sequence[Row], wanted: Metric, setup: Setup, splitting:
     """`rows` are one variant's, and `splitting` are their `kind_axes`. Each kind of instance has its own constant."""
     metric = judged_metric(rows, wanted, setup.axes)
     stand_in = None if metric is wanted else _stand_in(rows)
-    uncounted = sum(row.is_ok and wanted.name not in row.costs for row in rows) if wanted.profile_column else 0
+    is_required = wanted.profile_column or wanted.name not in METRICS
+    uncounted = sum(row.is_ok and wanted.name not in row.costs for row in rows) if is_required else 0
     kinds, series = _by_kind(rows, splitting), []
     for kind, part in kinds.items():
         varied = [axis for axis in setup.axes if len(kinds) == 1 or len(set(settings(part, axis))) > 1]

@@ -137,7 +137,8 @@ class CostReader:
         elif not exact:
             inverse = f"1 / {identifier(wanted.text)}" if may_be_rate(wanted.text) else None
             metric = METRICS.get(wanted.text.casefold())
-            cost = replace(cost, exact=metric is not None and metric.exact, inverse=inverse)
+            is_count = metric.exact if metric else heading in self._numbers.source.metrics
+            cost = replace(cost, exact=is_count, inverse=inverse)
         if column.converted and column.unit and not column.unit.rate:
             cost = replace(cost, name=f"{without_brackets(heading)} ({_symbol(column.unit)})", origin=heading)
         return Costs(column.values, column.resolutions, cost)

@@ -81,3 +81,4 @@ class Timings:
         default_factory=dict
     )  # for each of those rows, other readings of a time in seconds
     axes: list[str] = field(default_factory=list)  # those of the experiment, where the rows are capdp's own
+    metrics: list[str] = field(default_factory=list)  # and the columns that its variants returned

@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from capdp.algorithms.limits import fits_in_memory
 from capdp.harness.core.errors import InputError
+from capdp.harness.core.variants import Description
 from capdp.harness.readers.tables.cells import UNSAVED, is_number
 from capdp.harness.readers.tables.delimited import find_header, leading_rows, spaces_as_tabs, table_under
 from capdp.harness.readers.tables.table import Table
@@ -27,6 +28,12 @@ from capdp.harness.readers.timings.tools.export import Export
 from capdp.harness.readers.timings.tools.recognise import from_json, from_text, refuse_other_tools
 
 
+def _of_experiment(source: Source, record: Any) -> Source:
+    axes, bounded, metrics = (list(record.get(key, [])) for key in ("axes", "bounded", "metrics"))
+    variants = [Description(**variant) for variant in record.get("variants", [])]
+    return replace(source, axes=axes, bounded=bounded, metrics=metrics, variants=variants)
+
+
 def from_frame(frame: Any, name: str = "the data frame") -> Source:
     experiment = frame.attrs.get("capdp", {})  # which a run leaves on its frames
     if frame.columns.nlevels > 1:  # as groupby(...).agg(...) leaves them
@@ -36,7 +43,7 @@ def from_frame(frame: Any, name: str = "the data frame") -> Source:
     frame = frame.reset_index(drop=index_is_spare).rename(columns=str)
     if frame.columns.has_duplicates:
         raise InputError(f"{name}: two columns are named {frame.columns[frame.columns.duplicated()][0]!r}")
-    return Source(name, frame, axes=experiment.get("axes", []), bounded=experiment.get("bounded", []))
+    return _of_experiment(Source(name, frame), experiment)
 
 
 def _from_parquet(path: Path) -> Source:
@@ -52,9 +59,11 @@ def _from_parquet(path: Path) -> Source:
 def _from_folder(path: Path) -> Source:
     """An instance's measured sizes may equal an axis, so the experiment's own axes come first."""
     source = _from_parquet(path)
-    with suppress(OSError, ValueError, KeyError, TypeError):  # any folder of Parquet files can be read without them
+    with suppress(
+        OSError, ValueError, AttributeError, TypeError
+    ):  # any folder of Parquet files can be read without them
         record = json.loads((path.resolve().parent / "experiment.json").read_text(encoding="utf-8-sig"))
-        return replace(source, axes=list(record["axes"]), bounded=list(record.get("bounded", [])))
+        return _of_experiment(source, record)
     return source
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from capdp.algorithms.results import Array
 from capdp.harness.core.columns import COLUMNS, as_row
-from capdp.harness.core.metrics import COUNTED, METRICS, OPS, Metric
+from capdp.harness.core.metrics import COUNTED, METRICS, OPS, Metric, metric_named
 from capdp.harness.core.rows import Row, Status
 from capdp.harness.core.series import Series
 from capdp.harness.readers.rows.costs import warn_of_load
@@ -29,10 +29,10 @@ def _typed(name: str, cell: Any) -> Any:
     return cell
 
 
-def _rows(frame: Any) -> list[Row]:
+def _rows(frame: Any, metrics: list[str]) -> list[Row]:
     records = frame.astype(object).where(frame.notna(), None).to_dict("records")
     filled = ({name: cell for name, cell in cells.items() if not isinstance(cell, str) or cell} for cells in records)
-    return [as_row({name: _typed(name, cell) for name, cell in cells.items()}) for cells in filled]
+    return [as_row({name: _typed(name, cell) for name, cell in cells.items()}, (), metrics) for cells in filled]
 
 
 def _was_edited(rows: list[Row], axis: str) -> bool:
@@ -64,10 +64,10 @@ def own_series(timings: Timings, positions: dict[str, Array], request: Request) 
     frame, cost = timings.rows, timings.cost
     if not set(frame) >= _MARKS or not frame.status.isin(list(Status)).all() or timings.headings:
         return None
-    if cost.name not in METRICS or cost.exact != METRICS[cost.name].exact:
+    if cost.name not in (*METRICS, *timings.metrics) or cost.exact != metric_named(cost.name).exact:
         return None
     try:
-        rows = _rows(frame)
+        rows = _rows(frame, timings.metrics)
     except (ValueError, TypeError):  # as when a spreadsheet has cut a long cell short
         return None
     varied = [name for name in timings.trials.parameters if name in rows[0].point]
@@ -76,10 +76,10 @@ def own_series(timings: Timings, positions: dict[str, Array], request: Request) 
         return None
     if not {*timings.named} <= {name for row in rows for name in row.parameters}:
         return None
-    named, series = METRICS[cost.name] if request.costs else None, {}
+    named, series = metric_named(cost.name) if request.costs else None, {}
     for name, own in positions.items():
         part = [rows[position] for position in own]
-        moving = [axis for axis in axes if len({str(row.point.get(axis)) for row in part}) > 1]
+        moving = [axis for axis in axes if len({str(row.setting(axis)) for row in part}) > 1]
         series[name] = _series(part, named, Setup(moving, timings.bounded), timings.named)
     if load := max(one.load or 0 for kinds in series.values() for one in kinds):
         warn_of_load(load)

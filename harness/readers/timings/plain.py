@@ -190,6 +190,7 @@ def read_plain(source: Source, request: Request, names: list[str]) -> Timings:
     """`names` are the parameters that the bounds use."""
     if source.frame.empty:
         raise InputError(f"{source.name}: there are no rows; the file may be cut short")
+    source = source.joined_along(names)
     known = _known_columns(source, request, names)
     is_wide = len(known.costs) > 1
 
@@ -213,7 +214,7 @@ def read_plain(source: Source, request: Request, names: list[str]) -> Timings:
     ]
     # A column in a formula may be a parameter as well, as n is in `n / rate`.
     costs = [heading for column in known.costs if not column.formula for heading in column.headings.values()]
-    spare = all_but(*costs, *known.besides_costs, *statuses, *units)
+    spare = all_but(*costs, *known.besides_costs, *statuses, *units, *source.metrics)
     parameters, series = _parameters_and_series(numbers, known, spare, parts, request)
 
     parts, cost = _as_one_cost(parts, source)
@@ -228,5 +229,6 @@ def read_plain(source: Source, request: Request, names: list[str]) -> Timings:
         [*series_by, "column"] if is_wide else series_by,
         numbers.frame,
         axes=source.axes,
+        metrics=source.metrics,
         clocks=_clocks(numbers, known.costs),
     )

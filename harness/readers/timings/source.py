@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from capdp.harness.core.errors import InputError, unknown
+from capdp.harness.core.variants import Description, named, swept
 from capdp.harness.readers.tables.table import Table
 
 
@@ -51,6 +52,8 @@ class Source:
     aliases: dict[str, str] = field(default_factory=dict)  # other names for headings
     axes: list[str] = field(default_factory=list)  # those of the experiment, where the rows are capdp's own
     bounded: list[str] = field(default_factory=list)  # and those of them that it declared bounded
+    metrics: list[str] = field(default_factory=list)  # and the columns that its variants returned
+    variants: list[Description] = field(default_factory=list)
 
     @property
     def headings(self) -> list[str]:
@@ -72,6 +75,15 @@ class Source:
         """Return those of the `names` that stand for one of the `wanted` columns, however each is spelled."""
         headings = set(map(self.heading, wanted))
         return frozenset(name for name in names if self.find(name) in headings)
+
+    def joined_along(self, names: list[str]) -> "Source":
+        """Where a bound names a parameter of some variants, they make one series, with their parameters as axes."""
+        joined = [variant for variant in self.variants if not variant.parameters.keys().isdisjoint(names)]
+        if not joined or "algorithm" not in self.frame:
+            return self
+        frame = self.frame.assign(algorithm=self.frame.algorithm.replace({one.label: one.name for one in joined}))
+        axes = [axis for name in {one.name: None for one in joined} for axis in swept(named(joined, name))]
+        return replace(self, frame=frame, axes=list(dict.fromkeys([*self.axes, *axes])))
 
     def error(self, row: int, cause: str) -> InputError:
         return self.table.error(row, cause) if self.table else InputError(f"{self.name}, row {row + 1}: {cause}")

@@ -9,7 +9,7 @@ import hashlib
 import math
 import numbers
 import re
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Collection, Mapping, Sequence, Set
 from decimal import Decimal
 from enum import Enum
 from typing import Any
@@ -42,8 +42,15 @@ def _is_data(result: Any) -> bool:
     return any(type(part) is type(result) and (not isinstance(part, Mapping) or "value" in part) for part in near)
 
 
-def as_answer(result: Any, items: int | None = None) -> Answer:
-    """Take a bare value, or an object or dict with `value` and perhaps `ops`, `counts` or `indices`.
+def _metric(name: str, given: Any) -> int | float:
+    number = given.item() if isinstance(given, np.generic) else given
+    if isinstance(number, bool) or not isinstance(number, numbers.Real | Decimal) or not math.isfinite(number):
+        raise ValueError(f"the metric {name} must be a finite number, not {given!r:.40}")
+    return int(number) if isinstance(number, numbers.Integral) else float(number)
+
+
+def as_answer(result: Any, items: int | None = None, metrics: Collection[str] = ()) -> Answer:
+    """Take a bare value, or an object or dict with `value` and perhaps `ops`, `counts`, `indices` or the `metrics`.
 
     If the problem's solutions are counts of so many `items`, indices are turned into those.
     """
@@ -58,13 +65,21 @@ def as_answer(result: Any, items: int | None = None) -> Answer:
     value, ops, method, solution = map(part, ("value", "ops", "method", "counts"))
     if isinstance(ops, bool) or not isinstance(ops, numbers.Real | Decimal):  # data may have a field of that name
         ops = None
-    if callable(value) or (ops is None and (value is None or _is_data(result))):
+    has_fields = isinstance(result, Mapping) or hasattr(result, "value")
+    returned = {name: part(name) for name in metrics if has_fields and part(name) is not None}
+    if callable(value) or (ops is None and not returned and (value is None or _is_data(result))):
         return Answer(result)
     if ops is not None and (ops := whole("ops", ops)) > INT_MAX:
         raise ValueError(f"ops must be below 2^63, not {ops}")
     if solution is None and (indices := part("indices")) is not None:
         solution = indices if items is None else np.bincount(np.fromiter(indices, np.int64), minlength=items)
-    return Answer(part("values") if value is None else value, solution, ops, None if method is None else str(method))
+    return Answer(
+        value=part("values") if value is None else value,
+        solution=solution,
+        ops=ops,
+        method=None if method is None else str(method),
+        metrics={name: _metric(name, given) for name, given in returned.items()},
+    )
 
 
 def _number(value: Any) -> int | float | str:

@@ -52,7 +52,7 @@ def count_command(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> None
 
 def answer_of(job: Job, instance: Instance, result: Any) -> Answer:
     problem = PROBLEMS.get(job.recipe.problem)
-    return as_answer(result, len(instance.arguments[0]) if problem and problem.counts else None)
+    return as_answer(result, len(instance.arguments[0]) if problem and problem.counts else None, job.metrics)
 
 
 def verify(job: Job, instance: Instance, result: Any, answer: Answer) -> bool:
@@ -88,7 +88,7 @@ def _row_of(job: Job, pickled: bytes | None, used: Instance, first: Call) -> Row
         with safe_recursion():
             stored = changed_arguments(instance, used) if answer.value is None else stored_form(answer.value)
         seen = FirstCall(answer, stored, first.peak)
-        costs = {name: metric.read(seen) for name, metric in METRICS.items() if metric.read}
+        costs = {name: metric.read(seen) for name, metric in METRICS.items() if metric.read} | dict(answer.metrics)
         row = Row(
             Status.OK,
             costs={name: cost for name, cost in costs.items() if cost is not None},

@@ -99,6 +99,10 @@ def test_a_parameter_stands_in_a_bound(lab):
     lab.config(algorithms=[entry], grid={"n": {"from": 16, "to": 512}}, claims=claims)
     lab.run()
     assert [claim["verdict"] for claim in lab.claims()] == ["tight", "refuted", "refuted", "holds", "tight"]
+    assert [capdp.fit(lab.out / "e", bound).verdict for bound in ("n^2 / eps", "n^2 / sqrt(eps)")] == [
+        "tight",
+        "refuted",
+    ]
 
 
 @pytest.mark.slow
