@@ -29,7 +29,7 @@ from capdp.harness.store.folder import Stored, locked, open_results
 log = logging.getLogger("capdp")
 
 PathLike = str | os.PathLike[str]
-_KEYS_OF_A_VARIANT = ("parameters",)
+_KEYS_OF_A_VARIANT = "parameters", "exact"
 _MISSPELT = 0.85  # a cost whose name is this like one of ours is taken for a slip, and not for a metric
 _BUDGET = 10  # seconds; a config's default would try the patience of someone at a prompt
 _SEARCH_BUDGET = 30  # a search makes a thousand calls for each trial

@@ -10,7 +10,7 @@ from capdp.harness.core import samples
 from capdp.harness.core.rows import Status, describe
 from capdp.harness.plan.planner import next_trials
 from capdp.harness.plan.trials import Plan, shapes
-from capdp.harness.plan.waiting import Rows, TimeOuts, is_settled, reason_to_skip, to_start_from
+from capdp.harness.plan.waiting import Rows, TimeOuts, is_settled, skipped, to_start_from
 from capdp.harness.run import valgrind
 from capdp.harness.store.folder import experiment_folder
 from capdp.harness.store.measurements import known_rows
@@ -40,7 +40,7 @@ def _describe(plan: Plan, known: Rows) -> tuple[int, list[str]]:
         count = 0
         for kind, size, point in ordered:
             left = seeds - stored.get((id(point), variant.label), 0)
-            if left and not reason_to_skip(variant, point.values, timeouts.below(variant, kind, size)):
+            if left and not skipped(variant, experiment.values_at(point), timeouts.below(variant, kind, size)):
                 waiting.append(point)
                 count += left
         if count:

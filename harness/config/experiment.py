@@ -30,6 +30,8 @@ from capdp.harness.problems.registry import PROBLEMS
 class Point(NamedTuple):
     values: dict[str, Any]  # every name in the grid
     instance: Instance | None = None  # given outright, by a generator that reads files
+    facts: Mapping[str, Any] = {}  # of such an instance: the fields of its path, and its sizes
+    optimum: int | float | None = None  # as published
 
     @property
     def text(self) -> str:
@@ -71,11 +73,24 @@ class Experiment:
     @property
     def settings(self) -> list[str]:
         """The names by which instances can be grouped or chosen."""
-        return list(dict.fromkeys([*self.points[0].values, *self.measured]))
+        return list(dict.fromkeys([*self.points[0].values, *self.points[0].facts, *self.measured]))
+
+    @property
+    def reads_files(self) -> bool:
+        return self.points[0].instance is not None
+
+    @property
+    def has_one_instance_a_point(self) -> bool:
+        """Seeds then only repeat a trial, as is useful for a randomised command."""
+        return self.reads_files and not self.searching
+
+    @property
+    def path_fields(self) -> list[str]:
+        return [name for name in self.points[0].facts if name not in self.measured]
 
     def values_at(self, point: Point) -> dict[str, Any]:
         """Return all that is known of a point's instances before they are made."""
-        return self.signature.defaults | point.values if point.instance is None else point.values
+        return {**point.values, **point.facts} if self.reads_files else self.signature.defaults | point.values
 
     def points_at(self, sizes: Mapping[str, Sequence[Any]]) -> list[Point]:
         """Give each range with no `to` these sizes. Raises InputError if the generator cannot take them."""
@@ -138,9 +153,10 @@ class Experiment:
         return any(count in counts for counts in self.required_counts.values())
 
     def can_count(self, variant: Variant, count: str) -> bool:
-        """A command has no lines of Python, and a parameter may have taken the count's column."""
+        """A command has no lines of Python, a parameter may have taken the count's column, and an anytime variant
+        may never end."""
         has_columns = self.parameters.isdisjoint({count, METRICS[count].profile_column})
-        return has_columns and not (count == LINES.name and variant.code.kind == "command")
+        return has_columns and not variant.anytime and not (count == LINES.name and variant.code.kind == "command")
 
 
 def safe_name(name: str) -> str:

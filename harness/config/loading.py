@@ -19,12 +19,14 @@ from capdp.harness.config.experiment import (
     require_few_trials,
     safe_name,
 )
+from capdp.harness.config.files import file_points
 from capdp.harness.config.grid import Grid, read_grid
 from capdp.harness.config.references import check_columns, check_references, one_variant, warn_of_unknown_braces
 from capdp.harness.config.schema import Config, validate
 from capdp.harness.config.variants import plug_in, read_variants
 from capdp.harness.core.columns import COLUMNS
 from capdp.harness.core.errors import require_known, unknown
+from capdp.harness.core.objective import Objective
 from capdp.harness.core.recipes import Code
 from capdp.harness.core.variants import Variant, named
 from capdp.harness.problems.model import Generator, Problem
@@ -65,6 +67,8 @@ def _searching(config: Config, document: Document, variants: list[Variant], quic
         against = one_variant(variants, search.against or _only_name(variants))
         if against.code.kind == "builtin" and not against.code.trusted:
             raise ValueError(f"{against.label} counts no operations, so a search has nothing to raise")
+        if against.anytime:
+            raise ValueError(f"{against.label} runs until it is stopped, so a search has nothing to raise")
     with document.blaming("search", "mutation"):
         mutation = plug_in(document, search.mutation)[0] if search.mutation else None
     steps = (quick and config.quick.steps) or search.steps
@@ -96,21 +100,6 @@ def _grid(config: Config, document: Document, signature: Signature, measured: li
     return grid
 
 
-def _catalogue(grid: Grid, generator: Generator, folder: Path) -> list[Point]:
-    points = []
-    for values in grid.points():
-        with grid.document.blaming("grid"):
-            try:
-                instances = generator.make(**values | {"folder": (folder / values["folder"]).resolve()})
-            except NotImplementedError:
-                raise ValueError("the pattern must be relative to the folder") from None
-            if not instances:
-                raise ValueError(f"{values['folder']} holds no instance of this problem (paths start at the config)")
-        prefix = f"{Path(values['folder']).name}/" if "folder" in grid.axes else ""
-        points += [Point({"file": prefix + name}, instance) for name, instance in instances.items()]
-    return points
-
-
 def _problem(config: Config, document: Document) -> Problem | None:
     """Return None for a problem of the user's own, which has only plug-ins."""
     is_named = "problem" in config.model_fields_set
@@ -120,6 +109,16 @@ def _problem(config: Config, document: Document) -> Problem | None:
         cause = "the key 'problem' is missing, which a built-in generator or variant needs"
         raise document.error(["problem"], unknown("problem", config.problem, PROBLEMS) if is_named else cause)
     return problem
+
+
+def _objective(config: Config, document: Document, problem: Problem | None) -> Objective | None:
+    if problem and config.objective is Objective.MINIMISE:
+        raise document.error(["objective"], f"{config.problem} maximises, as every built-in problem does")
+    for index, entry in enumerate(config.algorithms):
+        if (entry.anytime or not entry.exact) and not (problem or config.objective):
+            cause = "to judge a heuristic, give the config `objective: maximise` or `objective: minimise`"
+            raise document.error(["algorithms", index, "anytime" if entry.anytime else "exact"], cause)
+    return Objective.MAXIMISE if problem else config.objective
 
 
 def _generator(config: Config, document: Document, problem: Problem | None) -> tuple[Code, Signature, Generator | None]:
@@ -162,10 +161,15 @@ def load_experiment(source: Path | Document, *, quick: bool = False) -> Experime
     measured = list(problem.parameters) if problem else []
     grid = _grid(config, document, signature, measured, quick)
     config = _with_defaults(config, document, variants, grid, quick)
+    config = config.model_copy(update={"objective": _objective(config, document, problem)})
     from_files = builtin is not None and builtin.catalogue
     seeds = _seeds(config, quick, from_files)
     require_few_trials(document, grid.size * len(variants) * len(seeds))
-    points = _catalogue(grid, builtin, document.folder) if builtin and from_files else list(map(Point, grid.points()))
+    if problem and builtin and from_files:
+        points = file_points(grid, builtin, problem)
+        require_few_trials(document, len(points) * len(variants) * len(seeds))
+    else:
+        points = list(map(Point, grid.points()))
     if builtin:
         check_conditions(grid, points, builtin, signature)
 

@@ -57,6 +57,8 @@ def _check_claims(experiment: Experiment) -> None:
                 choices = ", ".join(dict.fromkeys(variant.name for variant in experiment.variants))
                 raise ValueError(f"the key 'algorithm' is missing; choose from {choices}")
             variants = variants_named(experiment.variants, claim.algorithm)
+            if claim.bound and variants[0].anytime:
+                raise ValueError(f"{claim.algorithm} is stopped at the time limit, so its cost would keep to any bound")
         with document.blaming("claims", index, "cost"):
             _require_costs(experiment, [claim.cost])
         for text in filter(None, [claim.bound, *claim.rivals]):
@@ -93,6 +95,10 @@ def check_references(experiment: Experiment, quick: bool) -> None:
         with document.blaming("algorithms", index, "up_to"):
             sizes = [name for name in _numbers(experiment) if name in known_ahead and name in experiment.settings]
             require_known("grid parameter", entry.up_to, sizes)
+    if experiment.referee and not experiment.referee.exact:
+        raise document.error(
+            ["reference"], f"{config.reference} is a heuristic, so it cannot say which answer is right"
+        )
     _check_claims(experiment)
     for index, figure in enumerate(config.figures):
         with document.blaming("figures", index):
@@ -137,6 +143,8 @@ def _check_shadowing(experiment: Experiment, parameters: Iterable[str]) -> None:
         needed += UNSEARCHED_COLUMNS.values()
     if experiment.grid.endless:
         needed += BUDGET_COLUMNS
+    if any(variant.anytime for variant in experiment.variants):
+        needed.append("trace")
     if taken := [name for name in parameters if name in needed]:
         cause = "this experiment needs a column of that name; choose another name"
         raise experiment.document.error(["grid", taken[0]], cause)
@@ -160,3 +168,5 @@ def check_columns(experiment: Experiment) -> None:
     for variant in experiment.variants:
         if variant.code.kind == "command" and "lines" in experiment.required_counts[variant.label]:
             raise document.error(["claims"], f"{variant.label} is a command, so it has no lines of Python to count")
+        if variant.anytime and experiment.required_counts[variant.label]:
+            raise document.error(["figures"], f"{variant.label} runs until it is stopped, so it cannot be counted")

@@ -16,6 +16,7 @@ from pydantic import (
 from capdp.harness.config.document import OBJECT, Document
 from capdp.harness.core.errors import unknown
 from capdp.harness.core.formulas import number, parse
+from capdp.harness.core.objective import Objective
 
 T = TypeVar("T")
 
@@ -33,6 +34,10 @@ def _quantity(units: dict[str, float], example: str) -> Any:
 
 def _formula(text: str) -> str:
     return parse(text).text
+
+
+def _british(word: Any) -> Any:
+    return {"maximize": "maximise", "minimize": "minimise"}.get(str(word), word)
 
 
 def _with_predictions(shown: Any) -> Any:
@@ -121,6 +126,8 @@ class Algorithm(_Section):
     function: Text | None = None
     command: OneOrMore[str] | None = None
     parameters: dict[str, Any] = {}
+    exact: bool = True
+    anytime: bool = False
     files: OneOrMore[str] = []
     exit_codes: OneOrMore[Whole] = Field([0], min_length=1)
     up_to: dict[str, Annotated[float, BeforeValidator(number)]] = {}
@@ -129,6 +136,8 @@ class Algorithm(_Section):
     def _one_kind(self) -> Self:
         if (self.function is None) == (not self.command):
             raise ValueError("an algorithm needs either a `function` or a `command`")
+        if self.anytime and self.exact and "exact" in self.model_fields_set:
+            raise ValueError("an anytime variant is a heuristic, so leave `exact` out", "exact")
         return self
 
 
@@ -155,6 +164,7 @@ class Config(_Section):
         Annotated[Algorithm, BeforeValidator(lambda given: {"function": given} if isinstance(given, str) else given)]
     ] = Field(min_length=1)
     grid: dict[str, Any] = {}
+    objective: Annotated[Objective, BeforeValidator(_british)] | None = None
     description: str = ""
     conclusion: str = ""
     also: OneOrMore[Text] = []
@@ -185,6 +195,8 @@ def validate(document: Document) -> Config:
     elif error["type"] == "value_error":
         cause, *key = error["ctx"]["error"].args
         place += key
+    elif error["type"] in ("bool_parsing", "bool_type"):
+        cause = f"should be true or false, not {str(error['input'])[:40]!r}"
     elif isinstance(error["input"], str | int | float):
         cause = f"{cause.replace('Input should', 'should')}, not {str(error['input'])[:40]!r}"
     raise document.error(place, cause)

@@ -50,7 +50,15 @@ def _combinations(
 
 
 def _variant(entry: Algorithm, found: Code, parameters: dict[str, Any], options: dict[str, Any]) -> Variant:
-    return Variant(name=found.label, parameters=parameters, code=found, options=options, up_to=entry.up_to)
+    return Variant(
+        name=found.label,
+        parameters=parameters,
+        exact=entry.exact and not entry.anytime,
+        anytime=entry.anytime,
+        code=found,
+        options=options,
+        up_to=entry.up_to,
+    )
 
 
 def _of_command(document: Document, index: int, entry: Algorithm, grid_names: Collection[str]) -> list[Variant]:
@@ -74,6 +82,8 @@ def _of_function(
         require_known("algorithm", [text], problem.variants)
         if entry.parameters:
             raise document.error(["algorithms", index, "parameters"], f"the built-in {text} takes no parameters")
+        if entry.anytime:
+            raise document.error(["algorithms", index, "anytime"], f"the built-in {text} gives only its last answer")
         return [_variant(entry, code.builtin_method(entry.name or text, text, problem.variants[text]), {}, {})]
     found, signature = plug_in(document, text, entry.name, entry.files)
     instance_arguments = len(problem.arguments) if problem else 0

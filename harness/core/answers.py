@@ -19,12 +19,16 @@ def _both_zero(a: float, b: float) -> bool:
     return opposite or (is_residue(a) and is_residue(b))
 
 
-def as_number(stored: Any) -> Fraction | None:
+def as_number(stored: Any) -> int | Fraction | None:
     """A column that also holds digests or huge integers is text, so read numbers back from either."""
     try:
-        return Fraction(str(stored))
+        return stored if type(stored) is int else Fraction(str(stored))
     except ValueError:
         return None
+
+
+def plain_number(number: int | Fraction) -> int | float:
+    return int(number) if number.denominator == 1 else float(number)
 
 
 def _same_array(first: list[str], second: list[str]) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import Any, TypeAlias
 
+from capdp.harness.core.answers import as_number, plain_number
 from capdp.harness.core.metrics import METRICS
 from capdp.harness.core.profiles import read_profile
 from capdp.harness.core.rows import Recall, Row, Samples, Status
@@ -34,6 +35,14 @@ COLUMNS = {
     "limit_bytes": "int",
 }
 _SAMPLE_COLUMNS = "samples", "cpu_samples", "yardstick_samples"
+
+
+def _stored_number(cell: Any) -> int | float:
+    if (number := as_number(cell)) is None:
+        raise ValueError(cell)
+    return plain_number(number)
+
+
 _OPTIONAL_FIELDS: dict[str, Any] = {
     "cpu_seconds": float,
     "calls_per_sample": int,
@@ -45,6 +54,11 @@ _OPTIONAL_FIELDS: dict[str, Any] = {
     "package_versions": str,
     "spent_seconds": float,
     "instance_bytes": int,
+    "published_optimum": _stored_number,
+    "optimum": _stored_number,
+    "optimality_gap": float,
+    "trace": str,
+    "presumed_timeout": bool,
 }
 _FIELDS = [name for name in COLUMNS if name not in (*METRICS, *_SAMPLE_COLUMNS)]
 BUDGET_COLUMNS = "spent_seconds", "instance_bytes"  # filled only where a budget chooses sizes
@@ -59,10 +73,11 @@ SHADOWABLE_COLUMNS = (
     *(metric.profile_column for metric in METRICS.values() if metric.profile_column),
 )
 
-# Up to format version 3, these two flags were stored only as the start of `detail`.
+# Up to format version 3, these flags were stored only as the start of `detail`.
 _OLD_FLAGS: dict[str, dict[str, Any]] = {
     "it remembers results between calls": {"remembers_results": Recall.IN_PROCESS},
     "it failed when it was timed again": {"repeat_failed": True},
+    "timed out at ": {"presumed_timeout": True},
 }
 
 

@@ -71,6 +71,11 @@ class Row:
     chosen_method: str | None = None
     verified: bool = False
     outvoted: bool = False
+    published_optimum: Any = None
+    optimum: Any = None
+    optimality_gap: float | None = None
+    trace: str | None = None  # as JSON
+    presumed_timeout: bool | None = None
 
     trial_key: str = ""
     code_key: str = ""

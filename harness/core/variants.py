@@ -17,6 +17,8 @@ class Description:
 
     name: str  # which the variants of one entry in `algorithms` share
     parameters: dict[str, Any] = field(default_factory=dict)
+    exact: bool = True  # or else a heuristic, whose answer may fall short
+    anytime: bool = False  # a heuristic that gives each better answer until it is stopped
 
     @cached_property
     def label(self) -> str:
@@ -31,8 +33,8 @@ class Variant(Description):
 
     @cached_property
     def key(self) -> str:
-        """Equal for variants that make the same call, whatever their labels."""
-        return label_of(self.code.fingerprint, self.options)
+        """Equal for variants that make the same call and are checked alike, whatever their labels."""
+        return f"{label_of(self.code.fingerprint, self.options)} {self.exact} {self.anytime}"
 
     @property
     def description(self) -> Description:

@@ -31,6 +31,7 @@ class Trial:
     warmup: Recipe  # the smallest instance of its kind
     variant: Variant
     values: dict[str, Any]
+    optimum: int | float | None  # as published
     point: str
     kind: tuple[Any, ...]  # its values on the axes that have no order
     size: tuple[Any, ...]  # and on those that do
@@ -75,23 +76,33 @@ def keys_at(experiment: Experiment, point: Point) -> list[str]:
     return [_trial_key(experiment, recipe, variant) for recipe in recipes for variant in experiment.variants]
 
 
+def _ordered_axes(experiment: Experiment) -> dict[str, int]:
+    """Return the sign of the harder direction along each axis that has one. For files, `harder` must name it."""
+    signs, harder = {"higher": 1, "lower": -1, "neither": 0}, experiment.config.harder
+    if experiment.reads_files:
+        choices = {name: [point.facts.get(name) for point in experiment.points] for name in harder}
+    else:
+        choices = {axis: experiment.grid.choices[axis] for axis in experiment.axes}
+    return {
+        axis: sign
+        for axis, values in choices.items()
+        if (sign := signs[harder.get(axis, "higher")]) and all(type(value) in (int, float, Formula) for value in values)
+    }
+
+
 def shapes(experiment: Experiment, points: list[Point]) -> list[tuple[tuple[Any, ...], tuple[Any, ...], Point]]:
     """Return each point's kind and size, as a trial has them, from small to large."""
-    signs = {"higher": 1, "lower": -1, "neither": 0}
-    ordered = {
-        axis: sign
-        for axis in experiment.axes
-        if (sign := signs[experiment.config.harder.get(axis, "higher")])
-        and all(type(choice) in (int, float, Formula) for choice in experiment.grid.choices.get(axis, [""]))
-    }
+    ordered = _ordered_axes(experiment)
     unordered = [axis for axis in experiment.axes if axis not in ordered]
+    if experiment.reads_files and ordered:
+        unordered = ["class"]
     choices = [
         (
-            tuple([str(point.values[axis]) for axis in unordered]),
-            tuple([sign * point.values[axis] for axis, sign in ordered.items()]),
+            tuple([str(values[axis]) for axis in unordered]),
+            tuple([sign * values[axis] for axis, sign in ordered.items()]),
             point,
         )
-        for point in points
+        for point, values in zip(points, map(experiment.values_at, points), strict=True)
     ]
     return sorted(choices, key=itemgetter(0, 1))
 
@@ -137,12 +148,13 @@ class Plan:
                         warmup=smallest.setdefault(kind, recipe),
                         variant=variant,
                         values=values,
+                        optimum=None if experiment.searching else point.optimum,
                         point=text,
                         kind=kind,
                         size=size,
                         counts=self._counts(variant, text, seed),
                         required=experiment.required_counts[variant.label],
-                        recall=self.recalls.get(variant.code.fingerprint),
+                        recall=None if variant.anytime else self.recalls.get(variant.code.fingerprint),
                         probe=self.probes.get(key),
                     )
                     for variant in variants[turn:] + variants[:turn]

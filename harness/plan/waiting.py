@@ -16,6 +16,8 @@ Rows = Mapping[str, Row]  # by trial key
 
 
 def _stands(row: Row, limits: Limits) -> bool:
+    if row.trace and row.limit_seconds and row.limit_seconds != limits.seconds:  # another limit gives another answer
+        return row.seconds < min(row.limit_seconds, limits.seconds) and row.status is not Status.ERROR
     if row.status is Status.TIMEOUT:
         return limits.seconds <= (row.limit_seconds or 0) and limits.warmup <= (row.limit_warmup or math.inf)
     if row.status is Status.MEMORY:
@@ -51,7 +53,7 @@ def missing_counts(trial: Trial, row: Row) -> tuple[str, ...]:
 
 def needs_isolating(row: Row, recall: Recall | None) -> bool:
     """Was it measured before its variant was known to remember results?"""
-    return recall is Recall.IN_PROCESS and row.is_ok and not row.is_isolated
+    return recall is Recall.IN_PROCESS and row.is_ok and not row.is_isolated and row.trace is None
 
 
 def is_timed(trial: Trial, row: Row | None) -> bool:
@@ -87,15 +89,18 @@ class TimeOuts:
         return None
 
 
-def reason_to_skip(variant: Variant, values: Mapping[str, Any], timed_out: Trial | None) -> str | None:
+def skipped(variant: Variant, values: Mapping[str, Any], timed_out: Trial | None) -> Row | None:
+    """Return the row of a trial that is not to be run."""
     for name, end in variant.up_to.items():
         if values[name] > end:
-            return f"runs only up to {name} = {end:g}"
-    return f"timed out at {describe(timed_out.point)}" if timed_out else variant.code.missing
+            return Row(Status.SKIPPED, f"runs only up to {name} = {end:g}")
+    if timed_out:
+        return Row(Status.SKIPPED, f"timed out at {describe(timed_out.point)}", presumed_timeout=True)
+    return Row(Status.SKIPPED, variant.code.missing) if variant.code.missing else None
 
 
-def triage(plan: Plan, rows: Rows, timeouts: TimeOuts) -> Iterator[tuple[Trial, str | None]]:
-    """Yield each unsettled trial, with the reason to skip it if there is one by the time it is reached."""
+def triage(plan: Plan, rows: Rows, timeouts: TimeOuts) -> Iterator[tuple[Trial, Row | None]]:
+    """Yield each unsettled trial, with its row if it is to be skipped by the time it is reached."""
     waiting = []
     for trial in plan.trials:
         if not is_settled(trial, rows.get(trial.key)):
@@ -107,8 +112,8 @@ def triage(plan: Plan, rows: Rows, timeouts: TimeOuts) -> Iterator[tuple[Trial, 
             yield trial, None
         else:
             smaller = timeouts.below(trial.variant, trial.kind, trial.size)
-            yield trial, reason_to_skip(trial.variant, trial.values, smaller)
+            yield trial, skipped(trial.variant, trial.values, smaller)
 
 
 def has_trials_to_run(plan: Plan, rows: Rows) -> bool:
-    return any(reason is None for _, reason in triage(plan, rows, TimeOuts(plan.experiment)))
+    return any(row is None for _, row in triage(plan, rows, TimeOuts(plan.experiment)))

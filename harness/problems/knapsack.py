@@ -1,7 +1,10 @@
 """The knapsack problems: 0/1 or unbounded, for one capacity or every one, and with copies."""
 
+import math
 from collections.abc import Callable
+from decimal import Decimal
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -19,6 +22,7 @@ from capdp.harness.problems.mutations import keeping_ends, reorder, stretch, wit
 from capdp.harness.problems.peers import peer_variants
 from capdp.harness.readers.instances.formats import as_kp, as_ukp
 
+_ROUNDING = 1e-9  # of a sum in floating point
 _ARGUMENTS = "weights", "values", "capacity"
 _PARAMETERS: dict[str, Callable[..., int]] = {
     "n": lambda weights, values, capacity: len(weights),
@@ -43,6 +47,26 @@ def _verify(answer: Answer, weights: Any, values: Any, capacity: Any, *, copies:
     )
     worth = items.values.restore(value)
     require(worth == answer.value, f"answered {answer.value}, but its items are worth {worth}")
+
+
+def _screen(value: Any, weights: Any, values: Any, capacity: Any, *, copies: Any, **options: Any) -> None:
+    value = np.asarray(value).item() if np.ndim(value) == 0 else value
+    require(isinstance(value, Real | Decimal) and math.isfinite(value), f"answered {value!r:.40}, which is no number")
+    require(value >= 0, f"answered {value}, but taking nothing is worth 0")
+    weights, values = np.asarray(weights, dtype=float), np.asarray(values, dtype=float)
+    if (values % 1 == 0).all():
+        require(value % 1 == 0, f"answered {value}, but every item is worth a whole number")
+    fits = (values > 0) & (weights <= float(capacity))
+    if (weights[fits] > 0).all():
+        everything = (values[fits] * np.broadcast_to(copies, fits.shape)[fits]).sum()
+        most = min(everything, float(capacity) * (values[fits] / weights[fits]).max(initial=0))
+        require(value <= most * (1 + _ROUNDING), f"answered {value}, but no packing is worth more than {most:.15g}")
+
+
+def _screen_profile(profile: Any, weights: Any, values: Any, capacity: Any, **options: Any) -> None:
+    best = np.asarray(profile)
+    require(best.shape == (capacity + 1,), f"gave {best.size} values for the {capacity + 1} capacities from 0 to T")
+    require(best[0] >= 0 and (best[1:] >= best[:-1]).all(), "gave a value below 0, or below that of a smaller capacity")
 
 
 def _mutate(rng: Random, instance: Instance, origin: Instance) -> Instance:
@@ -93,6 +117,7 @@ KNAPSACK = Problem(
     as_kp,
     counts=True,
     mutate=_mutate,
+    screen=partial(_screen, copies=1),
 )
 
 BOUNDED = Problem(
@@ -114,6 +139,7 @@ BOUNDED = Problem(
     _verify,
     counts=True,
     mutate=_mutate,
+    screen=_screen,
 )
 
 KNAPSACK_PROFILE = Problem(
@@ -130,6 +156,7 @@ KNAPSACK_PROFILE = Problem(
     suffix=".kp",
     write=as_kp,
     mutate=_mutate,
+    screen=_screen_profile,
 )
 
 UNBOUNDED = Problem(
@@ -157,6 +184,7 @@ UNBOUNDED = Problem(
     as_ukp,
     counts=True,
     mutate=_mutate,
+    screen=partial(_screen, copies=np.inf),
 )
 
 UNBOUNDED_PROFILE = Problem(
@@ -172,4 +200,5 @@ UNBOUNDED_PROFILE = Problem(
     suffix=".ukp",
     write=as_ukp,
     mutate=_mutate,
+    screen=_screen_profile,
 )

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from capdp.algorithms.sources import closure
-from capdp.harness.core.calls import Answer, Instance
+from capdp.harness.core.calls import Instance
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -94,12 +94,9 @@ class Problem:
     write: Callable[..., str] | None = None
     counts: bool = False  # a solution has a count for each entry of the first argument, rather than indices
     mutate: Callable[..., Instance] | None = None  # mutate(rng, instance, origin) keeps the preconditions
+    screen: Callable[..., None] | None = None  # screen(value, *arguments, **options) refuses an impossible value
 
 
 def require(condition: object, fault: str) -> None:
     if not condition:
         raise WrongAnswerError(fault)
-
-
-def expect_value(expected: Any, answer: Answer) -> None:
-    require(answer.value == expected, f"answered {answer.value}, but the known optimum is {expected}")

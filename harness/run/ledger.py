@@ -1,15 +1,21 @@
 """One experiment's rows during a run: in memory for the planner, and on disk as each one finishes."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from capdp.harness.config.experiment import Experiment
 from capdp.harness.core.columns import as_cells
 from capdp.harness.core.rows import Row
-from capdp.harness.plan.trials import Plan
+from capdp.harness.plan.trials import Plan, Trial
 from capdp.harness.plan.waiting import is_settled, to_start_from
 from capdp.harness.run import valgrind
 from capdp.harness.store.folder import write_record
 from capdp.harness.store.measurements import Measurements, known_rows
+
+
+def _described(row: Row, trial: Trial) -> Row:
+    """A new pattern or table of optima changes what is known of a file, but nothing that was measured on it."""
+    return replace(row, parameters={**trial.values, **trial.variant.parameters}, published_optimum=trial.optimum)
 
 
 class Ledger:
@@ -32,13 +38,24 @@ class Ledger:
         wanted = trials.keys() & self._on_disk
         if self._store is None or not self._store.serves(wanted):
             self._store = Measurements(self._folder, wanted)
+            if plan.experiment.reads_files:
+                self.put_all([_described(row, trials[key]) for key, row in self.rows.items() if key in trials])
             self._store.release({key for key in wanted if not is_settled(trials[key], self.rows.get(key))})
         write_record(self._folder, plan.experiment, len(trials), self._quick)
 
-    def put(self, rows: list[Row]) -> None:
-        self.store.put(list(map(as_cells, rows)))
+    def _remember(self, rows: list[Row]) -> None:
         self.rows |= {row.trial_key: row for row in rows}
         self._on_disk.update(row.trial_key for row in rows)
+
+    def put(self, rows: list[Row]) -> None:
+        self.store.put(list(map(as_cells, rows)))
+        self._remember(rows)
+
+    def put_all(self, rows: list[Row]) -> None:
+        """For rows from all over the experiment. If any has changed, the folder is written again in one go."""
+        if changed := [row for row in rows if row != self.rows.get(row.trial_key)]:
+            self.store.put_and_merge(list(map(as_cells, changed)))
+            self._remember(changed)
 
     def tidy(self) -> None:
         self.store.merge()

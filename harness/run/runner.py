@@ -7,12 +7,13 @@ from dataclasses import dataclass, field, replace
 
 from capdp.harness.config.experiment import Experiment
 from capdp.harness.core.identity import without_paths
+from capdp.harness.core.objective import Objective
 from capdp.harness.core.rows import Recall, Row, Status
 from capdp.harness.plan.probes import probed
 from capdp.harness.plan.trials import Plan, Trial
 from capdp.harness.plan.waiting import TimeOuts, is_settled, is_timed, missing_counts, triage
 from capdp.harness.run import tasks
-from capdp.harness.run.agreement import reconcile
+from capdp.harness.run.agreement import Jury, reconcile
 from capdp.harness.run.backends import Backend
 from capdp.harness.run.ledger import Ledger
 from capdp.harness.run.tasks import Reply, Task
@@ -45,9 +46,12 @@ def _with_counts(timed: Row, counted: Row) -> Row:
 class Runner:
     def __init__(self, experiment: Experiment, ledger: Ledger, backend: Backend) -> None:
         self.experiment, self.ledger, self.backend = experiment, ledger, backend
-        reference = experiment.config.reference
-        self._trusted = (
-            {reference} if reference else {variant.label for variant in experiment.variants if variant.code.trusted}
+        config, variants = experiment.config, experiment.variants
+        ours = {variant.label for variant in variants if variant.code.trusted}
+        self._jury = Jury(
+            trusted={config.reference} if config.reference else ours,
+            heuristics={variant.label for variant in variants if not variant.exact},
+            objective=config.objective or Objective.MAXIMISE,  # with none, no answer is verified or a heuristic's
         )
         self._compared: set[str] = set()  # the instances whose answers this run has checked against each other
         self._searches: dict[str, Reply] = {}  # by instance
@@ -88,6 +92,7 @@ class Runner:
             seed=trial.recipe.seed,
             parameters={**trial.values, **trial.variant.parameters, **measured.parameters},
             detail=measured.detail and without_paths(measured.detail),
+            published_optimum=trial.optimum,
             grid_point=trial.point,
             trial_key=trial.key,
             code_key=trial.variant.code.fingerprint,
@@ -105,9 +110,7 @@ class Runner:
             refereed = self._ask(tasks.calling(self.experiment, self.on_found(first), referee, repeats=1)).row
             return refereed.costs.get("answer") if refereed.is_ok else None
 
-        self.ledger.put(
-            reconcile([rows[trial.key] for trial in group if trial.key in rows], self._trusted, ask_referee)
-        )
+        self.ledger.put(reconcile([rows[trial.key] for trial in group if trial.key in rows], self._jury, ask_referee))
         if any(rows[trial.key].status is Status.WRONG for trial in group if trial.key in rows):
             self._keep("wrong", first)
         if (search := self._searches.get(first.recipe.key)) and search.found:
@@ -120,9 +123,9 @@ class Runner:
         if not progress.left[trial.recipe.key] and trial.recipe.key not in self._compared:
             self._compare(progress.groups[trial.recipe.key])
 
-    def _start(self, trial: Trial, reason_to_skip: str | None, progress: _Progress) -> None:
-        if reason_to_skip:
-            progress.skipped.append(self._row(trial, Row(Status.SKIPPED, reason_to_skip)))
+    def _start(self, trial: Trial, skipped: Row | None, progress: _Progress) -> None:
+        if skipped:
+            progress.skipped.append(self._row(trial, skipped))
             self._finish(trial, progress)
         elif self.experiment.searching and trial.recipe.key not in self._searches:
             if trial.recipe.key not in progress.parked:

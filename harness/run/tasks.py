@@ -85,6 +85,7 @@ def searching(experiment: Experiment, trial: Trial) -> Task:
     wanted = experiment.searching
     assert wanted is not None
     rivals = [variant for variant in (experiment.referee, *experiment.variants) if variant and not variant.code.missing]
+    rivals = [variant for variant in rivals if variant.exact and wanted.against.exact]
     rivals = [
         variant for variant in rivals if variant.label != wanted.against.label and not wanted.against.code.trusted
     ]

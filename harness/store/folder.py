@@ -17,6 +17,7 @@ from capdp.harness.config.experiment import Experiment, safe_name
 from capdp.harness.config.schema import Claim, Figure
 from capdp.harness.core.errors import InputError
 from capdp.harness.core.identity import cpu_name, installed_code, without_paths
+from capdp.harness.core.objective import Objective, with_gaps
 from capdp.harness.core.rows import Row
 from capdp.harness.core.variants import Description, named
 from capdp.harness.readers.rows.costs import by_variant
@@ -46,12 +47,27 @@ class Record(BaseModel):
     axes: list[str]
     bounded: list[str] = []
     metrics: list[str] = []
+    objective: Objective | None = None
+    path_fields: list[str] = []
+    limit_seconds: float | None = None
     searched: tuple[str, int] | None = None  # against this variant, for so many steps
     trials: int
     claims: list[Claim]
     figures: list[Figure]
     default_figures: bool = True  # if there are no others
     environment: dict[str, str]
+
+    @property
+    def reads_files(self) -> bool:
+        return self.generator == "files"
+
+    @property
+    def has_one_instance_a_point(self) -> bool:
+        return self.reads_files and not self.searched
+
+    @property
+    def heuristics(self) -> set[str]:
+        return {variant.label for variant in self.variants if not variant.exact}
 
     def named(self, text: str) -> list[Description]:
         """Return the variant with this label, or all that have this name."""
@@ -142,6 +158,9 @@ def write_record(folder: Path, experiment: Experiment, trials: int, quick: bool)
         axes=experiment.axes,
         bounded=config.bounded,
         metrics=config.metrics,
+        objective=config.objective,
+        path_fields=experiment.path_fields,
+        limit_seconds=config.limits.seconds,
         searched=experiment.searching and (experiment.searching.against.label, experiment.searching.steps),
         trials=trials,
         claims=[
@@ -163,7 +182,9 @@ def write_record(folder: Path, experiment: Experiment, trials: int, quick: bool)
 
 def open_experiment(folder: Path) -> Stored:
     record = read_record(folder)
-    rows, frame = read_experiment(folder, record.metrics)
+    rows, frame = read_experiment(folder, record.metrics, record.variants)
+    # A run stores the gaps only when it ends.
+    rows = with_gaps(rows, record.objective, seeds_share_instances=record.has_one_instance_a_point)
     # So that `fit` judges the frame as the run did.
     frame.attrs["capdp"] = record.model_dump(include={"axes", "bounded", "metrics", "variants"})
     return Stored(folder, record, rows, frame)

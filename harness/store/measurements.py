@@ -5,13 +5,14 @@ A new file is always complete before an old one goes, so a kill at any moment lo
 """
 
 import logging
-from collections.abc import Collection, Set
+from collections.abc import Collection, Sequence, Set
 from pathlib import Path
 from typing import Any
 
 from capdp.harness.config.experiment import Experiment
 from capdp.harness.core.columns import COLUMNS, Cells, as_row
 from capdp.harness.core.rows import Row
+from capdp.harness.core.variants import Description
 from capdp.harness.store.parts import as_table, part_files, read_part, replacing, widen, write_part
 from capdp.harness.store.staleness import still_valid
 
@@ -38,13 +39,15 @@ def read_rows(folder: Path) -> tuple[dict[str, Cells], list[Path]]:
     return rows, damaged
 
 
-def read_experiment(folder: Path, metrics: Collection[str]) -> tuple[list[Row], Any]:
-    """Return the rows, and the same as a data frame."""
+def read_experiment(folder: Path, metrics: Collection[str], variants: Sequence[Description]) -> tuple[list[Row], Any]:
+    """Return the rows, and the same as a data frame. A row has its variant's parameters as the config gave them, even
+    where another variant has made text of their column."""
     by_key, damaged = read_rows(folder / "measurements")
     for path in damaged:
         log.warning(_DAMAGED, path)
-    table = list(by_key.values())
-    return [as_row(cells, metrics=metrics) for cells in table], as_table(table, widen(COLUMNS, table)).to_pandas()
+    table, own = list(by_key.values()), {variant.label: variant.parameters for variant in variants}
+    rows = [as_row(cells | own.get(cells["algorithm"], {}), metrics=metrics) for cells in table]
+    return rows, as_table(table, widen(COLUMNS, table)).to_pandas()
 
 
 def known_rows(folder: Path, experiment: Experiment) -> dict[str, Row]:
@@ -123,6 +126,13 @@ class Measurements:
             self._small.append(self._rewrite([], added))
         if len(self._small) >= _MERGE_EVERY:
             self._rewrite(self._small, self._keys_in(self._small))
+
+    def put_and_merge(self, rows: list[Cells]) -> None:
+        """Replace many rows. A column that they no longer have goes, and one may take another type."""
+        self.rows |= {row["trial_key"]: row for row in rows}
+        filled = ({name: cell for name, cell in row.items() if cell is not None} for row in self.rows.values())
+        self._kinds = widen(COLUMNS | {"cpu_seconds": None}, filled)
+        self._rewrite(list(self._parts), list(self.rows))
 
     def release(self, keys: Collection[str]) -> None:
         """Give rows that are about to be replaced small parts, so that replacing one rewrites little."""

@@ -59,9 +59,8 @@ def _from_parquet(path: Path) -> Source:
 def _from_folder(path: Path) -> Source:
     """An instance's measured sizes may equal an axis, so the experiment's own axes come first."""
     source = _from_parquet(path)
-    with suppress(
-        OSError, ValueError, AttributeError, TypeError
-    ):  # any folder of Parquet files can be read without them
+    # Any folder of Parquet files can be read without them.
+    with suppress(OSError, ValueError, AttributeError, TypeError):
         record = json.loads((path.resolve().parent / "experiment.json").read_text(encoding="utf-8-sig"))
         return _of_experiment(source, record)
     return source

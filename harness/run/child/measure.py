@@ -11,7 +11,7 @@ import numpy as np
 
 from capdp.algorithms.results import Counted
 from capdp.harness.core import samples
-from capdp.harness.core.answers import NOTHING
+from capdp.harness.core.answers import NOTHING, as_number
 from capdp.harness.core.calls import Answer, FirstCall, Instance
 from capdp.harness.core.metrics import METRICS
 from capdp.harness.core.rows import Recall, Row, Status
@@ -59,11 +59,16 @@ def verify(job: Job, instance: Instance, result: Any, answer: Answer) -> bool:
     """Raise WrongAnswerError at a fault. Return whether a solution backs the value."""
     problem = PROBLEMS.get(job.recipe.problem)
     require(problem is None or answer.value is not None, "returned nothing")
+    if not job.variant.exact:
+        hint = "; if it yields its answers, give it `anytime: true`" if isinstance(answer.value, list) else ""
+        require(as_number(stored_form(answer.value)) is not None, f"a heuristic's value must be a finite number{hint}")
     backed = problem is not None and problem.verify is not None and answer.solution is not None
     try:
         if backed and problem and problem.verify:
             problem.verify(answer, *instance.arguments, **instance.options)
-        if instance.check:
+        elif problem and problem.screen and not job.variant.code.trusted:
+            problem.screen(answer.value, *instance.arguments, **instance.options)
+        if instance.check and job.variant.exact:  # it asks for the optimum
             instance.check(answer)
     except (TypeError, ValueError, IndexError) as error:
         raise WrongAnswerError(f"the answer is malformed: {error}") from None
@@ -77,7 +82,7 @@ def verify(job: Job, instance: Instance, result: Any, answer: Answer) -> bool:
     return backed
 
 
-def _row_of(job: Job, pickled: bytes | None, used: Instance, first: Call) -> Row:
+def row_of(job: Job, pickled: bytes | None, used: Instance, first: Call) -> Row:
     """Check a first call against its limits, and its answer. `used` is the instance as that call left it."""
     if first.seconds > job.limits.seconds:
         return Row(Status.TIMEOUT, f"took {first.seconds:.3g} s")
@@ -109,10 +114,10 @@ def _first_call(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> tuple[
             first = stopwatch.sample(job, used, watch=True)
         if not stopwatch.compiling:  # the compiler's memory is not the solver's
             break
-    return first._replace(result=None), _row_of(job, pickled, used, first)
+    return first._replace(result=None), row_of(job, pickled, used, first)
 
 
-def _with_times(row: Row, timed: list[Call], calls_per_sample: int) -> Row:
+def with_times(row: Row, timed: list[Call], calls_per_sample: int) -> Row:
     gaps = [call.usage.own_gap for call in timed if call.usage]
     row = replace(
         row, calls_per_sample=calls_per_sample, waits_or_parallel=statistics.median_high(gaps) if gaps else None
@@ -120,7 +125,7 @@ def _with_times(row: Row, timed: list[Call], calls_per_sample: int) -> Row:
     return row.with_samples(sampling.as_samples(timed))
 
 
-def _imports(job: Job) -> Imports:
+def imports_of(job: Job) -> Imports:
     return imported_by([job.variant.code, job.recipe.generator, job.check])
 
 
@@ -130,7 +135,7 @@ def measure(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> tuple[Row,
     history.prime(stopwatch)
     first, row = _first_call(stopwatch, job, pickled)
     if row.status in (Status.TIMEOUT, Status.MEMORY):
-        return row, _imports(job)
+        return row, imports_of(job)
     second, calls_per_sample, sample = None, 1, first
     if first.unloaded_seconds < sampling.COLD:
         second, calls_per_sample, sample = sampling.rehearse(stopwatch, job, pickled)
@@ -142,7 +147,7 @@ def measure(stopwatch: Stopwatch, job: Job, pickled: bytes | None) -> tuple[Row,
     if first.cached or sample.cached:  # later passes leave out whatever remembers
         row, due = replace(row, remembers_results=Recall.CLEARED), wanted
     timed = [sample, *sampling.take(stopwatch, job, pickled, Revisit(due - 1, calls_per_sample, sample.seconds))]
-    return _with_times(row, timed, calls_per_sample), _imports(job)
+    return with_times(row, timed, calls_per_sample), imports_of(job)
 
 
 def _in_a_copy(stopwatch: Stopwatch, copies: Copies, work: Callable[[], R]) -> R:
@@ -160,7 +165,7 @@ def measure_in_copies(stopwatch: Stopwatch, copies: Copies, job: Job, pickled: b
     def first_call() -> tuple[Call, Row, Imports]:
         with fresh(pickled, job.recipe) as used:
             first = stopwatch.sample(job, used, watch=True)
-        return first._replace(result=None), _row_of(job, pickled, used, first), _imports(job)
+        return first._replace(result=None), row_of(job, pickled, used, first), imports_of(job)
 
     first, row, imports = _in_a_copy(stopwatch, copies, first_call)
     if row.status in (Status.TIMEOUT, Status.MEMORY):
@@ -168,7 +173,7 @@ def measure_in_copies(stopwatch: Stopwatch, copies: Copies, job: Job, pickled: b
     timed = [first]
     while len(timed) < samples.wanted(job.repeats, first.seconds, first.peak) and not copies.is_used_up:
         timed.append(_in_a_copy(stopwatch, copies, partial(sample_afresh, stopwatch, job, pickled)))
-    return _with_times(row, timed, 1), imports
+    return with_times(row, timed, 1), imports
 
 
 def probe(
