@@ -38,9 +38,10 @@ def due(in_all: int, passes: int) -> int:
 
 def still_missing(rows: Collection[Row], repeats: int | None, passes: int) -> dict[str, int]:
     """Return, by trial key, how many samples each row lacks for so many passes. A variant that remembers its results
-    gets no later pass, which would only time it looking them up."""
+    gets no later pass, which would only time it looking them up. Nor does an anytime one, as a trace is of one call."""
     remembering = {row.algorithm for row in rows if row.remembers_results not in (None, Recall.NOWHERE)}
     timed = [row for row in rows if row.is_ok and row.algorithm not in remembering and not row.repeat_failed]
+    timed = [row for row in timed if row.trace is None]
     missing = {row.trial_key: due(wanted_for(repeats, row), passes) - len(row.samples.wall) for row in timed}
     return {key: count for key, count in missing.items() if count > 0}
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from capdp.harness.core.recipes import Code, Recipe
 from capdp.harness.core.variants import Variant
+from capdp.harness.run.clock import Phase
 
 
 class Limits(NamedTuple):
@@ -14,6 +15,9 @@ class Limits(NamedTuple):
     seconds: float
     warmup: float
     memory: float | None
+
+    def allowed(self, phase: Phase) -> float:
+        return self.seconds if phase is Phase.CALL else max(self.seconds, self.warmup)
 
 
 @dataclass(frozen=True, eq=False)

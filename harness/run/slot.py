@@ -109,13 +109,15 @@ class Slot:
             supervisor.warmed.add(name)
 
     def _warm_up(self, job: Job, task: Task) -> None:
-        """A failure other than a time-out may be the small instance's own, so the trial goes ahead."""
+        """A failure other than a time-out may be the small instance's own, so the trial goes ahead. So it does after
+        any failure of an anytime variant, which may well have had to be killed."""
         name = job.recipe.problem, job.variant.key
         if name not in (supervisor := self._process(job, task)).warmed:
+            request = "warm up anytime" if job.variant.anytime else "warm up"
             try:
-                supervisor.request("warm up", job, self._generate(job.recipe, task).pickled)
+                supervisor.request(request, job, self._generate(job.recipe, task).pickled)
             except FailureError as failure:
-                if failure.status is Status.TIMEOUT:
+                if failure.status is Status.TIMEOUT and not job.variant.anytime:
                     raise
             supervisor.warmed.add(name)
 
@@ -148,10 +150,21 @@ class Slot:
         calls = [call for call in calls if pickled is None or call[1] != pickled]  # another recipe may make it too
         return self._in_isolation(task, "probe", job, pickled, calls)
 
+    def _measure_anytime(self, task: Task, job: Job, pickled: bytes | None) -> Any:
+        with tempfile.NamedTemporaryFile(prefix="capdp-") as checkpoint:
+            try:
+                return self._timed(self._process(job, task), "measure anytime", job, pickled, Path(checkpoint.name))
+            except FailureError as failure:
+                if failure.status is not Status.TIMEOUT:
+                    raise
+            return self._process(job, task).request("recover", job, pickled, Path(checkpoint.name))
+
     def _measure(self, task: Task, job: Job, pickled: bytes | None, imports: Imports) -> Row:
         """`imports` are those of the generator."""
         before = self._spent
-        if task.is_isolated:
+        if job.variant.anytime:
+            row, own_imports = self._measure_anytime(task, job, pickled)
+        elif task.is_isolated:
             row, own_imports = self._in_isolation(task, "measure in copies", job, pickled)
         else:
             row, own_imports = self._timed(self._process(job, task), "measure", job, pickled)

@@ -64,7 +64,7 @@ def _handlers(mode: str, clock: Clock, scratch: Path, copies: Copies) -> dict[st
         tracer = Tracer(clock, copies)
         return {"warm up": tracer.warm_up, "count": tracer.count}
 
-    from capdp.harness.run.child import imports, instance_file, instances, measure, sampling, search
+    from capdp.harness.run.child import anytime, imports, instance_file, instances, measure, sampling, search
     from capdp.harness.run.child.stopwatch import Stopwatch
 
     def generate(recipe: Any) -> tuple[bytes | None, dict[str, Any], Imports]:
@@ -81,6 +81,9 @@ def _handlers(mode: str, clock: Clock, scratch: Path, copies: Copies) -> dict[st
         "warm up": partial(measure.warm_up, stopwatch),
         "measure": partial(measure.measure, stopwatch),
         "measure in copies": partial(measure.measure_in_copies, stopwatch, copies),
+        "warm up anytime": partial(anytime.warm_up, stopwatch),
+        "measure anytime": partial(anytime.measure, stopwatch),
+        "recover": anytime.recover,
         "probe": partial(measure.probe, stopwatch, copies),
         "imported": lambda: stopwatch.imported,
         "time again": partial(sampling.time_again, stopwatch),

@@ -7,7 +7,8 @@ import sys
 import tempfile
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -22,6 +23,8 @@ from capdp.harness.run.child.instance_file import as_file
 from capdp.harness.run.child.instances import measured_parameters
 from capdp.harness.run.job import Job
 from capdp.harness.run.usage import Meter, Usage
+
+LONGEST_OUTPUT = 10**8  # bytes that an answer may take
 
 
 class Call(NamedTuple):
@@ -46,13 +49,16 @@ class CommandLine(NamedTuple):
     file: Path  # of the instance, which is also standard input
 
 
-def _last_line(output: bytes) -> Any:
-    line = "".join(output.decode(errors="replace").strip().splitlines()[-1:]).strip()
-    with suppress(ValueError):
-        return json.loads(line, parse_float=Decimal)
-    if (number := read_number(line)) is None:
-        raise ValueError(f"the command's last line must be a number or JSON, but was {line[:80]!r}")
-    return number
+def read_answer(line: bytes) -> Any:
+    """Return None unless the line is a number or JSON."""
+    text = line.decode(errors="replace").strip()
+    try:
+        answer = json.loads(text, parse_float=Decimal)
+    except ValueError:
+        return read_number(text)
+    if isinstance(answer, dict) and "items" in answer and "counts" in answer:  # as `capdp solve --json` prints
+        return {"value": answer.get("value")}
+    return answer
 
 
 def _watch_peak(pid: int, peaks: list[int], finished: threading.Event) -> None:
@@ -72,27 +78,50 @@ def command_line(job: Job, instance: Instance, scratch: Path) -> CommandLine:
     return CommandLine([filled(word, values) for word in job.variant.code.target], file)
 
 
-def run_command(code: Code, line: CommandLine, watch: bool) -> Call:
-    """`watch` samples the peak memory."""
-    words, file = line
-    peaks: list[int] = []
+class Run(NamedTuple):
+    process: subprocess.Popen[bytes]
+    start: float
+    meter: Meter
+    peaks: list[int]
+
+    def wait(self) -> Call:
+        """The call has no result yet."""
+        seconds, usage = self.meter.of_command(self.process, self.start)
+        return Call(None, seconds, max(self.peaks, default=0) or None, usage)
+
+
+@contextmanager
+def running(code: Code, line: CommandLine, output: int, watch: bool) -> Iterator[Run]:
+    """Start a command that prints to this descriptor. `watch` samples its peak memory."""
     finished = threading.Event()
-    # Output goes to a file, so a grandchild that keeps it open cannot hold us up.
-    with file.open("rb") as source, tempfile.TemporaryFile() as output:
+    with line.file.open("rb") as source:
         meter, start = Meter(), time.perf_counter()
-        process = subprocess.Popen(words, stdin=source, stdout=output, cwd=code.root)
+        run = Run(subprocess.Popen(line.words, stdin=source, stdout=output, cwd=code.root), start, meter, [])
         if watch and sys.platform == "linux":
-            threading.Thread(target=_watch_peak, args=(process.pid, peaks, finished), daemon=True).start()
-        seconds, usage = meter.of_command(process, start)
-        finished.set()
-        if (status := process.returncode) not in code.exit_codes:
-            hint = "; if that means success, list it under `exit_codes`" if status >= 0 else ""
-            raise ChildProcessError(f"the command {ending(status)}{hint}")
-        output.seek(max(0, os.fstat(output.fileno()).st_size - 10**8))
-        result = _last_line(output.read())
-    if isinstance(result, dict) and "items" in result and "counts" in result:  # as `capdp solve --json` prints
-        result = {"value": result.get("value")}
-    peak = max(peaks, default=0) or None
+            threading.Thread(target=_watch_peak, args=(run.process.pid, run.peaks, finished), daemon=True).start()
+        try:
+            yield run
+        finally:
+            finished.set()
+
+
+def require_success(code: Code, process: subprocess.Popen[bytes]) -> None:
+    if (status := process.returncode) not in code.exit_codes:
+        hint = "; if that means success, list it under `exit_codes`" if status >= 0 else ""
+        raise ChildProcessError(f"the command {ending(status)}{hint}")
+
+
+def run_command(code: Code, line: CommandLine, watch: bool) -> Call:
+    # Output goes to a file, so a grandchild that keeps it open cannot hold us up.
+    with tempfile.TemporaryFile() as output:
+        with running(code, line, output.fileno(), watch) as run:
+            call = run.wait()
+        require_success(code, run.process)
+        output.seek(max(0, os.fstat(output.fileno()).st_size - LONGEST_OUTPUT))
+        last = b"".join(output.read().strip().splitlines()[-1:])
+    if (result := read_answer(last)) is None and last.strip() != b"null":
+        shown = last.decode(errors="replace").strip()[:80]
+        raise ValueError(f"the command's last line must be a number or JSON, but was {shown!r}")
     if isinstance(result, dict) and "seconds" in result:  # of a part of the process, whose CPU time is unknown
-        return Call(result, float(result["seconds"]), peak, None)
-    return Call(result, seconds, peak, usage)
+        return call._replace(result=result, seconds=float(result["seconds"]), usage=None)
+    return call._replace(result=result)

@@ -4,7 +4,8 @@ import math
 import os
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -86,27 +87,37 @@ class Stopwatch:
         self.imported += imported
         return Call(result, seconds, peak, usage, is_lazy=is_lazy, is_disturbed=bool(imported or self.compiling))
 
+    @property
+    def is_compiling(self) -> bool:
+        return self._depth > 0
+
+    @contextmanager
+    def limited(self, job: Job, phase: Phase) -> Iterator[None]:
+        """Have the supervisor hold what happens here to the job's limits."""
+        limits = job.limits
+        self._extra = int(limits.memory) if limits.memory and phase is Phase.CALL else None
+        self.compiling = 0.0
+        try:
+            self._restrain(phase, time.monotonic() + limits.allowed(phase))
+            yield
+        finally:
+            self._extra, self.clock.peak = None, 0
+            self.release()
+
     def call(
         self, job: Job, instance: Instance, phase: Phase, *, watch: bool = False, wrap: Wrapper | None = None
     ) -> Call:
         """Make one call, which may change the instance. `watch` also measures its peak memory."""
-        limits, variant = job.limits, job.variant
-        allowed = limits.seconds if phase is Phase.CALL else max(limits.seconds, limits.warmup)
-        if variant.code.kind == "command":
+        code = job.variant.code
+        if code.kind == "command":
             line = command_line(job, instance, self.scratch)
-        self._extra = int(limits.memory) if limits.memory and phase is Phase.CALL else None
-        self.compiling = 0.0
-        try:
-            self._restrain(phase, time.monotonic() + allowed)
-            if variant.code.kind == "command":
-                return run_command(variant.code, line, watch)
+            with self.limited(job, phase):
+                return run_command(code, line, watch)
+        with self.limited(job, phase):
             solve = function_of(job)
-            cached = variant.code.kind == "python" and clear_caches(solve)
+            cached = code.kind == "python" and clear_caches(solve)
             with explaining_arguments(instance):
                 return self._call_function(wrap(solve) if wrap else solve, instance, watch)._replace(cached=cached)
-        finally:
-            self._extra, self.clock.peak = None, 0
-            self.release()
 
     def sample(self, job: Job, instance: Instance, *, watch: bool = False, wrap: Wrapper | None = None) -> Call:
         """Make a call whose time may be kept, between two readings of the yardstick."""
