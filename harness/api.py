@@ -95,7 +95,8 @@ def run(
     """Run a config: a YAML file, a bundled name, or a dict, in which functions may stand for plug-ins.
 
     Returns `.claims`, as in claims.json, `.frames`, each experiment's rows by name, and `.faults`, which would make
-    the command fail. With `out`, the run resumes from that folder and writes its report there.
+    the command fail. `.table("solved")` and the other tables are data frames.
+    With `out`, the run resumes from that folder and writes its report there.
     """
     from capdp.harness.report.summary import faults
 
@@ -107,7 +108,8 @@ def run(
         )
         by_experiment = _run(load_all([source], quick), out, quick, jobs=jobs, scheduler=scheduler)
     claims = [Entry(claim_json(judged)) for claims in by_experiment.values() for judged in claims]
-    return Results(claims, {stored.record.name: stored.frame for stored in by_experiment}, faults(by_experiment))
+    frames = {stored.record.name: stored.frame for stored in by_experiment}
+    return Results(claims, frames, faults(by_experiment), by_experiment)
 
 
 def measure(

@@ -13,10 +13,10 @@ from capdp.harness.analysis.growth.verdict import Verdict
 from capdp.harness.config.schema import Claim
 from capdp.harness.core.formulas import parse
 from capdp.harness.core.metrics import Metric, metric_named
-from capdp.harness.core.rows import Status
+from capdp.harness.core.rows import Row, Status
 from capdp.harness.core.series import Series, Unfinished, plain_series
 from capdp.harness.core.variants import Description, swept
-from capdp.harness.readers.rows.series import Setup, kind_axes, series_by_kind
+from capdp.harness.readers.rows.series import Setup, kind_axes, numeric_axes, series_by_kind, settings
 from capdp.harness.store.folder import Record, Stored
 
 CHECKS = Metric("checks", "checked", "checks", "checks")  # what a claim with no bound rests on
@@ -50,6 +50,30 @@ def setup_of(record: Record, variants: Sequence[Description] = ()) -> Setup:
     return Setup(axes, record.bounded, record.searched[1] if record.searched else None)
 
 
+def _axes_of_files(rows: list[Row], record: Record, names: Sequence[str]) -> list[str]:
+    """Files have no grid. What a bound names are their axes, with each numeric field that varies apart from those."""
+
+    def settings_of(axes: Sequence[str]) -> int:
+        return len({tuple(map(row.setting, axes)) for row in rows})
+
+    axes = [name for name in names if settings_of([name]) > 1]
+    for field in numeric_axes(rows, record.path_fields):
+        if field != "class" and settings_of([*axes, field]) > settings_of(axes):
+            axes.append(field)
+    return axes
+
+
+def _axes_and_kinds(stored: Stored, claim: Claim) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Return a claim's axes, and those of them that split its rows into kinds of instance."""
+    record, rows, names = stored.record, stored.rows_of(claim.algorithm), parse(claim.bound or "1").names
+    variants, classes = record.named(claim.algorithm), []
+    axes = setup_of(record, variants).axes
+    if record.reads_files:
+        axes = list(dict.fromkeys([*_axes_of_files(rows, record, names), *swept(variants)]))
+        classes = ["class"] if "class" not in names and len(set(settings(rows, "class"))) > 1 else []
+    return (*axes, *classes), (*kind_axes(rows, axes, names), *classes)
+
+
 def _checked_trials(stored: Stored, algorithm: str) -> Series:
     """Answers are also checked against each other, so another variant's crash leaves a check undone."""
     own, record = stored.rows_of(algorithm), stored.record
@@ -64,8 +88,8 @@ def judge_claims(stored: Stored) -> list[Judged]:
     record = stored.record
 
     @cache
-    def kinds(algorithm: str, cost: str, splitting: tuple[str, ...]) -> tuple[Series, ...]:
-        setup = setup_of(record, record.named(algorithm))
+    def kinds(algorithm: str, cost: str, axes: tuple[str, ...], splitting: tuple[str, ...]) -> tuple[Series, ...]:
+        setup = setup_of(record)._replace(axes=axes)
         return tuple(series_by_kind(stored.rows_of(algorithm), metric_named(cost), setup, splitting))
 
     @cache
@@ -79,9 +103,7 @@ def judge_claims(stored: Stored) -> list[Judged]:
     def result(claim: Claim) -> Result:
         if claim.bound is None and not claim.rivals:
             return judge(_checked_trials(stored, claim.algorithm), claim)
-        axes = setup_of(record, record.named(claim.algorithm)).axes
-        splitting = kind_axes(stored.rows_of(claim.algorithm), axes, parse(claim.bound or "1").names)
-        series = kinds(claim.algorithm, claim.cost, splitting)
+        series = kinds(claim.algorithm, claim.cost, *_axes_and_kinds(stored, claim))
         ranks = ranking(series, claim.algorithm, claim.cost)
         if claim.bound is None:
             return replace(judge(_checked_trials(stored, claim.algorithm), claim), ranking=ranks)

@@ -12,7 +12,7 @@ def compare(old: Path, new: Path, *, costs: list[str], threshold: float | None, 
     changes = regressions.compare(open_results(old), open_results(new), costs=costs, threshold=threshold)
     table, failed = comparison_table(changes), sum(bool(change.faults) for change in changes)
     summary = f"{failed} of {len(changes)} variants fail" if failed else "no changed answer and no regression"
-    show_table(*table)
+    show_table(table.header, table.rows)
     print(f"Result: {summary}")
     if markdown:
         markdown.write_text(f"### capdp: {summary}\n\n{table.markdown()}", encoding="utf-8")

@@ -23,7 +23,8 @@ def _print_verdicts(claims: list["Judged"]) -> None:
     from capdp.harness.report import result_words, tables
 
     if claims:
-        header, rows = tables.claims_table(claims)
+        table = tables.claims_table(claims)
+        header, rows = table.header, table.rows
         show_table([header[0], *header[2:6]], [[row[0], *row[2:6]] for row in rows])
     for judged in claims:
         result = judged.result
@@ -52,6 +53,7 @@ def _report(
     experiments: list["Stored"], results: Path, out: Path, only: Collection[str] | None, submit: "Submit"
 ) -> int:
     from capdp.harness.analysis.claims import judge_claims
+    from capdp.harness.cli.study import print_study
     from capdp.harness.report import summary
     from capdp.harness.report.page import write_report
 
@@ -59,6 +61,9 @@ def _report(
     by_experiment = {stored: claims.result() for stored, claims in judging.items()}
     shown = {stored: claims for stored, claims in by_experiment.items() if only is None or stored.record.name in only}
     claims = [judged for own in shown.values() for judged in own]
+    for stored in shown:
+        if stored.record.is_study:
+            print_study(stored, out / stored.folder.name)
     _print_verdicts(claims)
     faults = summary.faults(shown)
     for line in filter(None, [summary.load_warning(claims), *summary.cautions(shown), *faults]):

@@ -64,7 +64,8 @@ def _as_json(results: dict[str, Result], predictions: dict[str, Prediction] | No
 
 def _print(results: dict[str, Result], predictions: dict[str, Prediction], where: str) -> None:
     if len(results) > 1:
-        show_table(*tables.series_table(results))
+        table = tables.series_table(results)
+        show_table(table.header, table.rows)
     for name, result in results.items():
         title = result_words.title(result)
         print(f"{name}: {title}" if len(results) > 1 else title)

@@ -110,6 +110,11 @@ def check_references(experiment: Experiment, quick: bool) -> None:
         if not quick and not experiment.grid.endless:
             with document.blaming("figures", index, "where"):
                 _check_slices(experiment, figure)
+    with document.blaming("summary", "by"):
+        by = config.summary.by or []
+        require_known("setting of an instance", by, experiment.settings)
+        if len(set(by)) < len(by):
+            raise ValueError("a name is listed twice")
     for key in "harder", "bounded":
         with document.blaming(key):
             parameters = [name for variant in experiment.variants for name in variant.parameters if key == "bounded"]

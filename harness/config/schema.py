@@ -52,7 +52,8 @@ _BYTES = {"b": 1.0} | {
     for power, prefix in enumerate("kmgt", 1)
     for suffix, base in (("b", 1000), ("ib", 1024), ("", 1024))
 }
-Seconds = Annotated[float, _quantity({"ms": 1e-3, "s": 1, "min": 60, "h": 3600}, "20 or 5 min"), Field(gt=0)]
+_IN_SECONDS = _quantity({"ms": 1e-3, "s": 1, "min": 60, "h": 3600}, "20 or 5 min")
+Seconds = Annotated[float, _IN_SECONDS, Field(gt=0)]
 Bytes = Annotated[float, _quantity(_BYTES, "4 GiB or 500 MB"), Field(ge=2**20)]
 Whole = Annotated[int, BeforeValidator(number), Field(ge=0, lt=2**63)]
 Text = Annotated[str, Field(min_length=1, max_length=400)]
@@ -150,6 +151,11 @@ class Search(_Section):
     mutation: Text | None = None
 
 
+class Summary(_Section):
+    by: OneOrMore[str] | None = None
+    shift: Annotated[float, _IN_SECONDS, Field(ge=0)] = 0.01
+
+
 class Quick(_Section):
     steps: Annotated[Whole, Field(ge=1, le=10**7)] | None = None
     grid: dict[str, Any] = {}
@@ -180,6 +186,7 @@ class Config(_Section):
     metrics: OneOrMore[Text] = []
     search: Search | None = None
     claims: list[Claim] = []
+    summary: Summary = Summary()
     figures: list[Figure] = []
     quick: Quick = Quick()
 

@@ -1,13 +1,16 @@
 """Decide what an experiment's figures show: those that its config lists, or a default set."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from capdp.algorithms.results import Array
 from capdp.harness.analysis.claims import CHECKS, Judged, setup_of
-from capdp.harness.analysis.comparison.speed_ups import at_largest, crossovers, log_times, nominal
+from capdp.harness.analysis.comparison.crossovers import crossovers
+from capdp.harness.analysis.comparison.outcomes import Outcome, outcomes_of, sort_key
 from capdp.harness.analysis.growth.curves import fit_ratios
 from capdp.harness.analysis.growth.judge import growth_series
 from capdp.harness.analysis.growth.result import Result, leading
@@ -18,9 +21,11 @@ from capdp.harness.core.formulas import Formula, is_value, parse, pretty, short_
 from capdp.harness.core.metrics import OPS, SECONDS, Metric, metric_named
 from capdp.harness.core.rows import Row
 from capdp.harness.core.series import Series
+from capdp.harness.core.variants import label_of
 from capdp.harness.core.variation import varies
-from capdp.harness.readers.rows.costs import by_variant, unresolved_recall
-from capdp.harness.readers.rows.series import judged_metric, numeric_axes, search_gain, series_of, settings
+from capdp.harness.readers.rows.clocks import common_clock
+from capdp.harness.readers.rows.costs import by_variant, commonest_cpu, unresolved_recall
+from capdp.harness.readers.rows.series import Setup, judged_metric, numeric_axes, search_gain, series_of
 from capdp.harness.report import result_words
 from capdp.harness.report.drawing import FittedBound, Panel, Performance, Plot, Scaling, Trace, Winners
 from capdp.harness.report.parts_figure import parts_plot
@@ -51,34 +56,61 @@ def _drawable(label: str, look: Look, x: Array, series: Series, bounds: list[For
     return [Trace(label, look, x[shown], kept.cost, kept.point, kept.censored, predictions, marks)]
 
 
-def _slice(rows: list[Row], where: dict[str, str]) -> tuple[list[Row], list[str]]:
-    fixed = []
+def _slice(rows: list[Row], where: dict[str, str]) -> tuple[list[Row], dict[str, Any]]:
+    """A variant that lacks one of these parameters keeps all its rows."""
+    fixed: dict[str, Any] = {}
     for name, wanted in where.items():
-        values = settings(rows, name)
-        options = sorted(set(values))
+        options = sorted({row.setting(name) for row in rows} - {None}, key=sort_key)
         if wanted in ("min", "max"):
             options = options[:1] if wanted == "min" else options[-1:]
         else:
             options = [value for value in options if is_value(value, wanted)]
-        rows = [row for row, value in zip(rows, values, strict=True) if value in options]
-        fixed += [f"{name} = {value if isinstance(value, str) else short_number(value)}" for value in options]
+        rows = [row for row in rows if row.setting(name) in (*options, None)]
+        if options:
+            fixed[name] = options[0]
     return rows, fixed
+
+
+def _at(fixed: dict[str, Any]) -> str:
+    return ", ".join(f"{name} = {v if isinstance(v, str) else short_number(v)}" for name, v in fixed.items())
+
+
+def _curves(spec: Figure, stored: Stored, rows: list[Row]) -> Iterator[tuple[str, list[Row], list[str]]]:
+    """Yield each curve's label, rows and predictions. Variants that differ only along the figure's axes make one."""
+    by_label, along = by_variant(rows), {*parse(spec.x).names, *spec.by}
+    for text, predictions in spec.show.items():
+        variants, curves = stored.record.named(text), defaultdict[str, list[Row]](list)
+        for variant in variants:
+            others = {name: value for name, value in variant.parameters.items() if name not in along}
+            curves[label_of(variant.name, others) if len(variants) > 1 else variant.label] += by_label[variant.label]
+        yield from ((label, own, predictions) for label, own in curves.items() if own)
 
 
 def _shown_metrics(spec: Figure, rows: list[Row]) -> list[Metric]:
     """Where the variants have no `ops`, a count that capdp took stands in."""
     metrics = [metric_named(cost) for cost in spec.costs]
-    stand_in = judged_metric([row for row in rows if row.algorithm in spec.show], OPS, [])
+    stand_in = judged_metric(rows, OPS, [])
     if not stand_in.profile_column or stand_in in metrics:
         return metrics
     return [stand_in if metric is OPS else metric for metric in metrics]
 
 
-def _traces(spec: Figure, stored: Stored, rows: list[Row], metric: Metric, look: Look) -> list[Trace]:
-    """The rows are one variant's, and there is at least one."""
-    algorithm, setup, x = rows[0].algorithm, setup_of(stored.record), parse(spec.x)
-    bounds = list(map(parse, spec.show[algorithm]))
-    series = series_of(rows, metric, setup, unresolved_recall(by_variant(stored.rows)[algorithm]))
+def _setup(spec: Figure, stored: Stored, rows: list[Row], by_cpu: bool) -> Setup:
+    """Trials with the same settings make one point. Text has no place on an axis, so where instances differ by text,
+    as files do, the figure's own names tell them apart."""
+    record, labels = stored.record, {row.algorithm for row in rows}
+    setup = setup_of(record, [variant for variant in record.variants if variant.label in labels])
+    if numeric_axes(rows, record.axes) != record.axes or not record.axes:
+        setup = setup._replace(axes=list(dict.fromkeys([*setup.axes, *parse(spec.x).names, *spec.by])))
+    return setup._replace(by_cpu=by_cpu)
+
+
+def _traces(
+    spec: Figure, stored: Stored, curve: tuple[str, list[Row], list[str]], metric: Metric, look: Look, by_cpu: bool
+) -> list[Trace]:
+    (algorithm, rows, predictions), x = curve, parse(spec.x)
+    bounds, setup = list(map(parse, predictions)), _setup(spec, stored, rows, by_cpu)
+    series = series_of(rows, metric, setup, unresolved_recall(stored.by_label[rows[0].algorithm]))
     names = {*spec.by, *(name for formula in (x, *bounds) for name in formula.names)}
     if not len(series.cost) or not names <= set(series.columns):
         return []
@@ -96,44 +128,58 @@ def _traces(spec: Figure, stored: Stored, rows: list[Row], metric: Metric, look:
                 [],
             ),
         ]
-    return _drawable(f"{algorithm} (CPU time)" if series.load else algorithm, look, sizes, series, bounds, spec.by)
+    return _drawable(algorithm, look, sizes, series, bounds, spec.by)
 
 
-def _crossover_mark(spec: Figure, rows: list[Row], axes: list[str]) -> tuple[float, str] | None:
-    for crossover in crossovers(rows, spec.crossover, axes):
-        if crossover.axis == spec.x:
-            size = short_number(float(f"{crossover.at:.2g}"))
-            return crossover.at, f"{crossover.winner} wins from {crossover.axis} ≈ {size}"
+def _crossover_mark(spec: Figure, stored: Stored) -> tuple[float, str] | None:
+    record = stored.record
+    if not spec.crossover or parse(spec.x).names != (spec.x,):
+        return None
+    outcomes = outcomes_of(stored).of([record.named(text)[0].label for text in spec.crossover])
+    for crossover in crossovers(
+        outcomes, [spec.x], numeric_axes(stored.rows, record.axes) if record.reads_files else record.axes
+    ):
+        size = short_number(float(f"{crossover.at:.2g}"))
+        return crossover.at, f"{crossover.winner} wins from {crossover.axis} ≈ {size}"
     return None
 
 
 def _scaling(spec: Figure, stored: Stored, claims: list[Judged], styles: dict[str, Look]) -> Scaling | None:
     rows, fixed = _slice(stored.rows, spec.where)
-    variants, metrics, panels = by_variant(rows), _shown_metrics(spec, rows), []
+    curves, panels = list(_curves(spec, stored, rows)), []
+    shown = [row for _, own, _ in curves for row in own]
+    metrics, clock, cpu = _shown_metrics(spec, shown), common_clock(by_variant(shown)), commonest_cpu(stored.rows)
     for metric in metrics:
-        shown = [name for name in spec.show if variants[name]]
-        if traces := [trace for name in shown for trace in _traces(spec, stored, variants[name], metric, styles[name])]:
-            mark = _crossover_mark(spec, rows, stored.record.axes) if metric is SECONDS else None
-            panels.append(Panel(metric.label, traces, mark))
+        traces = []
+        for label, own, predictions in curves:
+            look = styles[own[0].algorithm]
+            usable = [row for row in own if row.cpu == cpu] if metric is SECONDS else own
+            traces += _traces(spec, stored, (label, usable, predictions), metric, look, clock.is_cpu) if usable else []
+        if traces and metric is SECONDS:
+            panels.append(Panel(f"{clock.name} (s)", traces, _crossover_mark(spec, replace(stored, rows=rows))))
+        elif traces:
+            panels.append(Panel(metric.label, traces))
     verdicts = [
         f"{judged.claim.algorithm} against {pretty(judged.claim.bound)}: {judged.verdict}"
         for judged in claims
         if judged.claim.bound in spec.show.get(judged.claim.algorithm, []) and judged.result.series.metric in metrics
     ]
-    subtitle = ". ".join(filter(None, [f"At {', '.join(fixed)}" if fixed else "", "; ".join(verdicts)]))
+    subtitle = ". ".join(filter(None, [f"At {_at(fixed)}" if fixed else "", "; ".join(verdicts)]))
     return Scaling(spec.title, subtitle, pretty(spec.x), panels) if panels else None
 
 
 def _winners(spec: Figure, y: str, stored: Stored, styles: dict[str, Look]) -> Winners | None:
     shown, fixed = _slice(stored.rows, spec.where)
-    times = log_times([row for row in shown if row.algorithm in spec.show])
-    if not len(times):
-        return None
+    labels = [variant.label for text in spec.show for variant in stored.record.named(text)]
     cells = {}
-    for cell, rows in times.groupby([nominal(times, spec.x), nominal(times, y)]):
-        logs = rows.iloc[:, 2:].mean().dropna().sort_values()
-        cells[cell] = logs.index[0][1:], np.exp(logs.iloc[1] - logs.iloc[0]) if len(logs) > 1 else np.inf
-    subtitle = "By time, with the lead over the runner-up" + (f", at {', '.join(fixed)}" if fixed else "")
+    for cell, part in outcomes_of(replace(stored, rows=shown)).of(labels).groups([spec.x, y]).items():
+        part = part.where(part.on_main_cpu)
+        if part.solved.any():
+            logs = np.where(part.solved.any(axis=0), np.log(part.penalised()).mean(axis=0), np.inf)
+            cells[cell] = labels[logs.argmin()], np.exp(np.diff(np.sort(np.append(logs, np.inf))[:2])[0])
+    if not cells:
+        return None
+    subtitle = "By time, with the lead over the runner-up" + (f", at {_at(fixed)}" if fixed else "")
     return Winners(spec.title, subtitle, (spec.x, y), cells, styles)
 
 
@@ -155,12 +201,13 @@ def _default_figures(stored: Stored, claims: list[Judged]) -> list[Figure]:
                     by=axes[::-1][:2] if len(axes) > 1 else [],
                 )
             )
+    outcomes = outcomes_of(stored)
     for axis in axes:
-        finished = frame[frame.status == "ok"]
-        line, fixed = at_largest(finished, [other for other in record.axes if other != axis])
-        if len(line):
-            largest = at_largest(line, [axis])[0]
-            fastest = largest.groupby("algorithm").seconds.median().idxmin()
+        line, fixed = outcomes.where(outcomes.solved_by_any).at_largest(
+            [other for other in record.axes if other != axis]
+        )
+        if len(line.instances):
+            fastest = record.algorithms[np.median(line.at_largest([axis])[0].penalised(), axis=0).argmin()]
             several = len(record.algorithms) > 1
             specs.append(
                 Figure.model_construct(
@@ -175,14 +222,15 @@ def _default_figures(stored: Stored, claims: list[Judged]) -> list[Figure]:
 
 
 def _performance(stored: Stored, styles: dict[str, Look]) -> Performance | None:
-    frame = stored.frame
-    tried = [name for name in stored.record.algorithms if (frame[frame.algorithm == name].status != "skipped").any()]
-    if len(tried) < 2 or not (frame.status == "ok").any():
+    outcomes = outcomes_of(stored)
+    tried = [
+        label for label, own in zip(outcomes.labels, outcomes.outcome.T, strict=True) if (own != Outcome.NOT_RUN).any()
+    ]
+    outcomes = outcomes.where(outcomes.on_main_cpu).of(tried)
+    if len(tried) < 2 or not outcomes.solved.any():
         return None
-    logs = log_times(stored.rows).reindex(columns=[f":{name}" for name in tried]).to_numpy(float)
-    instances = len(frame.drop_duplicates(["grid_point", "seed"]))
-    ratios = np.full((instances, len(tried)), np.inf)
-    ratios[: len(logs)] = np.nan_to_num(np.exp(logs - np.nanmin(logs, axis=1, keepdims=True)), nan=np.inf)
+    seconds, instances = np.where(outcomes.solved, outcomes.seconds, np.nan), len(outcomes.instances)
+    ratios = np.nan_to_num(seconds / np.fmin.reduce(seconds, axis=1, keepdims=True), nan=np.inf)
     wins = (ratios == 1).sum(axis=0)
     return Performance(
         f"{tried[wins.argmax()]} is fastest on {wins.max()} of {instances} instances",

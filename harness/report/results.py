@@ -10,14 +10,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from capdp.harness.analysis.claims import Judged
+from capdp.harness.analysis.comparison.outcomes import outcomes_of
 from capdp.harness.analysis.growth.candidates import Prediction
 from capdp.harness.analysis.growth.judge import growth_series
 from capdp.harness.analysis.growth.prediction import predict
 from capdp.harness.analysis.growth.result import Result, leading
-from capdp.harness.core.errors import InputError
+from capdp.harness.core.errors import InputError, require_known
 from capdp.harness.core.formulas import parse, pretty, short_number
 from capdp.harness.report import result_words
 from capdp.harness.report.result_words import WordedPlace
+from capdp.harness.report.study_tables import solved_table
+from capdp.harness.report.tables import experiment_tables
+from capdp.harness.store.folder import Stored
 
 _LISTED_SIZES = 12
 
@@ -189,9 +194,28 @@ class Results:
     claims: list[Entry]
     frames: dict[str, Any]  # each experiment's rows
     faults: list[str]  # unexpected verdicts, wrong answers and crashes
+    _judged: dict[Stored, list[Judged]] = field(default_factory=dict)
+
+    def _experiment(self, name: str | None) -> Stored:
+        by_name = {stored.record.name: stored for stored in self._judged}
+        if name is None and len(by_name) > 1:
+            raise ValueError(f"there are several experiments, so give `experiment`: one of {', '.join(by_name)}")
+        require_known("experiment", [name] if name else [], by_name)
+        return by_name[name] if name else next(iter(self._judged))
+
+    def table(self, name: str, experiment: str | None = None) -> Any:
+        """Return what table-NAME.csv holds as a data frame, such as `solved` or `speed-ups`."""
+        stored = self._experiment(experiment)
+        tables = experiment_tables(stored, self._judged[stored])
+        require_known("table", [name], tables)
+        return tables[name].frame()
 
     def __repr__(self) -> str:
         lines = []
+        for stored in self._judged:
+            if stored.record.is_study and (table := solved_table(stored, outcomes_of(stored))).rows:
+                overall = table.rows[-len(stored.record.algorithms) :]
+                lines.append(pd.DataFrame(overall, columns=table.header).to_string(index=False))
         for claim in self.claims:
             lines.append(f"{claim.algorithm}, {claim.check or pretty(claim.bound)}: {claim.verdict}; {claim.reason}")
             lines += [f"  {WordedPlace(**place)}" for place in claim.where]

@@ -11,7 +11,8 @@ from capdp.harness.core.answers import NOTHING
 from capdp.harness.core.errors import listed
 from capdp.harness.core.metrics import METRICS, SECONDS, Metric
 from capdp.harness.core.rows import describe
-from capdp.harness.readers.rows.costs import by_variant
+from capdp.harness.readers.rows.clocks import common_clock
+from capdp.harness.readers.rows.costs import commonest_cpu
 from capdp.harness.report.evidence_words import RECALLS
 from capdp.harness.report.result_words import expectation, places, reason, words
 from capdp.harness.report.tables import statement
@@ -179,6 +180,21 @@ def load_warning(claims: list[Judged]) -> str:
     return f"In {where}, load stretched wall times up to {most:.1f}-fold, so CPU time is judged."
 
 
+def _about_clocks(stored: Stored) -> list[str]:
+    lines, cpus = [], sorted({row.cpu for row in stored.rows if row.cpu})
+    if len(cpus) > 1:
+        lines.append(
+            f"the trials ran on different CPUs: {'; '.join(cpus)}. Mean times and figures use only "
+            f"{commonest_cpu(stored.rows)}, and a speed-up only pairs that ran on one model"
+        )
+    if stored.record.is_study and (clock := common_clock(stored.by_label)).load:
+        why = "" if clock.is_cpu else ", since a time limit or a variant has no CPU time to stand in"
+        lines.append(
+            f"load stretched wall times up to {clock.load:.1f}-fold; the variants are compared by {clock.name}{why}"
+        )
+    return lines
+
+
 def cautions(experiments: Iterable[Stored]) -> list[str]:
     """What casts doubt on a run without failing it."""
     lines = []
@@ -186,7 +202,8 @@ def cautions(experiments: Iterable[Stored]) -> list[str]:
         name, silent = stored.record.name, []
         if len(stored.rows) < stored.record.trials:
             lines.append(f"{name}: partial, with {len(stored.rows)} of {stored.record.trials} trials")
-        for algorithm, rows in by_variant(stored.rows).items():
+        lines += [f"{name}: {line}" for line in _about_clocks(stored)]
+        for algorithm, rows in stored.by_label.items():
             recalls = [said for place, said in RECALLS.items() if any(row.remembers_results is place for row in rows)]
             lines += [f"{name}: {algorithm}: {said}" for said in recalls[-1:]]
             if unrepeated := next((row for row in rows if row.repeat_failed), None):

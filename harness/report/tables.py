@@ -6,14 +6,15 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from capdp.harness.analysis.claims import Judged
+from capdp.harness.analysis.comparison.outcomes import outcomes_of
 from capdp.harness.analysis.comparison.regressions import Change
-from capdp.harness.analysis.comparison.speed_ups import crossovers, speed_ups
 from capdp.harness.analysis.growth.result import Rank, Result
-from capdp.harness.core.formulas import pretty, short_number
+from capdp.harness.core.formulas import pretty
 from capdp.harness.core.metrics import METRICS, OPS
 from capdp.harness.core.rows import describe
 from capdp.harness.readers.rows.costs import on_one_cpu
 from capdp.harness.report.result_words import reason
+from capdp.harness.report.study_tables import crossovers_table, solved_table, speed_ups_table
 from capdp.harness.report.text_table import TextTable
 from capdp.harness.store.folder import Stored
 
@@ -123,7 +124,7 @@ def _summary(stored: Stored) -> TextTable:
 
 def experiment_tables(stored: Stored, claims: list[Judged]) -> dict[str, TextTable]:
     """Return the tables that have rows, by file name."""
-    frame, record = stored.frame, stored.record
+    frame, outcomes = stored.frame, outcomes_of(stored)
     rankings = {(judged.claim.algorithm, judged.result.series.metric.name): judged.result.ranking for judged in claims}
     failed = frame[frame.status != "ok"].sort_values("status", key=lambda status: status == "skipped", kind="stable")
     tables = {
@@ -132,32 +133,9 @@ def experiment_tables(stored: Stored, claims: list[Judged]) -> dict[str, TextTab
             ["Variant", "Cost", "Rank", "Bound", "Typical misfit", "Verdict"],
             [[*key, *row] for key, ranking in rankings.items() for row in ranking_rows(ranking)],
         ),
-        "crossovers": TextTable(
-            ["Faster when larger", "Than", "From about", "Between", "With"],
-            [
-                [
-                    found.winner,
-                    found.loser,
-                    f"{found.axis} = {short_number(float(f'{found.at:.2g}'))}",
-                    " and ".join(map(short_number, found.between)),
-                    found.where or "–",
-                ]
-                for found in crossovers(stored.rows, record.algorithms, record.axes)
-            ],
-        ),
-        "speed-ups": TextTable(
-            ["Variant", "Against", "Where", "Speed-up [95 % interval]", "Instances"],
-            [
-                [
-                    found.algorithm,
-                    found.baseline,
-                    found.where,
-                    f"≥ {found.ratio}" if found.at_least else str(found.ratio),
-                    str(found.ratio.pairs),
-                ]
-                for found in speed_ups(stored.rows, record.algorithms, record.axes, record.baseline)
-            ],
-        ),
+        "crossovers": crossovers_table(stored, outcomes),
+        "solved": solved_table(stored, outcomes),
+        "speed-ups": speed_ups_table(stored, outcomes),
         "failures": TextTable(
             ["Variant", "Instance", "Seed", "Status", "Detail"],
             [
@@ -171,12 +149,14 @@ def experiment_tables(stored: Stored, claims: list[Judged]) -> dict[str, TextTab
 
 
 def comparison_table(changes: list[Change]) -> TextTable:
-    costs = [cost for cost in METRICS if any(cost in change.ratios for change in changes)]
+    compared = dict.fromkeys(cost for change in changes for cost in change.ratios)
+    costs = [cost for cost in METRICS | compared if cost in compared]
+    nouns = [METRICS[cost].noun.title() if cost in METRICS else cost for cost in costs]
     return TextTable(
         [
             "Experiment",
             "Variant",
-            *(f"{METRICS[cost].noun.title()}, new ÷ old [95 % interval]" for cost in costs),
+            *(f"{noun}, new ÷ old [95 % interval]" for noun in nouns),
             "Result",
         ],
         [

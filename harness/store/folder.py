@@ -14,7 +14,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from capdp.harness.config.experiment import Experiment, safe_name
-from capdp.harness.config.schema import Claim, Figure
+from capdp.harness.config.schema import Claim, Figure, Summary
 from capdp.harness.core.errors import InputError
 from capdp.harness.core.identity import cpu_name, installed_code, without_paths
 from capdp.harness.core.objective import Objective, with_gaps
@@ -50,6 +50,7 @@ class Record(BaseModel):
     objective: Objective | None = None
     path_fields: list[str] = []
     limit_seconds: float | None = None
+    summary: Summary = Summary()
     searched: tuple[str, int] | None = None  # against this variant, for so many steps
     trials: int
     claims: list[Claim]
@@ -68,6 +69,13 @@ class Record(BaseModel):
     @property
     def heuristics(self) -> set[str]:
         return {variant.label for variant in self.variants if not variant.exact}
+
+    @property
+    def is_study(self) -> bool:
+        """Is it there to compare variants, whatever else it claims?"""
+        if self.summary.by is not None or self.heuristics or self.reads_files:
+            return True
+        return len(self.algorithms) > 1 and not self.claims
 
     def named(self, text: str) -> list[Description]:
         """Return the variant with this label, or all that have this name."""
@@ -160,6 +168,7 @@ def write_record(folder: Path, experiment: Experiment, trials: int, quick: bool)
         metrics=config.metrics,
         objective=config.objective,
         path_fields=experiment.path_fields,
+        summary=config.summary,
         limit_seconds=config.limits.seconds,
         searched=experiment.searching and (experiment.searching.against.label, experiment.searching.steps),
         trials=trials,

@@ -20,6 +20,7 @@ class Setup(NamedTuple):
     axes: Sequence[str]
     bounded: Collection[str] = ()  # those that cannot grow without end
     search_steps: int | None = None
+    by_cpu: bool | None = None  # the clock, if the variant is not free to have its own
 
 
 def settings(rows: Sequence[Row], axis: str) -> list[Any]:
@@ -58,7 +59,7 @@ def judged_metric(rows: Sequence[Row], wanted: Metric, axes: Sequence[str]) -> M
 
 def series_of(rows: Sequence[Row], metric: Metric, setup: Setup, recall: Recall | None = None) -> Series:
     """Return the costs alone, with nothing beside them."""
-    usable, cost, censored, load = costs_of(rows, metric, recall)
+    usable, cost, censored, load = costs_of(rows, metric, recall, setup.by_cpu)
     # A generator's default may have the name of a count, and is then read as one.
     known = [{**row.costs, **row.parameters} for row in usable]
     names = {name for row in rows for name in row.parameters} | {name for row in usable for name in row.costs}

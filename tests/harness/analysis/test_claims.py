@@ -5,7 +5,6 @@ import json
 import pytest
 
 from capdp.harness.analysis.claims import judge_claims
-from capdp.harness.analysis.comparison.speed_ups import crossovers, speed_ups
 from capdp.harness.config.schema import Claim
 from capdp.harness.core.columns import as_row
 from capdp.harness.report.result_words import claim_json, reason
@@ -16,7 +15,7 @@ SIZES = [2**i for i in range(4, 14)]
 
 def stored(rows, bound="n"):
     rows = [as_row(row | {"grid_point": json.dumps({"n": row["n"]})}) for row in rows]
-    record = Record.model_construct(name="e", axes=["n"], claims=[Claim(algorithm="a", bound=bound)])
+    record = Record.model_construct(name="e", generator="g", axes=["n"], claims=[Claim(algorithm="a", bound=bound)])
     return Stored(None, record, rows, None)
 
 
@@ -53,15 +52,6 @@ def test_times_from_different_cpus_are_never_pooled():
     (finding,) = judge_claims(stored(rows))
     assert finding.result.time.exponents["n"].estimate == pytest.approx(0, abs=0.005)
     assert "one CPU of 2" in reason(finding.result.time)
-
-
-def test_speed_ups_and_crossovers():
-    rows = stored(linear() + linear("flat", lambda n: 0.1)).rows
-    (crossing,) = crossovers(rows, ["a", "flat"], ["n"])
-    assert (crossing.winner, crossing.at, crossing.between) == ("flat", pytest.approx(100), (64, 128))
-    overall, largest = speed_ups(rows, ["a", "flat"], ["n"], None)
-    assert (largest.baseline, largest.ratio.mean) == ("a", pytest.approx(81.92))
-    assert overall.ratio.low < 2**8.5 / 100 < overall.ratio.high
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,6 @@
 import json
 from itertools import product
 from math import log2
-from types import SimpleNamespace
 
 import pytest
 
@@ -12,7 +11,7 @@ from capdp.harness.config.schema import Claim
 from capdp.harness.core.columns import as_row
 from capdp.harness.core.profiles import FunctionCount, LineCount, Profile
 from capdp.harness.report.result_words import places, reason
-from capdp.harness.store.folder import Stored
+from capdp.harness.store.folder import Record, Stored
 
 
 def judged(bound, functions=None, runs=None, times=None, seconds=None, counted=4096, timed=None, axes="n", **columns):
@@ -37,7 +36,7 @@ def judged(bound, functions=None, runs=None, times=None, seconds=None, counted=4
                 lines.append(LineCount("f.py", number, name, "", count, time, count, 1, 1, 1))
             row |= {"lines": sum(line.runs for line in lines), "line_profile": Profile(tuple(lines)).as_json()}
         rows.append(row | {name: value(*point) for name, value in columns.items()})
-    record = SimpleNamespace(name="e", axes=list(axes), bounded=[], searched=None)
+    record = Record.model_construct(generator="g", name="e", axes=list(axes), bounded=[], searched=None)
     record.claims = [Claim(algorithm="f", bound=bound)]
     (finding,) = judge_claims(Stored(None, record, list(map(as_row, rows)), None))
     return finding.result

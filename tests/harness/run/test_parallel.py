@@ -108,6 +108,27 @@ def test_measuring_stops_when_the_client_is_killed(lab, cluster):
     lab.wait_for(lambda: lab.gone(flag.read_text().split()[0]))
 
 
+def test_a_study_on_dask_from_python(lab, cluster):
+    def take(weights, values, capacity, most):
+        for count in range(1, most + 1):
+            yield {"value": 5 * count, "indices": range(count), "rounds": count}
+
+    lab.write("set/easy/a.kp", "3 2\n5 1\n5 1\n5 1\n")
+    lab.write("set/optima.csv", "name,optimum\na,10\n")
+    algorithms = [
+        {"function": take, "anytime": True, "parameters": {"most": [1, 2]}},
+        {"name": "echo", "command": "echo {value}", "exact": False, "parameters": {"value": 8}},
+    ]
+    config = {"problem": "knapsack", "generator": "files", "grid": {"folder": "set"}, "metrics": ["rounds"]}
+    results = capdp.run(config | {"algorithms": algorithms}, scheduler=cluster[0])
+    assert results.table("solved")[["class", "algorithm", "solved", "mean_gap"]].values.tolist()[:3] == [
+        ["easy", "take[most=1]", 0, 0.5],
+        ["easy", "take[most=2]", 1, 0],
+        ["easy", "echo[value=8]", 0, 0.2],
+    ]
+    assert sorted(results.frames["experiment"].rounds.dropna()) == [1, 2]
+
+
 def test_an_address_that_is_not_one(lab):
     lab.knapsack(algorithms=["auto"])
     assert "no Dask scheduler" in lab.run("--scheduler", "nonsense://127.0.0.1:1", status=2).stderr

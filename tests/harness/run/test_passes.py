@@ -184,5 +184,5 @@ def test_a_short_call_that_load_interrupts_is_still_looped():
     """Otherwise the larger instances, whose copying uses up a time slice, would be timed cold and the others warm."""
     interrupted = Call(None, seconds=0.02, peak=None, usage=Usage(cpu=1e-6, own_gap=False))
     stopwatch = SimpleNamespace(sample=lambda *arguments, **options: interrupted)
-    job = SimpleNamespace(recipe=None, variant=SimpleNamespace(kind="python"), repeats=1)
+    job = SimpleNamespace(recipe=None, variant=SimpleNamespace(code=SimpleNamespace(kind="python")), repeats=1)
     assert sampling.rehearse(stopwatch, job, pickle.dumps(Instance((1,)))).calls_per_sample >= 1000
