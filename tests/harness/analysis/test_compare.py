@@ -64,3 +64,25 @@ def test_an_unfinished_run_does_not_pass(lab):
     record = changed(lab, lambda row: {}) / "sample/experiment.json"
     record.write_text(record.read_text().replace('"trials": 27', '"trials": 30'))
     assert "unfinished" in lab.capdp("compare", OLD, lab.out, status=1).stdout
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("key", "before", "after", "status", "message"),
+    [
+        ("exact", "return 100", "return 101", 0, "better answer in 3 trials"),
+        ("exact", "return 100", "return 99", 1, "FAIL: worse answer in 3 trials"),
+        ("exact", "return {'value': 1, 'rounds': 0.1}", "return {'value': 1, 'rounds': 0.2}", 1, "2.00× the rounds"),
+        ("exact", "return {'value': 1, 'rounds': 1}", "return 1", 1, "no longer counts its rounds"),
+        ("anytime", "yield {'value': 100, 'rounds': 1}", "yield {'value': 99, 'rounds': 5}", 0, "100 became 99"),
+        ("anytime", "yield 100", "yield 90", 1, "FAIL: worse answer"),
+    ],
+)
+def test_heuristics_and_metrics(lab, key, before, after, status, message):
+    entry = {"function": "p.py:f", key: key == "anytime", "parameters": {"k": 1}}
+    lab.config(algorithms=[entry], objective="maximise", metrics="rounds")
+    for folder, body in ("old", before), ("new", after):
+        lab.write("p.py", f"def f(n, k): {body}")
+        lab.capdp("run", "e.yaml", "--out", folder)
+    lab.capdp("compare", "old", "new", "--markdown", "pr.md", status=status)
+    assert message in (lab.folder / "pr.md").read_text()
