@@ -5,6 +5,7 @@ import json
 import re
 import shutil
 import socket
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +31,20 @@ def test_the_examples_run(lab, examples, name):
     assert rows.groupby(["grid_point", "seed"]).answer.agg(["nunique", "size"]).drop_duplicates().values.tolist() == [
         [1, 2]
     ]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("cc"), reason="there is no C compiler")
+def test_the_example_study_runs(lab, examples):
+    shutil.copytree(examples / "study", lab.folder, dirs_exist_ok=True)
+    subprocess.run(["cc", "-O2", "-o", "branch", "branch.c"], check=True)
+    lab.needs_numba = True
+    lab.write("kplib/00Trap/n00004/R01000/s000.kp", "\n4\n10\n\n70 6\n50 5\n50 5\n3 1\n")
+    printed = lab.capdp("run", "study.yaml", "--out", lab.out).stdout
+    rows = lab.rows("study").set_index("algorithm")
+    assert rows.answer.to_dict() == dict.fromkeys(rows.index, 100) | {"greedy": 73}
+    assert rows.nodes["branch"] > 0
+    assert re.search(r"all +greedy +0 of 1 +1 +2 +27 .*1 not optimal", printed)
 
 
 def test_the_k_means_example_gives_k_clusters_on_ties():
