@@ -51,6 +51,7 @@ class Slot:
         self._processes = Processes()
         self._instances: dict[tuple[str, bool], Generated] = {}
         self._kept_bytes = 0
+        self._too_hard: set[tuple[tuple[str, str], str]] = set()  # variants, each with an instance, for a warm-up
         self._packages = Packages()
         self._unpacked = tempfile.TemporaryDirectory(prefix="capdp-") if remote else None
         self._spent = 0.0
@@ -108,18 +109,22 @@ class Slot:
                     self._keep((smallest.key, True), Generated(*made))
             supervisor.warmed.add(name)
 
-    def _warm_up(self, job: Job, task: Task) -> None:
-        """A failure other than a time-out may be the small instance's own, so the trial goes ahead. So it does after
-        any failure of an anytime variant, which may well have had to be killed."""
-        name = job.recipe.problem, job.variant.key
-        if name not in (supervisor := self._process(job, task)).warmed:
-            request = "warm up anytime" if job.variant.anytime else "warm up"
-            try:
-                supervisor.request(request, job, self._generate(job.recipe, task).pickled)
-            except FailureError as failure:
-                if failure.status is Status.TIMEOUT and not job.variant.anytime:
+    def _warm_up(self, job: Job, smallest: Recipe, task: Task) -> None:
+        """Only a time-out on the trial's own instance ends the trial. Any other failure may be the small instance's
+        own, and an anytime variant may well have had to be killed."""
+        name, request = (job.recipe.problem, job.variant.key), "warm up anytime" if job.variant.anytime else "warm up"
+        if name in (supervisor := self._process(job, task)).warmed:
+            return
+        recipe = job.recipe if (name, smallest.key) in self._too_hard else smallest
+        try:
+            supervisor.request(request, replace(job, recipe=recipe), self._generate(recipe, task).pickled)
+        except FailureError as failure:
+            if failure.status is Status.TIMEOUT and not job.variant.anytime:
+                self._too_hard.add((name, recipe.key))
+                if recipe.key == job.recipe.key:
                     raise
-            supervisor.warmed.add(name)
+                self._warm_up(job, smallest, task)
+        supervisor.warmed.add(name)
 
     def _process(self, job: Job, task: Task, mode: Mode = "native") -> Supervisor:
         use = Use.WARM
@@ -249,7 +254,7 @@ class Slot:
             self._warm_up_generator(smallest, task)
             pickled, parameters, imports = self._generate(job.recipe, task)
             row = replace(row, parameters=parameters, instance_bytes=len(pickled or b""))
-            self._warm_up(replace(job, recipe=smallest), task)
+            self._warm_up(job, smallest, task)
             if task.revisit:
                 process = self._process(job, task)
                 return Reply(replace(row, samples=process.request("time again", job, pickled, task.revisit)))

@@ -365,3 +365,12 @@ def test_a_slow_rival_can_be_spared_the_larger_sizes(lab):
     assert (lab.statuses("auto"), lab.statuses("bellman")) == (["ok", "ok"], ["ok", "skipped"])
     lab.knapsack(algorithms=algorithms, grid={"n": [20, 30]}, claims=[{"algorithm": "bellman", "bound": "1"}])
     assert "runs only up to n = 10" in lab.run(status=1).stderr
+
+
+@pytest.mark.slow
+def test_a_warm_up_that_times_out_on_another_instance_costs_a_trial_nothing(lab):
+    lab.write("sizes.py", "def make(n, seed): return seed")
+    lab.write("p.py", "import time\ndef f(seed): time.sleep(60 * (seed == 0)); return 1")
+    lab.config(grid={"n": 1}, seeds=3, limits={"seconds": 0.5, "warmup": 0.5})
+    lab.run()
+    assert lab.statuses() == ["timeout", "ok", "ok"]
