@@ -145,6 +145,27 @@ def spanner(rng: Random, drawn: Array, top: int) -> tuple[Array, Array]:
     return times * -(-base // 5), times * -(-(base + top // 10) // 5)
 
 
+PisingerClass = Literal[
+    "uncorrelated",
+    "weakly_correlated",
+    "strongly_correlated",
+    "inverse_correlated",
+    "almost_correlated",
+    "similar_weights",
+    "subset_sum",
+    "multiple_correlated",
+    "profit_ceiling",
+    "circle",
+    "spanner",
+]
+
+
+@generator(GENERATORS, "1 <= n", "1 <= R")
+def pisinger(rng: Random, kind: PisingerClass, n: int, R: int = 1000, fill: float = 0.5) -> Instance:
+    """Any of Pisinger's classes by name, so that a grid can have several."""
+    return GENERATORS[kind].make(rng, n=n, R=R, fill=fill)
+
+
 @generator(GENERATORS, "2 <= n", "3 <= M")
 def off_residue(rng: Random, n: int, M: int = 99) -> Instance:
     """Subset sum over multiples of 3 and one item of weight 1, with T ≡ 2 mod 3: no bound is tight."""

@@ -27,7 +27,7 @@ NOT_INSTALLED = ("ortools_bb", "cpsat") if sys.version_info >= (3, 15) else ()  
 def make(problem, name, seed=0):
     generator = PROBLEMS[problem].generators[name]
     given = {p.name: SMALL[p.name] for p in generator.parameters if p.name in SMALL}
-    overrides = {"every_order": {"n": 4}, "convolution_hard": {"entry": 1, "k": 1}}
+    overrides = {"every_order": {"n": 4}, "convolution_hard": {"entry": 1, "k": 1}, "pisinger": {"kind": "circle"}}
     return generator.make(np.random.default_rng(seed), **given | overrides.get(name, {}))
 
 
