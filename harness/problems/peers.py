@@ -11,8 +11,8 @@ from capdp.algorithms.results import Array
 from capdp.harness.core.calls import Answer
 from capdp.harness.problems.model import Method, source_file
 
-# The defaults accept answers that are not optimal, or that overfill the knapsack by a share of 10⁻⁶.
-_HIGHS = {"mip_rel_gap": 0, "mip_feasibility_tolerance": 1e-10, "primal_feasibility_tolerance": 1e-10, "threads": 1}
+_TIGHTEST, _USUAL = 1e-10, 1e-6  # the least tolerance that HiGHS takes, and its default for integers
+_SHARE_OF_A_UNIT = 0.01  # by which a sum may be off; a tenth is too much
 
 
 def _answer(counts: Any, values: Array) -> Answer:
@@ -47,6 +47,15 @@ def cpsat(weights: Array, values: Array, capacity: int, *, unbounded: bool) -> A
     return _answer([solver.value(count) for count in copies], values)
 
 
+def _highs_options(weights: Array, values: Array) -> dict[str, float]:
+    """The defaults accept answers that are not optimal, or that overfill the knapsack. The tolerance must keep the sums
+    well within a unit, but no tighter than that, since at its tightest HiGHS fails on some small instances."""
+    largest = max(1, np.sum(weights, dtype=float), np.sum(values, dtype=float))
+    tolerance = float(np.clip(_SHARE_OF_A_UNIT / largest, _TIGHTEST, _USUAL))
+    tolerances = dict.fromkeys(["mip_feasibility_tolerance", "primal_feasibility_tolerance"], tolerance)
+    return {"mip_rel_gap": 0, "threads": 1, **tolerances}
+
+
 def highs(weights: Array, values: Array, capacity: int, *, unbounded: bool) -> Answer:
     from scipy.optimize import Bounds, LinearConstraint, milp
 
@@ -56,7 +65,7 @@ def highs(weights: Array, values: Array, capacity: int, *, unbounded: bool) -> A
         constraints=LinearConstraint(np.asarray([weights], dtype=float), ub=capacity),
         integrality=np.ones(len(weights)),
         bounds=Bounds(0, _most_copies(weights, capacity, unbounded)),
-        options=_HIGHS.copy(),
+        options=_highs_options(weights, values),
     )
     if not result.success:
         raise RuntimeError(f"HiGHS ended with: {result.message}")

@@ -1,6 +1,7 @@
 import json
 import pickle
 import sys
+import zlib
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -133,3 +134,11 @@ def test_highs_tells_large_weights_apart():
         instance = weights, values, int(weights.sum()) // 2
         variants = PROBLEMS["knapsack"].variants
         assert variants["highs"].solve(*instance).value == variants["auto"].solve(*instance).value
+
+
+def test_highs_is_as_exact_as_the_sums_need_and_no_more():
+    """At its tightest tolerance, HiGHS gives one too little here."""
+    point = {"R": 10_000, "kind": "multiple_correlated", "n": 50}
+    rng = np.random.default_rng([0, zlib.crc32(json.dumps(point).encode())])
+    instance = PROBLEMS["knapsack"].generators["pisinger"].make(rng, **point)
+    assert solve("knapsack", "highs", instance).value == solve("knapsack", "bellman", instance).value
