@@ -38,7 +38,7 @@ bench: .venv/bench
 reference: .venv/base
 	rm -rf results/reference
 	$(BIN)/capdp reproduce --out results/reference
-	rm results/reference/*/*.svg results/reference/*/*.pdf results/reference/*/table-*
+	rm results/reference/*/*.svg results/reference/*/*.pdf results/reference/*/fig-*.csv results/reference/*/table-*
 
 clean:
 	rm -rf .venv algorithms/__pycache__

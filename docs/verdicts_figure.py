@@ -6,9 +6,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import capdp
+from capdp.harness.config.schema import Style
 from capdp.harness.core.formulas import parse, pretty
-from capdp.harness.report.drawing import styled
-from capdp.harness.report.style import log_ticks
+from capdp.harness.report.figures.canvas import applying
+from capdp.harness.report.figures.lettering import log_ticks
+from capdp.harness.report.figures.sheets import settings_for
 
 n = 2.0 ** np.arange(6, 16)
 CASES = [
@@ -18,7 +20,7 @@ CASES = [
     ("a linear time that leaves a cache", "seconds", n * [1, 1.02, 1, 1.03, 1.01, 1.05, 1.1, 1.6, 2.3, 2.5], "n"),
 ]
 
-with styled():
+with applying(settings_for(Style())):
     figure = Figure(figsize=(9.6, 2.8), layout="constrained")
     panels = figure.subplots(1, len(CASES), sharey=True)
     for panel, (words, column, cost, bound) in zip(panels, CASES, strict=True):

@@ -22,6 +22,7 @@ from capdp.harness.core.errors import InputError, require_posix, unknown
 from capdp.harness.core.metrics import INSTRUCTIONS, METRICS, metric_named
 from capdp.harness.readers.rows.series import kind_axes, series_by_kind
 from capdp.harness.readers.timings.request import Request
+from capdp.harness.report.figures import check_styles
 from capdp.harness.report.result_words import claim_json
 from capdp.harness.report.results import Entry, Findings, Results
 from capdp.harness.store.folder import Stored, locked, open_results
@@ -57,7 +58,13 @@ def _require_types(**given: Any) -> None:
             raise InputError(f"{name} must be {'a path' if name == 'out' else 'text'}, not {value!r}")
 
 
+def _only(experiments: list[Experiment], by_experiment: dict[Stored, list[Judged]]) -> dict[Stored, list[Judged]]:
+    names = {experiment.config.name for experiment in experiments}
+    return {stored: claims for stored, claims in by_experiment.items() if stored.record.name in names}
+
+
 def _run(experiments: list[Experiment], out: PathLike | None, quick: bool, **how: Any) -> dict[Stored, list[Judged]]:
+    """Return every experiment in the folder, which may hold others than these."""
     require_posix()
     from capdp.harness.report import summary
     from capdp.harness.run.pipeline import measure_all
@@ -65,6 +72,7 @@ def _run(experiments: list[Experiment], out: PathLike | None, quick: bool, **how
     _require_types(out=out, scheduler=how["scheduler"])
     if type(how["jobs"]) is not int or how["jobs"] < 1:
         raise InputError(f"jobs must be a whole number of at least 1, not {how['jobs']!r}")
+    check_styles(experiments)
     with nullcontext(out) if out else tempfile.TemporaryDirectory(prefix="capdp-") as folder, locked(Path(folder)):
         measure_all(experiments, Path(folder), quick=quick, **how)
         by_experiment = {stored: judge_claims(stored) for stored in open_results(Path(folder))}
@@ -72,16 +80,12 @@ def _run(experiments: list[Experiment], out: PathLike | None, quick: bool, **how
             from capdp.harness.report.page import write_report  # which loads Matplotlib
 
             write_report(by_experiment, Path(out))
-    ours = {
-        stored: listed
-        for stored, listed in by_experiment.items()
-        if stored.record.name in [other.config.name for other in experiments]
-    }
+    ours = _only(experiments, by_experiment)
     # Load cannot move a verdict that rests on instructions.
     claims = [judged for listed in ours.values() for judged in listed if judged.result.series.metric != INSTRUCTIONS]
     for line in filter(None, [summary.load_warning(claims), *summary.cautions(ours)]):
         log.warning("%s", line)
-    return ours
+    return by_experiment
 
 
 def run(
@@ -95,7 +99,7 @@ def run(
     """Run a config: a YAML file, a bundled name, or a dict, in which functions may stand for plug-ins.
 
     Returns `.claims`, as in claims.json, `.frames`, each experiment's rows by name, and `.faults`, which would make
-    the command fail. `.table("solved")` and the other tables are data frames.
+    the command fail. `.table(NAME)` gives a table as a data frame, and `.figure(NAME)` a Matplotlib figure.
     With `out`, the run resumes from that folder and writes its report there.
     """
     from capdp.harness.report.summary import faults
@@ -106,10 +110,14 @@ def run(
         source = (
             as_document({"name": "experiment", **config}) if isinstance(config, Mapping) else find_config(Path(config))
         )
-        by_experiment = _run(load_all([source], quick), out, quick, jobs=jobs, scheduler=scheduler)
+        experiments = load_all([source], quick)
+        in_folder = _run(experiments, out, quick, jobs=jobs, scheduler=scheduler)
+    by_experiment = _only(experiments, in_folder)
     claims = [Entry(claim_json(judged)) for claims in by_experiment.values() for judged in claims]
     frames = {stored.record.name: stored.frame for stored in by_experiment}
-    return Results(claims, frames, faults(by_experiment), by_experiment)
+    return Results(
+        claims, frames, faults(by_experiment), by_experiment, [stored.record.algorithms for stored in in_folder]
+    )
 
 
 def measure(
@@ -161,7 +169,8 @@ def measure(
         experiment = load_experiment(as_document(config))
         if is_counted:  # even with no bound, since counts name a growth more surely than times
             experiment = replace(experiment, to_count=frozenset(variant.label for variant in experiment.variants))
-        ((stored, claims),) = _run([experiment], out, False, jobs=jobs, scheduler=scheduler).items()
+        in_folder = _run([experiment], out, False, jobs=jobs, scheduler=scheduler)
+        ((stored, claims),) = _only([experiment], in_folder).items()
         frame, record = stored.frame, stored.record
         if not bound and not (frame.status == "ok").any():
             raise InputError(f"no trial finished: {frame.detail.iloc[0]}")

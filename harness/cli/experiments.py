@@ -10,6 +10,7 @@ from capdp.harness.config.experiment import safe_name
 from capdp.harness.config.loading import load_all
 from capdp.harness.core.errors import InputError, require_posix
 from capdp.harness.core.formulas import pretty
+from capdp.harness.report.figures import check_styles
 
 if TYPE_CHECKING:
     from capdp.harness.analysis.claims import Judged
@@ -81,6 +82,7 @@ def _report(
 
 def run(configs: list[Path], out: Path | None, *, jobs: int, scheduler: str | None, dry_run: bool, quick: bool) -> int:
     experiments = load_all(configs, quick)
+    check_styles(experiments)
     out = out or Path("results", safe_name(experiments[0].config.name))
     if dry_run:
         from capdp.harness.cli import dry_run as command

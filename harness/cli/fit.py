@@ -41,8 +41,8 @@ def _predictions(results: dict[str, Result], at: dict[str, float]) -> dict[str, 
 
 
 def _draw(results: dict[str, Result], stem: Path) -> str | None:
-    from capdp.harness.report.drawing import render
-    from capdp.harness.report.figures import results_plot
+    from capdp.harness.report.figures.canvas import render
+    from capdp.harness.report.figures.findings import results_plot
 
     try:
         if plot := results_plot(results):

@@ -104,12 +104,13 @@ def write_profile(label: str, instance: FileInstance, table: Path | None, plot: 
             file.write("capacity,value\n")
             file.writelines(f"{capacity},{plain(value)}\n" for capacity, value in enumerate(profile))
     if plot:
-        from capdp.harness.report.drawing import Staircase, render
+        from capdp.harness.report.figures.canvas import render
+        from capdp.harness.report.figures.staircase import Staircase
 
         render(
             Staircase(f"{Path(label).name}: best value at each capacity", profile),
             plot.with_suffix(""),
-            (plot.suffix,),
+            suffixes=[plot.suffix],
         )
 
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -141,7 +141,8 @@ class Experiment:
     def required_counts(self) -> dict[str, frozenset[str]]:
         """The counts that a claim or a figure asks for by name, by variant. They are taken on every trial."""
         asked = {(claim.algorithm, claim.cost) for claim in self.config.claims}
-        asked |= {(label, cost) for figure in self.config.figures for label in figure.show for cost in figure.costs}
+        for figure in self.config.figures:
+            asked |= set(product(figure.show or [variant.label for variant in self.variants], figure.costs))
         return {
             variant.label: frozenset(
                 count for count in COUNTED if (variant.label, count) in asked or (variant.name, count) in asked

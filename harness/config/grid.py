@@ -41,6 +41,11 @@ class Grid:
         """The names that vary freely."""
         return [name for name, choices in self.choices.items() if len(choices) > 1 or name in self.endless]
 
+    @property
+    def texts(self) -> list[str]:
+        listed = [self.choices[axis] for axis in self.axes if isinstance(self.choices[axis], list)]
+        return [choice for choices in listed for choice in choices if isinstance(choice, str)]
+
     def needs(self, name: str) -> set[str]:
         listed = self.choices[name] if isinstance(self.choices[name], list) else []
         return {other for choice in listed if isinstance(choice, Formula) for other in choice.names}

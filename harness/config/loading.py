@@ -9,7 +9,7 @@ from typing import Any
 from capdp.algorithms.sources import ROOT, digest
 from capdp.harness.config import code
 from capdp.harness.config.code import Signature
-from capdp.harness.config.document import OBJECT, Document, Place, read_document
+from capdp.harness.config.document import MAX_BYTES, OBJECT, Document, Place, read_document
 from capdp.harness.config.experiment import (
     Experiment,
     Point,
@@ -22,7 +22,7 @@ from capdp.harness.config.experiment import (
 from capdp.harness.config.files import file_points
 from capdp.harness.config.grid import Grid, read_grid
 from capdp.harness.config.references import check_columns, check_references, one_variant, warn_of_unknown_braces
-from capdp.harness.config.schema import Config, validate
+from capdp.harness.config.schema import Config, Style, validate
 from capdp.harness.config.variants import plug_in, read_variants
 from capdp.harness.core.columns import COLUMNS
 from capdp.harness.core.errors import require_known, unknown
@@ -31,10 +31,20 @@ from capdp.harness.core.recipes import Code
 from capdp.harness.core.variants import Variant, named
 from capdp.harness.problems.model import Generator, Problem
 from capdp.harness.problems.registry import PROBLEMS
+from capdp.harness.readers.tables.text import read_text
 
 
 def _only_name(variants: list[Variant]) -> str:
     return variants[0].name if len({variant.name for variant in variants}) == 1 else ""
+
+
+def _with_style_file(style: Style, document: Document, *place: str | int) -> Style:
+    """The experiment holds the file's text, so that a report can be written again without it."""
+    if not style.rc:
+        return style
+    if not (file := document.folder / style.rc).is_file():
+        raise document.error([*place, "style", "rc"], f"there is no file {style.rc} (paths start at the config)")
+    return style.model_copy(update={"rc": read_text(file, MAX_BYTES)})
 
 
 def _with_defaults(config: Config, document: Document, variants: list[Variant], grid: Grid, quick: bool) -> Config:
@@ -43,7 +53,12 @@ def _with_defaults(config: Config, document: Document, variants: list[Variant], 
         claim.model_copy(update={"algorithm": claim.algorithm.removeprefix(OBJECT) or _only_name(variants)})
         for claim in config.claims
     ]
-    changes: dict[str, Any] = {"claims": claims}
+    changes: dict[str, Any] = {"claims": claims, "style": _with_style_file(config.style, document)}
+    if config.figures:
+        changes["figures"] = [
+            figure.model_copy(update={"style": _with_style_file(figure.style, document, "figures", index)})
+            for index, figure in enumerate(config.figures)
+        ]
     for key in "reference", "baseline":
         with document.blaming(key):
             changes[key] = getattr(config, key) and one_variant(variants, getattr(config, key)).label

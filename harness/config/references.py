@@ -5,11 +5,11 @@ from collections.abc import Collection, Iterable, Sequence
 
 from capdp.harness.config.document import OBJECT
 from capdp.harness.config.experiment import Experiment
-from capdp.harness.config.schema import Figure
+from capdp.harness.config.schema import Figure, Style
 from capdp.harness.core.columns import BUDGET_COLUMNS, COLUMNS, SHADOWABLE_COLUMNS, UNSEARCHED_COLUMNS
 from capdp.harness.core.errors import require_known, unknown
 from capdp.harness.core.formulas import is_value, parse
-from capdp.harness.core.metrics import COUNTED, METRICS
+from capdp.harness.core.metrics import COUNTED, GAP, METRICS
 from capdp.harness.core.variants import PLACEHOLDER, Variant, named
 
 log = logging.getLogger("capdp")
@@ -67,17 +67,43 @@ def _check_claims(experiment: Experiment) -> None:
 
 
 def _check_figure(experiment: Experiment, figure: Figure) -> None:
-    settings, parameters = experiment.settings, list[str]()
-    for text, predictions in figure.show.items():
-        variants = variants_named(experiment.variants, text)
-        parameters += variants[0].parameters
-        for formula in figure.x, *predictions:
-            require_known(f"parameter of {text}", parse(formula).names, _numbers(experiment, variants))
-        require_known(f"parameter of {text}", figure.by, [*settings, *variants[0].parameters])
+    settings, shown = experiment.settings, list[Variant]()
+    for text, predictions in (figure.show or {variant.name: [] for variant in experiment.variants}).items():
+        shown += (variants := variants_named(experiment.variants, text))
+        if figure.kind == "scaling":
+            numbers = _numbers(experiment, variants)
+            for formula in str(figure.x), *predictions:
+                require_known(f"parameter of {text}", parse(formula).names, numbers)
+            require_known(f"parameter of {text}", figure.by, [*settings, *variants[0].parameters])
     for text in figure.crossover:
         one_variant(experiment.variants, text)
-    require_known("grid parameter", figure.where, [*settings, *dict.fromkeys(parameters)])
-    require_known("grid parameter", [figure.x, figure.y] if figure.y else [], settings)
+    parameters = dict.fromkeys(name for variant in shown for name in variant.parameters)
+    require_known("grid parameter", figure.where, [*settings, *parameters])
+    require_known("grid parameter", [str(figure.x), figure.y] if figure.y else [], settings)
+    if figure.kind == "scatter":
+        require_known("grid parameter", figure.by, settings)
+        for name, wanted in figure.where.items():
+            if name in parameters and wanted not in ("min", "max"):
+                shown = [one for one in shown if name not in one.parameters or is_value(one.parameters[name], wanted)]
+        if len(set(shown)) < 2 or (figure.show and len(shown) > 2):
+            choices = ", ".join(variant.label for variant in experiment.variants)
+            raise ValueError(f"a scatter is of two variants, so `show` two of {choices}")
+    if figure.kind == "anytime" and not experiment.config.objective:
+        raise ValueError("a gap needs `objective: maximise` or `objective: minimise` in the config")
+
+
+def _check_labels(experiment: Experiment, style: Style) -> None:
+    """They may rename a variant, an axis, a cost, or a value that is text."""
+    if not style.labels:
+        return
+    known = [choice for variant in experiment.variants for choice in (variant.name, variant.label, *variant.parameters)]
+    known += [*experiment.settings, *METRICS, GAP.name, *experiment.config.metrics]
+    known += [figure.x for figure in experiment.config.figures if figure.x]
+    values = [*map(experiment.values_at, experiment.points), *(variant.parameters for variant in experiment.variants)]
+    known += [value for own in values for name, value in own.items() if isinstance(value, str) and name != "file"]
+    require_known("name", style.labels, dict.fromkeys(known))
+    if len(set(style.labels.values())) < len(style.labels):
+        raise ValueError("two names get the same label, and could not be told apart")
 
 
 def _check_slices(experiment: Experiment, figure: Figure) -> None:
@@ -106,10 +132,16 @@ def check_references(experiment: Experiment, quick: bool) -> None:
             if figure.name in [other.name for other in config.figures[:index]]:
                 raise ValueError(f"two figures are named {figure.name!r}")
         with document.blaming("figures", index, "costs"):
-            _require_costs(experiment, figure.costs)
+            _require_costs(experiment, [cost for cost in figure.costs if cost != GAP.name or figure.kind != "scaling"])
+        if not quick:  # whose grid may lack a class
+            with document.blaming("figures", index, "style", "labels"):
+                _check_labels(experiment, figure.style)
         if not quick and not experiment.grid.endless:
             with document.blaming("figures", index, "where"):
                 _check_slices(experiment, figure)
+    if not quick:
+        with document.blaming("style", "labels"):
+            _check_labels(experiment, config.style)
     with document.blaming("summary", "by"):
         by = config.summary.by or []
         require_known("setting of an instance", by, experiment.settings)

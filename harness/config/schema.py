@@ -32,6 +32,18 @@ def _quantity(units: dict[str, float], example: str) -> Any:
     return BeforeValidator(read)
 
 
+def _inches(length: Any) -> Any:
+    """A results folder holds the number. A config must say what it is of."""
+    if isinstance(length, str):
+        match = re.fullmatch(r"(.*\d)\s*([a-z]+)", length.strip().lower())
+        if not match or match[2] not in _INCHES:
+            raise ValueError(f"a length needs one of the units {', '.join(_INCHES)}, as in 3.3 in")
+        length = number(match[1]) * _INCHES[match[2]]
+    if isinstance(length, int | float) and not 1 <= length <= 50:
+        raise ValueError("a figure's side is from 1 to 50 inches long")
+    return length
+
+
 def _formula(text: str) -> str:
     return parse(text).text
 
@@ -47,6 +59,7 @@ def _with_predictions(shown: Any) -> Any:
     return {str(name).removeprefix(OBJECT): [] for name in (shown if isinstance(shown, list) else [shown])}
 
 
+_INCHES = {"in": 1, "cm": 1 / 2.54, "mm": 1 / 25.4, "pt": 1 / 72}
 _BYTES = {"b": 1.0} | {
     f"{prefix}{suffix}": float(base**power)
     for power, prefix in enumerate("kmgt", 1)
@@ -55,6 +68,7 @@ _BYTES = {"b": 1.0} | {
 _IN_SECONDS = _quantity({"ms": 1e-3, "s": 1, "min": 60, "h": 3600}, "20 or 5 min")
 Seconds = Annotated[float, _IN_SECONDS, Field(gt=0)]
 Bytes = Annotated[float, _quantity(_BYTES, "4 GiB or 500 MB"), Field(ge=2**20)]
+Inches = Annotated[float, BeforeValidator(_inches)]
 Whole = Annotated[int, BeforeValidator(number), Field(ge=0, lt=2**63)]
 Text = Annotated[str, Field(min_length=1, max_length=400)]
 FormulaText = Annotated[str, AfterValidator(_formula)]
@@ -110,16 +124,68 @@ class Claim(_Section):
         return self
 
 
+class Style(_Section):
+    """What is left out is as in the config's own style, or else as usual."""
+
+    width: Inches | None = None
+    height: Inches | None = None
+    font_size: Annotated[float, _quantity({"pt": 1}, "8 or 8 pt"), Field(ge=3, le=72)] | None = None
+    font: Text | None = None
+    greyscale: bool | None = None
+    titles: bool | None = None
+    labels: dict[str, str] = {}
+    rc: str | None = None  # a Matplotlib style file: its path in a config, and its text in an experiment
+
+    def over(self, base: "Style") -> "Style":
+        return base.model_copy(update=self.model_dump(exclude_none=True) | {"labels": base.labels | self.labels})
+
+
+KINDS = {  # with the keys that each takes, beside those that all do
+    "scaling": ("x", "costs", "by", "crossover"),
+    "winners": ("x", "y", "costs", "by", "crossover"),  # it has always passed over the last three
+    "profile": ("costs",),
+    "cactus": ("costs",),
+    "scatter": ("costs", "by"),
+    "anytime": (),
+}
+
+
 class Figure(_Section):
     name: Text
+    kind: str = ""
     title: str = ""
-    x: FormulaText
-    y: Text | None = None  # a second axis makes this a map of the fastest variant
-    show: Shown = Field(min_length=1)
-    costs: OneOrMore[Text] = Field(["ops", "seconds"], min_length=1, max_length=3)
+    x: FormulaText | None = None
+    y: Text | None = None
+    show: Shown = {}  # all variants, by default
+    costs: OneOrMore[Text] = Field(default=[], max_length=3)
     where: dict[str, str] = {}
-    by: OneOrMore[str] = Field([], max_length=2)
-    crossover: OneOrMore[str] = Field([], max_length=2)
+    by: OneOrMore[str] = Field(default=[], max_length=2)
+    crossover: OneOrMore[str] = Field(default=[], max_length=2)
+    style: Style = Style()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_defaults(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        kind = given.get("kind") or ("winners" if given.get("y") else "scaling")
+        costs = given.get("costs") or (["ops", "seconds"] if kind == "scaling" else ["seconds"])
+        return given | {"kind": kind, "costs": ["seconds"] if kind == "winners" else costs}
+
+    @model_validator(mode="after")
+    def _suits_its_kind(self) -> Self:
+        if self.kind not in KINDS:
+            raise ValueError(unknown("kind", self.kind, KINDS), "kind")
+        given = [name for name in ("x", "y", "by", "crossover") if getattr(self, name)]
+        for name in given + (["costs"] if self.costs != ["seconds"] else []):
+            if name not in KINDS[self.kind]:
+                raise ValueError(f"a figure of the kind {self.kind} takes no `{name}`", name)
+        for name in "x", "y":
+            if name in KINDS[self.kind] and name not in given:
+                raise ValueError(f"the key {name!r} is missing; give it, or another `kind` of {', '.join(KINDS)}")
+        if "x" not in given and (len(self.costs) > 1 or any(self.show.values())):
+            raise ValueError(f"a figure of the kind {self.kind} has one cost and no predictions")
+        return self
 
 
 class Algorithm(_Section):
@@ -187,6 +253,7 @@ class Config(_Section):
     search: Search | None = None
     claims: list[Claim] = []
     summary: Summary = Summary()
+    style: Style = Style()
     figures: list[Figure] = []
     quick: Quick = Quick()
 

@@ -201,6 +201,10 @@ def pretty(text: str) -> str:
 def short_number(number: float, _position: Any = None) -> str:
     if 0.01 <= number < 100_000 or number <= 0:
         return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"
+    return power_of_ten(number)
+
+
+def power_of_ten(number: float) -> str:
     mantissa, exponent = f"{number:.1e}".split("e")
     power = "10" + str(int(exponent)).translate(_SUPERSCRIPTS)
     return power if mantissa == "1.0" else f"{mantissa.removesuffix('.0')}×{power}"

@@ -58,6 +58,8 @@ PEAK_BYTES = Metric(
     read=attrgetter("peak_bytes"),
 )
 ANSWER = Metric("answer", "the answer's size", "the size of the answer", "answer", read=attrgetter("stored_answer"))
+# Only a figure can show this, since it is known only once every variant has run.
+GAP = Metric("optimality_gap", "gap", "the gap", "gap, as a fraction")
 
 METRICS = {metric.name: metric for metric in (OPS, INSTRUCTIONS, LINES, SECONDS, PEAK_BYTES, ANSWER)}
 
@@ -71,5 +73,7 @@ def foreign_metric(name: str, exact: bool) -> Metric:
 
 
 def metric_named(name: str) -> Metric:
-    """Any name that is not in `METRICS` is that of a number which the variants return, as listed under `metrics`."""
+    """Any name that is not one of ours is that of a number which the variants return, as listed under `metrics`."""
+    if name == GAP.name:
+        return GAP
     return METRICS.get(name) or foreign_metric(name, exact=True)

@@ -9,11 +9,11 @@ import jinja2
 
 from capdp.harness.analysis.claims import Judged
 from capdp.harness.config.experiment import safe_name
-from capdp.harness.report import result_words, summary, tables
-from capdp.harness.report.drawing import Plot, render
-from capdp.harness.report.figures import plots
-from capdp.harness.report.style import Look, looks
-from capdp.harness.report.text_table import TextTable
+from capdp.harness.report import result_words, study_words, summary, tables
+from capdp.harness.report.figures.canvas import render
+from capdp.harness.report.figures.choice import Styled, plots
+from capdp.harness.report.figures.looks import Look, looks
+from capdp.harness.report.text_table import TextTable, as_csv
 from capdp.harness.report.workers import Submit, at_once
 from capdp.harness.store.folder import Stored, write_text
 
@@ -31,7 +31,7 @@ class Section:
     stored: Stored
     folder: Path
     claims: list[Judged]
-    plots: dict[str, Plot]
+    plots: dict[str, Styled]  # by file name
     tables: dict[str, TextTable]
 
     @property
@@ -48,18 +48,21 @@ def _write_section(stored: Stored, claims: list[Judged], folder: Path, styles: d
     folder.mkdir(parents=True, exist_ok=True)
     for stale in (*folder.glob("fig-*.*"), *folder.glob("table-*.*")):
         stale.unlink()
-    section = Section(stored, folder, claims, plots(stored, claims, styles), tables.experiment_tables(stored, claims))
+    figures = {f"fig-{safe_name(name)}": figure for name, figure in plots(stored, claims, styles).items()}
+    section = Section(stored, folder, claims, figures, tables.experiment_tables(stored, claims))
+    for name, figure in figures.items():
+        write_text(folder / f"{name}.csv", as_csv(figure.plot.numbers()))
     for name, table in section.tables.items():
         table.write(folder / f"table-{name}")
     return section
 
 
 def write_report(by_experiment: dict[Stored, list[Judged]], out: Path, submit: Submit = at_once) -> None:
-    styles = looks({name for stored in by_experiment for name in stored.record.algorithms})
+    styles = looks(stored.record.algorithms for stored in by_experiment)
     sections, drawn = [], []
     for stored, claims in by_experiment.items():
         sections.append(section := _write_section(stored, claims, out / stored.folder.name, styles))
-        drawn += [submit(render, plot, section.folder / name) for name, plot in section.plots.items()]
+        drawn += [submit(render, plot, section.folder / name, style) for name, (plot, style) in section.plots.items()]
     for figure in drawn:
         figure.result()
 
@@ -80,6 +83,7 @@ def write_report(by_experiment: dict[Stored, list[Judged]], out: Path, submit: S
         tables=tables,
         words=result_words,
         summary=summary,
+        study=study_words,
         anchor=safe_name,
     )
     write_text(out / "report.html", page)

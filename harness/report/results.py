@@ -90,7 +90,7 @@ class Findings:
             raise ValueError(str(error)) from None
 
     def _plot(self) -> Any:
-        from capdp.harness.report.figures import results_plot
+        from capdp.harness.report.figures.findings import results_plot
 
         if (plot := results_plot(self.results)) is None:
             raise ValueError("no finished trial has a cost that can be drawn")
@@ -98,28 +98,26 @@ class Findings:
 
     def figure(self) -> Any:
         """Return a Matplotlib figure of the cost, its prediction, and their ratio."""
-        from capdp.harness.report.drawing import styled
+        from capdp.harness.report.figures.canvas import draw
 
-        with styled():
-            return self._plot().draw()
+        return draw(self._plot())
 
     def _parts_plot(self) -> Any:
-        from capdp.harness.report.parts_figure import parts_plot
+        from capdp.harness.report.figures.parts import parts_plot
 
         return parts_plot(self._lead)
 
     def parts_figure(self) -> Any:
         """Return a Matplotlib figure of how the places in `where` grow, beside the other parts of the cost."""
-        from capdp.harness.report.drawing import styled
+        from capdp.harness.report.figures.canvas import draw
 
         if (plot := self._parts_plot()) is None:
             raise ValueError("only a refutation that names places has a figure of its parts")
-        with styled():
-            return plot.draw()
+        return draw(plot)
 
     def save(self, stem: Path) -> None:
         """Write the figure as PNG, SVG and PDF, and that of the parts, if any, as STEM-parts."""
-        from capdp.harness.report.drawing import render
+        from capdp.harness.report.figures.canvas import render
 
         Path(stem).parent.mkdir(parents=True, exist_ok=True)
         render(self._plot(), Path(stem))
@@ -195,6 +193,7 @@ class Results:
     frames: dict[str, Any]  # each experiment's rows
     faults: list[str]  # unexpected verdicts, wrong answers and crashes
     _judged: dict[Stored, list[Judged]] = field(default_factory=dict)
+    _labels: list[list[str]] = field(default_factory=list)  # of each experiment in the folder, which settle the looks
 
     def _experiment(self, name: str | None) -> Stored:
         by_name = {stored.record.name: stored for stored in self._judged}
@@ -209,6 +208,17 @@ class Results:
         tables = experiment_tables(stored, self._judged[stored])
         require_known("table", [name], tables)
         return tables[name].frame()
+
+    def figure(self, name: str, experiment: str | None = None) -> Any:
+        """Return the Matplotlib figure that fig-NAME.pdf holds, to adjust and to save."""
+        from capdp.harness.report.figures.canvas import draw
+        from capdp.harness.report.figures.choice import plots
+        from capdp.harness.report.figures.looks import looks
+
+        stored = self._experiment(experiment)
+        figures = plots(stored, self._judged[stored], looks(self._labels))
+        require_known("figure", [name], figures)
+        return draw(*figures[name])
 
     def __repr__(self) -> str:
         lines = []

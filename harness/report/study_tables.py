@@ -10,11 +10,12 @@ from capdp.harness.analysis.comparison.crossovers import crossovers
 from capdp.harness.analysis.comparison.outcomes import Outcome, Outcomes
 from capdp.harness.analysis.comparison.solved import Solved, grouping, solved_by_group
 from capdp.harness.analysis.comparison.speed_ups import SpeedUp, speed_ups
-from capdp.harness.analysis.comparison.statistics import Ratio
 from capdp.harness.core.errors import listed
 from capdp.harness.core.formulas import short_number
 from capdp.harness.core.variants import as_text
 from capdp.harness.readers.rows.series import numeric_axes
+from capdp.harness.report.names import Names
+from capdp.harness.report.printed_tables import bound_words, solved_in_print, speed_ups_in_print
 from capdp.harness.report.text_table import TextTable
 from capdp.harness.store.folder import Stored
 
@@ -53,6 +54,10 @@ def unsolved_words(solved: Solved) -> str:
     return ", ".join(f"{count} {UNSOLVED[ending]}" for ending, count in solved.unsolved.items())
 
 
+def _names(stored: Stored) -> Names:
+    return Names(stored.record.style.labels, stored.record.variants)
+
+
 def solved_table(stored: Stored, outcomes: Outcomes) -> TextTable:
     by, shift = grouping(stored), stored.record.summary.shift
     found = solved_by_group(outcomes, by, shift)
@@ -75,14 +80,8 @@ def solved_table(stored: Stored, outcomes: Outcomes) -> TextTable:
         f"Times are {clock_words(outcomes)}. The mean is geometric, with a shift of {shift:g} s. "
         f"An unsolved trial counts as the limit of {outcomes.limit:g} s, and twice that in PAR2."
     )
-    return TextTable(header, rows, data.astype({"peak_bytes": "Int64"}), note)
-
-
-def _bound_words(found: SpeedUp) -> str:
-    for sign, bound in ("≥", found.at_least), ("≤", found.at_most):
-        if bound is not None:
-            return f"{sign} {Ratio(bound, None, None, 0)}"
-    return "–"
+    printed = solved_in_print(found, by, outcomes, _names(stored)) if found else []
+    return TextTable(header, rows, data.astype({"peak_bytes": "Int64"}), note, printed)
 
 
 def _speed_up_numbers(found: SpeedUp, clock: str) -> dict[str, Any]:
@@ -104,7 +103,7 @@ def speed_ups_table(stored: Stored, outcomes: Outcomes) -> TextTable:
     rows = [
         [
             *map(str, cells),
-            _bound_words(one),
+            f"{bound_words(one)}×" if bound_words(one) else "–",
             f"{one.wins} : {one.losses}",
             f"{one.timeouts} : {one.baseline_timeouts}",
             f"{one.failures} : {one.baseline_failures}",
@@ -119,7 +118,8 @@ def speed_ups_table(stored: Stored, outcomes: Outcomes) -> TextTable:
         f"correction for {sum(one.p_value is not None for one in found)} tests."
     )
     more = ["With time-outs", "Wins", "Time-outs", "Other unsolved", "Not compared", "p"]
-    return TextTable([*header, *more], rows, pd.DataFrame(first, columns=header).join(numbers), note)
+    data = pd.DataFrame(first, columns=header).join(numbers)
+    return TextTable([*header, *more], rows, data, note, speed_ups_in_print(found, outcomes, _names(stored)))
 
 
 def crossovers_table(stored: Stored, outcomes: Outcomes) -> TextTable:

@@ -5,6 +5,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from capdp.harness.analysis.claims import Judged
 from capdp.harness.analysis.comparison.outcomes import outcomes_of
 from capdp.harness.analysis.comparison.regressions import Change
@@ -98,7 +100,7 @@ def ranking_rows(ranking: Sequence[Rank]) -> list[list[str]]:
 def _figure(number: Any) -> str:
     if math.isnan(number):
         return ""
-    return f"{number:.0f}" if number >= 1000 else f"{number:.4g}"
+    return f"{number:.0f}" if number >= 1000 else np.format_float_positional(number, 4, fractional=False, trim="-")
 
 
 def _summary(stored: Stored) -> TextTable:

@@ -3,39 +3,15 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from capdp.harness.report.latex import Cell, Printed, as_latex
 from capdp.harness.store.folder import write_text
-
-_LATEX = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "[": "{[}",
-    "*": "{*}",
-    "·": r"$\cdot$",
-    "×": r"$\times$",
-    "²": "$^2$",
-    "³": "$^3$",
-    "≈": r"$\approx$",
-    "≥": r"$\geq$",
-    "≤": r"$\leq$",
-    "÷": r"$\div$",
-    "√": r"$\surd$",
-    "–": "--",
-    "−": "$-$",
-    "Ω": r"$\Omega$",
-    "Θ": r"$\Theta$",
-    "Δ": r"$\Delta$",
-}
 
 
 def _on_one_line(rows: Iterable[Iterable[str]]) -> list[list[str]]:
@@ -48,12 +24,24 @@ def _exactly(cell: Any) -> str:
     return f"{cell:.10g}" if isinstance(cell, float) else str(cell)
 
 
+def as_csv(frame: Any) -> str:
+    """A spreadsheet would run a cell that starts like a formula, so that gets an apostrophe."""
+    formula, text = re.compile(r"[=+\-@](?![\d.]+(e[+-]?\d+)?$)"), io.StringIO()
+    rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    cells = _on_one_line([frame.columns, *(map(_exactly, row) for row in rows)])
+    csv.writer(text, lineterminator="\n").writerows(
+        [f"'{cell}" if formula.match(cell) else cell for cell in row] for row in cells
+    )
+    return text.getvalue()
+
+
 @dataclass(frozen=True, eq=False)
 class TextTable:
     header: list[str]
     rows: list[list[str]]
     data: Any = None  # a data frame of the same, unrounded, which is then what the CSV holds
     note: str = ""  # how to read it
+    printed: Sequence[Printed] = ()  # the same as a paper would have it, if that differs
 
     def frame(self) -> Any:
         return pd.DataFrame(self.rows, columns=self.header) if self.data is None else self.data
@@ -62,15 +50,7 @@ class TextTable:
         return _on_one_line([self.header, *self.rows])
 
     def csv(self) -> str:
-        """A spreadsheet would run a cell that starts like a formula, so that gets an apostrophe."""
-        formula = re.compile(r"[=+\-@](?![\d.]+(e[+-]?\d+)?$)")
-        text, frame = io.StringIO(), self.frame()
-        rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-        cells = _on_one_line([frame.columns, *(map(_exactly, row) for row in rows)])
-        csv.writer(text, lineterminator="\n").writerows(
-            [f"'{cell}" if formula.match(cell) else cell for cell in row] for row in cells
-        )
-        return text.getvalue()
+        return as_csv(self.frame())
 
     def markdown(self) -> str:
         special = re.compile(r"[\\`*|<$~&]|(?<![^\W_])_|_(?![^\W_])|\](?=[(\[])")
@@ -80,10 +60,10 @@ class TextTable:
         return f"{table}\n{note}\n" if note else table
 
     def latex(self) -> str:
-        escapes = str.maketrans(_LATEX)
-        header, *rows = (" & ".join(cell.translate(escapes) for cell in row) + r" \\" for row in self._cells())
-        opening = r"\begin{tabular}{" + "l" * len(self.header) + "}"
-        return "\n".join([opening, r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}", ""])
+        if self.printed:
+            return as_latex(self.printed, self.note)
+        header, *rows = (list(map(Cell, row)) for row in self._cells())
+        return as_latex([Printed([header], rows)], self.note)
 
     def write(self, stem: Path) -> None:
         for suffix, text in (".csv", self.csv()), (".md", self.markdown()), (".tex", self.latex()):

@@ -14,7 +14,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from capdp.harness.config.experiment import Experiment, safe_name
-from capdp.harness.config.schema import Claim, Figure, Summary
+from capdp.harness.config.schema import Claim, Figure, Style, Summary
 from capdp.harness.core.errors import InputError
 from capdp.harness.core.identity import cpu_name, installed_code, without_paths
 from capdp.harness.core.objective import Objective, with_gaps
@@ -45,6 +45,7 @@ class Record(BaseModel):
     variants: list[Description] = []
     baseline: str | None
     axes: list[str]
+    texts: list[str] = []  # the values of the axes of text, in the order of the grid
     bounded: list[str] = []
     metrics: list[str] = []
     objective: Objective | None = None
@@ -54,6 +55,7 @@ class Record(BaseModel):
     searched: tuple[str, int] | None = None  # against this variant, for so many steps
     trials: int
     claims: list[Claim]
+    style: Style = Style()
     figures: list[Figure]
     default_figures: bool = True  # if there are no others
     environment: dict[str, str]
@@ -164,6 +166,7 @@ def write_record(folder: Path, experiment: Experiment, trials: int, quick: bool)
         variants=[variant.description for variant in experiment.variants],
         baseline=config.baseline,
         axes=experiment.axes,
+        texts=[] if experiment.reads_files else experiment.grid.texts,
         bounded=config.bounded,
         metrics=config.metrics,
         objective=config.objective,
@@ -176,6 +179,7 @@ def write_record(folder: Path, experiment: Experiment, trials: int, quick: bool)
             claim.model_copy(update={"expect": claim.expect_quick}) if quick and claim.expect_quick else claim
             for claim in config.claims
         ],
+        style=config.style,
         figures=config.figures,
         default_figures="figures" not in config.model_fields_set,
         environment={

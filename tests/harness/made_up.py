@@ -1,7 +1,9 @@
 """An experiment whose rows a test makes up, with no process or file."""
 
 import json
+from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from capdp.harness.core.columns import as_cells
@@ -28,7 +30,7 @@ def trial(label, position, cell, **fields):
     return Row(Status.OK, costs=costs, samples=Samples((seconds,)), **fields | timed | more)
 
 
-def study(cells, *, facts=None, seeds=1, heuristics=(), folder=None, **keys):
+def study(cells, *, facts=None, seeds=1, heuristics=(), **keys):
     """`cells` has each variant's trials on the same files, and `facts` the files' fields and sizes by name."""
     facts, rows = facts or {}, []
     for label, own in cells.items():
@@ -44,4 +46,21 @@ def study(cells, *, facts=None, seeds=1, heuristics=(), folder=None, **keys):
     record["variants"] = [Description(name=label, exact=label not in heuristics) for label in cells]
     record["path_fields"] = [name for name in facts if name not in ("n", "T")]
     rows = with_gaps(rows, Objective.MAXIMISE, seeds_share_instances=True)
-    return Stored(folder, Record(**record | keys), rows, pd.DataFrame(map(as_cells, rows)))
+    return Stored(Path("e"), Record(**record | keys), rows, pd.DataFrame(list(map(as_cells, rows))))
+
+
+AWKWARD = "50% of A_1 & co"
+SIX = ["auto", "_mine[core=16,eps=0.001]", AWKWARD, "ortools_bb", "$ε$-greedy #2", "local search"]
+
+
+def six_variants(**keys):
+    """Thirteen classes of files with long names and three sizes, with time-outs and two heuristics."""
+    rng, classes = np.random.default_rng(0), [f"{number:02d}StronglyCorrelated" for number in range(13)]
+    facts = {"class": classes * 3, "n": [n for n in (100, 1000, 10_000) for _ in classes]}
+    cells = {}
+    for position, label in enumerate(SIX):
+        times = (np.array(facts["n"]) * rng.lognormal(1.5 * position - 13, 1, 39)).tolist()
+        cells[label] = [seconds if seconds < LIMIT else "timeout" for seconds in times]
+    cells[SIX[4]] = [(1e-4 * (1 + file), 100 - file % 3) for file in range(39)]
+    cells[SIX[5]] = [{"seconds": LIMIT, "trace": f"[[0.001, 50], [{1 + file / 9}, 100]]"} for file in range(39)]
+    return study(cells, facts=facts, heuristics=SIX[4:], **keys)

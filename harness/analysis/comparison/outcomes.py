@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum, auto
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -37,6 +38,7 @@ class Outcomes:
     limit: float  # seconds
     clock: Clock
     main_cpu: str  # the model that ran the most trials
+    texts: list[str]  # the values of the axes of text
     unknown_times: set[str]  # the variants that remember results outside their process
 
     # These have an entry for each instance.
@@ -49,7 +51,7 @@ class Outcomes:
     gap: Array
     peak_bytes: Array
     cpu: Array  # its model, or "" where nothing ran
-    trace: Array
+    rows: Array  # or None
 
     @property
     def solved(self) -> Array:
@@ -88,12 +90,16 @@ class Outcomes:
         tables = {name: part[:, columns] for name, part in self._arrays().items() if part.ndim == 2}
         return replace(self, labels=list(labels), **tables)
 
+    def rank(self, value: Any) -> tuple[Any, ...]:
+        """Order a setting's values: texts as the grid lists them."""
+        return self.texts.index(value) if value in self.texts else -1, *sort_key(value)
+
     def groups(self, by: Sequence[str]) -> dict[tuple[Any, ...], "Outcomes"]:
         """Split the instances by these settings, in order of their values."""
         members = defaultdict(list)
         for position, values in enumerate(zip(*map(self.setting, by), strict=True)):
             members[values].append(position)
-        in_order = sorted(members, key=lambda values: list(map(sort_key, values)))
+        in_order = sorted(members, key=lambda values: list(map(self.rank, values)))
         return {values: self.where(np.array(members[values])) for values in in_order}
 
     def at_largest(self, axes: Sequence[str]) -> tuple["Outcomes", dict[str, Any]]:
@@ -128,13 +134,22 @@ def _instances(rows: Sequence[Row]) -> dict[tuple[str, int], Row]:
     return instances
 
 
+_KNOWN: WeakKeyDictionary[Stored, Outcomes] = WeakKeyDictionary()  # each table and figure asks again
+
+
 def outcomes_of(stored: Stored) -> Outcomes:
+    if stored not in _KNOWN:
+        _KNOWN[stored] = _gathered(stored)
+    return _KNOWN[stored]
+
+
+def _gathered(stored: Stored) -> Outcomes:
     record, instances = stored.record, _instances(stored.rows)
     heuristics, position = record.heuristics, {instance: index for index, instance in enumerate(instances)}
     limit = record.limit_seconds or max((row.limit_seconds or 0 for row in stored.rows), default=0)
     clock, shape = common_clock(stored.by_label), (len(instances), len(record.algorithms))
     outcome = np.full(shape, Outcome.NOT_RUN)
-    cpu, trace = np.full(shape, "", dtype=object), np.full(shape, None, dtype=object)
+    cpu, trials = np.full(shape, "", dtype=object), np.full(shape, None, dtype=object)
     seconds, gap, peak_bytes = np.full((3, *shape), np.nan)
     unknown_times = set()
     for column, label in enumerate(record.algorithms):
@@ -144,7 +159,7 @@ def outcomes_of(stored: Stored) -> Outcomes:
         for row in rows:
             cell = position[row.grid_point, row.seed], column
             outcome[cell] = ending = _outcome(row, limit, label in heuristics)
-            cpu[cell], trace[cell] = row.cpu or "", row.trace
+            cpu[cell], trials[cell] = row.cpu or "", row
             if ending in (Outcome.SOLVED, Outcome.NOT_OPTIMAL):
                 gap[cell], peak_bytes[cell] = row.optimality_gap, row.costs.get("peak_bytes")
                 if label not in unknown_times and known_seconds(row, recall) is not None:
@@ -158,6 +173,7 @@ def outcomes_of(stored: Stored) -> Outcomes:
         limit=limit,
         clock=clock,
         main_cpu=commonest_cpu(stored.rows) or "",
+        texts=record.texts,
         unknown_times=unknown_times,
         instances=np.array(list(instances.values()), dtype=object),
         source=source,
@@ -166,5 +182,5 @@ def outcomes_of(stored: Stored) -> Outcomes:
         gap=gap,
         peak_bytes=peak_bytes,
         cpu=cpu,
-        trace=trace,
+        rows=trials,
     )

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from capdp.algorithms.results import Array
-from capdp.harness.core.metrics import SECONDS, Metric
+from capdp.harness.core.metrics import GAP, SECONDS, Metric
 from capdp.harness.core.rows import Recall, Row
 from capdp.harness.readers.rows.drift import correct_drift
 
@@ -92,6 +92,8 @@ def known_seconds(row: Row, recall: Recall | None) -> float | None:
 def _cost(row: Row, metric: Metric, recall: Recall | None) -> Any:
     if not row.is_ok:
         return getattr(row, metric.limit.field) if metric.limit else None
+    if metric is GAP:
+        return row.optimality_gap
     return known_seconds(row, recall) if metric is SECONDS else row.costs.get(metric.name)
 
 

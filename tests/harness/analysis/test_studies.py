@@ -101,6 +101,14 @@ def test_a_bound_is_given_only_where_it_is_true(mine, base, at_least, at_most):
     assert (found.at_least, found.at_most) == pytest.approx((at_least, at_most))
 
 
+@pytest.mark.parametrize(
+    ("mine", "base", "words"), [([1.5], ["timeout"], "≥ 6.66×"), (["timeout"], [1.231], "≤ 0.124×")]
+)
+def test_a_bound_stays_true_when_it_is_rounded(mine, base, words):
+    stored = study({"mine": mine, "base": base}, baseline="base")
+    assert speed_ups_table(stored, outcomes_of(stored)).rows[0][5] == words
+
+
 def test_every_instance_is_accounted_for():
     mine = [1, 3, 2, "memory", "timeout", "presumed", "skipped", {"seconds": 1, "cpu": "other"}]
     (found,) = against_base(mine, [2, 2, 2, 2, "timeout", 2, 2, 2])

@@ -139,7 +139,7 @@ def test_labels_that_differ_in_form_are_one_and_in_case_are_reported(lab, caplog
 def test_many_series_give_a_figure_of_the_worst_few(lab):
     rows = [f"s{index},{{n}},{{{'b' if index in (7, 19) else 'a'}}}" for index in range(20)]
     figure = capdp.fit(lab.write("t.csv", table("algorithm,n,seconds", *rows)), "n")._plot()
-    labels = [series.label for series in figure.panels[0].traces]
+    labels = [series.label for series in figure.panels[0].curves]
     assert (figure.title, len(labels)) == ("The 8 of 20 series with the worst verdicts", 8)
     assert labels[:2] == ["s7: refuted", "s19: refuted"]
 

@@ -70,7 +70,7 @@ def test_hostile_names_stay_text_and_inside_the_folder(lab, figures):
     assert list(csv.reader((lab.out / "claims.csv").open()))[1][:3] == ["'=1+1", name, f"'{label}"]
     assert r"\textless{}script\textgreater{}\$a\_b\$" in (lab.out / "claims.tex").read_text()
     drawn = sorted(lab.out.glob("*/fig-claim-1.*"))
-    assert [path.suffix for path in drawn] == [".pdf", ".png", ".svg"]
+    assert [path.suffix for path in drawn] == [".csv", ".pdf", ".png", ".svg"]
     assert "=cmd|$\\frac$_&lt;b&gt; against n·T: tight" in drawn[-1].read_text()
     (claim,) = lab.claims()
     assert (claim["experiment"], claim["algorithm"], claim["verdict"]) == (name, label, "tight")
