@@ -24,3 +24,30 @@ baseline: core
 quick:
   grid: {n: [10, 20], R: 1e3}
   seeds: 1
+style:
+  width: 3.3 in
+  font_size: 8
+  font: STIXGeneral
+  titles: false
+  labels:
+    kind: Class
+    ortools_bb: OR-Tools
+    cpsat: CP-SAT
+    highs: HiGHS
+    uncorrelated: Uncorrelated
+    weakly_correlated: Weakly correlated
+    strongly_correlated: Strongly correlated
+    inverse_correlated: Inverse strongly
+    almost_correlated: Almost strongly
+    similar_weights: Similar weights
+    subset_sum: Subset sum
+    multiple_correlated: Multiple strongly
+    profit_ceiling: Profit ceiling
+    circle: Circle
+    spanner: Spanner
+figures:
+  - {name: cactus, kind: cactus}
+  - {name: scatter, kind: scatter, show: [core, auto]}
+  - {name: profile, kind: profile}
+  - {name: by-n, title: The time against the number of items, x: n, where: {R: min}, costs: seconds}
+  - {name: winners, x: n, y: kind, where: {R: max}}
