@@ -49,6 +49,10 @@ def _decimal_mark(mark: str | None) -> str | None:
 Quick = Annotated[bool, Option("--quick", help="Use the smaller grid under each config's `quick` key.")]
 _JOBS = "Trials at once. More than one makes times noisier."
 Jobs = Annotated[int, Option("--jobs", "-j", min=1, help=_JOBS)]
+Shard = Annotated[
+    str | None,
+    Option(metavar="K/N", help="Run only this share of the instances. With `slurm`, that of the array's task."),
+]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 Mark = Annotated[
     str | None,
@@ -82,10 +86,15 @@ def reproduce(
         Path | None, Option(help="The results folder.", show_default="results/full or results/quick")
     ] = None,
     jobs: Annotated[int | None, Option("--jobs", "-j", min=1, help=_JOBS, show_default="1, or 2 with --quick")] = None,
+    shard: Shard = None,
 ) -> None:
     """Run every bundled claim of the paper, print the verdicts and write the report."""
     jobs = jobs or (min(2, os.cpu_count() or 1) if quick else 1)
-    run(paper_configs(), out or Path("results", "quick" if quick else "full"), jobs, quick=quick)
+    with _reporting():
+        from capdp.harness.cli import experiments
+
+        usual = Path("results", "quick" if quick else "full")
+        raise Exit(experiments.run(paper_configs(), out, usual=usual, jobs=jobs, quick=quick, shard=shard))
 
 
 @app.command()
@@ -96,13 +105,28 @@ def run(
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Show what would run, and run nothing.")] = False,
     quick: Quick = False,
+    shard: Shard = None,
 ) -> None:
     """Run experiments, resuming what the folder holds. A config that names a plug-in runs its code."""
     with _reporting():
         from capdp.harness.cli import experiments
 
         paths = list(map(find_config, configs))
-        raise Exit(experiments.run(paths, out, jobs=jobs, scheduler=scheduler, dry_run=dry_run, quick=quick))
+        raise Exit(
+            experiments.run(paths, out, jobs=jobs, scheduler=scheduler, dry_run=dry_run, quick=quick, shard=shard)
+        )
+
+
+@app.command()
+def merge(
+    folders: Annotated[list[Path], Argument(help="The results of shards, or of runs on other machines.")],
+    out: Annotated[Path, Option(help="The folder for all of them together.")],
+) -> None:
+    """Join results folders, check their answers against each other, say what is missing and write the report."""
+    with _reporting():
+        from capdp.harness.cli import experiments
+
+        raise Exit(experiments.merge(folders, out))
 
 
 @app.command()

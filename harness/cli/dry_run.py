@@ -33,13 +33,19 @@ def _stored(plan: Plan, known: Rows, timeouts: TimeOuts) -> dict[tuple[int, str]
 
 def _describe(plan: Plan, known: Rows) -> tuple[int, list[str]]:
     experiment = plan.experiment
-    timeouts, seeds, ordered = TimeOuts(experiment), len(experiment.seeds), shapes(experiment, plan.points)
+    timeouts, ordered = TimeOuts(experiment), shapes(experiment, plan.points)
+
+    def seeds(point: Point) -> int:
+        if not (shard := experiment.shard):
+            return len(experiment.seeds)
+        return sum(shard.has(point.text, seed) for seed in experiment.seeds)
+
     stored, to_run, lines = _stored(plan, known, timeouts), 0, []
     for variant in experiment.variants:
         waiting: list[Point] = []
         count = 0
         for kind, size, point in ordered:
-            left = seeds - stored.get((id(point), variant.label), 0)
+            left = seeds(point) - stored.get((id(point), variant.label), 0)
             if left and not skipped(variant, experiment.values_at(point), timeouts.below(variant, kind, size)):
                 waiting.append(point)
                 count += left
@@ -48,7 +54,7 @@ def _describe(plan: Plan, known: Rows) -> tuple[int, list[str]]:
                 f"  {variant.label}: {count}, from ({describe(waiting[0].text)}) to ({describe(waiting[-1].text)})"
             )
         to_run += count
-    total, done = len(ordered) * seeds * len(experiment.variants), sum(stored.values())
+    total, done = sum(map(seeds, plan.points)) * len(experiment.variants), sum(stored.values())
     heading = (
         f"{experiment.config.name}: {total} trials; {to_run} to run, {done} stored, {total - to_run - done} skipped"
     )

@@ -1,4 +1,4 @@
-"""`capdp run`, `reproduce` and `report`: the stages from config to report, in order."""
+"""`capdp run`, `reproduce`, `merge` and `report`: the stages from config to report, in order."""
 
 import sys
 from collections.abc import Collection
@@ -80,10 +80,38 @@ def _report(
     return int(bool(faults))
 
 
-def run(configs: list[Path], out: Path | None, *, jobs: int, scheduler: str | None, dry_run: bool, quick: bool) -> int:
+def _end_of_shard(out: Path, names: set[str]) -> int:
+    """A shard has too few rows for a verdict, so only its answers can fail it."""
+    from capdp.harness.report import summary
+    from capdp.harness.store.folder import open_results
+
+    faults = summary.faults({stored: [] for stored in open_results(out) if stored.record.name in names})
+    for line in faults:
+        print(line, file=sys.stderr)
+    print(f"This shard is done. When all are, join them with `capdp merge {out.parent / '*'} --out DIR`.")
+    return int(bool(faults))
+
+
+def run(
+    configs: list[Path],
+    out: Path | None,
+    *,
+    usual: Path | None = None,
+    jobs: int | None,
+    scheduler: str | None = None,
+    dry_run: bool = False,
+    quick: bool,
+    shard: str | None,
+) -> int:
+    """`usual` is the folder if none is given, where that is not named after the first experiment."""
     experiments = load_all(configs, quick)
     check_styles(experiments)
-    out = out or Path("results", safe_name(experiments[0].config.name))
+    usual = usual or Path("results", safe_name(experiments[0].config.name))
+    if shard is not None:
+        from capdp.harness.cli.sharding import sharded
+
+        experiments, out = sharded(experiments, shard, out, usual)
+    out = out or usual
     if dry_run:
         from capdp.harness.cli import dry_run as command
 
@@ -93,6 +121,19 @@ def run(configs: list[Path], out: Path | None, *, jobs: int, scheduler: str | No
     from capdp.harness.cli import measuring
     from capdp.harness.store.folder import locked
 
+    names = {experiment.config.name for experiment in experiments}
     with locked(out):
-        measuring.measure_all(experiments, out, jobs=jobs, scheduler=scheduler, quick=quick)
-        return report(out, out, {experiment.config.name for experiment in experiments})
+        measuring.measure_all(experiments, out, jobs=jobs or 1, scheduler=scheduler, quick=quick)
+        return report(out, out, names) if shard is None else _end_of_shard(out, names)
+
+
+def merge(inputs: list[Path], out: Path) -> int:
+    require_posix()
+    from capdp.harness.run.merging import writing
+
+    notes, faults = writing.merge(inputs, out)
+    print(*notes, sep="\n", file=sys.stderr)
+    status = report(out, out)
+    if faults:
+        print(*faults, f"`capdp run CONFIG --out {out}` measures whatever is missing.", sep="\n", file=sys.stderr)
+    return int(bool(faults)) or status

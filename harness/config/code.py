@@ -6,6 +6,8 @@ import importlib.util
 import os
 import shlex
 import shutil
+import sys
+from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -29,12 +31,18 @@ def _hash(*parts: str) -> str:
     return hashlib.sha256("\0".join(parts).encode()).hexdigest()[:16]
 
 
+def packages_among(modules: Iterable[str]) -> frozenset[str]:
+    tops = {module.partition(".")[0] for module in modules}
+    return frozenset(tops - sys.stdlib_module_names - {"", "__main__", "capdp", "algorithms"})
+
+
 def builtin_method(label: str, name: str, method: Method) -> Code:
     if method.peer and importlib.util.find_spec(method.peer) is None:
         hint = f"needs {method.peer}; install the peers extra: pip install '.[peers]' in a clone"
         return Code(label, "builtin", "", (name,), missing=hint)
+    packages = frozenset([method.peer] if method.peer else ["numba", "numpy"])
     fingerprint = _hash(name, digest(method.sources()), version(method.peer) if method.peer else "")
-    return Code(label, "builtin", fingerprint, (name,), trusted=not method.peer)
+    return Code(label, "builtin", fingerprint, (name,), trusted=not method.peer, packages=packages)
 
 
 def builtin_generator(name: str, generator: Generator) -> tuple[Code, Signature]:
@@ -114,7 +122,9 @@ def python_function(text: str, folder: Path, name: str | None, extra: list[str])
     label = name or (f"{path.name}:{function}" if Path(file).is_absolute() else text)
     fingerprint = _hash(function, _files_hash(files), library)
     entry = os.path.relpath(path, folder)
-    code = Code(label, "python", fingerprint, (entry, module, function), str(folder), files)
+    code = Code(
+        label, "python", fingerprint, (entry, module, function), str(folder), files, packages=packages_among(imported)
+    )
     return code, _signature(files[entry], file, function)
 
 
@@ -138,4 +148,6 @@ def command(words: list[str], folder: Path, label: str, extra: list[str], exit_c
     scripts = {helper for path in named if path.suffix == ".py" for helper in closure(path, [path.parent])}
     files = _bundle(folder, named | scripts | {folder / other for other in extra})
     fingerprint = _hash(*words, _files_hash(files), digest([Path(program)]))
-    return Code(label, "command", fingerprint, tuple(words), str(folder), files, exit_codes=tuple(exit_codes))
+    return Code(
+        label, "command", fingerprint, tuple(words), str(folder), files, exit_codes=tuple(exit_codes), program=program
+    )

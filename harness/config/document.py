@@ -136,6 +136,14 @@ def read_document(path: Path) -> Document:
     return _parse(read_text(path, MAX_BYTES), path)
 
 
+def config_data(text: str) -> Any:
+    """Read a config that a results folder holds. Cutting its paths short may have left it no YAML."""
+    try:
+        return _parse(text, Path()).data
+    except InputError:
+        return {"text": text}
+
+
 def as_document(config: Mapping[str, Any]) -> Document:
     """Take a config from Python, where a function may stand wherever a plug-in's name could."""
     functions: dict[str, Callable[..., Any]] = {}

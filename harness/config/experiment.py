@@ -32,10 +32,24 @@ class Point(NamedTuple):
     instance: Instance | None = None  # given outright, by a generator that reads files
     facts: Mapping[str, Any] = {}  # of such an instance: the fields of its path, and its sizes
     optimum: int | float | None = None  # as published
+    checksum: str = ""  # of its file
 
     @property
     def text(self) -> str:
         return json.dumps(self.values, sort_keys=True)
+
+
+class Shard(NamedTuple):
+    """One of several parts of an experiment. Shards are counted from 1."""
+
+    number: int
+    shards: int
+    first_task: int | None  # of the Slurm array that runs them
+    owners: Mapping[tuple[str, int], int] = {}  # the shard of each grid point and seed
+    owner: int | None = None  # or else the one that has all of them
+
+    def has(self, point: str, seed: int) -> bool:
+        return self.number == (self.owner or self.owners[point, seed])
 
 
 class Searching(NamedTuple):
@@ -60,6 +74,7 @@ class Experiment:
     points: list[Point]  # with each range that has no `to` at its first size
     seeds: list[int]
     to_count: frozenset[str]  # the variants that capdp counts, if they return no count of their own
+    shard: Shard | None = None
 
     @property
     def folder(self) -> Path:
@@ -122,6 +137,18 @@ class Experiment:
     def has_budget(self) -> bool:
         """Does a budget choose its sizes, or which trials to count?"""
         return bool(self.grid.endless or self.to_count)
+
+    @property
+    def is_split(self) -> bool:
+        """Does this shard lack some of the rows, so that no budget can be shared out?"""
+        return self.shard is not None and self.shard.owner != self.shard.number
+
+    @property
+    def trusted(self) -> list[str]:
+        """The variants whose answers count first."""
+        if self.config.reference:
+            return [self.config.reference]
+        return [variant.label for variant in self.variants if variant.code.trusted]
 
     @property
     def parameters(self) -> set[str]:

@@ -68,6 +68,7 @@ def file_points(grid: Grid, generator: Generator, problem: Problem) -> list[Poin
             entry.instance,
             {name: column[position] for name, column in columns.items()} | sizes[file],
             entry.optimum,
+            entry.checksum,
         )
         for position, (file, entry) in enumerate(by_name.items())
     ]

@@ -11,7 +11,7 @@ from typing import Any
 
 import cloudpickle
 
-from capdp.harness.config.code import Signature
+from capdp.harness.config.code import Signature, packages_among
 from capdp.harness.config.fingerprints import fingerprint_of
 from capdp.harness.config.pickling import FunctionPickler, unreachable_modules_by_value
 from capdp.harness.core.identity import is_installed
@@ -62,4 +62,5 @@ def passed_function(function: Callable[..., Any], label: str, folder: Path) -> t
     path = tuple(map(os.path.abspath, sys.path))
     sources = tuple((file, "".join(linecache.getlines(file))) for file in sorted(pickler.files))
     passed = Passed(whole.getvalue(), path, sys.getrecursionlimit(), _users_modules(imported), sources)
-    return Code(label, "python", fingerprint, (label,), str(folder), passed=passed), _signature(function)
+    code = Code(label, "python", fingerprint, (label,), str(folder), passed=passed, packages=packages_among(imported))
+    return code, _signature(function)

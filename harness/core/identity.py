@@ -1,5 +1,6 @@
 """What measured a trial: the code and the processor, but never the host or the user."""
 
+import json
 import os
 import platform
 import re
@@ -12,6 +13,8 @@ from pathlib import Path
 
 from capdp.algorithms.sources import ROOT, digest
 
+_FOLDERS = re.compile(r"(?<![\w.)/])(?:/[\w.@+~-]+)+/")  # of an absolute path
+_COMMON_FOLDERS = {"bin", "dev", "etc", "proc", "sys", "usr"}
 _PACKAGE_FOLDERS = {"site-packages", "dist-packages"}
 _OWN_FOLDERS = ROOT / "algorithms", ROOT / "harness", ROOT / "src"
 # As text, which is quicker to compare: each measuring process asks about every module that it has loaded.
@@ -44,6 +47,26 @@ def cpu_name() -> str:
     return platform.processor() or platform.machine()
 
 
+@cache
+def machine_facts() -> str:
+    """As JSON."""
+    import psutil  # not at the top, since a process under Valgrind has no use for it
+
+    memory, system = psutil.virtual_memory().total, f"{platform.system()} {platform.machine()}"
+    facts = {"cores": os.cpu_count() or 1, "memory": memory, "system": system, "python": platform.python_version()}
+    return json.dumps(facts)
+
+
+def without_own_paths(source: str) -> str:
+    """The same as `without_paths`, but only for paths that may be this machine's own, so that code stays code."""
+
+    def shortened(match: re.Match[str]) -> str:
+        top = match[0].split("/")[1]
+        return "" if top not in _COMMON_FOLDERS and os.path.isdir(f"/{top}") else match[0]
+
+    return _FOLDERS.sub(shortened, source)
+
+
 def without_paths(text: str) -> str:
     """Cut each absolute path down to its last part."""
-    return re.sub(r"(?<![\w.)/])(?:/[\w.@+~-]+)+/", "", text)
+    return _FOLDERS.sub("", text)

@@ -34,9 +34,11 @@ class Packages:
         providers = self._by_module(Path(place).parent)[module] if place else []
         return ", ".join(sorted(distribution.version for distribution in providers)) or None
 
+    def versions(self, modules: Iterable[str]) -> dict[str, str]:
+        return {module: version for module in sorted(set(modules)) if (version := self.version_of(module))}
+
     def as_json(self, modules: Iterable[str]) -> str | None:
-        versions = {module: version for module in sorted(modules) if (version := self.version_of(module))}
-        return json.dumps(versions) if versions else None
+        return json.dumps(versions) if (versions := self.versions(modules)) else None
 
     def have_changed(self, stored: str | None) -> bool:
         return any(self.version_of(module) != version for module, version in json.loads(stored or "{}").items())

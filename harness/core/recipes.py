@@ -30,6 +30,8 @@ class Code:
     missing: str | None = None  # why it cannot run here
     passed: Passed | None = None
     exit_codes: tuple[int, ...] = (0,)  # by which a command means success
+    program: str | None = None  # the file that a command runs
+    packages: frozenset[str] = frozenset()  # that its source imports, by the name that they are imported under
 
 
 @dataclass(frozen=True, eq=False, slots=True)

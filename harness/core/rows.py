@@ -81,7 +81,10 @@ class Row:
     code_key: str = ""
     imports: str | None = None
     package_versions: str | None = None
+    worker_packages: str | None = None
     cpu: str | None = None
+    machine: str | None = None  # as JSON
+    measured_on: str | None = None
 
     limit_seconds: float | None = None
     limit_warmup: float | None = None

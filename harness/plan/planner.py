@@ -67,7 +67,7 @@ def _within_budget(replay: Replay, has_valgrind: bool) -> Plan:
 
 def next_trials(experiment: Experiment, rows: Rows, has_valgrind: bool) -> Plan:
     """Return a plan that has trials to run, or else the plan of the finished experiment."""
-    if not experiment.has_budget:
+    if not experiment.has_budget or experiment.is_split:
         return with_probes(Plan(experiment, experiment.points, recalls=known_recalls(rows)), rows)
     try:
         return with_probes(_within_budget(Replay(experiment, rows), has_valgrind), rows)

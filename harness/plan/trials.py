@@ -140,12 +140,14 @@ class Plan:
         for seed in experiment.seeds:
             for kind, size, text, point in ordered:
                 recipe, turn = _recipe(experiment, point, text, seed), len(groups) % len(variants)
-                values = experiment.values_at(point)
+                values, warmup = experiment.values_at(point), smallest.setdefault(kind, recipe)
+                if experiment.shard and not experiment.shard.has(text, seed):
+                    continue
                 group = [
                     Trial(
                         key=(key := _trial_key(experiment, recipe, variant)),
                         recipe=recipe,
-                        warmup=smallest.setdefault(kind, recipe),
+                        warmup=warmup,
                         variant=variant,
                         values=values,
                         optimum=None if experiment.searching else point.optimum,

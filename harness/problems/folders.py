@@ -1,5 +1,6 @@
 """A folder of knapsack files as a generator, with the optima that were published for them."""
 
+import hashlib
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +21,7 @@ class Catalogued(NamedTuple):
     instance: Instance
     fields: dict[str, str]  # from its path
     optimum: int | float | None
+    checksum: str  # of its file
 
 
 def _as_integers(path: Path, read: FileInstance, optimum: Exact | None) -> tuple[Instance, int | float | None]:
@@ -56,11 +58,12 @@ def folder_generator(unbounded: bool) -> Generator:
         published = read_optima(table, origins, folder) if table else {}
         if optima and found and not published:
             raise ValueError(f"no row of {optima.name} is about one of these files, such as {found[0][0]}")
+        checksums = {path: hashlib.sha256(path.read_bytes()).hexdigest() for path in {one.path for one in origins}}
         by_name = {}
         for position, (name, path, fields, read) in enumerate(found):
             listed = published.get(position)
             instance, optimum = _as_integers(path, read, read.optimum if listed is None else listed)
-            by_name[name] = Catalogued(instance, fields, optimum)
+            by_name[name] = Catalogued(instance, fields, optimum, checksums[path])
         return by_name
 
     return Generator(files, catalogue=True)

@@ -9,10 +9,11 @@ import jinja2
 
 from capdp.harness.analysis.claims import Judged
 from capdp.harness.config.experiment import safe_name
-from capdp.harness.report import result_words, study_words, summary, tables
+from capdp.harness.report import result_words, setup_words, study_words, summary, tables
 from capdp.harness.report.figures.canvas import render
 from capdp.harness.report.figures.choice import Styled, plots
 from capdp.harness.report.figures.looks import Look, looks
+from capdp.harness.report.latex_text import escaped
 from capdp.harness.report.text_table import TextTable, as_csv
 from capdp.harness.report.workers import Submit, at_once
 from capdp.harness.store.folder import Stored, write_text
@@ -54,6 +55,9 @@ def _write_section(stored: Stored, claims: list[Judged], folder: Path, styles: d
         write_text(folder / f"{name}.csv", as_csv(figure.plot.numbers()))
     for name, table in section.tables.items():
         table.write(folder / f"table-{name}")
+    setup = setup_words.experimental_setup(stored)
+    write_text(folder / "setup.txt", setup + "\n")
+    write_text(folder / "setup.tex", escaped(setup) + "\n")
     return section
 
 
@@ -84,6 +88,7 @@ def write_report(by_experiment: dict[Stored, list[Judged]], out: Path, submit: S
         words=result_words,
         summary=summary,
         study=study_words,
+        setup_words=setup_words,
         anchor=safe_name,
     )
     write_text(out / "report.html", page)

@@ -71,16 +71,6 @@ def how_it_was_checked(stored: Stored) -> str:
     return " ".join(sentences)
 
 
-def where_it_ran(stored: Stored) -> str:
-    """The record's CPU is the client's, which on Dask need not be one that measured."""
-    environment = stored.record.environment
-    cpus = sorted({row.cpu for row in stored.rows if row.cpu})
-    machine = listed(cpus) or "an unknown CPU"
-    if cpus == [environment.get("CPU")] and {"cores", "system"} <= environment.keys():
-        machine += f", with {environment['cores']} cores, under {environment['system']}"
-    return f"The trials ran on {machine}."
-
-
 def checked_instances(stored: Stored) -> dict[str, str]:
     """Return each published optimum, by its file."""
     rows = (row for row in outcomes_of(stored).instances if row.published_optimum is not None)

@@ -200,6 +200,8 @@ def cautions(experiments: Iterable[Stored]) -> list[str]:
     lines = []
     for stored in experiments:
         name, silent = stored.record.name, []
+        if shard := stored.record.shard:
+            lines.append(f"{name}: this is only shard {shard.number}/{shard.shards}; `capdp merge` joins the shards")
         if len(stored.rows) < stored.record.trials:
             lines.append(f"{name}: partial, with {len(stored.rows)} of {stored.record.trials} trials")
         lines += [f"{name}: {line}" for line in _about_clocks(stored)]

@@ -1,12 +1,13 @@
 """Check the answers on one instance against each other, and decide which of them are wrong."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from capdp.harness.core.answers import same_answer
 from capdp.harness.core.objective import Objective
 from capdp.harness.core.rows import Row, Status
+from capdp.harness.core.variants import Description
 
 
 class Jury(NamedTuple):
@@ -15,6 +16,11 @@ class Jury(NamedTuple):
     trusted: Collection[str]
     heuristics: Collection[str]  # these have no vote, and may fall short
     objective: Objective
+
+
+def jury_of(trusted: Collection[str], variants: Iterable[Description], objective: Objective | None) -> Jury:
+    """With no objective, no answer is verified or a heuristic's, so either direction will do."""
+    return Jury(trusted, {variant.label for variant in variants if not variant.exact}, objective or Objective.MAXIMISE)
 
 
 def _answer(row: Row) -> Any:

@@ -1,15 +1,18 @@
 """One experiment's rows during a run: in memory for the planner, and on disk as each one finishes."""
 
+import json
 from dataclasses import replace
 from pathlib import Path
 
 from capdp.harness.config.experiment import Experiment
+from capdp.harness.config.provenance import Provenance, provenance_of
 from capdp.harness.core.columns import as_cells
+from capdp.harness.core.objective import with_gaps
 from capdp.harness.core.rows import Row
 from capdp.harness.plan.trials import Plan, Trial
 from capdp.harness.plan.waiting import is_settled, to_start_from
 from capdp.harness.run import valgrind
-from capdp.harness.store.folder import write_record
+from capdp.harness.store.folder import MISSING, record_of, save_record, write_copies
 from capdp.harness.store.measurements import Measurements, known_rows
 
 
@@ -20,7 +23,8 @@ def _described(row: Row, trial: Trial) -> Row:
 
 class Ledger:
     def __init__(self, folder: Path, experiment: Experiment, quick: bool) -> None:
-        self._folder, self._quick = folder, quick
+        self._folder, self._experiment, self._quick = folder, experiment, quick
+        self._provenance: Provenance | None = None
         stored = known_rows(folder, experiment)
         self._on_disk = set(stored)  # those that will run again keep their place until then
         self._store: Measurements | None = None
@@ -41,7 +45,10 @@ class Ledger:
             if plan.experiment.reads_files:
                 self.put_all([_described(row, trials[key]) for key, row in self.rows.items() if key in trials])
             self._store.release({key for key in wanted if not is_settled(trials[key], self.rows.get(key))})
-        write_record(self._folder, plan.experiment, len(trials), self._quick)
+        if self._provenance is None:
+            self._provenance = provenance_of(self._experiment, [])
+            write_copies(self._folder, self._provenance.copies)
+        save_record(self._folder, record_of(self._experiment, self._provenance, len(trials), self._quick))
 
     def _remember(self, rows: list[Row]) -> None:
         self.rows |= {row.trial_key: row for row in rows}
@@ -56,6 +63,21 @@ class Ledger:
         if changed := [row for row in rows if row != self.rows.get(row.trial_key)]:
             self.store.put_and_merge(list(map(as_cells, changed)))
             self._remember(changed)
+
+    def finish(self, plan: Plan) -> None:
+        """Store what is known only now: each row's gap, and the files that the code imported as it ran."""
+        experiment, rows = self._experiment, [self.rows[trial.key] for trial in plan.trials]
+        self.put_all(
+            with_gaps(rows, experiment.config.objective, seeds_share_instances=experiment.has_one_instance_a_point)
+        )
+        self.tidy()
+        imported = sorted({path for stored in {row.imports for row in rows} for path in json.loads(stored or "{}")})
+        if imported or self._provenance is None:
+            self._provenance = provenance_of(experiment, imported)
+            write_copies(self._folder, self._provenance.copies)
+        record = record_of(experiment, self._provenance, len(rows), self._quick)
+        save_record(self._folder, record.model_copy(update={"is_finished": True}))
+        (self._folder / MISSING).unlink(missing_ok=True)
 
     def tidy(self) -> None:
         self.store.merge()

@@ -8,7 +8,6 @@ from pathlib import Path
 from capdp.harness.config.experiment import Experiment
 from capdp.harness.core.errors import InputError
 from capdp.harness.core.metrics import INSTRUCTIONS
-from capdp.harness.core.objective import with_gaps
 from capdp.harness.core.rows import Row
 from capdp.harness.core.samples import PASSES
 from capdp.harness.plan.planner import next_trials
@@ -51,9 +50,7 @@ def _measure(runner: Runner, progress: Progress) -> Plan:
                 with progress(f"{experiment.config.name}, pass {number}", len(visits)) as advance:
                     passes.run_pass(runner, visits, advance)
         if not with_probes(plan, ledger.rows).probes:
-            rows, objective = [ledger.rows[trial.key] for trial in plan.trials], experiment.config.objective
-            ledger.put_all(with_gaps(rows, objective, seeds_share_instances=experiment.has_one_instance_a_point))
-            ledger.tidy()
+            ledger.finish(plan)
             return plan
 
 

@@ -7,13 +7,12 @@ from dataclasses import dataclass, field, replace
 
 from capdp.harness.config.experiment import Experiment
 from capdp.harness.core.identity import without_paths
-from capdp.harness.core.objective import Objective
 from capdp.harness.core.rows import Recall, Row, Status
 from capdp.harness.plan.probes import probed
 from capdp.harness.plan.trials import Plan, Trial
 from capdp.harness.plan.waiting import TimeOuts, is_settled, is_timed, missing_counts, triage
 from capdp.harness.run import tasks
-from capdp.harness.run.agreement import Jury, reconcile
+from capdp.harness.run.agreement import jury_of, reconcile
 from capdp.harness.run.backends import Backend
 from capdp.harness.run.ledger import Ledger
 from capdp.harness.run.tasks import Reply, Task
@@ -46,13 +45,7 @@ def _with_counts(timed: Row, counted: Row) -> Row:
 class Runner:
     def __init__(self, experiment: Experiment, ledger: Ledger, backend: Backend) -> None:
         self.experiment, self.ledger, self.backend = experiment, ledger, backend
-        config, variants = experiment.config, experiment.variants
-        ours = {variant.label for variant in variants if variant.code.trusted}
-        self._jury = Jury(
-            trusted={config.reference} if config.reference else ours,
-            heuristics={variant.label for variant in variants if not variant.exact},
-            objective=config.objective or Objective.MAXIMISE,  # with none, no answer is verified or a heuristic's
-        )
+        self._jury = jury_of(experiment.trusted, experiment.variants, experiment.config.objective)
         self._compared: set[str] = set()  # the instances whose answers this run has checked against each other
         self._searches: dict[str, Reply] = {}  # by instance
 

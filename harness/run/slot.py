@@ -7,13 +7,14 @@ import threading
 import time
 from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from capdp.harness.core import samples
 from capdp.harness.core.errors import InputError
-from capdp.harness.core.identity import cpu_name, without_paths
+from capdp.harness.core.identity import cpu_name, machine_facts, without_paths
 from capdp.harness.core.metrics import OPS
 from capdp.harness.core.packages import Packages
 from capdp.harness.core.profiles import Profile
@@ -174,12 +175,10 @@ class Slot:
         else:
             row, own_imports = self._timed(self._process(job, task), "measure", job, pickled)
             self._spent += _price_of_later_passes(job, row, self._spent - before)
+        versions = self._packages.as_json(imports.packages | own_imports.packages)
         if self._unpacked:
-            return replace(row, imports=task.imports)
-        files, versions = (
-            imports.files | own_imports.files,
-            self._packages.as_json(imports.packages | own_imports.packages),
-        )
+            return replace(row, imports=task.imports, worker_packages=versions)
+        files = imports.files | own_imports.files
         return replace(row, imports=json.dumps(files, sort_keys=True) if files else None, package_versions=versions)
 
     def _start_valgrind(self, task: Task, job: Job, pickled: bytes | None) -> None:
@@ -240,7 +239,8 @@ class Slot:
     def run(self, task: Task) -> Reply:
         self._spent = 0.0
         reply = self._attempt(task)
-        return reply._replace(row=replace(reply.row, cpu=cpu_name(), spent_seconds=self._spent))
+        row = replace(reply.row, cpu=cpu_name(), machine=machine_facts(), measured_on=date.today().isoformat())
+        return reply._replace(row=replace(row, spent_seconds=self._spent))
 
     def _attempt(self, task: Task) -> Reply:
         job, row = task.job.with_code(self._local), Row(Status.OK)

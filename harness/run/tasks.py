@@ -64,6 +64,7 @@ def calling(experiment: Experiment, trial: Trial, variant: Variant, repeats: int
 
 
 def measuring(experiment: Experiment, trial: Trial) -> Task:
+    is_counted_later = bool(experiment.to_count) and not experiment.searching and not experiment.is_split
     return replace(
         calling(experiment, trial, trial.variant, experiment.config.repeats),
         is_isolated=trial.recall is Recall.IN_PROCESS,
@@ -72,7 +73,7 @@ def measuring(experiment: Experiment, trial: Trial) -> Task:
         required=trial.required,
         charges_counts=bool(trial.required or experiment.searching),  # every trial is counted as soon as it is timed
         # Among several variants, starting Valgrind meanwhile could slow one and not another.
-        counts_follow=len(experiment.variants) == 1 and bool(experiment.to_count) and not experiment.searching,
+        counts_follow=len(experiment.variants) == 1 and is_counted_later,
     )
 
 

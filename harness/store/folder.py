@@ -13,7 +13,8 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from capdp.harness.config.experiment import Experiment, safe_name
+from capdp.harness.config.experiment import Experiment, Shard, safe_name
+from capdp.harness.config.provenance import Provenance
 from capdp.harness.config.schema import Claim, Figure, Style, Summary
 from capdp.harness.core.errors import InputError
 from capdp.harness.core.identity import cpu_name, installed_code, without_paths
@@ -26,7 +27,21 @@ from capdp.harness.store.parts import replacing
 
 FORMAT_VERSION = 4  # each only adds to the one before, so every newer key has a default
 _RECORD = "experiment.json"
+COPIES = "record"  # the folder with the config and the sources
+MISSING = "missing.csv"  # the trials that a merge did not find
 _LIBRARIES = "capdp", "numpy", "numba", "llvmlite", "scipy", "pandas", "pyarrow", "matplotlib"
+
+
+class NewerFormatError(InputError):
+    pass
+
+
+class ShardRecord(BaseModel):
+    number: int
+    shards: int
+    first_task: int | None
+    owner: int | None  # of an experiment that goes whole to one shard
+    instances: list[tuple[str, int, int]]  # of any other: each grid point and seed, with its shard
 
 
 class Record(BaseModel):
@@ -59,6 +74,13 @@ class Record(BaseModel):
     figures: list[Figure]
     default_figures: bool = True  # if there are no others
     environment: dict[str, str]
+    trusted: list[str] = []
+    to_count: list[str] = []
+    is_finished: bool = True
+    shard: ShardRecord | None = None
+    packages: dict[str, str] = {}  # that the code itself imports
+    copies: list[str] = []  # the files in the folder `record`
+    checksums: dict[str, str] = {}
 
     @property
     def reads_files(self) -> bool:
@@ -128,7 +150,7 @@ def read_record(folder: Path) -> Record:
     try:
         given = json.loads(path.read_text(encoding="utf-8-sig"))
         if given["format_version"] > FORMAT_VERSION:
-            raise InputError(
+            raise NewerFormatError(
                 f"{path}: format version {given['format_version']} is newer than {FORMAT_VERSION}; upgrade capdp"
             )
         return Record.model_validate(given)
@@ -150,9 +172,31 @@ def _versions() -> dict[str, str]:
     return {library: version(library) for library in _LIBRARIES}
 
 
-def write_record(folder: Path, experiment: Experiment, trials: int, quick: bool) -> None:
+def write_copies(folder: Path, copies: dict[str, str]) -> None:
+    """Only files that an earlier record lists are ever removed."""
+    for name in read_record(folder).copies if has_record(folder) else ():
+        if name not in copies and ".." not in Path(name).parts and not Path(name).is_absolute():
+            (folder / COPIES / name).unlink(missing_ok=True)
+    for name, text in copies.items():
+        (path := folder / COPIES / name).parent.mkdir(parents=True, exist_ok=True)
+        write_text(path, text)
+
+
+def save_record(folder: Path, record: Record) -> None:
+    write_text(folder / _RECORD, record.model_dump_json(indent=1) + "\n")
+
+
+def _shard_record(shard: Shard) -> ShardRecord:
+    instances = [(point, seed, number) for (point, seed), number in shard.owners.items()]
+    return ShardRecord(
+        number=shard.number, shards=shard.shards, first_task=shard.first_task, owner=shard.owner, instances=instances
+    )
+
+
+def record_of(experiment: Experiment, provenance: Provenance, trials: int, quick: bool) -> Record:
+    """It is of a run that has yet to finish."""
     config = experiment.config
-    record = Record(
+    return Record(
         format_version=FORMAT_VERSION,
         name=config.name,
         description=config.description,
@@ -189,8 +233,14 @@ def write_record(folder: Path, experiment: Experiment, trials: int, quick: bool)
         }
         | {"Python": platform.python_version(), "code fingerprint": installed_code()}
         | _versions(),
+        trusted=experiment.trusted,
+        to_count=sorted(experiment.to_count),
+        is_finished=False,
+        shard=experiment.shard and _shard_record(experiment.shard),
+        packages=provenance.packages,
+        copies=list(provenance.copies),
+        checksums=provenance.checksums,
     )
-    write_text(folder / _RECORD, record.model_dump_json(indent=1) + "\n")
 
 
 def open_experiment(folder: Path) -> Stored:
@@ -203,11 +253,15 @@ def open_experiment(folder: Path) -> Stored:
     return Stored(folder, record, rows, frame)
 
 
+def experiment_folders(out: Path) -> list[Path]:
+    return sorted(child for child in out.iterdir() if has_record(child) or (child / "measurements").is_dir())
+
+
 def open_results(out: Path) -> list[Stored]:
     """Return every experiment in the folder, in the order of their config files' names."""
     if not out.is_dir():
         raise InputError(f"{out}: no such folder")
-    folders = [child for child in out.iterdir() if (child / _RECORD).exists() or (child / "measurements").is_dir()]
+    folders = experiment_folders(out)
     for folder in folders:
         if not (folder / _RECORD).exists():
             raise InputError(f"{folder}: {_RECORD} is missing; run the config again, which keeps the rows")

@@ -66,7 +66,9 @@ class Source:
     def subtitle(self, words: str) -> str:
         """Say first where the figure was sliced."""
         fixed = ", ".join(f"{self.name(name)} = {self.value_words(value)}" for name, value in self._slice[1].items())
-        return ". ".join(filter(None, [fixed and f"At {fixed}", words]))
+        cpus = {row.cpu for row in self.whole.rows if row.cpu}
+        where = f"Times are only those on {self.outcomes.main_cpu}" if len(cpus) > 1 else ""
+        return ". ".join(filter(None, [fixed and f"At {fixed}", words, where]))
 
     @cached_property
     def labels(self) -> list[str]:

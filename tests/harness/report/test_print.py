@@ -106,7 +106,7 @@ def test_the_page_of_a_study_opens_with_who_solved_what(lab):
         "capdp report e quick solved all 2 instances, with a mean time of 500 ms. "
         "slow solved 1 of the 2 instances, with a mean time of 4.47 s (1 timed out)."
     )
-    assert "The trials ran on x." in text
+    assert "We ran the experiment on x." in text
     assert "Times are wall-clock time. The mean is geometric" in text
     assert "The answers on 1 of the 2 instances were checked against published optima." in text
     assert "no claims" not in text

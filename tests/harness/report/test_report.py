@@ -90,7 +90,7 @@ def test_an_unexpected_verdict_fails_the_run(lab):
 def test_the_folder_records_nothing_of_this_machine(lab):
     lab.config(algorithms=[f"{lab.write('p.py', 'def f(n): return n')}:f"])
     lab.run()
-    stored = "".join(path.read_text() for path in lab.out.rglob("*.*") if path.suffix != ".parquet")
+    stored = "".join(path.read_text() for path in lab.out.rglob("*.*") if path.is_file() and path.suffix != ".parquet")
     stored += lab.rows().to_json().replace("\\/", "/")
     assert "p.py:f" in stored
     assert str(lab.folder.parent) not in stored
