@@ -2,8 +2,9 @@
 
 import os
 import resource
-import subprocess
+import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -46,14 +47,14 @@ class Meter:
         waited = blocked > self._blocked and idle > _SHARE * seconds
         return Usage(cpu, waited or cpu - thread > _SHARE * seconds)
 
-    def of_command(self, process: subprocess.Popen[bytes], start: float) -> tuple[float, Usage]:
+    def of_command(self, pid: int, reap: Callable[[], object], start: float) -> tuple[float, Usage]:
         """Wait for a process that was started at `start`, and also return its wall time."""
-        if hasattr(os, "waitid"):  # leaves its record in /proc
-            os.waitid(os.P_PID, process.pid, os.WEXITED | os.WNOWAIT)
+        if sys.platform == "linux":  # this leaves its record in /proc
+            os.waitid(os.P_PID, pid, os.WEXITED | os.WNOWAIT)
         else:
-            process.wait()
+            reap()
         seconds = time.perf_counter() - start
-        queued = queued_seconds(process.pid) + queued_seconds("thread-self") - self._queued
-        process.wait()
+        queued = queued_seconds(pid) + queued_seconds("thread-self") - self._queued
+        reap()
         cpu = _others()[0] - self._children
         return seconds, Usage(cpu, max(seconds - cpu - queued, cpu - seconds) > _SHARE * seconds + _SPAWN)

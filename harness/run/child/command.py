@@ -2,7 +2,6 @@
 
 import json
 import os
-import subprocess
 import sys
 import tempfile
 import threading
@@ -21,6 +20,7 @@ from capdp.harness.readers.tables.numerals import read_number
 from capdp.harness.run import memory
 from capdp.harness.run.child.instance_file import as_file
 from capdp.harness.run.child.instances import measured_parameters
+from capdp.harness.run.child.launching import Launch
 from capdp.harness.run.job import Job
 from capdp.harness.run.usage import Meter, Usage
 
@@ -61,12 +61,12 @@ def read_answer(line: bytes) -> Any:
     return answer
 
 
-def _watch_peak(pid: int, peaks: list[int], finished: threading.Event) -> None:
-    """A child's `ru_maxrss` starts from ours, so sample VmHWM, which starts afresh at exec."""
+def _watch_family(pid: int, peaks: list[int], finished: threading.Event) -> None:
+    """The system keeps only the peak of the largest process, so the sum over several must be sampled."""
     pause, family = 0.001, memory.Family(pid)
-    while not finished.is_set():
-        peaks.append(family.in_use() if len(family.members) > 1 else memory.highest(pid) or 0)
-        finished.wait(pause := min(0.05, pause * 1.2))
+    while not finished.wait(pause := min(0.05, pause * 1.2)):
+        if len(family.members) > 1:
+            peaks.append(family.in_use())
 
 
 def command_line(job: Job, instance: Instance, scratch: Path) -> CommandLine:
@@ -79,34 +79,34 @@ def command_line(job: Job, instance: Instance, scratch: Path) -> CommandLine:
 
 
 class Run(NamedTuple):
-    process: subprocess.Popen[bytes]
+    process: Launch
     start: float
     meter: Meter
     peaks: list[int]
 
     def wait(self) -> Call:
         """The call has no result yet."""
-        seconds, usage = self.meter.of_command(self.process, self.start)
-        return Call(None, seconds, max(self.peaks, default=0) or None, usage)
+        seconds, usage = self.meter.of_command(self.process.pid, self.process.wait, self.start)
+        return Call(None, seconds, self.process.peak and max([self.process.peak, *self.peaks]), usage)
 
 
 @contextmanager
 def running(code: Code, line: CommandLine, output: int, watch: bool) -> Iterator[Run]:
-    """Start a command that prints to this descriptor. `watch` samples its peak memory."""
-    finished = threading.Event()
-    with line.file.open("rb") as source:
-        meter, start = Meter(), time.perf_counter()
-        run = Run(subprocess.Popen(line.words, stdin=source, stdout=output, cwd=code.root), start, meter, [])
-        if watch and sys.platform == "linux":
-            threading.Thread(target=_watch_peak, args=(run.process.pid, run.peaks, finished), daemon=True).start()
-        try:
-            yield run
-        finally:
-            finished.set()
+    """Start a command that prints to this descriptor. `watch` also follows the memory of its children."""
+    finished, process = threading.Event(), Launch(line.words, line.file, output, code.root)
+    meter, start = Meter(), time.perf_counter()
+    process.start()
+    run = Run(process, start, meter, [])
+    if watch and sys.platform == "linux":
+        threading.Thread(target=_watch_family, args=(process.pid, run.peaks, finished), daemon=True).start()
+    try:
+        yield run
+    finally:
+        finished.set()
 
 
-def require_success(code: Code, process: subprocess.Popen[bytes]) -> None:
-    if (status := process.returncode) not in code.exit_codes:
+def require_success(code: Code, process: Launch) -> None:
+    if (status := process.status) not in code.exit_codes:
         hint = "; if that means success, list it under `exit_codes`" if status >= 0 else ""
         raise ChildProcessError(f"the command {ending(status)}{hint}")
 

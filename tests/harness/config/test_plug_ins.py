@@ -206,3 +206,12 @@ def test_no_part_of_an_answer_hides_another(make):
 def test_a_record_is_its_value_and_row_numbers_are_no_labels():
     assert as_answer(Node(5, [1, 2])).value == as_answer({"value": 5, "stats": {"depth": 2}}).value == 5
     assert same_answer(stored_form(pd.Series([3.5, 1e9, 2]).sort_values()), stored_form([2, 3.5, 1e9 + 1e-3]))
+
+
+@linux
+def test_a_commands_peak_is_exact_however_short_it_is(lab):
+    command = "sh -c 'dd if=/dev/zero of=/dev/null bs={n}M count=1 2>/dev/null; echo 1'"
+    lab.config(algorithms=[{"command": command}], grid={"n": [1, 16, 64]}, seeds=5)
+    lab.run()
+    beyond = lab.rows().peak_bytes / 2**20 - lab.rows().n  # dd's own code and the C library
+    assert beyond.between(0, 3).all(), beyond
