@@ -38,7 +38,7 @@ bench: .venv/bench
 reference: .venv/base
 	rm -rf results/reference
 	$(BIN)/capdp reproduce --out results/reference
-	rm results/reference/*/*.svg results/reference/*/*.pdf results/reference/*/fig-*.csv results/reference/*/table-*
+	rm results/reference/*/*.svg results/reference/*/*.pdf results/reference/*/fig-*.csv results/reference/*/table-* results/reference/*/setup.*
 
 clean:
 	rm -rf .venv algorithms/__pycache__
@@ -52,9 +52,11 @@ EXTRAS_dev := [dev,dask]
 EXTRAS_bench := [bench]
 PROJECT = --editable '.$(EXTRAS_$(@F))'
 
-# uv installs in a fraction of pip's time, but does not read pip's settings, such as a mirror.
+# uv installs in a fraction of pip's time, but does not read pip's settings, such as a mirror. pip cannot
+# install the oldest versions, so it never stands in when those are asked for.
 .venv/base .venv/dev .venv/bench: pyproject.toml | $(BIN)/uv
-	$(BIN)/uv pip install --quiet --python $(BIN)/python $(PROJECT) || $(BIN)/pip install --quiet $(PROJECT)
+	$(BIN)/uv pip install --quiet --python $(BIN)/python $(PROJECT) \
+		|| { [ "$${UV_RESOLUTION:-highest}" = highest ] && $(BIN)/pip install --quiet $(PROJECT); }
 	touch $@
 
 # A first import compiles bytecode, which both workers and the wheel's check would all do at once. If collecting fails,

@@ -15,8 +15,8 @@ jobs:
     env:
       UV_RESOLUTION: ${{ matrix.dependencies }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.python }}
       - run: bash .ci/run

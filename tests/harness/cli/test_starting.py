@@ -55,6 +55,7 @@ def expect(lab):
 @pytest.mark.parametrize(
     ("arguments", "printed"), [(FIT, "tight"), (["solve", "items.csv", "--capacity", 5, "--json"], '"value": 11')]
 )
+@pytest.mark.skipif(sys.platform != "linux", reason="macOS refuses this limit")
 def test_a_tiny_file_is_read_under_a_limit_on_memory(expect, arguments, printed):
     expect(SMALL_DATA, (arguments, 0, printed))
 
