@@ -191,7 +191,8 @@ def render(
     plot: Plot, stem: Path, style: Style | None = None, suffixes: Sequence[str] = (".png", ".svg", ".pdf")
 ) -> None:
     figure = draw(plot, style)
-    figure.set_layout_engine("none")  # or it would be laid out again for each format
+    with applying(figure.settings):
+        figure.set_layout_engine(None)  # or it would be laid out again for each format
     undated = {".svg": {"Date": None, "Creator": None}, ".pdf": {"CreationDate": None}}
     dpi = _PRINT_DPI if style and style.width else _SCREEN_DPI
     for suffix in suffixes:

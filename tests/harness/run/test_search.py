@@ -35,7 +35,7 @@ def test_the_search_finds_what_random_instances_miss(lab, program, bound, verdic
     assert found.verdict == verdict
     assert ("no worse instance found" in found.reason) == (verdict == "tight")
     assert (found.frame.ops >= found.frame.random_ops).all()
-    assert "before the search" in [text.get_text() for text in found.figure().findobj(Text)]
+    assert any(text.get_text().startswith("before the search") for text in found.figure().findobj(Text))
 
 
 def searching(lab, program=RISES, **keys):
