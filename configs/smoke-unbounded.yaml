@@ -5,6 +5,8 @@ generator: undominated
 grid: {M: {from: 32, to: 1024, factor: 2}, T: 1e18 - 11}
 seeds: 2
 repeats: 1
+jobs: 4
+figures: []
 algorithms: [residue, steinitz, doubling, auto]
 claims:
   - {source: Corollary 3.7, algorithm: residue, bound: M^2}

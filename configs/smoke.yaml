@@ -1,5 +1,5 @@
 name: smoke
-description: A few seconds of every knapsack method, for CI. Answers are cross-checked, and verdicts rest on counts.
+description: Every knapsack method on small instances, for CI. Answers are cross-checked, and verdicts rest on counts.
 also: smoke-unbounded
 problem: knapsack
 generator: distinct_weights
@@ -11,6 +11,8 @@ grid:
   V: 30
 seeds: 1
 repeats: 1
+jobs: 4
+figures: []
 algorithms: [smawk, bellman, by_value, proximity, balancing, core, auto]
 claims:
   - source: Theorem 3.1

@@ -70,7 +70,7 @@ def _run(experiments: list[Experiment], out: PathLike | None, quick: bool, **how
     from capdp.harness.run.pipeline import measure_all
 
     _require_types(out=out, scheduler=how["scheduler"])
-    if type(how["jobs"]) is not int or how["jobs"] < 1:
+    if how["jobs"] is not None and (type(how["jobs"]) is not int or how["jobs"] < 1):
         raise InputError(f"jobs must be a whole number of at least 1, not {how['jobs']!r}")
     check_styles(experiments)
     with nullcontext(out) if out else tempfile.TemporaryDirectory(prefix="capdp-") as folder, locked(Path(folder)):
@@ -93,7 +93,7 @@ def run(
     out: PathLike | None = None,
     *,
     quick: bool = False,
-    jobs: int = 1,
+    jobs: int | None = None,
     scheduler: str | None = None,
 ) -> Results:
     """Run a config: a YAML file, a bundled name, or a dict, in which functions may stand for plug-ins.

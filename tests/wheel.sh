@@ -31,4 +31,5 @@ PYTHON
 CAPDP_PYTHON=$scratch/env/bin/python "$builder" -m pytest -q -o markers=slow test_one_name.py
 capdp solve examples/items.csv --capacity 5
 capdp run smoke
+capdp run examples/problem.yaml  # which draws figures
 python -c 'import capdp; capdp.assert_bound(lambda n: {"ops": n * n}, lambda n: n, "n^2", budget=1)'

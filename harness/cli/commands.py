@@ -15,6 +15,7 @@ from typer import Argument, Exit, Option
 import capdp
 from capdp.harness.config.bundled import find_config, paper_configs
 from capdp.harness.core.errors import InputError, require_posix
+from capdp.harness.core.identity import usable_cores
 
 app = typer.Typer(
     help="Test the running-time claims of Capacitated Dynamic Programming, or of your own algorithms.",
@@ -48,7 +49,7 @@ def _decimal_mark(mark: str | None) -> str | None:
 
 Quick = Annotated[bool, Option("--quick", help="Use the smaller grid under each config's `quick` key.")]
 _JOBS = "Trials at once. More than one makes times noisier."
-Jobs = Annotated[int, Option("--jobs", "-j", min=1, help=_JOBS)]
+Jobs = Annotated[int | None, Option("--jobs", "-j", min=1, help=_JOBS, show_default="the config's, or 1")]
 Shard = Annotated[
     str | None,
     Option(metavar="K/N", help="Run only this share of the instances. With `slurm`, that of the array's task."),
@@ -89,7 +90,7 @@ def reproduce(
     shard: Shard = None,
 ) -> None:
     """Run every bundled claim of the paper, print the verdicts and write the report."""
-    jobs = jobs or (min(2, os.cpu_count() or 1) if quick else 1)
+    jobs = jobs or (min(2, usable_cores()) if quick else 1)
     with _reporting():
         from capdp.harness.cli import experiments
 
@@ -101,7 +102,7 @@ def reproduce(
 def run(
     configs: Annotated[list[Path], Argument(help="YAML files, or names of bundled configs.")],
     out: Annotated[Path | None, Option(help="The results folder.", show_default="results/NAME")] = None,
-    jobs: Jobs = 1,
+    jobs: Jobs = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Show what would run, and run nothing.")] = False,
     quick: Quick = False,

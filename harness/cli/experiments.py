@@ -123,7 +123,7 @@ def run(
 
     names = {experiment.config.name for experiment in experiments}
     with locked(out):
-        measuring.measure_all(experiments, out, jobs=jobs or 1, scheduler=scheduler, quick=quick)
+        measuring.measure_all(experiments, out, jobs=jobs, scheduler=scheduler, quick=quick)
         return report(out, out, names) if shard is None else _end_of_shard(out, names)
 
 

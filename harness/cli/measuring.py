@@ -16,7 +16,9 @@ from capdp.harness.run.backends import local_backend
 from capdp.harness.run.tasks import exporting, instance_name
 
 
-def measure_all(experiments: list[Experiment], out: Path, *, jobs: int, scheduler: str | None, quick: bool) -> None:
+def measure_all(
+    experiments: list[Experiment], out: Path, *, jobs: int | None, scheduler: str | None, quick: bool
+) -> None:
     start = time.monotonic()
 
     def finished(experiment: Experiment, measured: int, rows: Iterable[Row]) -> None:

@@ -244,6 +244,7 @@ class Config(_Section):
     bounded: OneOrMore[str] = []
     seeds: Seeds = 3
     repeats: Annotated[Whole, Field(ge=1, le=10_000)] | None = None
+    jobs: Annotated[Whole, Field(ge=1)] = 1
     budget: Seconds = 60
     limits: Limits = Limits()
     check: Text | None = None

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from capdp.harness.config.experiment import Experiment
 from capdp.harness.core.errors import InputError
+from capdp.harness.core.identity import usable_cores
 from capdp.harness.core.metrics import INSTRUCTIONS
 from capdp.harness.core.rows import Row
 from capdp.harness.core.samples import PASSES
@@ -58,12 +59,14 @@ def measure_all(
     experiments: list[Experiment],
     out: Path,
     *,
-    jobs: int = 1,
+    jobs: int | None = None,
     scheduler: str | None = None,
     quick: bool = False,
     progress: Progress = lambda name, total: nullcontext(lambda trials: None),
     finished: Finished = lambda *outcome: None,
 ) -> None:
+    """Without `jobs`, it runs as many trials at once as every config allows and there are cores for."""
+    jobs = jobs or min(usable_cores(), *(experiment.config.jobs for experiment in experiments))
     if not scheduler and any(experiment.requires(INSTRUCTIONS.name) for experiment in experiments):
         valgrind.require_valgrind()
     try:
