@@ -3,11 +3,14 @@
 import re
 import shutil
 import subprocess
+from functools import partial
 from pathlib import Path
 
 import pytest
+from rich.console import Console
 
 from capdp.harness.analysis.comparison.outcomes import outcomes_of
+from capdp.harness.cli.study import print_study
 from capdp.harness.report.latex_text import escaped
 from capdp.harness.report.page import write_report
 from capdp.harness.report.study_tables import solved_table
@@ -125,3 +128,16 @@ def test_the_example_page_builds_from_the_bundled_study(lab, figures, examples):
     lab.needs_numba = True
     lab.capdp("run", "hard-classes", "--quick")
     assert "(1 page," in pdflatex(examples / "paper/page.tex", lab.folder).replace("\n", "")
+
+
+def test_a_narrow_terminal_breaks_no_name_or_number(monkeypatch, capsys):
+    stored, shown = six_variants(), {}
+    for width in 200, 80:
+        for module in "console", "study":
+            monkeypatch.setattr(f"capdp.harness.cli.{module}.console", partial(Console, width=width, markup=False))
+        print_study(stored, Path())
+        shown[width] = capsys.readouterr().out
+    assert max(map(len, shown[80].splitlines())) <= 80
+    overall = [line for line in shown[200].splitlines() if line.startswith(("all ", SIX[1]))]
+    assert len(overall) > len(SIX)
+    assert all(cell in shown[80] for line in overall for cell in re.split(r"  +", line))
