@@ -17,6 +17,7 @@ from capdp.harness.report.text_table import TextTable
 from examples.kmeans import kmeans
 
 FORMAT_1 = Path(__file__).parents[1] / "store/format-1"
+FORMAT_4 = Path(__file__).parents[1] / "store/format-4"
 FORMAT_3 = Path(__file__).parents[1] / "store/format-3"
 FORMAT_2 = Path(__file__).parents[1] / "store/format-2"
 
@@ -137,6 +138,15 @@ def test_format_version_3_opens_whole(lab, figures):
     assert (claim["evidence"], claim["verdict"], claim["where"][0]["line"]) == ("instructions", "refuted", 4)
     assert pd.read_parquet(FORMAT_3 / "sample/measurements")[["instructions", "lines"]].count().tolist() == [5, 5]
     assert "pairs.py:4 in pairs grows like n²" in (lab.out / "sample/fig-parts-1.svg").read_text()
+
+
+def test_format_version_4_opens_whole(lab, figures):
+    printed = lab.capdp("report", FORMAT_4, "--out", lab.out).stdout
+    assert re.search(r"hard +first\[most=2\] +0 of 1 +2 +4 +30 ", printed)
+    rows = pd.read_parquet(FORMAT_4 / "sample/measurements").query("algorithm == 'first[most=2]' and n == 2")
+    assert rows[["class", "items", "most", "tried", "optimum"]].values.tolist() == [["easy", 2, 2, 2, 12]]
+    assert "First fit [most=1]" in (lab.out / "sample/fig-progress.svg").read_text()
+    assert "on 25 December 2026" in (lab.out / "sample/setup.txt").read_text()
 
 
 def test_empty_partial_and_read_only_folders(lab, figures, monkeypatch):
