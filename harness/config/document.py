@@ -28,6 +28,7 @@ class _Node(NamedTuple):
     line: int
     size: int  # with aliases expanded
     depth: int
+    is_quoted: bool = False
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Document:
     text: str
     _root: _Node
     functions: dict[str, Callable[..., Any]] | None = None  # by the names that stand for them; None for a file
-    texts: frozenset[tuple[str, str]] = frozenset()  # each parameter's values that Python gave as strings
+    texts: frozenset[tuple[str, str]] = frozenset()  # each parameter's values that were given as strings
 
     @property
     def folder(self) -> Path:
@@ -90,7 +91,7 @@ class _Builder:
                 raise self.refuse(line, f"*{event.anchor} is undefined, or refers to itself")
             node = self.anchors[event.anchor]
         elif isinstance(event, yaml.ScalarEvent):
-            node = _Node(event.value, line, len(event.value) + 1, 0)
+            node = _Node(event.value, line, len(event.value) + 1, 0, event.style in ("'", '"'))
         else:
             node = self.collection(event, line, level + 1) if level < MAX_DEPTH else _Node([], line, 0, 1)
         if level + node.depth > MAX_DEPTH:
@@ -132,8 +133,23 @@ class _Builder:
         return merged | written
 
 
+def _members(node: _Node | None) -> list[_Node]:
+    if node is None:
+        return []
+    return node.value if isinstance(node.value, list) else [node]
+
+
+def _quoted_parameters(root: _Node) -> Iterator[tuple[str, str]]:
+    """A command has no annotations, so quotation marks are what keeps its `1.10` from being a number."""
+    for entry in _members(root.value.get("algorithms")):
+        parameters = entry.value.get("parameters") if isinstance(entry.value, dict) else None
+        for name, values in parameters.value.items() if parameters and isinstance(parameters.value, dict) else ():
+            yield from ((name, member.value) for member in _members(values) if member.is_quoted)
+
+
 def read_document(path: Path) -> Document:
-    return _parse(read_text(path, MAX_BYTES), path)
+    document = _parse(read_text(path, MAX_BYTES), path)
+    return replace(document, texts=frozenset(_quoted_parameters(document._root)))
 
 
 def config_data(text: str) -> Any:

@@ -62,6 +62,8 @@ class Grid:
             for name in derived:
                 if isinstance(point[name], Formula):
                     try:
+                        if texts := [other for other in point[name].names if isinstance(point[other], str | bool)]:
+                            raise ValueError(f"this is read as a formula of {texts[0]}, which is no number")
                         point[name] = _typed(point[name].value(point), self.kinds.get(name), rounding=True)
                     except ValueError as error:
                         raise self.document.error(self.places[name], str(error)) from None

@@ -36,6 +36,9 @@ def _combinations(
         with document.blaming(*place):
             if name in grid.endless:
                 raise ValueError("a parameter's range needs a `to`")
+            written = entry.parameters[name]
+            if isinstance(written, list) and len(grid.choices[name]) < len(set(written)):
+                raise ValueError("two of these values are equal as numbers; put any that is text in quotation marks")
             if name in grid_names:
                 raise ValueError(f"the grid has {name!r} too; rename one")
             if name not in helpers and not signature.open:

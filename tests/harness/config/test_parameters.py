@@ -38,6 +38,11 @@ def test_each_combination_is_a_variant(lab):
     assert variants[-1].options == {"mode": True, "core": 16}
 
 
+def test_quotation_marks_keep_a_value_as_text(lab):
+    variants = load(lab, CONFIG.replace("[8, 16]", """["1.1", '1.10', "", 007]""")).variants[1:]
+    assert [variant.options["core"] for variant in variants] == ["1.1", "1.10", "", 7]
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
@@ -48,6 +53,10 @@ def test_each_combination_is_a_variant(lab):
         ("core:", "status:", "'status' is a column of the results"),
         ("[8, 16]", "{from: 8}", "needs a `to`"),
         ("[8, 16]", "n/10", "cannot depend on the grid"),
+        ("[8, 16]", "[1.1, 1.10]", "two of these values are equal as numbers"),
+        ("[8, 16]", "[0, false]", "two of these values are equal as numbers"),
+        ("[8, 16]", "mode\n      mode: fast", "a formula of mode, which is no number"),
+        ("[8, 16]", "[a, b]\nfigures: [{name: a, x: n, by: core, show: mine}]", "core holds text"),
         ("[8, 16]", "[]", "the list is empty"),
         ("[8, 16]", "{from: 1, to: 5000, step: 1}", "the limit is 1,000"),
         ("function: p.py:f", "function: bellman", "line 9: algorithms[1].parameters: the built-in bellman takes no"),
