@@ -27,7 +27,7 @@ def measure_all(
         tally = ", ".join(f"{count} {status}" for status, count in statuses.most_common())
         elapsed, start = time.monotonic() - start, time.monotonic()
         ran = f"ran {measured} of {statuses.total()} trials in {elapsed:.0f} s"
-        print(f"{experiment.config.name}: {ran}; {tally}", file=sys.stderr)
+        print(f"{experiment.config.name}: {ran}; {tally or 'none falls to this shard'}", file=sys.stderr)
 
     try:
         pipeline.measure_all(

@@ -61,7 +61,9 @@ def _settled(rows: list[Row], jury: Jury, ask_referee: Callable[[], Any]) -> tup
         if not any(same_answer(_answer(row), proven) for row in exact):
             return None, f"a heuristic found a solution that is worth {proven}"
         right = proven
-    return right, "the variants disagree; name a `reference`" if right is None else f"the right answer is {right}"
+    if right is None:
+        return None, "the variants disagree; name a `reference`, or mark a heuristic `exact: false` or `anytime: true`"
+    return right, f"the right answer is {right}"
 
 
 def reconcile(rows: list[Row], jury: Jury, ask_referee: Callable[[], Any]) -> list[Row]:
