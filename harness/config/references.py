@@ -72,9 +72,11 @@ def _check_figure(experiment: Experiment, figure: Figure) -> None:
         shown += (variants := variants_named(experiment.variants, text))
         if figure.kind == "scaling":
             numbers = _numbers(experiment, variants)
-            for formula in str(figure.x), *predictions:
-                require_known(f"parameter of {text}", parse(formula).names, numbers)
-            require_known(f"parameter of {text}", figure.by, [*settings, *variants[0].parameters])
+            names = [name for formula in (str(figure.x), *predictions) for name in parse(formula).names] + figure.by
+            for name in names:
+                if name not in numbers and name in (*settings, *variants[0].parameters):
+                    raise ValueError(f"{name} holds text, which has no place on a scale; choose a value under `where`")
+            require_known(f"parameter of {text}", names, numbers)
     for text in figure.crossover:
         one_variant(experiment.variants, text)
     parameters = dict.fromkeys(name for variant in shown for name in variant.parameters)

@@ -37,6 +37,10 @@ def listed(words: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + ("" if number == 1 else "s")
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """Word a refusal of `name`, with the nearest right one and the other choices."""
     names = list(known)

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from datetime import date
 
 from capdp.harness.analysis.comparison.outcomes import outcomes_of
-from capdp.harness.core.errors import listed
+from capdp.harness.core.errors import counted, listed
 from capdp.harness.core.rows import Row
 from capdp.harness.store.folder import Stored
 
@@ -29,7 +29,7 @@ def _machine(cpu: str, facts: str | None) -> str:
     if not facts:
         return cpu
     known = json.loads(facts)
-    cores = f"{known['cores']} logical core{'s' if known['cores'] > 1 else ''}"
+    cores = counted(known["cores"], "logical core")
     software = f"{known['system']} and Python {known['python']}"
     return f"{cpu} with {cores} and {_size(known['memory'])} of memory, under {software}"
 
@@ -61,7 +61,7 @@ def _method(stored: Stored) -> list[str]:
     samples = max((len(row.samples.wall) for row in stored.rows), default=1)
     who = f"{len(record.algorithms)} variants on the same" if len(record.algorithms) > 1 else "one variant on"
     sentences = [
-        f"We measured {who} {len(outcomes.instances):,} instances, and each run had {limits}.",
+        f"We measured {who} {counted(len(outcomes.instances), 'instance')}, and each run had {limits}.",
         f"We report {outcomes.clock.name}"
         + (f", as the least of up to {samples} samples" if samples > 1 else "")
         + ", after a warm-up call and without compiling.",

@@ -10,7 +10,7 @@ from capdp.harness.analysis.comparison.crossovers import crossovers
 from capdp.harness.analysis.comparison.outcomes import Outcome, Outcomes
 from capdp.harness.analysis.comparison.solved import Solved, grouping, solved_by_group
 from capdp.harness.analysis.comparison.speed_ups import SpeedUp, speed_ups
-from capdp.harness.core.errors import listed
+from capdp.harness.core.errors import counted, listed
 from capdp.harness.core.formulas import short_number
 from capdp.harness.core.variants import as_text
 from capdp.harness.readers.rows.series import numeric_axes
@@ -47,7 +47,8 @@ def settings_text(settings: Mapping[str, Any]) -> str:
 
 
 def group_cells(solved: Solved, by: Sequence[str]) -> list[str]:
-    return ["–" if value is None else as_text(value) for value in solved.group] or [OVERALL] * len(by)
+    texts = ["–" if value is None else as_text(value) for value in solved.group]
+    return [f"{text} (a group)" if text == OVERALL else text for text in texts] or [OVERALL] * len(by)
 
 
 def unsolved_words(solved: Solved) -> str:
@@ -115,7 +116,7 @@ def speed_ups_table(stored: Stored, outcomes: Outcomes) -> TextTable:
     note = (
         f"Times are {clock_words(outcomes)}. A speed-up is over the instances that both solved, and each pair of "
         "counts is the variant's and then the baseline's. The p-value is from Wilcoxon's signed-rank test, with Holm's "
-        f"correction for {sum(one.p_value is not None for one in found)} tests."
+        f"correction for {counted(sum(one.p_value is not None for one in found), 'test')}."
     )
     more = ["With time-outs", "Wins", "Time-outs", "Other unsolved", "Not compared", "p"]
     data = pd.DataFrame(first, columns=header).join(numbers)

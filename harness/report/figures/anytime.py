@@ -11,6 +11,7 @@ from matplotlib import ticker
 
 from capdp.algorithms.results import Array
 from capdp.harness.analysis.comparison.outcomes import Outcome
+from capdp.harness.core.errors import counted
 from capdp.harness.core.formulas import short_number
 from capdp.harness.core.rows import Row
 from capdp.harness.report.figures.canvas import Canvas, key
@@ -91,7 +92,7 @@ def plot(source: Source) -> Anytime | None:
         remark = f" ({instances - count} unanswered)" if count < instances else ""
         legend.append(source.name(label) + (" (not run)" if (endings == Outcome.NOT_RUN).all() else remark))
     return Anytime(
-        source.spec.title or f"The distance from the optimum over time, on {instances} instances",
+        source.spec.title or f"The distance from the optimum over time, on {counted(instances, 'instance')}",
         source.subtitle("An instance with no answer yet, or a wrong one, counts as 100 %"),
         source.cost_words(source.metric),
         source.labels,

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from capdp.algorithms.results import Array
+from capdp.harness.core.errors import counted
 from capdp.harness.core.metrics import SECONDS
 from capdp.harness.report.figures.canvas import Canvas, key
 from capdp.harness.report.figures.lettering import plain_ticks, scale_for
@@ -56,13 +57,14 @@ class Cactus:
 
 def plot(source: Source) -> Cactus | None:
     costs = source.solved_costs()
-    if not costs.size:
+    if not source.has_costs():
         return None
     solved = source.outcomes.solved.sum(axis=0)
     leaders = [source.name(label) for label, count in zip(source.labels, solved, strict=True) if count == solved.max()]
     who = f"{leaders[0]} solves" if len(leaders) == 1 else f"{len(leaders)} variants solve"
+    who = who if solved.any() else "Every variant solves"
     return Cactus(
-        source.spec.title or f"{who} {solved.max()} of {len(costs)} instances",
+        source.spec.title or f"{who} {solved.max()} of {counted(len(costs), 'instance')}",
         source.subtitle("Further right is more, and lower is " + ("faster" if source.metric is SECONDS else "cheaper")),
         source.cost_words(source.metric),
         source.labels,

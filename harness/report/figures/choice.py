@@ -1,5 +1,6 @@
 """Choose an experiment's figures: those that its config lists, or the ones that suit it."""
 
+import logging
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
@@ -20,6 +21,8 @@ from capdp.harness.report.figures.parts import parts_plot
 from capdp.harness.report.figures.source import Source
 from capdp.harness.report.names import Names
 from capdp.harness.store.folder import Stored
+
+log = logging.getLogger("capdp")
 
 # Each returns None if there is nothing to draw.
 KINDS: dict[str, Callable[[Source], Plot | None]] = {
@@ -129,4 +132,8 @@ def plots(stored: Stored, claims: list[Judged], looks: dict[str, Look]) -> dict[
         source = Source(spec, stored, claims if record.figures else [], looks)  # a default title has the verdict
         if plot := KINDS[spec.kind](source):
             by_name[name] = Styled(plot, source.style)
+        elif any(spec is listed for listed in record.figures):
+            cause = f"no trial that it shows has a cost above 0 in {' or '.join(spec.costs)}"
+            cause = f"{spec.costs[0]} is missing, or on some instance 0 or less" if spec.kind == "profile" else cause
+            log.warning("%s: the figure %s is not drawn, as %s", record.name, name, cause)
     return by_name

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from capdp.algorithms.results import Array
+from capdp.harness.core.errors import counted
 from capdp.harness.core.metrics import SECONDS
 from capdp.harness.report.figures.canvas import Canvas, key
 from capdp.harness.report.figures.lettering import log_ticks, plain_ticks
@@ -36,7 +37,7 @@ class Profile:
     def draw(self, canvas: Canvas) -> None:
         end = 2 * self.ratios.max(initial=2, where=np.isfinite(self.ratios))
         axes = canvas.axes(xscale="log", xlim=(1, end), ylim=(0, 103), xlabel=self.x_label)
-        axes.set_ylabel(f"solved, in % of {len(self.ratios):,} instances")
+        axes.set_ylabel(f"solved, in % of {counted(len(self.ratios), 'instance')}")
         for position, (words, look, ratios) in enumerate(zip(self.legend, self.looks, self.ratios.T, strict=True)):
             steps = np.unique(np.concatenate(([1, end], ratios[np.isfinite(ratios)])))
             marked = np.geomspace(1, end, _PLACES)[spread_markers(_PLACES, position, len(self.labels))]
@@ -50,7 +51,7 @@ class Profile:
 
 def plot(source: Source) -> Profile | None:
     costs = source.solved_costs()
-    if not costs.size:
+    if not source.has_costs() or (costs <= 0).any():  # there is no ratio to a cost of 0 or less
         return None
     best = np.fmin.reduce(costs, axis=1, keepdims=True)
     with np.errstate(all="ignore"):
@@ -58,8 +59,9 @@ def plot(source: Source) -> Profile | None:
     wins, is_time = (ratios == 1).sum(axis=0), source.metric is SECONDS
     leader, leads = source.name(source.labels[wins.argmax()]), "fastest" if is_time else "cheapest"
     noun = source.outcomes.clock.name if is_time else source.name(source.metric.noun)
+    title = f"{leader} is {leads} on {wins.max()} of {counted(len(costs), 'instance')}"
     return Profile(
-        source.spec.title or f"{leader} is {leads} on {wins.max()} of {len(costs)} instances",
+        source.spec.title or (title if wins.any() else "No instance was solved"),
         source.subtitle("A curve ends below 100 % by the share that timed out, failed or was not optimal"),
         f"{noun} ÷ that of the {leads} variant",
         source.labels,

@@ -13,7 +13,7 @@ from capdp.harness.analysis.claims import setup_of
 from capdp.harness.analysis.comparison.crossovers import crossovers
 from capdp.harness.analysis.comparison.outcomes import outcomes_of
 from capdp.harness.core.formulas import parse, pretty, short_number
-from capdp.harness.core.metrics import OPS, SECONDS, Metric, metric_named
+from capdp.harness.core.metrics import GAP, OPS, SECONDS, Metric, metric_named
 from capdp.harness.core.rows import Row, Status
 from capdp.harness.core.variants import Description, label_of
 from capdp.harness.readers.rows.costs import floats, unresolved_recall
@@ -177,7 +177,8 @@ class Scaling:
             amount = f", {short_number(overheads[0])}" if len(self._curves) == 1 else ""
             canvas.legend[f"+ overhead{amount}"] = key(color="0.3", **_OVERHEAD)
         if any(len(curve.unfinished) or curve.points.at_limit.any() for curve in self._curves):
-            canvas.legend["hollow: did not finish"] = key(**PLAIN.marks(hollow=True))
+            infinite = ", or no finite gap" if any(panel.cost == GAP.name for panel in self.panels) else ""
+            canvas.legend[f"hollow: did not finish{infinite}"] = key(**PLAIN.marks(hollow=True))
 
 
 class _Group(NamedTuple):
@@ -209,6 +210,7 @@ def _unfinished_at(source: Source, rows: list[Row], metric: Metric) -> Any:
     """Return the places of the trials that say nothing of this cost. One that was never meant to run is none."""
     x, limited = parse(str(source.spec.x)), metric.limit.status if metric.limit else None
     lost = [row for row in rows if row.status not in (Status.OK, Status.SKIPPED, limited) or row.presumed_timeout]
+    lost += [row for row in rows if metric is GAP and row.optimality_gap == np.inf]
     places = x.values({name: floats([row.parameters.get(name) for row in lost]) for name in x.names}, len(lost))
     return places[np.isfinite(places)]
 
@@ -280,4 +282,4 @@ def plot(source: Source) -> Scaling | None:
     x_label = source.style.labels.get(str(spec.x), pretty(str(spec.x)))
     values = {one.parameters[spec.x] for group in groups for one in group.variants if spec.x in one.parameters}
     title = spec.title or f"The cost against {x_label}"
-    return Scaling(title, source.subtitle("; ".join(verdicts)), x_label, panels, sorted(values))
+    return Scaling(title, source.subtitle("; ".join(verdicts)), x_label, panels, sorted(v for v in values if v > 0))

@@ -10,6 +10,7 @@ from capdp.algorithms.results import Array
 from capdp.harness.analysis.comparison.outcomes import Outcome
 from capdp.harness.analysis.comparison.solved import grouping
 from capdp.harness.analysis.comparison.speed_ups import default_baseline
+from capdp.harness.core.errors import counted
 from capdp.harness.core.metrics import SECONDS
 from capdp.harness.core.rows import describe
 from capdp.harness.report.figures.canvas import MANY_POINTS, Canvas, key
@@ -86,7 +87,7 @@ def _outcome_words(endings: Array) -> list[str]:
 
 
 def plot(source: Source) -> Scatter | None:
-    if len(source.labels) < 2 or not len(source.outcomes.instances):
+    if len(source.labels) < 2 or not source.has_costs():
         return None
     pair, outcomes = _pair(source), source.outcomes
     x, y = source.solved_costs()[:, [source.labels.index(label) for label in pair]].T
@@ -98,7 +99,7 @@ def plot(source: Source) -> Scatter | None:
     winner, wins = (second, (y < x).sum()) if (y < x).sum() >= (x < y).sum() else (first, (x < y).sum())
     better = "faster" if source.metric is SECONDS else "cheaper"
     return Scatter(
-        source.spec.title or f"{winner} is {better} on {wins} of {len(x)} instances",
+        source.spec.title or f"{winner} is {better} on {wins} of {counted(len(x), 'instance')}",
         source.subtitle(f"Below the diagonal, {second} is {better}"),
         [f"{name}: {source.cost_words(source.metric)}" for name in (first, second)],
         points.assign(x=x, y=y, x_outcome=x_ending, y_outcome=y_ending),

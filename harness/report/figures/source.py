@@ -99,7 +99,13 @@ class Source:
         if self.metric is not SECONDS:
             given = [row.costs.get(self.metric.name) if row else None for row in outcomes.rows.flat]
             costs = floats(given).reshape(costs.shape)
+            costs = np.maximum(costs, self.metric.least) if self.metric.least else costs
         return np.where(outcomes.solved, costs, np.inf)
+
+    def has_costs(self) -> bool:
+        """Is there an instance, and a cost for something that was solved, unless nothing was?"""
+        costs = self.solved_costs()
+        return bool(costs.size) and bool(np.isfinite(costs).any() or not np.isnan(costs).any())
 
     def ceiling(self) -> tuple[float, str]:
         """Return the cost at which to draw what was not solved, and its words for the legend."""

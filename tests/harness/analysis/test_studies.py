@@ -69,6 +69,11 @@ def test_the_csv_has_a_row_for_each_group_and_variant():
     ]
 
 
+def test_a_class_named_all_is_not_the_whole():
+    stored = study({"a": [1, 1]}, facts={"class": ["all", "b"]})
+    assert solved_table(stored, outcomes_of(stored)).data["class"].tolist() == ["all (a group)", "b", "all"]
+
+
 def test_a_speed_up_with_its_interval():
     (found,) = against_base([1, 1, 1], [2, 4, 8])
     margin = 2 ** (4.3027 / math.sqrt(3))  # the logs to base 2 have a deviation of 1, and t has 2 degrees of freedom

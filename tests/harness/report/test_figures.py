@@ -180,6 +180,27 @@ def test_a_variant_with_nothing_to_draw_stays_in_the_legend():
     assert list(legend_of(draw(*figures_of(stored)["cactus"])))[:3] == ["a", "b (none solved)", "c (not run)"]
 
 
+def with_rounds(rounds):
+    return {"seconds": 1, "costs": {"seconds": 1, "answer": 100, "rounds": rounds, "peak_bytes": rounds}}
+
+
+@pytest.mark.parametrize(("kind", "cost"), [("profile", "rounds"), ("scatter", "ops"), ("cactus", "ops")])
+def test_a_figure_with_nothing_true_to_draw_is_left_out_aloud(caplog, kind, cost):
+    stored = study({"a": [with_rounds(0)], "b": [with_rounds(3)]}, figures=[{"name": "f", "kind": kind, "costs": cost}])
+    assert "f" not in figures_of(stored)
+    assert "the figure f is not drawn" in caplog.text
+
+
+def test_a_profile_counts_memory_in_pages():
+    found = numbers({"a": [with_rounds(0)], "b": [with_rounds(8192)]}, {"kind": "profile", "costs": "peak_bytes"})
+    assert found.ratio.tolist() == [1, 2]
+
+
+def test_an_infinite_gap_is_marked():
+    cells, figure = {"a": [(1, 0)], "h": [(1, -5)]}, {"x": "n", "costs": "optimality_gap"}
+    assert numbers(cells, figure, facts={"n": [1]}, heuristics=["h"]).unfinished.tolist() == [0, 1]
+
+
 SOLVERS = """
 def mine(n, core): return {'value': n, 'rounds': 64 // (core or 1)}
 def local(n): yield n - 1
@@ -204,7 +225,8 @@ def test_a_study_gets_the_figures_that_suit_it_and_a_new_style_runs_nothing(lab,
 
     lab.write("paper.mplstyle", "axes.facecolor: yellow\n")
     style = COLUMN | {"labels": {"mine": "This paper"}, "rc": "paper.mplstyle", "font": "serif"}
-    lab.config(style=style, figures=[{"name": "solved", "kind": "cactus"}], **keys)
+    predicted = {"name": "predicted", "x": "core", "show": {"mine": "1 / core"}, "costs": "rounds"}
+    lab.config(style=style, figures=[{"name": "solved", "kind": "cactus"}, predicted], **keys)
     assert "ran 0 of 12" in lab.run().stderr
     results = capdp.run("e.yaml", lab.out)
     assert "This paper [core=8]" in legend_of(results.figure("solved"))
