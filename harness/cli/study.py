@@ -6,7 +6,7 @@ from pathlib import Path
 from capdp.harness.analysis.comparison.outcomes import outcomes_of
 from capdp.harness.analysis.comparison.solved import grouping
 from capdp.harness.cli.console import console, show_table
-from capdp.harness.report.study_tables import OVERALL, solved_table, speed_ups_table
+from capdp.harness.report.study_tables import WHOLE_GRID, solved_table, speed_ups_table
 from capdp.harness.report.text_table import TextTable
 from capdp.harness.store.folder import Stored
 
@@ -65,7 +65,7 @@ def print_study(stored: Stored, folder: Path) -> None:
     _print_solved(solved, len(outcomes.labels), len(grouping(stored)), folder)
 
     speed_ups = speed_ups_table(stored, outcomes)
-    if overall := [row for row in speed_ups.rows if row[2] == OVERALL]:
+    if overall := [row for row in speed_ups.rows if row[2] == WHOLE_GRID]:
         print(f"{stored.record.name}: speed-ups against {overall[0][1]}")
         header, *rows = ([row[0], *row[3:]] for row in (speed_ups.header, *overall))
         _show(header, rows, _blocks(header, rows, 1))

@@ -20,6 +20,7 @@ from capdp.harness.report.text_table import TextTable
 from capdp.harness.store.folder import Stored
 
 OVERALL = "all"
+WHOLE_GRID = "whole grid"  # the overall speed-up, which users' scripts find in the CSV by these words
 UNSOLVED = {
     Outcome.NOT_OPTIMAL: "not optimal",
     Outcome.TIMEOUT: "timed out",
@@ -97,7 +98,7 @@ def speed_ups_table(stored: Stored, outcomes: Outcomes) -> TextTable:
     found = speed_ups(outcomes, record.baseline, grouping(stored), numeric_axes(stored.rows, record.axes))
     header = ["Variant", "Against", "Where", "Speed-up [95 % interval]", "Instances"]
     first = [
-        (one.algorithm, one.baseline, settings_text(one.where) or OVERALL, str(one.ratio or "–"), one.both_solved)
+        (one.algorithm, one.baseline, settings_text(one.where) or WHOLE_GRID, str(one.ratio or "–"), one.both_solved)
         for one in found
     ]
     numbers = pd.DataFrame([_speed_up_numbers(one, outcomes.clock.name) for one in found])

@@ -84,7 +84,7 @@ def test_a_speed_up_with_its_interval():
 def test_time_outs_on_both_sides_give_no_bound():
     stored = study({"mine": [0.5, "timeout", "timeout", "timeout"], "base": ["timeout", 1, 1, 1]}, baseline="base")
     table = speed_ups_table(stored, outcomes_of(stored))
-    assert table.rows == [["mine", "base", "all", "–", "0", "–", "1 : 3", "3 : 1", "0 : 0", "0", "1"]]
+    assert table.rows == [["mine", "base", "whole grid", "–", "0", "–", "1 : 3", "3 : 1", "0 : 0", "0", "1"]]
 
 
 @pytest.mark.parametrize(
