@@ -119,7 +119,8 @@ def test_long_tables_fold_and_lose_no_variant(lab):
     write_report({six_variants(summary={"by": ["file"]}): []}, lab.out)
     page = (lab.out / "report.html").read_text()
     shown, folded = page.split("<h3>Speed-ups")[1].split("</details>")[0].split("<details>")
-    assert (shown.count("<td>all</td>"), folded.count("<td>file = ")) == (len(SIX) - 1, 39 * (len(SIX) - 1))
+    assert shown.count("<td>whole grid</td>") == len(SIX) - 1
+    assert folded.count("<td>file = ") == 39 * (len(SIX) - 1)
 
 
 @needs_latex
